@@ -1,0 +1,98 @@
+"""The logger: sensors to model to journal to broker."""
+
+import asyncio
+
+from pvrig import VERSION, record
+from pvrig.averager import Averager
+from pvrig.clock import Clock
+from pvrig.commands import Commands
+from pvrig.journal import Journal
+from pvrig.outbox import Outbox
+from pvrig.sampler import Sample, Sampler
+from pvrig.thermal.errors import RunningErrors
+from pvrig.thermal.predictor import Predictor
+from pvrig.uplink import Uplink
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pvrig.interfaces import Board, Json
+
+
+class App:
+    """`config` is a rig file as the host completes it (pvtherm.rig.Rig.board_config)."""
+
+    def __init__(self, config: "Json", board: "Board") -> None:
+        self._board = board
+        period, self._interval = config["timing"]["sample"], config["timing"]["record"]
+        self.clock = Clock(board)
+        self.sampler = Sampler(config["sensors"], period, board, self.clock)
+        self.predictor = Predictor(config["model"], self._interval)
+        self.errors = RunningErrors()
+        fields = self.sampler.fields + ["temp_module", "temp_predicted"]
+        self._averager = Averager(fields, self.sampler.module_sensors, self._interval // period)
+        self._interval_end = 0
+        self._latest = Sample()
+        self.journal = Journal(board.storage, config["journal"]["quota_kib"] * 1024, fields)
+        self.outbox = Outbox(self.journal, board.storage)
+        self.uplink = Uplink(config, board, self.outbox, self._status, Commands(self).handle)
+
+    async def run(self) -> None:
+        await asyncio.gather(self.measure(), self.uplink.run())
+
+    async def measure(self) -> None:
+        while True:
+            sample = await self.sampler.next()
+            end = -(-sample.time // self._interval) * self._interval
+            if self._averager.samples and end != self._interval_end and not sample.stepped:
+                self._record()  # the sample that should have ended it was missed
+            self._interval_end = end
+            self._predict(sample)
+            self._averager.add(sample)
+            self._latest = sample
+            self.uplink.offer_live(self._live)
+            if sample.time == end:
+                self._record()
+
+    def _predict(self, sample: Sample) -> None:
+        values = sample.values
+        wind = values.get("wind_speed")
+        predicted = self.predictor.step(
+            values.get("poa_global"), values.get("temp_air"), wind, sample.elapsed
+        )
+        values["temp_predicted"] = predicted
+        if predicted is None:
+            sample.flags.append("temp_predicted:no_input")
+        elif wind is None and "wind_speed" in values and self.predictor.uses_wind:
+            sample.flags.append("temp_predicted:wind_assumed")
+
+    def _record(self) -> None:
+        entry = self._averager.finish()
+        entry["time" if self.clock.is_set() else "uptime"] = self._interval_end
+        entry["interval"] = self._interval
+        entry["model"] = self.predictor.model_id
+        self.journal.append(entry)
+        self.uplink.wake()
+        self.predictor.end_interval(entry.get("poa_global"))
+        self.errors.add(entry.get("poa_global"), entry["temp_predicted"], entry["temp_module"])
+
+    def _live(self) -> "Json":
+        sample = self._latest
+        live: Json = {field: record.rounded(field, v) for field, v in sample.values.items()}
+        live["time"] = sample.time if self.clock.is_set() else None
+        live["model"] = self.predictor.model_id
+        live["flags"] = sample.flags
+        return live
+
+    def _status(self) -> "Json":
+        board = self._board
+        return {
+            "version": VERSION,
+            "uptime": board.uptime_ms() // 1000,
+            "reset_cause": board.reset_cause,
+            "free_heap": board.free_heap(),
+            "clock": self.clock.source,
+            "journal": self.outbox.status(),
+            "model": self.predictor.model_id,
+            "coefficients": self.predictor.coefficients,
+            "errors": self.errors.summary(),
+        }

@@ -1,0 +1,54 @@
+"""Reduces the samples of one interval to a record."""
+
+from pvrig import record
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pvrig.interfaces import Json
+    from pvrig.sampler import Sample
+
+
+class Averager:
+    """A field needs more than half of the samples taken; with fewer it is null."""
+
+    def __init__(self, fields: list[str], module_sensors: list[str], expected: int) -> None:
+        self._fields = fields
+        self._module_sensors = module_sensors
+        self._expected = expected
+        self._reset()
+
+    def _reset(self) -> None:
+        self.samples = 0
+        self._totals = [0.0] * len(self._fields)
+        self._counts = [0] * len(self._fields)
+        self._gust = 0.0
+        self._flags: set[str] = set()
+
+    def add(self, sample: "Sample") -> None:
+        self.samples += 1
+        self._flags.update(sample.flags)
+        if sample.stepped:
+            self._flags.add("clock_step")
+        for i, field in enumerate(self._fields):
+            value = sample.values[field]
+            if value is not None:
+                self._totals[i] += value
+                self._counts[i] += 1
+        self._gust = max(self._gust, sample.values.get("wind_gust") or 0.0)
+
+    def finish(self) -> "Json":
+        """Return the interval's values and flags, and start the next interval."""
+        result: Json = {}
+        for i, field in enumerate(self._fields):
+            count = self._counts[i]
+            mean = self._totals[i] / count if 2 * count > self.samples else None
+            result[field] = record.rounded(field, mean)
+        if result.get("wind_gust") is not None:
+            result["wind_gust"] = record.rounded("wind_gust", self._gust)
+        mean = record.module_mean(result, self._module_sensors)
+        result["temp_module"] = record.rounded("temp_module", mean)
+        if self.samples < self._expected:
+            self._flags.add("partial")
+        result["flags"] = sorted(self._flags)
+        self._reset()
+        return result

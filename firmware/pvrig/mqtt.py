@@ -1,0 +1,173 @@
+"""One MQTT 3.1.1 connection on asyncio streams: QoS 0 and 1, clean session.
+
+Calls queue packets; `flush` sends them and waits for the broker's answers. Only one task
+may use a client, since a MicroPython stream allows one writer. Reconnecting is the caller's job.
+"""
+
+import asyncio
+import struct
+
+_CONNECT, _CONNACK, _PUBLISH, _PUBACK = 0x10, 0x20, 0x30, 0x40
+_SUBSCRIBE, _SUBACK, _PINGREQ, _PINGRESP, _DISCONNECT = 0x82, 0x90, 0xC0, 0xD0, 0xE0
+_QOS_1, _RETAIN = 0x02, 0x01
+_CLEAN_SESSION, _RETAINED_QOS_1_WILL, _PASSWORD, _USERNAME = 0x02, 0x2C, 0x40, 0x80
+_SUBSCRIPTION_REFUSED = 0x80
+_NO_ID = 0  # stands for the awaited CONNACK or PINGRESP, which carry no packet id
+_REFUSALS = {
+    1: "it does not speak MQTT 3.1.1",
+    2: "it rejects the client id",
+    3: "it is unavailable",
+    4: "wrong user name or password",
+    5: "not authorised: check the user name and password",
+}
+
+MAX_PACKET = 1024  # a longer incoming message is read in pieces and dropped
+_MAX_INBOX = 4
+
+
+class MqttError(Exception):
+    pass
+
+
+def _string(text: str) -> bytes:
+    data = text.encode()
+    return struct.pack(">H", len(data)) + data
+
+
+class Client:
+    """`inbox` holds incoming payloads; `activity` is set when there is something to act on."""
+
+    def __init__(
+        self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, activity: asyncio.Event
+    ) -> None:
+        self.inbox: list[bytes] = []
+        self._reader = reader
+        self._writer = writer
+        self._activity = activity
+        self._answered = asyncio.Event()
+        self._output: list[bytes] = []
+        self._awaited: set[int] = set()
+        self._last_id = 0
+        self._error: Exception | None = None
+        self._receiver = asyncio.create_task(self._receive())
+
+    def connect(
+        self,
+        client_id: str,
+        keepalive: int,
+        will: tuple[str, str],
+        username: str | None = None,
+        password: str | None = None,
+    ) -> None:
+        flags = _CLEAN_SESSION | _RETAINED_QOS_1_WILL
+        payload = _string(client_id) + _string(will[0]) + _string(will[1])
+        for flag, text in ((_USERNAME, username), (_PASSWORD, password)):
+            if text is not None:
+                flags |= flag
+                payload += _string(text)
+        self._queue(_CONNECT, _string("MQTT") + struct.pack(">BBH", 4, flags, keepalive) + payload)
+        self._awaited.add(_NO_ID)
+
+    def subscribe(self, topic: str) -> None:
+        self._queue(_SUBSCRIBE, self._new_id() + _string(topic) + b"\x01")
+
+    def publish(self, topic: str, payload: str, qos: int = 1, retain: bool = False) -> None:
+        kind = _PUBLISH | (_QOS_1 if qos else 0) | (_RETAIN if retain else 0)
+        self._queue(kind, _string(topic) + (self._new_id() if qos else b"") + payload.encode())
+
+    def ping(self) -> None:
+        self._queue(_PINGREQ, b"")
+        self._awaited.add(_NO_ID)
+
+    def disconnect(self) -> None:
+        """Leave without the broker publishing the will."""
+        self._queue(_DISCONNECT, b"")
+
+    async def flush(self) -> bool:
+        """Send what is queued and wait for every answer due. True if any was due."""
+        due = bool(self._awaited)
+        if self._error:
+            raise self._error
+        if self._output:
+            data, self._output = b"".join(self._output), []
+            self._writer.write(data)
+            await self._writer.drain()
+        while self._awaited:
+            if self._error:
+                raise self._error
+            self._answered.clear()
+            await self._answered.wait()
+        return due
+
+    async def close(self) -> None:
+        self._receiver.cancel()
+        await asyncio.sleep(0)  # the receiver must leave the poll set before its socket closes
+        self._writer.close()
+        await self._writer.wait_closed()
+
+    def _new_id(self) -> bytes:
+        self._last_id = self._last_id % 0xFFFF + 1
+        self._awaited.add(self._last_id)
+        return struct.pack(">H", self._last_id)
+
+    def _queue(self, kind: int, body: bytes) -> None:
+        header = bytearray((kind,))
+        length = len(body)
+        while length > 0x7F:
+            header.append(length & 0x7F | 0x80)
+            length >>= 7
+        header.append(length)
+        self._output.append(bytes(header) + body)
+
+    async def _receive(self) -> None:
+        try:
+            while True:
+                await self._receive_packet()
+                await asyncio.sleep(0)  # a flood must not starve the other tasks
+        except EOFError:
+            self._error = MqttError("the broker closed the connection")
+        except (OSError, MqttError) as error:
+            self._error = error
+        self._answered.set()
+        self._activity.set()
+
+    async def _receive_packet(self) -> None:
+        read = self._reader.readexactly
+        kind = (await read(1))[0]
+        length = 0
+        for shift in (0, 7, 14, 21):
+            byte = (await read(1))[0]
+            length |= (byte & 0x7F) << shift
+            if byte < 0x80:
+                break
+        else:
+            raise MqttError("malformed packet length")
+        body = await read(min(length, MAX_PACKET))
+        for done in range(MAX_PACKET, length, MAX_PACKET):
+            await read(min(length - done, MAX_PACKET))
+        if kind & 0xF0 == _PUBLISH:
+            self._on_message(kind, body, length <= MAX_PACKET)
+        else:
+            self._on_answer(kind, body)
+
+    def _on_message(self, kind: int, body: bytes, whole: bool) -> None:
+        start = 2 + int.from_bytes(body[:2], "big") + (2 if kind & _QOS_1 else 0)
+        if start > len(body):
+            raise MqttError("malformed message")
+        if kind & _QOS_1:
+            self._queue(_PUBACK, body[start - 2 : start])
+        # A retained message would be obeyed again at every reconnection.
+        if whole and not kind & _RETAIN and len(self.inbox) < _MAX_INBOX:
+            self.inbox.append(body[start:])
+        self._activity.set()
+
+    def _on_answer(self, kind: int, body: bytes) -> None:
+        if (kind, len(body)) not in ((_CONNACK, 2), (_PINGRESP, 0), (_PUBACK, 2), (_SUBACK, 3)):
+            raise MqttError("unexpected packet: is this an MQTT port?")
+        if kind == _CONNACK and body[1]:
+            raise MqttError("the broker refused: " + _REFUSALS.get(body[1], "no reason given"))
+        if kind == _SUBACK and body[2] == _SUBSCRIPTION_REFUSED:
+            raise MqttError("the broker refused the subscription to the command topic")
+        self._awaited.discard(_NO_ID if kind == _CONNACK else int.from_bytes(body[:2], "big"))
+        if not self._awaited:
+            self._answered.set()

@@ -1,0 +1,58 @@
+"""The fields and flags of a record: the one definition, for board and host."""
+
+WIRE_VERSION = 1
+
+# name: (decimals, unit, lowest and highest credible value)
+QUANTITIES = {
+    "poa_global": (1, "W/m2", -50, 2200),
+    "temp_air": (2, "C", -60, 70),
+    "relative_humidity": (1, "%", 0, 100),
+    "wind_speed": (2, "m/s", 0, 75),
+    "wind_gust": (2, "m/s", 0, 110),
+    "temp_module": (2, "C", -60, 130),
+    "temp_predicted": (2, "C", -100, 200),
+}
+
+# A flag is "<field>:<reason>", or a bare reason when it concerns the whole record.
+# The journal stores a reason by its position here, so only ever append.
+REASONS = (
+    "partial",
+    "clock_step",
+    "absent",
+    "open_circuit",
+    "short_circuit",
+    "lead_fault",
+    "bad_voltage",
+    "saturated",
+    "checksum",
+    "timeout",
+    "out_of_range",
+    "no_input",
+    "wind_assumed",
+)
+
+_MODULE_SENSOR = "temp_module_"
+
+
+def is_module_sensor(field: str) -> bool:
+    """True for temp_module_1, temp_module_2 and so on."""
+    return field.startswith(_MODULE_SENSOR) and field[len(_MODULE_SENSOR) :].isdigit()
+
+
+def describe(field: str) -> tuple[int, str, int, int]:
+    return QUANTITIES["temp_module" if is_module_sensor(field) else field]
+
+
+def rounded(field: str, value: float | None) -> float | None:
+    return None if value is None else round(value, describe(field)[0])
+
+
+def module_mean(values: dict[str, float | None], sensors: list[str]) -> float | None:
+    """The mean of those module sensors that have a value."""
+    total, count = 0.0, 0
+    for field in sensors:
+        value = values[field]
+        if value is not None:
+            total += value
+            count += 1
+    return total / count if count else None

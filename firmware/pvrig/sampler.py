@@ -1,0 +1,126 @@
+"""Reads every sensor on a schedule aligned to the clock."""
+
+from pvrig import record, sensors
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pvrig.clock import Clock
+    from pvrig.interfaces import Board, Json
+
+_POLL_MS = 1000
+_SLACK_MS = 50  # for bus traffic and scheduling, on top of the conversion times
+
+
+class Sample:
+    """`time` is in the clock's seconds; `elapsed` is the seconds since the sample before."""
+
+    def __init__(self) -> None:
+        self.time = 0
+        self.elapsed = 0.0
+        self.stepped = False
+        self.values: dict[str, float | None] = {}
+        self.flags: list[str] = []
+
+
+class Channel:
+    """One sensor, with its calibration and its present fault."""
+
+    def __init__(self, spec: "Json", sensor: sensors.Sensor) -> None:
+        self.field: str = spec["field"]
+        self.sensor = sensor
+        self.fault: sensors.SensorFault | None = None
+        self._gain: float = spec["gain"]
+        self._offset: float = spec["offset"]
+        _, self._unit, self._low, self._high = record.describe(self.field)
+
+    async def read(self) -> float | None:
+        try:
+            value = await self.sensor.read() * self._gain + self._offset
+            if not self._low <= value <= self._high:
+                raise sensors.SensorFault("out_of_range", f"it reads {value:.1f} {self._unit}")
+        except sensors.SensorFault as fault:
+            self.fault = fault
+        except OSError:
+            self.fault = sensors.SensorFault("absent", "no answer: check power, wires and address")
+        else:
+            self.fault = None
+            return value
+        return None
+
+
+class Sampler:
+    def __init__(self, specs: "list[Json]", period: int, board: "Board", clock: "Clock") -> None:
+        self._board = board
+        self._clock = clock
+        self._period_ms = period * 1000
+        self._tick_ms = self._last_tick()
+        self._steps = clock.steps
+        self._sampled_ms = self._polled_ms = board.uptime_ms()
+        self.channels = [Channel(s, sensors.load(s, board.buses, self._wait)) for s in specs]
+        self.fields = [f for c in self.channels for f in (c.field,) + c.sensor.extras]
+        self.module_sensors = [f for f in self.fields if record.is_module_sensor(f)]
+        # Reading starts this early, so that a sample lies inside the interval that it ends.
+        self.lead_ms = sum(c.sensor.read_ms for c in self.channels) + _SLACK_MS
+        self._poll(board.uptime_ms())
+
+    async def next(self) -> Sample:
+        """Wait for the next multiple of the period, and return the sample that ends there."""
+        await self._wait_for_tick()
+        sample = Sample()
+        sample.time = self._tick_ms // 1000
+        sample.stepped = self._steps != self._clock.steps
+        self._steps = self._clock.steps
+        now = self._board.uptime_ms()
+        sample.elapsed = (now - self._sampled_ms) / 1000
+        self._sampled_ms = now
+        for channel in self.channels:
+            await self._read(channel, sample)
+        sample.values["temp_module"] = record.module_mean(sample.values, self.module_sensors)
+        return sample
+
+    async def _read(self, channel: Channel, sample: Sample) -> None:
+        before = channel.fault
+        sample.values[channel.field] = await channel.read()
+        fault = channel.fault
+        for extra in channel.sensor.extras:
+            sample.values[extra] = None if fault else getattr(channel.sensor, extra)
+        if fault:
+            sample.flags.append(channel.field + ":" + fault.reason)
+            if not before or before.reason != fault.reason:
+                self._board.log(f"{channel.field}: {fault.reason}: {fault.hint}")
+        elif before:
+            self._board.log(f"{channel.field}: working again")
+
+    def _last_tick(self) -> int:
+        return self._clock.now_ms() // self._period_ms * self._period_ms
+
+    async def _wait_for_tick(self) -> None:
+        clock, period = self._clock, self._period_ms
+        steps = self._steps
+        while True:
+            if steps != clock.steps:
+                steps, self._tick_ms = clock.steps, self._last_tick()
+            # A start that is late by less than half a period still serves its tick.
+            nearest = (clock.now_ms() + self.lead_ms + period // 2) // period * period
+            tick = max(nearest, self._tick_ms + period)
+            remaining = tick - self.lead_ms - clock.now_ms()
+            if remaining <= 0:
+                self._tick_ms = tick
+                return
+            await self._wait(min(remaining, period))
+
+    async def _wait(self, ms: int) -> None:
+        """Sleep, waking each second for the sensors that count between samples."""
+        board = self._board
+        now = board.uptime_ms()
+        end = now + ms
+        while now < end:
+            await board.sleep_ms(max(0, min(end, self._polled_ms + _POLL_MS) - now))
+            now = board.uptime_ms()
+            if now - self._polled_ms >= _POLL_MS:
+                self._poll(now)
+
+    def _poll(self, now: int) -> None:
+        self._polled_ms = now
+        for channel in self.channels:
+            channel.sensor.poll(now)

@@ -1,0 +1,52 @@
+"""ADS1115: an analogue signal, such as a thermopile pyranometer's."""
+
+import struct
+
+from pvrig.sensors import Sensor, SensorFault
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pvrig.interfaces import Buses, Json, Wait
+
+INPUTS = ("0-1", "0-3", "1-3", "2-3", "0", "1", "2", "3")  # in the order of the MUX codes
+RANGES_MV = (6144, 4096, 2048, 1024, 512, 256)  # in the order of the PGA codes
+_RESULT, _CONFIG = 0, 1
+_START_OR_IDLE = 0x8000
+_SINGLE_SHOT_8_PER_S_NO_COMPARATOR = 0x0103
+_CONVERSION_MS = 140  # 8 per second, less 10 %
+_FULL_SCALE = 32768
+
+
+class Ads1115(Sensor):
+    read_ms = _CONVERSION_MS
+
+    def __init__(self, spec: "Json", buses: "Buses", wait: "Wait") -> None:
+        self._i2c = buses.i2c()
+        self._address: int = spec["address"]
+        self._wait = wait
+        self._word = bytearray(2)
+        self._config = (
+            _START_OR_IDLE
+            | INPUTS.index(spec["input"]) << 12
+            | RANGES_MV.index(spec["range_mv"]) << 9
+            | _SINGLE_SHOT_8_PER_S_NO_COMPARATOR
+        )
+        self._units_per_count: float = spec["range_mv"] * 1000 / _FULL_SCALE / spec["sensitivity"]
+
+    async def read(self) -> float:
+        # A start during a conversion is ignored, and would return another input's value.
+        if not self._register(_CONFIG, ">H") & _START_OR_IDLE:
+            await self._wait(_CONVERSION_MS)
+        self._i2c.writeto(self._address, struct.pack(">BH", _CONFIG, self._config))
+        await self._wait(_CONVERSION_MS)
+        if self._register(_CONFIG, ">H") != self._config:
+            raise SensorFault("timeout", "the conversion did not finish, or this is another chip")
+        counts = self._register(_RESULT, ">h")
+        if counts in (-_FULL_SCALE, _FULL_SCALE - 1):
+            raise SensorFault("saturated", "the signal is beyond range_mv, or an input floats")
+        return counts * self._units_per_count
+
+    def _register(self, pointer: int, layout: str) -> int:
+        self._i2c.writeto(self._address, bytes((pointer,)))
+        self._i2c.readfrom_into(self._address, self._word)
+        return int(struct.unpack(layout, self._word)[0])

@@ -1,0 +1,58 @@
+"""A cup or propeller anemometer that gives pulses: speed = slope x frequency + intercept."""
+
+from pvrig.sensors import Sensor, SensorFault
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pvrig.interfaces import Buses, Json, Wait
+
+_GUST_POLLS = 3
+
+
+class Pulse(Sensor):
+    """The gust is the highest 3 s mean, updated each second."""
+
+    extras = ("wind_gust",)
+
+    def __init__(self, spec: "Json", buses: "Buses", wait: "Wait") -> None:
+        self._counter = buses.counter(spec["pin"])
+        self._slope: float = spec["slope"]
+        self._intercept: float = spec["intercept"]
+        self._polled_ms: int | None = None
+        self._recent: list[tuple[int, int]] = []
+        self._pulses = self._ms = 0
+        self._peak = 0.0
+        self._failed = False
+        self.wind_gust = 0.0
+
+    def poll(self, uptime_ms: int) -> None:
+        before, self._polled_ms = self._polled_ms, uptime_ms
+        try:
+            pulses = self._counter.take()
+        except OSError:
+            self._failed = True
+            return
+        if before is None:
+            return
+        self._pulses += pulses
+        self._ms += uptime_ms - before
+        recent = self._recent
+        recent.append((pulses, uptime_ms - before))
+        if len(recent) == _GUST_POLLS:
+            (p1, t1), (p2, t2), (p3, t3) = recent
+            self._peak = max(self._peak, self._speed(p1 + p2 + p3, t1 + t2 + t3))
+            recent.pop(0)
+
+    async def read(self) -> float:
+        pulses, ms, peak, failed = self._pulses, self._ms, self._peak, self._failed
+        self._pulses, self._ms, self._peak, self._failed = 0, 0, 0.0, False
+        if failed:
+            raise SensorFault("absent", "the pulse counter cannot be read")
+        if not ms:
+            raise SensorFault("timeout", "nothing has been counted yet")
+        speed = self._speed(pulses, ms)
+        self.wind_gust = max(peak, speed)
+        return speed
+
+    def _speed(self, pulses: int, ms: int) -> float:
+        return self._slope * pulses * 1000 / ms + self._intercept if pulses else 0.0

@@ -1,0 +1,58 @@
+"""Runs one model sample by sample. It never sees the measured module temperature."""
+
+from pvrig.thermal import ASSUMED_WIND
+from pvrig.thermal.catalogue import MODELS
+from pvrig.thermal.models import remaining
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+class Predictor:
+    """`settings` has the model's "id" and any "coefficients"; `interval` is a record's seconds."""
+
+    def __init__(self, settings: "dict[str, Any]", interval: int) -> None:
+        self.model_id: str = settings["id"]
+        self._model = model = MODELS[self.model_id]
+        self._values = model.resolve(settings["coefficients"])
+        self.coefficients = {c[0]: self._values[i] for i, c in enumerate(model.coefficients)}
+        self.uses_wind = "wind_speed" in model.inputs
+        self._interval = interval
+        self._previous_poa: float | None = None
+        self._temperature: float | None = None
+        self._unmodelled = 0.0
+
+    def step(
+        self, poa_global: float | None, temp_air: float | None, wind: float | None, seconds: float
+    ) -> float | None:
+        """The temperature `seconds` after the last step, or None when an input is missing."""
+        model = self._model
+        self._unmodelled += seconds
+        if seconds > 1.5 * self._interval:
+            self._previous_poa = None
+        if wind is None and model.dynamic:
+            wind = ASSUMED_WIND
+        if poa_global is None or temp_air is None or (wind is None and self.uses_wind):
+            return None
+        poa_global = max(poa_global, 0.0)
+        inputs = {
+            "poa_global": poa_global,
+            "temp_air": temp_air,
+            "wind_speed": wind,
+            # Over an interval this averages to the change between interval means.
+            "poa_change": 0.0 if self._previous_poa is None else poa_global - self._previous_poa,
+            "minutes": self._interval / 60,
+        }
+        result = model.formula(*([inputs[name] for name in model.inputs] + self._values))
+        return self._relax(*result) if model.dynamic else float(result)
+
+    def end_interval(self, mean_poa: float | None) -> None:
+        self._previous_poa = None if mean_poa is None else max(mean_poa, 0.0)
+
+    def _relax(self, steady: float, time_constant: float) -> float:
+        """Move towards `steady` for all the time since the last step that had its inputs."""
+        distance = 0.0 if self._temperature is None else self._temperature - steady
+        self._temperature = steady + distance * float(remaining(self._unmodelled, time_constant))
+        self._unmodelled = 0.0
+        return self._temperature

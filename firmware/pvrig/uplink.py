@@ -1,0 +1,172 @@
+"""Keeps a connection to the broker and decides what to publish.
+
+Its timers are asyncio's and not the board's: a broker lives in real time, however fast
+the board's clock runs.
+"""
+
+import asyncio
+import json
+import os
+from collections import OrderedDict
+
+from pvrig.mqtt import Client, MqttError
+from pvrig.record import WIRE_VERSION
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Awaitable, Callable
+    from typing import TypeVar
+
+    from pvrig.interfaces import Board, Json
+    from pvrig.outbox import Outbox
+
+    T = TypeVar("T")
+
+_MAX_BACKOFF_S = 60
+_STATUS_S = 60
+_LINK_ERRORS = (OSError, MqttError, asyncio.TimeoutError)
+
+
+class Uplink:
+    def __init__(
+        self,
+        config: "Json",
+        board: "Board",
+        outbox: "Outbox",
+        status: "Callable[[], Json]",
+        on_command: "Callable[[bytes], Json]",
+    ) -> None:
+        self.connected = False
+        self._settings: Json = config["mqtt"]
+        self._device: str = config["device"]
+        self._topic: str = self._settings["prefix"] + "/" + self._device + "/"
+        self._board = board
+        self._outbox = outbox
+        self._status = status
+        self._on_command = on_command
+        self._live: Callable[[], Json] | None = None
+        self._activity = asyncio.Event()
+        self._stopping = False
+        self._seconds = 0
+        self._backoff = 1
+
+    def wake(self) -> None:
+        self._activity.set()
+
+    def offer_live(self, live: "Callable[[], Json]") -> None:
+        """Replace the live message that is waiting. It is only built if it gets sent."""
+        self._live = live
+        self.wake()
+
+    def stop(self) -> None:
+        """Make `run` say goodbye to the broker and return."""
+        self._stopping = True
+        self.wake()
+
+    async def run(self) -> None:
+        timer = asyncio.create_task(self._count_seconds())
+        reported = ""
+        try:
+            while not self._stopping:
+                try:
+                    await self._session()
+                except _LINK_ERRORS as error:
+                    problem = str(error) or "no answer in time"
+                    if problem != reported or self._backoff == 1:
+                        reported = problem
+                        self._board.log(f"broker {self._address()}: {problem}; retrying")
+                    await self._back_off()
+        finally:
+            timer.cancel()
+
+    def _address(self) -> str:
+        return f"{self._settings['host']}:{self._settings['port']}"
+
+    async def _count_seconds(self) -> None:
+        while True:
+            await asyncio.sleep(1)
+            self._seconds += 1
+            self.wake()
+
+    async def _idle(self) -> None:
+        await self._activity.wait()
+        self._activity.clear()
+
+    async def _back_off(self) -> None:
+        # The random part keeps a field of rigs from returning in step.
+        until = self._seconds + self._backoff + self._backoff * os.urandom(1)[0] // 1024
+        self._backoff = min(2 * self._backoff, _MAX_BACKOFF_S)
+        while self._seconds < until and not self._stopping:
+            await self._idle()
+
+    async def _in_time(self, step: "Awaitable[T]") -> "T":
+        return await asyncio.wait_for(step, self._settings["keepalive"] / 2)
+
+    async def _session(self) -> None:
+        settings = self._settings
+        streams = await self._in_time(self._board.network.open(settings["host"], settings["port"]))
+        client = Client(streams[0], streams[1], self._activity)
+        try:
+            will = self._encode({"online": False, "board": self._board.name})
+            client.connect(
+                self._topic[:-1].replace("/", "-"),
+                settings["keepalive"],
+                (self._topic + "status", will),
+                settings["username"],
+                settings["password"],
+            )
+            await self._in_time(client.flush())
+            client.subscribe(self._topic + "command")
+            self._publish_status(client)
+            await self._in_time(client.flush())
+            self.connected = True
+            self._board.log(f"broker {self._address()}: connected")
+            await self._serve(client)
+            self._outbox.save()
+            self._publish_status(client)
+            await self._in_time(client.flush())
+            client.disconnect()
+            await self._in_time(client.flush())
+        finally:
+            self.connected = False
+            try:
+                await self._in_time(client.close())
+            except _LINK_ERRORS:
+                pass  # already broken; the error that ended the session is the one to report
+
+    async def _serve(self, client: Client) -> None:
+        answered_at = status_at = self._seconds
+        changed = False
+        while not self._stopping:
+            while client.inbox:
+                reply = self._on_command(client.inbox.pop(0))
+                client.publish(self._topic + "reply", self._encode(reply))
+                changed = True
+            if self._live:
+                client.publish(self._topic + "live", self._encode(self._live()), qos=0)
+                self._live = None
+            sending = self._outbox.backlog() > 0
+            if sending:
+                for record in self._outbox.take():
+                    client.publish(self._topic + "record", self._encode(record))
+                changed = True
+            if self._seconds - status_at >= (1 if changed and not sending else _STATUS_S):
+                self._publish_status(client)
+                status_at, changed = self._seconds, False
+            elif self._seconds - answered_at >= self._settings["keepalive"] // 2:
+                client.ping()
+            if await self._in_time(client.flush()):
+                answered_at, self._backoff = self._seconds, 1
+            if sending:
+                self._outbox.acknowledge()
+            else:
+                await self._idle()
+
+    def _publish_status(self, client: Client) -> None:
+        status = dict(self._status(), online=not self._stopping, board=self._board.name)
+        client.publish(self._topic + "status", self._encode(status), retain=True)
+
+    def _encode(self, fields: "Json") -> str:
+        message: Json = OrderedDict((("v", WIRE_VERSION), ("device", self._device)))
+        message.update(fields)
+        return json.dumps(message)

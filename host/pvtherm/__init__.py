@@ -1,0 +1,1 @@
+"""The host side of pvtherm: collector, page, simulator and command line."""

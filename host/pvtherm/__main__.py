@@ -1,0 +1,5 @@
+import sys
+
+from pvtherm.cli import main
+
+sys.exit(main())

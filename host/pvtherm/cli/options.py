@@ -1,0 +1,47 @@
+"""Options that several commands share."""
+
+import math
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+
+from pvtherm.broker_url import PASSWORD_VARIABLE, BrokerUrl
+from pvtherm.topics import DEFAULT_PREFIX, check_prefix
+
+
+def positive(text: str) -> float:
+    if not 0 < float(text) < math.inf:
+        raise ArgumentTypeError("must be above 0")
+    return float(text)
+
+
+def port(text: str) -> int:
+    if not 0 <= int(text) <= 65535:
+        raise ArgumentTypeError("must be from 0 to 65535")
+    return int(text)
+
+
+def add_broker(parser: ArgumentParser, required: bool = True) -> None:
+    parser.add_argument(
+        "--broker",
+        metavar="URL",
+        required=required,
+        help=f"mqtt://[user@]host[:port]; the password comes from {PASSWORD_VARIABLE}",
+    )
+    parser.add_argument("--prefix", help=f"the topic prefix (default: {DEFAULT_PREFIX})")
+
+
+def broker(arguments: Namespace) -> BrokerUrl:
+    return BrokerUrl.parse(arguments.broker)
+
+
+def prefix(arguments: Namespace) -> str:
+    return check_prefix(arguments.prefix or DEFAULT_PREFIX)
+
+
+def add_database(parser: ArgumentParser) -> None:
+    parser.add_argument("--db", default="pvtherm.db", help="SQLite file (default: %(default)s)")
+
+
+def add_page_port(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--port", type=port, default=8050, help="the page's port (default: 8050, or a free one)"
+    )

@@ -1,0 +1,114 @@
+"""Run the firmware on this computer, with simulated sensors.
+
+Weather is generated, or replayed from a file on the file's own clock.
+
+Example:
+  pvtherm simulate --broker mqtt://localhost:1883 --device sim-1 --days 2 --speed max
+"""
+
+import logging
+import tempfile
+import time
+from argparse import ArgumentParser, Namespace
+from contextlib import nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pvtherm.cli import options
+from pvtherm.errors import UserError
+
+if TYPE_CHECKING:
+    from pvtherm.sim.weather import Weather
+
+log = logging.getLogger(__name__)
+
+
+def speed(text: str) -> float | None:
+    return None if text == "max" else options.positive(text)
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_broker(parser)
+    add = parser.add_argument
+    add("--device", help="the rig's name (default: the rig file's, or sim-1)")
+    add("--rig", type=Path, metavar="FILE", help="a rig file (default: the reference rig)")
+    add("--weather", type=Path, metavar="FILE", help="measured weather to replay")
+    add("--days", type=options.positive, help="stop after this long (1 at --speed max)")
+    add("--speed", type=speed, default=1.0, metavar="N|max", help="times real time (default: 1)")
+    add("--state", type=Path, metavar="DIR", help="keep the board's flash here between runs")
+    add("--linger", type=float, default=0, metavar="SECONDS", help="stay online at the end")
+    add("--seed", type=int, default=0, help="of the generated weather and the sensors' noise")
+    add("--model", metavar="ID", help="the model to predict with")
+    add("--sample", type=int, metavar="SECONDS", help="time between samples")
+    add("--record", type=int, metavar="SECONDS", help="time between records")
+
+
+def run(arguments: Namespace) -> None:
+    import asyncio
+
+    from pvtherm import rig, simulation
+    from pvtherm.sim.clock import VirtualClock
+    from pvtherm.sim.run import run as run_rig
+
+    content = _rig_content(arguments)
+    if arguments.state:
+        arguments.state.mkdir(parents=True, exist_ok=True)
+    with (
+        nullcontext(arguments.state) if arguments.state else tempfile.TemporaryDirectory() as state
+    ):
+        if arguments.weather:
+            weather, start, end = _replayed(arguments, content)
+        config = rig.validate(content).board_config()
+        if not arguments.weather:
+            weather, start, end = _generated(arguments, config["timing"]["record"], str(state))
+        clock = VirtualClock(start, end, arguments.speed)
+        app = simulation.build(config, weather, clock, str(state), arguments.seed)
+        before = app.journal.last
+        unsent = asyncio.run(run_rig(app, clock, arguments.linger))
+    log.info("%d records made", app.journal.last - before)
+    if unsent and not arguments.state:
+        raise UserError(f"{unsent} records did not reach the broker: check --broker")
+    if unsent:
+        log.warning("%d records wait in %s for the next run", unsent, arguments.state)
+
+
+def _rig_content(arguments: Namespace) -> dict[str, Any]:
+    from pvtherm import rig
+
+    content = rig.read(arguments.rig) if arguments.rig else rig.read(rig.REFERENCE)
+    if arguments.device is not None or not arguments.rig:
+        content["device"] = "sim-1" if arguments.device is None else arguments.device
+    if arguments.model:
+        content["model"] = {"id": arguments.model}
+    for table, keys in (("mqtt", ("broker", "prefix")), ("timing", ("sample", "record"))):
+        given = {key: value for key in keys if (value := getattr(arguments, key)) is not None}
+        content[table] = content.get(table, {}) | given
+    return content
+
+
+def _replayed(arguments: Namespace, content: dict[str, Any]) -> tuple["Weather", int, int | None]:
+    from pvtherm import simulation
+    from pvtherm.files.reader import read
+
+    table = read(arguments.weather)
+    weather = simulation.replay(table)
+    if not arguments.rig:
+        content["sensor"] = simulation.sensors_for(list(table.columns), content["sensor"])
+    end = weather.start + round(arguments.days * 86400) if arguments.days else weather.end
+    return weather, weather.start, min(end, weather.end)
+
+
+def _generated(
+    arguments: Namespace, interval: int, state: str
+) -> tuple["Weather", int, int | None]:
+    """A run of known length ends about now, unless it has to follow the last run on `state`."""
+    from pvrig.journal import Journal
+    from pvtherm.sim.weather import GeneratedWeather
+
+    days = arguments.days or (0 if arguments.speed else 1)
+    seconds = round(days * 86400)
+    start = int(time.time() - seconds + (seconds / arguments.speed if arguments.speed else 0))
+    journal = Journal(state, 0, [])
+    earlier = [record["time"] or 0 for record in journal.read(journal.last, journal.last, 1)]
+    start = max([start // interval * interval if days else start, *earlier])
+    return GeneratedWeather(arguments.seed, start), start, start + seconds if days else None

@@ -1,0 +1,65 @@
+"""A whole installation in one process, around a simulated rig."""
+
+import asyncio
+import tempfile
+import threading
+import time
+import webbrowser
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from pvtherm import rig, simulation
+from pvtherm.broker_url import BrokerUrl
+from pvtherm.sim.clock import VirtualClock
+from pvtherm.sim.run import run
+from pvtherm.sim.weather import GeneratedWeather
+from pvtherm.station import embedded_broker, listen, station
+from pvtherm.topics import DEFAULT_PREFIX
+
+_DAY = 86400
+_HISTORY = 34 * 3600  # from a midnight to the next day's morning
+_SPEED = 60
+_SEED = 1
+
+
+def run_demo(port: int, open_browser: bool) -> None:
+    with listen(0) as probe:
+        broker_port = probe.getsockname()[1]
+    with ExitStack() as stack:
+        directory = stack.enter_context(tempfile.TemporaryDirectory(prefix="pvtherm-demo-"))
+        broker = stack.enter_context(embedded_broker(broker_port))
+        running = stack.enter_context(station(f"{directory}/demo.db", broker, DEFAULT_PREFIX, port))
+        while not running.collector.subscriber.subscribed:
+            running.collector.step()
+        stack.enter_context(_simulated_rig(broker, directory))
+        print(f"Page:  {running.page}")
+        print(f"Watch: mosquitto_sub -h {broker.host} -p {broker.port} -v -t '{DEFAULT_PREFIX}/#'")
+        print(f"The rig is simulated, at {_SPEED} times real time. Ctrl-C stops it.", flush=True)
+        if open_browser:
+            threading.Thread(target=webbrowser.open, args=(running.page,), daemon=True).start()
+        running.collector.run()
+
+
+@contextmanager
+def _simulated_rig(broker: BrokerUrl, state: str) -> Iterator[None]:
+    content = rig.read(rig.REFERENCE) | {"device": "demo", "mqtt": {"broker": str(broker)}}
+    start = (int(time.time()) // _DAY - 30) * _DAY  # far enough back not to run into the future
+    clock = VirtualClock(start, None, None)
+    config = rig.validate(content).board_config()
+    app = simulation.build(config, GeneratedWeather(_SEED, start), clock, state, _SEED)
+
+    async def slow_down() -> None:
+        while clock.ms < (start + _HISTORY) * 1000 and clock.end is None:
+            await asyncio.sleep(0)
+        clock.set_speed(_SPEED)
+
+    async def main() -> None:
+        await asyncio.gather(run(app, clock), slow_down())
+
+    thread = threading.Thread(target=asyncio.run, args=(main(),), daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        clock.end = start
+        thread.join(2)

@@ -1,0 +1,113 @@
+"""What boards publish, as the host checks it. Unknown fields are ignored."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError, create_model
+
+from pvrig.record import QUANTITIES, is_module_sensor
+from pvtherm.topics import check_device, split
+
+MAX_BYTES = 16384
+MAX_MODULE_SENSORS = 256
+
+Text = Annotated[str, Field(max_length=200, pattern=r"^[^\x00-\x1f]*$")]
+Count = Annotated[int, Field(ge=0, lt=2**53)]
+Time = Annotated[int, Field(ge=0, lt=2**33)]
+Value = Annotated[float, Field(ge=-1e6, le=1e6, allow_inf_nan=False)]
+_VALUE = TypeAdapter[float | None](Value | None, config=ConfigDict(strict=True))
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(strict=True)
+
+
+class Message(Part):
+    v: Literal[1]
+    device: Text
+
+
+class _Readings(Message):
+    model_config = ConfigDict(extra="allow")  # for temp_module_1 and on
+
+    time: Time | None
+    model: Text | None = None
+    flags: list[Text] = []
+
+
+_FIELDS: dict[str, Any] = dict.fromkeys(QUANTITIES, (Value | None, None))
+Live = create_model("Live", __base__=_Readings, **_FIELDS)
+Record = create_model(
+    "Record",
+    __base__=Live,
+    log=Text,
+    seq=Count,
+    interval=Annotated[int, Field(ge=1, le=86400)],
+    boot=(Text | None, None),
+    uptime=(Count | None, None),
+)
+
+
+class JournalRange(Part):
+    log: Text
+    first: Count
+    last: Count
+    sent: Count
+    backlog: Count
+
+
+class Errors(Part):
+    count: Count
+    bias: Value | None
+    mae: Value | None
+    rmse: Value | None
+
+
+class Status(Message):
+    """The last will has only `online` and `board`."""
+
+    online: bool
+    board: Text | None = None
+    version: Text | None = None
+    uptime: Count | None = None
+    reset_cause: Text | None = None
+    free_heap: Count | None = None
+    clock: Text | None = None
+    journal: JournalRange | None = None
+    model: Text | None = None
+    coefficients: dict[Text, Value] | None = None
+    errors: Errors | None = None
+
+
+KINDS: dict[str, type[Message]] = {"record": Record, "live": Live, "status": Status}
+
+
+def parse(topic: str, payload: bytes | bytearray) -> tuple[str, dict[str, Any]]:
+    """The message's kind and known fields. Raises ValueError with the reason for refusing it."""
+    device, kind = split(topic)
+    check_device(device)
+    if len(payload) > MAX_BYTES:
+        raise ValueError(f"longer than {MAX_BYTES} bytes")
+    where: tuple[str, ...] = ()
+    try:
+        message = KINDS[kind].model_validate_json(payload)
+        fields = message.model_dump(exclude_unset=True)
+        for name in message.model_extra or ():
+            value, where = fields.pop(name), (name,)
+            if _is_sensor(name):
+                fields[name] = _VALUE.validate_python(value)
+    except ValidationError as error:
+        first = error.errors()[0]
+        name = ".".join(map(str, first["loc"] or where))
+        raise ValueError(f"{name}: {first['msg']}" if name else first["msg"]) from None
+    if message.device != device:
+        raise ValueError("its device is not the one in its topic")
+    return kind, fields
+
+
+def _is_sensor(name: str) -> bool:
+    if not is_module_sensor(name):
+        return False
+    number = name.rpartition("_")[2]
+    if not number.isascii() or number[0] == "0" or int(number) > MAX_MODULE_SENSORS:
+        raise ValueError(f"module sensors are numbered from 1 to {MAX_MODULE_SENSORS}")
+    return True

@@ -1,0 +1,82 @@
+"""A live table of rigs in the terminal."""
+
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from datetime import UTC, datetime
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.live import Live
+from rich.table import Table
+from rich.text import Text
+
+from pvtherm import messages
+from pvtherm.broker_url import BrokerUrl
+from pvtherm.subscriber import Subscriber
+
+Json = dict[str, Any]
+
+_COLUMNS = {
+    "poa_global": ("Sun\nW/m2", 0),
+    "temp_air": ("Air\nC", 1),
+    "wind_speed": ("Wind\nm/s", 1),
+    "temp_module": ("Module\nC", 1),
+    "temp_predicted": ("Model\nC", 1),
+    "residual": ("Error\nK", 1),
+    "rmse": ("RMSE\nK", 2),
+}
+
+
+def from_broker(broker: BrokerUrl, prefix: str) -> Iterator[Json]:
+    with closing(Subscriber(broker, [f"{prefix}/+/live", f"{prefix}/+/status"])) as subscriber:
+        while True:
+            received = subscriber.receive(0.2)
+            subscriber.acknowledge(received)
+            yield {}
+            for message in received:
+                with suppress(ValueError):
+                    yield messages.parse(message.topic, message.payload)[1]
+
+
+def show(updates: Iterator[Json]) -> None:
+    """Redraw in place on a terminal; into a pipe, print a new table at most once a second."""
+    rigs: dict[str, Json] = defaultdict(dict)
+    console, changed, drawn = Console(), False, 0.0
+    with Live(table(rigs), console=console, auto_refresh=False, transient=True) as live:
+        for update in updates:
+            if update:
+                rigs[update["device"]] |= update
+                changed = True
+            if changed and time.monotonic() - drawn >= 1:
+                changed, drawn = False, time.monotonic()
+                if console.is_terminal:
+                    live.update(table(rigs), refresh=True)
+                else:
+                    console.print(table(rigs))
+
+
+def table(rigs: dict[str, Json]) -> Table:
+    result = Table("Rig", "State", "Time\nUTC", box=box.SIMPLE_HEAD, padding=(0, 0, 0, 1))
+    for title, _ in _COLUMNS.values():
+        result.add_column(title, justify="right")
+    notes = [] if rigs else ["waiting for a rig"]
+    for device, rig in sorted(rigs.items()):
+        values = rig | (rig.get("errors") or {})
+        if rig.get("temp_predicted") is not None and rig.get("temp_module") is not None:
+            values["residual"] = rig["temp_predicted"] - rig["temp_module"]
+        result.add_row(
+            Text(device),
+            "online" if rig.get("online", True) else "offline",
+            f"{datetime.fromtimestamp(rig['time'], UTC):%H:%M:%S}" if rig.get("time") else "-",
+            *(
+                "-" if values.get(name) is None else f"{values[name]:.{digits}f}"
+                for name, (_, digits) in _COLUMNS.items()
+            ),
+        )
+        remarks = ["simulated"] * (rig.get("board") == "simulator") + rig.get("flags", [])
+        notes += [f"{device}: {', '.join(remarks)}"] if remarks else []
+    result.caption, result.caption_justify = Text("\n".join(notes)), "left"
+    return result

@@ -1,0 +1,58 @@
+"""Wires up one simulated chip for each sensor of a rig."""
+
+from pvtherm.sim.chips import Chip, Probe
+from pvtherm.sim.noise import Noise
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from pvrig.interfaces import Counter, I2c, Json, SpiDevice
+    from pvtherm.sim.clock import VirtualClock
+    from pvtherm.sim.weather import Weather
+
+_EIO = 5
+
+
+class SimulatedBuses:
+    """`chips` has each field's chip. The driver "abc" gets the class Abc of chips.abc."""
+
+    def __init__(
+        self, specs: "list[Json]", weather: "Weather", clock: "VirtualClock", seed: int
+    ) -> None:
+        self.chips: dict[str, Chip] = {}
+        self._wired: dict[tuple[str, int], Any] = {}
+        for i, spec in enumerate(specs):
+            name = spec["driver"]
+            module = __import__("pvtherm.sim.chips." + name, None, None, (name,))
+            kind = getattr(module, name[0].upper() + name[1:])
+            place = (kind.BUS, spec[kind.ADDRESS_KEY])
+            probe = Probe(spec, weather, clock, Noise(1000 * seed + i + 1))
+            if place in self._wired:
+                self._wired[place].attach(probe)
+            else:
+                self._wired[place] = kind(probe)
+            self.chips[spec["field"]] = self._wired[place]
+
+    def spi(self, cs: int, mode: int) -> "SpiDevice":
+        chip = self._wired["spi", cs]
+        chip.mode = mode
+        return chip  # type: ignore[no-any-return]
+
+    def i2c(self) -> "I2c":
+        return self
+
+    def counter(self, pin: int) -> "Counter":
+        return self._wired["pin", pin]  # type: ignore[no-any-return]
+
+    def writeto(self, address: int, data: bytes) -> None:
+        self._answering(address).write(data)
+
+    def readfrom_into(self, address: int, data: bytearray) -> None:
+        data[:] = self._answering(address).read(len(data))
+
+    def _answering(self, address: int) -> "Any":
+        chip = self._wired.get(("i2c", address))
+        if chip is None or chip.fault == "absent":
+            raise OSError(_EIO)
+        return chip

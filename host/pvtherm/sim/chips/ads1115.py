@@ -1,0 +1,55 @@
+"""An ADS1115 with a sensor on each input in use."""
+
+from pvtherm.sim.chips import Chip, Probe
+
+_MUX = {"0-1": 0, "0-3": 1, "1-3": 2, "2-3": 3, "0": 4, "1": 5, "2": 6, "3": 7}
+_MICROVOLTS_PER_COUNT = (187.5, 125, 62.5, 31.25, 15.625, 7.8125, 7.8125, 7.8125)
+_PER_SECOND = (8, 16, 32, 64, 128, 250, 475, 860)
+
+
+class Ads1115(Chip):
+    BUS = "i2c"
+    ADDRESS_KEY = "address"
+    FAULTS = ("absent", "slow", "floating")
+
+    def __init__(self, probe: Probe) -> None:
+        super().__init__(probe)
+        self.registers = [0x0000, 0x8583, 0x8000, 0x7FFF]
+        self._inputs: dict[int, Probe] = {}
+        self._pointer = 0
+        self._converting = 0
+        self._ready_ms: float | None = None
+        self.attach(probe)
+
+    def attach(self, probe: Probe) -> None:
+        self._inputs[_MUX[probe.spec["input"]]] = probe
+
+    def write(self, data: bytes) -> None:
+        self._update()
+        self._pointer = data[0] & 3
+        if len(data) < 3 or self._pointer == 0:
+            return
+        word = self.registers[self._pointer] = data[1] << 8 | data[2]
+        if self._pointer == 1 and word & 0x8000 and self._ready_ms is None:
+            slowness = 1.5 if self.fault == "slow" else 1 / 0.9
+            self._converting = word
+            self._ready_ms = self.clock.ms + slowness * 1000 / _PER_SECOND[word >> 5 & 7]
+
+    def read(self, count: int) -> bytes:
+        self._update()
+        word = self.registers[self._pointer]
+        if self._pointer == 1:
+            word = word & 0x7FFF | (0x8000 if self._ready_ms is None else 0)
+        return word.to_bytes(2, "big")[:count]
+
+    def _update(self) -> None:
+        if self._ready_ms is None or self.clock.ms < self._ready_ms:
+            return
+        self._ready_ms = None
+        probe = self._inputs.get(self._converting >> 12 & 7)
+        value = probe.sense() if probe else None
+        counts = 32767
+        if probe and value is not None and self.fault != "floating":
+            step = _MICROVOLTS_PER_COUNT[self._converting >> 9 & 7]
+            counts = round(value * probe.spec["sensitivity"] / step + 0.3 * probe.noise.normal())
+        self.registers[0] = max(-32768, min(counts, 32767)) & 0xFFFF

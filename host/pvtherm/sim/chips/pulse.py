@@ -1,0 +1,27 @@
+"""An anemometer on a pulse counter."""
+
+from pvtherm.sim.chips import Chip, Probe
+
+_EIO = 5
+
+
+class Pulse(Chip):
+    BUS = "pin"
+    ADDRESS_KEY = "pin"
+    FAULTS = ("stopped",)
+
+    def __init__(self, probe: Probe) -> None:
+        super().__init__(probe)
+        self._counted_ms = self.clock.ms
+        self._turns = 0.0
+
+    def take(self) -> int:
+        spec, speed = self.probe.spec, self.probe.sense()
+        seconds, self._counted_ms = (self.clock.ms - self._counted_ms) / 1000, self.clock.ms
+        if speed is None:
+            raise OSError(_EIO)  # wind that a file lacks must not be logged as a calm
+        if self.fault != "stopped":
+            self._turns += max(0.0, speed - spec["intercept"]) / spec["slope"] * seconds
+        pulses = int(self._turns)
+        self._turns -= pulses
+        return pulses

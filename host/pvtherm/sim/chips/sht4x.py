@@ -1,0 +1,41 @@
+"""A Sensirion SHT4x."""
+
+from pvtherm.sim.chips import Chip, Probe
+
+_NACK = 5
+
+
+def _with_crc(share: float) -> bytes:
+    data = max(0, min(round(share * 65535), 65535)).to_bytes(2, "big")
+    crc = 0xFF
+    for byte in data:
+        crc ^= byte
+        for _ in range(8):
+            crc = crc << 1 ^ 0x131 if crc & 0x80 else crc << 1
+    return data + bytes((crc,))
+
+
+class Sht4x(Chip):
+    BUS = "i2c"
+    ADDRESS_KEY = "address"
+    FAULTS = ("absent", "garbled")
+
+    def __init__(self, probe: Probe) -> None:
+        super().__init__(probe)
+        self._ready_ms: float | None = None
+
+    def write(self, data: bytes) -> None:
+        if data != b"\xfd":
+            raise OSError(_NACK)
+        self._ready_ms = self.clock.ms + 8.3
+
+    def read(self, count: int) -> bytes:
+        celsius = self.probe.sense(0.013)
+        if self._ready_ms is None or self.clock.ms < self._ready_ms or celsius is None:
+            raise OSError(_NACK)
+        self._ready_ms = None
+        humidity = self.probe.weather.value("relative_humidity", self.clock.ms)
+        reply = bytearray(_with_crc((celsius + 45) / 175) + _with_crc(((humidity or 0) + 6) / 125))
+        if self.fault == "garbled":
+            reply[0] ^= 0x08
+        return bytes(reply[:count])

@@ -1,0 +1,43 @@
+"""Virtual time. The firmware's sampler is its only sleeper, and so drives it."""
+
+import asyncio
+import time
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Awaitable, Callable
+
+_YIELD_MS = 60_000
+
+
+class VirtualClock:
+    """Runs at `speed` times real time, or flat out when that is None, and halts after `end`.
+
+    `skip` may move time on, over a gap in the weather. While running flat out, `pace` is
+    awaited once a virtual minute to let the network catch up.
+    """
+
+    def __init__(self, start: int, end: int | None, speed: float | None) -> None:
+        self.ms = start * 1000
+        self.finished = asyncio.Event()
+        self.skip: Callable[[int], int] = lambda ms: ms
+        self.pace: Callable[[], Awaitable[None]] = lambda: asyncio.sleep(0)
+        self.end = end
+        self._paced_ms = self.ms
+        self.set_speed(speed)
+
+    def set_speed(self, speed: float | None) -> None:
+        self._speed = speed
+        self._due_ns = time.time_ns()
+
+    async def sleep_ms(self, ms: int) -> None:
+        if self.end is not None and self.ms + ms > self.end * 1000:
+            self.finished.set()
+            await asyncio.Event().wait()
+        self.ms = self.skip(self.ms + ms)
+        if self._speed:
+            self._due_ns += int(ms * 1e6 / self._speed)
+            await asyncio.sleep(max(0, self._due_ns - time.time_ns()) / 1e9)
+        elif self.ms - self._paced_ms >= _YIELD_MS:
+            self._paced_ms = self.ms
+            await self.pace()

@@ -1,0 +1,56 @@
+"""Measured weather, replayed on its own clock."""
+
+from pvrig.record import is_module_sensor
+from pvtherm.sim.module import Module
+from pvtherm.sim.weather import STEP, Weather
+
+
+class ReplayedWeather(Weather):
+    """Each row holds over the `interval` seconds that end at its time.
+
+    With no module temperature among the columns, the simulated module supplies one.
+    """
+
+    def __init__(self, times: list[int], columns: dict[str, list[float]], interval: int) -> None:
+        self.start = times[0] - interval
+        self.end = times[-1]
+        self._times = times
+        self._columns = columns
+        self._interval = interval
+        self._row = 0
+        self._module: Module | None = None
+        self._module_time = self.start
+
+    def value(self, field: str, ms: int) -> float | None:
+        self._seek(ms)
+        if is_module_sensor(field) and field not in self._columns:
+            if "temp_module" not in self._columns:
+                return self._simulated_module(ms // 1000)
+            field = "temp_module"
+        return self._cell(field)
+
+    def resume(self, ms: int) -> int:
+        self._seek(ms)
+        begins = self._times[self._row] - self._interval
+        # Loggers' times jitter: only a whole missing row is a gap.
+        is_gap = self._row and begins - self._times[self._row - 1] > self._interval // 2
+        return max(ms, begins * 1000) if is_gap else ms
+
+    def _seek(self, ms: int) -> None:
+        while self._times[self._row] * 1000 < ms and self._row + 1 < len(self._times):
+            self._row += 1
+
+    def _cell(self, field: str) -> float | None:
+        value = self._columns[field][self._row] if field in self._columns else None
+        return value if value == value else None  # NaN differs from itself
+
+    def _simulated_module(self, time: int) -> float | None:
+        poa, air, wind = self._cell("poa_global"), self._cell("temp_air"), self._cell("wind_speed")
+        if poa is None or air is None:
+            return None
+        self._module = self._module or Module(air)
+        self._module_time = max(self._module_time, time - 3600)
+        while self._module_time < time:
+            self._module_time += STEP
+            self._module.step(poa, air, 1.0 if wind is None else max(wind, 0.0), 0.2, STEP)
+        return self._module.back

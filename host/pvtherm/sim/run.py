@@ -1,0 +1,49 @@
+"""Runs the firmware on a simulated board until its time is up."""
+
+import asyncio
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pvrig.app import App
+    from pvtherm.sim.clock import VirtualClock
+
+_MAX_LEAD = 32  # records that sampling may run ahead of a connected broker
+_POLL_S = 0.05
+_PATIENCE_S = 10  # at the end, for a broker that takes nothing
+
+
+async def run(app: "App", clock: "VirtualClock", linger: float = 0) -> int:
+    """Return how many records the broker has not been sent."""
+
+    async def pace() -> None:
+        await asyncio.sleep(0)
+        while app.uplink.connected and app.outbox.backlog() > _MAX_LEAD:
+            await asyncio.sleep(0.001)
+
+    async def measure() -> None:
+        try:
+            await app.measure()
+        except asyncio.CancelledError:
+            pass
+
+    async def finish() -> None:
+        await clock.finished.wait()
+        await _drain(app)
+        await asyncio.sleep(linger)
+        if app.uplink.connected:
+            await _drain(app)
+        measuring.cancel()
+        app.uplink.stop()
+
+    clock.pace = pace
+    measuring = asyncio.create_task(measure())
+    await asyncio.gather(measuring, app.uplink.run(), finish())
+    return app.outbox.backlog()
+
+
+async def _drain(app: "App") -> None:
+    stalled, before = 0.0, 0
+    while app.outbox.backlog() and stalled < _PATIENCE_S:
+        stalled = stalled + _POLL_S if app.outbox.backlog() == before else 0
+        before = app.outbox.backlog()
+        await asyncio.sleep(_POLL_S)

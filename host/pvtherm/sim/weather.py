@@ -1,0 +1,90 @@
+"""Generated weather for a hot, dry site at 23 N on the prime meridian: solar time is UTC."""
+
+from math import cos, exp, pi, sin, sqrt
+
+from pvtherm.sim.module import Module
+from pvtherm.sim.noise import Noise
+
+STEP = 5  # seconds
+_LATITUDE = 23 * pi / 180  # the module is tilted by as much, towards the equator
+_DAY = 86400
+
+
+class Weather:
+    """What the simulated sensors sense. Times are Unix milliseconds and never go back."""
+
+    def value(self, field: str, ms: int) -> float | None:
+        """None makes the sensor fail."""
+        raise NotImplementedError
+
+    def resume(self, ms: int) -> int:
+        """The first time from `ms` on for which there is weather."""
+        return ms
+
+
+class GeneratedWeather(Weather):
+    def __init__(self, seed: int, start: int) -> None:
+        self._noise = Noise(seed)
+        self._time = start - 3 * 3600  # a run-up, for air and module to settle
+        self._day = -1
+        self._cover = self._breeze = self._shade = self._gust = self._lull = self._eddy = 0.0
+        self._cloud_depth = 0.0
+        self._warming = 3.0
+        self._module = Module(22.0)
+        self._values: dict[str, float] = {}
+
+    def value(self, field: str, ms: int) -> float | None:
+        while self._time * 1000 < ms:
+            self._step()
+        if field in self._values:
+            return self._values[field]
+        # Module sensors sit at different spots, which differ by a few percent of the rise.
+        spot = 0.012 * cos(2.4 * int(field[len("temp_module_") :]))
+        return self._module.back + spot * (self._module.back - self._values["temp_air"])
+
+    def _wander(self, value: float, seconds: float) -> float:
+        """One step of a random walk with unit spread that forgets over `seconds`."""
+        keep = exp(-STEP / seconds)
+        return value * keep + sqrt(1 - keep * keep) * self._noise.normal()
+
+    def _step(self) -> None:
+        self._time += STEP
+        noise = self._noise
+        if self._time // _DAY != self._day:
+            self._day = self._time // _DAY
+            self._cover = 0.05 + 0.55 * noise.uniform() ** 2
+            self._breeze = 0.8 + 2.2 * noise.uniform()
+        season = sin(2 * pi * (self._day % 365.25 - 80) / 365.25)
+        hour_angle = 2 * pi * (self._time % _DAY / _DAY - 0.5)
+        poa = self._irradiance(0.409 * season, hour_angle)
+
+        self._warming += (0.019 * poa - self._warming) * STEP / 10800
+        self._eddy = self._wander(self._eddy, 600)
+        air = 21 + 5 * season + self._warming + 0.25 * self._eddy
+        self._gust, self._lull = self._wander(self._gust, 15), self._wander(self._lull, 2400)
+        mean_wind = self._breeze * (1 + 0.45 * cos(hour_angle - 0.6)) * exp(0.3 * self._lull)
+        wind = max(0.0, mean_wind * (1 + 0.28 * self._gust))
+
+        self._module.step(poa, air, wind, 0.5 * (self._cover + self._shade), STEP)
+        self._values = {
+            "poa_global": poa - 1.5,  # a thermopile's offset, from facing a cold sky
+            "temp_air": air,
+            "relative_humidity": 62 * exp(-0.06 * self._warming),
+            "wind_speed": wind,
+            "wind_direction": (300 + 25 * self._lull + 12 * self._gust) % 360,
+        }
+
+    def _irradiance(self, declination: float, hour_angle: float) -> float:
+        noise = self._noise
+        shaded = self._cloud_depth > 0
+        mean_spell = 420 if shaded else 420 * (1 - self._cover) / self._cover
+        if noise.uniform() < STEP / mean_spell:
+            self._cloud_depth = 0.0 if shaded else 0.45 + 0.5 * noise.uniform()
+        self._shade += (self._cloud_depth - self._shade) * 0.2
+        incidence = cos(declination) * cos(hour_angle)
+        height = sin(_LATITUDE) * sin(declination) + cos(_LATITUDE) * incidence
+        if height <= 0.001:
+            return 0.0
+        beam = 1353 * 0.72 ** (height**-0.678)
+        diffuse = (95 + 170 * self._cover) * sqrt(height)
+        return float(beam * max(incidence, 0.0) * (1 - self._shade) + diffuse)

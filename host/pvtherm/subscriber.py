@@ -1,0 +1,102 @@
+"""A paho client that stays subscribed, driven from one thread."""
+
+import logging
+import time
+
+from paho.mqtt import client as mqtt
+from paho.mqtt.enums import CallbackAPIVersion
+from paho.mqtt.reasoncodes import ReasonCode
+
+from pvtherm.broker_url import PASSWORD_VARIABLE, BrokerUrl
+from pvtherm.errors import UserError
+
+log = logging.getLogger(__name__)
+
+_MAX_BATCH = 500
+_MAX_BACKOFF_S = 10
+_REFUSED_CREDENTIALS = ("Bad user name or password", "Not authorized")
+
+
+class Subscriber:
+    """With a `session` name, the broker keeps messages for it while it is away."""
+
+    def __init__(self, broker: BrokerUrl, filters: list[str], session: str = "") -> None:
+        self.subscribed = False
+        self._broker = broker
+        self._filters = filters
+        self._inbox: list[mqtt.MQTTMessage] = []
+        self._problem = ""
+        self._refusal = ""
+        self._ever_subscribed = False
+        self._backoff = 0.0
+        self._retry_at = 0.0
+        self._client = client = mqtt.Client(
+            CallbackAPIVersion.VERSION2, session, clean_session=not session, manual_ack=True
+        )
+        if broker.username:
+            client.username_pw_set(broker.username, broker.password)
+        client.on_connect = lambda _c, _u, _flags, reason, _p: self._on_connect(reason)
+        client.on_subscribe = lambda _c, _u, _mid, reasons, _p: self._on_subscribe(reasons)
+        client.on_message = lambda _c, _u, message: self._inbox.append(message)
+
+    def receive(self, timeout: float) -> list[mqtt.MQTTMessage]:
+        """What has arrived, waiting up to `timeout` for the first. Reconnects when need be."""
+        if self._client.socket() is None:
+            self._connect(timeout)
+            return []
+        count = -1
+        while count < len(self._inbox) < _MAX_BATCH:
+            count = len(self._inbox)
+            if self._client.loop(0 if count else timeout) != mqtt.MQTT_ERR_SUCCESS:
+                self._lost(self._refusal or "the connection was closed")
+                break
+        messages, self._inbox = self._inbox, []
+        return messages
+
+    def acknowledge(self, messages: list[mqtt.MQTTMessage]) -> None:
+        """Call before the next `receive`: packet ids mean nothing on a later connection."""
+        if self._client.socket() is not None:
+            for message in messages:
+                self._client.ack(message.mid, message.qos)
+
+    def publish(self, topic: str, payload: str) -> None:
+        self._client.publish(topic, payload, qos=1)
+
+    def close(self) -> None:
+        self._client.disconnect()
+
+    def _connect(self, timeout: float) -> None:
+        if time.monotonic() < self._retry_at:
+            time.sleep(timeout)
+            return
+        try:
+            self._refusal = ""
+            self._client.connect(self._broker.host, self._broker.port)
+        except OSError as error:
+            self._lost(error.strerror or str(error))
+
+    def _lost(self, problem: str) -> None:
+        if problem in _REFUSED_CREDENTIALS and not self._ever_subscribed:
+            raise UserError(
+                f"{self._broker} refused the login: write mqtt://USER@host:port "
+                f"and put the password in {PASSWORD_VARIABLE}"
+            )
+        self.subscribed = False
+        self._backoff = min(2 * self._backoff or 0.25, _MAX_BACKOFF_S)
+        self._retry_at = time.monotonic() + self._backoff
+        if problem != self._problem:
+            self._problem = problem
+            log.warning("%s: %s; retrying", self._broker, problem)
+
+    def _on_connect(self, reason: ReasonCode) -> None:
+        if reason.is_failure:
+            self._refusal = str(reason)
+        else:
+            self._client.subscribe([(topic, 1) for topic in self._filters])
+
+    def _on_subscribe(self, reasons: list[ReasonCode]) -> None:
+        if any(reason.is_failure for reason in reasons):
+            raise UserError(f"{self._broker} refused the subscription: check its access list")
+        self.subscribed = self._ever_subscribed = True
+        self._problem, self._backoff = "", 0
+        log.info("subscribed to %s", self._broker)

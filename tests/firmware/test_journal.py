@@ -1,0 +1,83 @@
+import pytest
+
+from pvrig.journal import Journal
+from support.bench import NOON
+
+FIELDS = ["poa_global", "temp_module_1"]
+
+
+def entry(n, **changes):
+    values = {"poa_global": n / 10, "temp_module_1": -n / 100, "flags": []}
+    return {"time": NOON + 60 * n, "interval": 60, "model": "king", **values, **changes}
+
+
+def opened(path, fields=FIELDS, quota=512 * 1024):
+    return Journal(str(path), quota, fields)
+
+
+def filled(path, count, **options):
+    journal = opened(path, **options)
+    for n in range(1, count + 1):
+        journal.append(entry(n))
+    return journal
+
+
+def everything(journal):
+    found = []
+    while batch := journal.read(found[-1]["seq"] + 1 if found else 1, journal.last, 7):
+        found += batch
+    return found
+
+
+def test_records_come_back_as_written_after_a_reboot(tmp_path):
+    log = filled(tmp_path, 2500).log
+    journal = opened(tmp_path)
+    failed = entry(2501, temp_module_1=None, flags=["partial", "temp_module_1:absent"])
+    journal.append(failed)
+    expected = [*map(entry, range(1, 2501)), failed]
+    assert everything(journal) == [e | {"log": log, "seq": n} for n, e in enumerate(expected, 1)]
+
+
+def test_a_wiped_board_starts_another_log(tmp_path_factory):
+    assert len({filled(tmp_path_factory.mktemp("flash"), 1).log for _ in range(3)}) == 3
+
+
+def test_the_oldest_records_make_room(tmp_path):
+    journal = filled(tmp_path, 8000, quota=64 * 1024)
+    assert sum(file.stat().st_size for file in (tmp_path / "journal").iterdir()) <= 64 * 1024
+    assert 1 < journal.first < 5000
+    assert [r["seq"] for r in everything(journal)] == list(range(journal.first, 8001))
+
+
+def test_old_records_keep_their_fields_when_the_rig_changes(tmp_path):
+    filled(tmp_path, 1)
+    journal = opened(tmp_path, ["temp_air"])
+    journal.append(entry(2, temp_air=21.5))
+    old, new = everything(journal)
+    assert (old["poa_global"], new["temp_air"]) == (0.1, 21.5)
+    assert "temp_air" not in old and "poa_global" not in new
+
+
+def test_a_corrupt_byte_anywhere_costs_at_most_one_record(tmp_path):
+    whole = everything(filled(tmp_path, 12))
+    (file,) = (tmp_path / "journal").iterdir()
+    content = file.read_bytes()
+    for position in range(len(content)):
+        file.write_bytes(
+            content[:position] + bytes([content[position] ^ 0x55]) + content[position + 1 :]
+        )
+        journal = opened(tmp_path)
+        found = everything(journal)
+        assert len(found) >= 11 and all(record in whole for record in found)
+        assert journal.last >= 12
+
+
+@pytest.mark.parametrize("cut", [1, 5])
+def test_a_torn_record_s_number_is_not_used_again(tmp_path, cut):
+    filled(tmp_path, 3)
+    (file,) = (tmp_path / "journal").iterdir()
+    file.write_bytes(file.read_bytes()[:-cut])
+    journal = opened(tmp_path)
+    journal.append(entry(4))
+    *old, new = everything(opened(tmp_path))
+    assert [r["seq"] for r in old] == [1, 2] and new["seq"] > 3

@@ -1,0 +1,60 @@
+import math
+
+import pytest
+
+from pvrig.thermal.errors import RunningErrors
+from pvrig.thermal.predictor import Predictor
+
+
+def predictor(model, **coefficients):
+    return Predictor({"id": model, "coefficients": coefficients}, 60)
+
+
+@pytest.mark.parametrize(
+    ("model", "a", "b"),
+    [("king", 44.58, 37.84), ("nguyen_wind", 44.55, 41.22), ("muzathik", 36.47, 28.77)],
+)
+def test_check_values(model, a, b):
+    subject = predictor(model)
+    assert subject.step(800, 25, 2, 5) == pytest.approx(a, abs=0.006)
+    subject.end_interval(550)
+    assert subject.step(350, 31, 5, 5) == pytest.approx(b, abs=0.006)
+
+
+@pytest.mark.parametrize("step", [1, 5, 300])
+def test_transient_follows_the_exact_solution_at_any_step(step):
+    subject = predictor("transient")
+    assert subject.step(50, 20, 2, step) == 20  # the sun just makes up for the sky
+    for _ in range(300 // step):
+        temperature = subject.step(875, 20, 2, step)
+    assert temperature == pytest.approx(20 + 825 / 33 * (1 - math.exp(-300 * 33 / 12000)))
+
+
+def test_time_without_inputs_still_counts():
+    subject = predictor("transient")
+    subject.step(50, 20, 2, 5)
+    assert subject.step(None, 20, 2, 7200) is None
+    assert subject.step(875, 20, 2, 5) == pytest.approx(45, abs=0.001)
+
+
+def test_only_transient_goes_on_without_wind():
+    assert predictor("transient").step(630, 20, None, 5) == 20 + 580 / 29
+    assert predictor("king").step(630, 20, None, 5) is None
+
+
+def test_a_negative_night_reading_counts_as_zero():
+    assert predictor("king").step(-4, 20, 1, 5) == 20
+
+
+@pytest.mark.parametrize("given", [{"u2": 1}, {"u0": 0}, {"u0": "25"}, {"u0": math.nan}])
+def test_bad_coefficients_are_refused(given):
+    with pytest.raises(ValueError, match=next(iter(given))):
+        predictor("transient", **given)
+
+
+def test_running_errors_count_daylight_only():
+    errors = RunningErrors()
+    assert errors.summary()["rmse"] is None
+    for row in [(500, 43, 40), (20, 36, 40), (19.9, 90, 40), (500, None, 40), (500, 40, None)]:
+        errors.add(*row)
+    assert errors.summary() == {"count": 2, "bias": -0.5, "mae": 3.5, "rmse": 3.54}

@@ -1,0 +1,53 @@
+import sqlite3
+
+import pytest
+
+from pvtherm.errors import UserError
+from pvtherm.store import Batch, Store
+from support.bench import NOON, record
+
+
+@pytest.fixture
+def store(tmp_path, cleanup):
+    return cleanup(Store(str(tmp_path / "a.db"), create=True))
+
+
+def write(store, kind, *messages, fresh=True):
+    batch = Batch(NOON)
+    for message in messages:
+        batch.add(kind, message, fresh)
+    store.write(batch)
+
+
+def test_a_record_is_stored_whole_and_once(store):
+    sent = record(device="it's; DROP TABLE records", temp_module_1=None, flags=["partial"])
+    write(store, "record", sent, sent)
+    write(store, "record", sent | {"temp_air": 0.0})
+    (stored,) = store.records(sent["device"])
+    assert stored | {"v": 1} == sent | {"relative_humidity": None, "boot": None, "uptime": None}
+
+
+def test_gaps_are_found_at_both_ends_and_between(store):
+    write(store, "record", *(record(seq=n) for n in (3, 4, 7)), record(seq=5, log="other"))
+    assert store.gaps("rig-1", "9f3a61c2", 1, 9, 10) == [(1, 2), (5, 6), (8, 9)]
+    assert store.gaps("rig-1", "9f3a61c2", 3, 4, 10) == []
+
+
+def test_a_will_keeps_the_rest_of_the_status(store):
+    write(store, "status", {"device": "a", "online": True, "model": "king"})
+    write(store, "status", {"device": "a", "online": False}, fresh=False)
+    (entry,) = store.devices()
+    assert entry["status"] == {"device": "a", "online": False, "model": "king"}
+    assert entry["last_seen"] == NOON
+
+
+def test_a_newer_or_foreign_database_is_left_alone(store, tmp_path):
+    with sqlite3.connect(tmp_path / "a.db") as db:
+        assert db.execute("PRAGMA journal_mode").fetchone() == ("wal",)
+        db.execute("UPDATE meta SET value = '99' WHERE name = 'version'")
+    with sqlite3.connect(tmp_path / "b.db") as db:
+        db.execute("CREATE TABLE mine (x)")
+    (tmp_path / "c.db").write_text("time,temp_air\n" * 100)
+    for name, message in [("a", "newer"), ("b", "not a pvtherm"), ("c", "not a database")]:
+        with pytest.raises(UserError, match=message):
+            Store(str(tmp_path / f"{name}.db"), create=True)

@@ -1,0 +1,30 @@
+"""Real MicroPython, running bytecode from mpy-cross."""
+
+import subprocess
+
+from support import ROOT, program
+
+
+def compile_tree(target):
+    """The firmware and the simulator as .mpy files, with no source beside them."""
+    firmware, host = ROOT / "firmware", ROOT / "host"
+    sources = [(firmware, path) for path in (firmware / "pvrig").rglob("*.py")]
+    sources += [(host, path) for path in (host / "pvtherm" / "sim").rglob("*.py")]
+    for base, path in [*sources, (host, host / "pvtherm" / "__init__.py")]:
+        relative = path.relative_to(base)
+        output = (target / relative).with_suffix(".mpy")
+        output.parent.mkdir(parents=True, exist_ok=True)
+        subprocess.run([program("mpy-cross"), "-o", output, relative], cwd=base, check=True)
+    return target
+
+
+def run(library, script, *arguments, heap="2M"):
+    result = subprocess.run(
+        [program("micropython"), "-X", f"heapsize={heap}", script, *map(str, arguments)],
+        env={"MICROPYPATH": f"{library}:.frozen"},
+        capture_output=True,
+        text=True,
+        timeout=1200,
+    )
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
