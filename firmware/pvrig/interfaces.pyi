@@ -42,7 +42,8 @@ class Board(Protocol):
     def uptime_ms(self) -> int:
         """Never wraps and never steps."""
 
-    async def sleep_ms(self, ms: int) -> None: ...
+    @property
+    def sleep_ms(self) -> Wait: ...
     def time(self) -> int | None:
         """Unix seconds from the board's own clock, or None when it cannot be trusted."""
 

@@ -47,6 +47,7 @@ class Client:
         self._answered = asyncio.Event()
         self._output: list[bytes] = []
         self._awaited: set[int] = set()
+        self._asked = False
         self._last_id = 0
         self._error: Exception | None = None
         self._receiver = asyncio.create_task(self._receive())
@@ -66,7 +67,7 @@ class Client:
                 flags |= flag
                 payload += _string(text)
         self._queue(_CONNECT, _string("MQTT") + struct.pack(">BBH", 4, flags, keepalive) + payload)
-        self._awaited.add(_NO_ID)
+        self._expect(_NO_ID)
 
     def subscribe(self, topic: str) -> None:
         self._queue(_SUBSCRIBE, self._new_id() + _string(topic) + b"\x01")
@@ -77,21 +78,24 @@ class Client:
 
     def ping(self) -> None:
         self._queue(_PINGREQ, b"")
-        self._awaited.add(_NO_ID)
+        self._expect(_NO_ID)
 
     def disconnect(self) -> None:
         """Leave without the broker publishing the will."""
         self._queue(_DISCONNECT, b"")
 
-    async def flush(self) -> bool:
-        """Send what is queued and wait for every answer due. True if any was due."""
-        due = bool(self._awaited)
+    async def send(self) -> None:
         if self._error:
             raise self._error
         if self._output:
             data, self._output = b"".join(self._output), []
             self._writer.write(data)
             await self._writer.drain()
+
+    async def flush(self) -> bool:
+        """Send what is queued and wait for every answer due. True if any was asked for."""
+        due, self._asked = self._asked, False
+        await self.send()
         while self._awaited:
             if self._error:
                 raise self._error
@@ -105,9 +109,13 @@ class Client:
         self._writer.close()
         await self._writer.wait_closed()
 
+    def _expect(self, packet_id: int) -> None:
+        self._awaited.add(packet_id)
+        self._asked = True
+
     def _new_id(self) -> bytes:
         self._last_id = self._last_id % 0xFFFF + 1
-        self._awaited.add(self._last_id)
+        self._expect(self._last_id)
         return struct.pack(">H", self._last_id)
 
     def _queue(self, kind: int, body: bytes) -> None:

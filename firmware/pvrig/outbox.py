@@ -4,10 +4,13 @@ from pvrig import flash
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
+
     from pvrig.interfaces import Json
     from pvrig.journal import Journal
 
-_BATCH = 8
+_BATCH = 32  # records sent before waiting for the broker
+_IN_MEMORY = 4
 # The position is saved this seldom to spare the flash. A reboot repeats at most this many.
 _SAVE_EVERY = 32
 
@@ -23,8 +26,7 @@ class Outbox:
         self._sent: int = min(saved["seq"], journal.last) if known else 0
         self._saved = self._sent
         self._requested: list[list[int]] = []
-        self._in_flight = [1, 0]
-        self._in_flight_last = 0
+        self._in_flight = ([1, 0], 0)
 
     def backlog(self) -> int:
         unsent = self._journal.last - max(self._sent, self._journal.first - 1)
@@ -35,18 +37,21 @@ class Outbox:
         clipped = [[max(a, self._journal.first), min(b, self._sent)] for a, b in ranges]
         self._requested = [pair for pair in clipped if pair[0] <= pair[1]]
 
-    def take(self) -> "list[Json]":
-        """The next few records. The same ones come again until `acknowledge` is called."""
+    def take(self) -> "Iterator[Json]":
+        """The next batch of records. The same ones come again until `acknowledge` is called."""
         pending = self._requested[0] if self._requested else [self._sent + 1, self._journal.last]
-        records = self._journal.read(pending[0], pending[1], _BATCH)
-        self._in_flight = pending
-        self._in_flight_last = records[-1]["seq"] if records else pending[1]
-        return records
+        first = max(pending[0], self._journal.first)
+        last = min(pending[1], first + _BATCH - 1)
+        self._in_flight = (pending, last)
+        while records := self._journal.read(first, last, _IN_MEMORY):
+            yield from records
+            first = records[-1]["seq"] + 1
 
     def acknowledge(self) -> None:
-        self._in_flight[0] = self._in_flight_last + 1
+        pending, last = self._in_flight
+        pending[0] = last + 1
         self._requested = [pair for pair in self._requested if pair[0] <= pair[1]]
-        self._sent = max(self._sent, self._in_flight_last)
+        self._sent = max(self._sent, last)
         if self._sent - self._saved >= _SAVE_EVERY:
             self.save()
 

@@ -147,8 +147,7 @@ class Uplink:
                 self._live = None
             sending = self._outbox.backlog() > 0
             if sending:
-                for record in self._outbox.take():
-                    client.publish(self._topic + "record", self._encode(record))
+                await self._in_time(self._send_records(client))
                 changed = True
             if self._seconds - status_at >= (1 if changed and not sending else _STATUS_S):
                 self._publish_status(client)
@@ -161,6 +160,11 @@ class Uplink:
                 self._outbox.acknowledge()
             else:
                 await self._idle()
+
+    async def _send_records(self, client: Client) -> None:
+        for record in self._outbox.take():
+            client.publish(self._topic + "record", self._encode(record))
+            await client.send()
 
     def _publish_status(self, client: Client) -> None:
         status = dict(self._status(), online=not self._stopping, board=self._board.name)

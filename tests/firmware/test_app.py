@@ -64,7 +64,7 @@ def test_a_stall_closes_its_interval_as_partial(tmp_path):
     rig = Bench(tmp_path)
     rig.run(40)
     rig.clock.ms += 83_000
-    records = rig.run(116)
+    records = rig.run(120)
     assert [(r["time"] - NOON, r["flags"]) for r in records] == [
         (60, ["partial"]),
         (180, []),

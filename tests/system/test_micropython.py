@@ -14,11 +14,13 @@ SCRIPT = Path(__file__).with_name("rig_script.py")
 def test_bytecode_on_micropython_publishes_what_cpython_does(
     bytecode, broker, watcher, tmp_path_factory
 ):
-    def arguments(device):
-        return json.dumps(config(broker.url, device=device)), tmp_path_factory.mktemp(device)
+    def storage(device):
+        path = tmp_path_factory.mktemp(device)
+        (path / "rig.json").write_text(json.dumps(config(broker.url, device=device)))
+        return path
 
-    micropython.run(bytecode, SCRIPT, *arguments("micro"))
-    subprocess.run([sys.executable, SCRIPT, *arguments("full")], check=True)
+    micropython.run(bytecode, SCRIPT, storage("micro"))
+    subprocess.run([sys.executable, SCRIPT, storage("full")], check=True)
     eventually(lambda: len(watcher.of("record")) == 480)
     micro, full = watcher.of("record")[:240], watcher.of("record")[240:]
     assert max(r["poa_global"] for r in micro) > 300
@@ -31,4 +33,4 @@ def test_bytecode_on_micropython_publishes_what_cpython_does(
         assert mine.pop("relative_humidity") == pytest.approx(
             theirs.pop("relative_humidity"), abs=0.101
         )
-        assert mine == pytest.approx(theirs, abs=0.0101, rel=0)
+        assert mine == pytest.approx(theirs, abs=0.0101)

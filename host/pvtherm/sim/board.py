@@ -27,6 +27,7 @@ class SimulatedBoard:
         self.storage = storage
         self.clock = clock
         self.buses = SimulatedBuses(config["sensors"], weather, clock, seed)
+        self.sleep_ms = clock.sleep_ms
         self.network = HostNetwork()
         self._device = config["device"]
         self._boot_ms = clock.ms
@@ -41,9 +42,6 @@ class SimulatedBoard:
 
     def uptime_ms(self) -> int:
         return self.clock.ms - self._boot_ms
-
-    async def sleep_ms(self, ms: int) -> None:
-        await self.clock.sleep_ms(ms)
 
     def time(self) -> int | None:
         return self.clock.ms // 1000

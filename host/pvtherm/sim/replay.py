@@ -1,6 +1,5 @@
 """Measured weather, replayed on its own clock."""
 
-from pvrig.record import is_module_sensor
 from pvtherm.sim.module import Module
 from pvtherm.sim.weather import STEP, Weather
 
@@ -17,28 +16,32 @@ class ReplayedWeather(Weather):
         self._times = times
         self._columns = columns
         self._interval = interval
-        self._row = 0
+        self._row = self._row_ends_ms = self._gap_ends_ms = 0
         self._module: Module | None = None
         self._module_time = self.start
 
     def value(self, field: str, ms: int) -> float | None:
-        self._seek(ms)
-        if is_module_sensor(field) and field not in self._columns:
+        if ms > self._row_ends_ms:
+            self._seek(ms)
+        if field not in self._columns and field.startswith("temp_module"):
             if "temp_module" not in self._columns:
                 return self._simulated_module(ms // 1000)
             field = "temp_module"
         return self._cell(field)
 
     def resume(self, ms: int) -> int:
-        self._seek(ms)
-        begins = self._times[self._row] - self._interval
-        # Loggers' times jitter: only a whole missing row is a gap.
-        is_gap = self._row and begins - self._times[self._row - 1] > self._interval // 2
-        return max(ms, begins * 1000) if is_gap else ms
+        if ms > self._row_ends_ms:
+            self._seek(ms)
+        return ms if ms >= self._gap_ends_ms else self._gap_ends_ms
 
     def _seek(self, ms: int) -> None:
-        while self._times[self._row] * 1000 < ms and self._row + 1 < len(self._times):
+        times = self._times
+        while times[self._row] * 1000 < ms and self._row + 1 < len(times):
             self._row += 1
+            # Loggers' times jitter: only a whole missing row is a gap.
+            if times[self._row] - times[self._row - 1] > 1.5 * self._interval:
+                self._gap_ends_ms = (times[self._row] - self._interval) * 1000
+        self._row_ends_ms = times[self._row] * 1000
 
     def _cell(self, field: str) -> float | None:
         value = self._columns[field][self._row] if field in self._columns else None

@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from pvrig.app import App
     from pvtherm.sim.clock import VirtualClock
 
-_MAX_LEAD = 32  # records that sampling may run ahead of a connected broker
+_MAX_LEAD = 96  # records that sampling may run ahead of a connected broker
 _POLL_S = 0.05
 _PATIENCE_S = 10  # at the end, for a broker that takes nothing
 

@@ -5,14 +5,18 @@ from pvtherm.sim.chips import Chip, Probe
 _NACK = 5
 
 
+def _divide(byte: int) -> int:
+    for _ in range(8):
+        byte = byte << 1 ^ 0x131 if byte & 0x80 else byte << 1
+    return byte
+
+
+_CRC = bytes(_divide(byte) for byte in range(256))
+
+
 def _with_crc(share: float) -> bytes:
-    data = max(0, min(round(share * 65535), 65535)).to_bytes(2, "big")
-    crc = 0xFF
-    for byte in data:
-        crc ^= byte
-        for _ in range(8):
-            crc = crc << 1 ^ 0x131 if crc & 0x80 else crc << 1
-    return data + bytes((crc,))
+    high, low = divmod(max(0, min(round(share * 65535), 65535)), 256)
+    return bytes((high, low, _CRC[_CRC[0xFF ^ high] ^ low]))
 
 
 class Sht4x(Chip):
