@@ -9,6 +9,7 @@ from pvrig.commands import Commands
 from pvrig.journal import Journal
 from pvrig.outbox import Outbox
 from pvrig.sampler import Sample, Sampler
+from pvrig.thermal import conversions
 from pvrig.thermal.errors import RunningErrors
 from pvrig.thermal.predictor import Predictor
 from pvrig.uplink import Uplink
@@ -24,11 +25,13 @@ class App:
     def __init__(self, config: "Json", board: "Board") -> None:
         self._board = board
         period, self._interval = config["timing"]["sample"], config["timing"]["record"]
+        self._module: Json = config["module"]
         self.clock = Clock(board)
         self.sampler = Sampler(config["sensors"], period, board, self.clock)
-        self.predictor = Predictor(config["model"], self._interval)
+        self.predictor = Predictor(config["model"], self._module, self._interval)
         self.errors = RunningErrors()
         fields = self.sampler.fields + ["temp_module", "temp_predicted"]
+        fields += ["power_expected", "heat_loss"] if "power" in self._module else []
         self._averager = Averager(fields, self.sampler.module_sensors, self._interval // period)
         self._interval_end = 0
         self._latest = Sample()
@@ -47,6 +50,8 @@ class App:
                 self._record()  # the sample that should have ended it was missed
             self._interval_end = end
             self._predict(sample)
+            if "power" in self._module:
+                self._add_power(sample.values)
             self._averager.add(sample)
             self._latest = sample
             self.uplink.offer_live(self._live)
@@ -64,6 +69,14 @@ class App:
             sample.flags.append("temp_predicted:no_input")
         elif wind is None and "wind_speed" in values and self.predictor.uses_wind:
             sample.flags.append("temp_predicted:wind_assumed")
+
+    def _add_power(self, values: dict[str, float | None]) -> None:
+        module, poa, measured = self._module, values.get("poa_global"), values["temp_module"]
+        power = (None, None)
+        if poa is not None and measured is not None:
+            cell = conversions.cell_from_module(measured, max(poa, 0), module["delta_t"])
+            power = conversions.power(max(poa, 0), cell, module["power"], module["gamma"])
+        values["power_expected"], values["heat_loss"] = power
 
     def _record(self) -> None:
         entry = self._averager.finish()
@@ -94,5 +107,6 @@ class App:
             "journal": self.outbox.status(),
             "model": self.predictor.model_id,
             "coefficients": self.predictor.coefficients,
+            "module": self._module,
             "errors": self.errors.summary(),
         }

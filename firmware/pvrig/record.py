@@ -9,8 +9,11 @@ QUANTITIES = {
     "relative_humidity": (1, "%", 0, 100),
     "wind_speed": (2, "m/s", 0, 75),
     "wind_gust": (2, "m/s", 0, 110),
+    "wind_direction": (0, "degrees", 0, 360),
     "temp_module": (2, "C", -60, 130),
     "temp_predicted": (2, "C", -100, 200),
+    "power_expected": (1, "W", -100_000, 100_000),
+    "heat_loss": (1, "W", -100_000, 100_000),
 }
 
 # A flag is "<field>:<reason>", or a bare reason when it concerns the whole record.

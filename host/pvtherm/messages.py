@@ -75,6 +75,7 @@ class Status(Message):
     journal: JournalRange | None = None
     model: Text | None = None
     coefficients: dict[Text, Value] | None = None
+    module: dict[Text, Value] | None = None
     errors: Errors | None = None
 
 

@@ -24,7 +24,7 @@ def test_a_record_is_stored_whole_and_once(store):
     write(store, "record", sent, sent)
     write(store, "record", sent | {"temp_air": 0.0})
     (stored,) = store.records(sent["device"])
-    assert stored | {"v": 1} == sent | {"relative_humidity": None, "boot": None, "uptime": None}
+    assert stored | {"v": 1} == dict.fromkeys(stored) | sent
 
 
 def test_gaps_are_found_at_both_ends_and_between(store):

@@ -1,81 +1,82 @@
-"""Every model, for board and host alike."""
+"""Every model, for board and host alike. A source is a paper and its equation or table."""
 
-from pvrig.thermal import models
+from pvrig.thermal import models as m
+from pvrig.thermal.model import EFFICIENCY, GAMMA, NOCT, Model
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
+    from pvrig.thermal.model import Coefficient
 
-_WIND = ("poa_global", "temp_air", "wind_speed")
+_SUN = ("poa_global", "temp_air")
+_WIND = _SUN + ("wind_speed",)
 _LAG = ("poa_change", "minutes")
+_PVSYST = (("alpha", 0.9, "", 0.5, 1), ("eta", 0.1, "", 0, 0.5))
+_BALANCE = (("tau_alpha", 0.81, "", 0.5, 1), EFFICIENCY, GAMMA)
+_TAU = (("tau", 16.7, "min", 0.5, 120),)
 
 
-class Model:
-    """`formula` takes the `inputs` and then the `coefficients`, in order.
-
-    A coefficient is (name, default, unit, lowest, highest). A `dynamic` formula returns a
-    steady state and a time constant; any other returns the temperature.
-    """
-
-    def __init__(
-        self,
-        formula: "Callable[..., Any]",
-        inputs: tuple[str, ...],
-        coefficients: tuple[tuple[str, float, str, float, float], ...],
-        dynamic: bool = False,
-    ) -> None:
-        self.formula = formula
-        self.inputs = inputs
-        self.coefficients = coefficients
-        self.dynamic = dynamic
-
-    def resolve(self, given: dict[str, float]) -> list[float]:
-        """The coefficients in order: the defaults, overridden by `given` and checked."""
-        names = [coefficient[0] for coefficient in self.coefficients]
-        for name in given:
-            if name not in names:
-                raise ValueError(f"no coefficient {name}; this model has {', '.join(names)}")
-        values = []
-        for name, default, _, low, high in self.coefficients:
-            value = given.get(name, default)
-            if type(value) not in (int, float) or not low <= value <= high:
-                raise ValueError(f"{name} must be a number from {low} to {high}")
-            values.append(value)
-        return values
+def _slope(k: float, name: str = "k") -> "Coefficient":
+    return (name, k, "K m2/W", 0, 0.1)
 
 
+def _losses(u0: float, u1: float) -> "tuple[Coefficient, Coefficient]":
+    return (("u0", u0, "W/m2/K", 5, 100), ("u1", u1, "W s/m3/K", 0, 30))
+
+
+def _per_kw(name: str, value: float) -> "Coefficient":
+    return (name, value, "K m2/kW", 0, 100)
+
+
+def _first_form(source: str, k: float, g0: float) -> Model:
+    return Model(m.ross, source, _SUN, (_slope(k), ("g0", g0, "W/m2", -500, 500)))
+
+
+def _second_form(source: str, t0: float, k: float, air: float, g_ref: int, t_ref: int) -> Model:
+    fitted = (("t0", t0, "C", -20, 80), _slope(k), ("m", air, "", 0, 3))
+    held = (("g_ref", g_ref, "W/m2", 0, 1000), ("t_ref", t_ref, "C", 0, 50))
+    return Model(m.lasnier, source, _SUN, fitted, held)
+
+
+def _regression(source: str, a: float, b: float, c: float, d: float) -> Model:
+    fitted = (("a", a, "", 0, 3), _slope(b, "b"), ("c", c, "K s/m", -10, 5), ("d", d, "C", -50, 50))
+    return Model(m.muzathik, source, _WIND, fitted)
+
+
+# fmt: off
 MODELS = {
-    "transient": Model(
-        models.transient,
-        _WIND,
-        (
-            ("u0", 25, "W/m2/K", 5, 100),
-            ("u1", 4, "W s/m3/K", 0, 30),
-            ("c", 12, "kJ/m2/K", 1, 60),
-            ("q", 50, "W/m2", -50, 300),
-        ),
-        dynamic=True,
-    ),
-    "king": Model(models.king, _WIND, (("a", -3.56, "", -5, -2), ("b", -0.075, "s/m", -0.5, 0))),
-    "nguyen_wind": Model(
-        models.nguyen_wind,
-        _WIND + _LAG,
-        (
-            ("k", 28.4, "K m2/kW", 5, 100),
-            ("v0", 13.3, "m/s", 1, 200),
-            ("r", 18, "K m2/kW", 0, 100),
-            ("tau", 16.7, "min", 0.5, 120),
-        ),
-    ),
-    "muzathik": Model(
-        models.muzathik,
-        _WIND,
-        (
-            ("a", 0.943, "", 0, 3),
-            ("b", 0.0195, "K m2/W", 0, 0.1),
-            ("c", -1.528, "K s/m", -10, 5),
-            ("d", 0.3529, "C", -50, 50),
-        ),
-    ),
+    "transient": Model(m.transient, "pvtherm", _WIND,
+        _losses(25, 4) + (("c", 12, "kJ/m2/K", 1, 60), ("q", 50, "W/m2", -50, 300)), dynamic=True),
+    "ross": Model(m.ross, "Diouf table 1", _SUN, (_slope(0.035),)),
+    "schott": _first_form("Diouf table 1", 0.028, 1),
+    "mondol": _first_form("Diouf table 1", 0.031, 0.058),
+    "diouf_1": _first_form("Diouf 3", 0.024, 133),
+    "diouf_2": _second_form("Diouf 4", 24, 0.023, 1.028, 200, 22),
+    "lasnier": _second_form("Nguyen 6", 30, 0.0175, 1.14, 300, 25),
+    # Printed as 0.123, which gives 129 C in full sun.
+    "akhsassi_linear": _second_form("Nguyen 8", 25, 0.0123, 1.04, 200, 20),
+    "akhsassi_balance": Model(m.akhsassi, "Nguyen 5", _WIND, _losses(24.68, 6.13),
+        _BALANCE + (("low_light", 0.04, "", 0, 0.12),)),
+    "king": Model(m.king, "Nguyen 2, Osorio 4", _WIND,
+        (("a", -3.56, "ln(K m2/W)", -5, -2), ("b", -0.075, "s/m", -0.5, 0)), wind_height=10),
+    "faiman": Model(m.faiman, "Nguyen 3, Osorio 6", _WIND, _losses(30.02, 6.28), wind_height=2),
+    "pvsyst": Model(m.pvsyst, "Nguyen 4", _WIND, _losses(25, 1.2), _PVSYST, cell=True),
+    "pvsyst_no_wind": Model(m.pvsyst_no_wind, "Nguyen 7", _SUN, _losses(29, 0)[:1], _PVSYST,
+        cell=True),
+    "nguyen_wind": Model(m.nguyen_wind, "Nguyen 13", _WIND + _LAG,
+        (_per_kw("k", 28.4), ("v0", 13.3, "m/s", 1, 200), _per_kw("r", 18)), _TAU, wind_height=10),
+    "nguyen_no_wind": Model(m.nguyen_no_wind, "Nguyen 14", _SUN + _LAG,
+        (_per_kw("k", 25), _per_kw("r", 16)), _TAU),
+    "muzathik": _regression("Muzathik 7, Osorio 11", 0.943, 0.0195, -1.528, 0.3529),
+    "risser_fuentes": _regression("Osorio 9", 1.31, 0.0282, -1.65, 3.81),
+    "noct": Model(m.ross_smokler, "Osorio 2", _SUN, (NOCT,), cell=True),
+    "eckstein": Model(m.eckstein, "Osorio 3, 12", _SUN, (NOCT,), (EFFICIENCY,), cell=True),
+    "duffie_beckman": Model(m.duffie_beckman, "Osorio 8, 16", _WIND, (NOCT,), (EFFICIENCY,),
+        cell=True),
+    "skoplaki_2008": Model(m.skoplaki_2008, "Osorio 7, 15", _WIND, (NOCT,), (EFFICIENCY, GAMMA),
+        cell=True, wind_height=10),
+    "skoplaki_2009": Model(m.skoplaki_2009, "Osorio 10", _WIND, (("w", 1, "", 0.2, 5),),
+        cell=True, wind_height=10),
+    "mattei_1": Model(m.mattei, "Osorio 5, 13", _WIND, _losses(26.6, 2.3), _BALANCE, cell=True),
+    "mattei_2": Model(m.mattei, "Osorio 5, 14", _WIND, _losses(24.1, 2.9), _BALANCE, cell=True),
 }
+# fmt: on

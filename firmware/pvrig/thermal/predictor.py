@@ -2,6 +2,7 @@
 
 from pvrig.thermal import ASSUMED_WIND
 from pvrig.thermal.catalogue import MODELS
+from pvrig.thermal.conversions import wind_factor
 from pvrig.thermal.models import remaining
 
 TYPE_CHECKING = False
@@ -10,14 +11,18 @@ if TYPE_CHECKING:
 
 
 class Predictor:
-    """`settings` has the model's "id" and any "coefficients"; `interval` is a record's seconds."""
+    """`settings` has the model's "id", its "coefficients" and the anemometer's "wind_height".
 
-    def __init__(self, settings: "dict[str, Any]", interval: int) -> None:
+    `module` is the module's data, and `interval` is a record's length in seconds.
+    """
+
+    def __init__(self, settings: "dict[str, Any]", module: "dict[str, Any]", interval: int) -> None:
         self.model_id: str = settings["id"]
         self._model = model = MODELS[self.model_id]
-        self._values = model.resolve(settings["coefficients"])
+        self._values = model.resolve(settings["coefficients"], module)
         self.coefficients = {c[0]: self._values[i] for i, c in enumerate(model.coefficients)}
         self.uses_wind = "wind_speed" in model.inputs
+        self._wind_factor = wind_factor(settings["wind_height"], model.wind_height)
         self._interval = interval
         self._previous_poa: float | None = None
         self._temperature: float | None = None
@@ -39,12 +44,12 @@ class Predictor:
         inputs = {
             "poa_global": poa_global,
             "temp_air": temp_air,
-            "wind_speed": wind,
+            "wind_speed": (wind or 0.0) * self._wind_factor,
             # Over an interval this averages to the change between interval means.
             "poa_change": 0.0 if self._previous_poa is None else poa_global - self._previous_poa,
             "minutes": self._interval / 60,
         }
-        result = model.formula(*([inputs[name] for name in model.inputs] + self._values))
+        result = model.evaluate(inputs, self._values)
         return self._relax(*result) if model.dynamic else float(result)
 
     def end_interval(self, mean_poa: float | None) -> None:

@@ -13,7 +13,8 @@ import sys
 from pvrig import VERSION
 from pvtherm.errors import UserError
 
-COMMANDS = ("demo", "serve", "collect", "simulate", "monitor", "export")
+COMMANDS: tuple[str, ...] = ("demo", "serve", "collect", "simulate", "monitor", "export")
+COMMANDS += ("models", "predict", "compare", "fit", "report")
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -40,7 +41,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: list[str] | None = None) -> int:
-    arguments = build_parser().parse_args(argv)
+    arguments = build_parser().parse_args(_joined(sys.argv[1:] if argv is None else argv))
     logging.basicConfig(format="%(message)s")
     logging.getLogger("pvtherm").setLevel(logging.INFO)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -56,6 +57,17 @@ def main(argv: list[str] | None = None) -> int:
     except OSError as error:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     return 0
+
+
+def _joined(argv: list[str]) -> list[str]:
+    """argparse would take the offset in `--tz -07:00` for an option."""
+    joined: list[str] = []
+    for word in argv:
+        if joined[-1:] == ["--tz"]:
+            joined[-1] += "=" + word
+        else:
+            joined.append(word)
+    return joined
 
 
 def _fail(message: str) -> int:

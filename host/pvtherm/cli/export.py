@@ -4,13 +4,13 @@ Example:
   pvtherm export --db rigs.db --device rig-1 -o rig-1.csv
 """
 
-import sys
+import codecs
 from argparse import ArgumentParser, Namespace
 from contextlib import closing
 from pathlib import Path
 
 from pvtherm.cli import options
-from pvtherm.errors import UserError
+from pvtherm.cli.output import destination
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,10 +26,5 @@ def run(arguments: Namespace) -> None:
 
     with closing(Store(arguments.db)) as store:
         store.require(arguments.device)
-        if not arguments.output:
-            write_csv(store, arguments.device, sys.stdout)
-            return
-        if arguments.output.resolve() == Path(arguments.db).resolve():
-            raise UserError("-o names the database itself: choose another file")
-        with arguments.output.open("w", encoding="utf-8", newline="") as file:
-            write_csv(store, arguments.device, file)
+        with destination(arguments.output, [arguments.db]) as file:
+            write_csv(store, arguments.device, codecs.getwriter("utf-8")(file))

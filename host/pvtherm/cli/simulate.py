@@ -14,7 +14,7 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pvtherm.cli import options
+from pvtherm.cli import data_options, options
 from pvtherm.errors import UserError
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--device", help="the rig's name (default: the rig file's, or sim-1)")
     add("--rig", type=Path, metavar="FILE", help="a rig file (default: the reference rig)")
-    add("--weather", type=Path, metavar="FILE", help="measured weather to replay")
+    add("--weather", type=Path, nargs="+", action="extend", metavar="FILE", help="to replay")
     add("--days", type=options.positive, help="stop after this long (1 at --speed max)")
     add("--speed", type=speed, default=1.0, metavar="N|max", help="times real time (default: 1)")
     add("--state", type=Path, metavar="DIR", help="keep the board's flash here between runs")
@@ -41,6 +41,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--model", metavar="ID", help="the model to predict with")
     add("--sample", type=int, metavar="SECONDS", help="time between samples")
     add("--record", type=int, metavar="SECONDS", help="time between records")
+    data_options.add_file_options(parser)
 
 
 def run(arguments: Namespace) -> None:
@@ -88,9 +89,8 @@ def _rig_content(arguments: Namespace) -> dict[str, Any]:
 
 def _replayed(arguments: Namespace, content: dict[str, Any]) -> tuple["Weather", int, int | None]:
     from pvtherm import simulation
-    from pvtherm.files.reader import read
 
-    table = read(arguments.weather)
+    table = data_options.read_files(arguments.weather, arguments)
     weather = simulation.replay(table)
     if not arguments.rig:
         content["sensor"] = simulation.sensors_for(list(table.columns), content["sensor"])

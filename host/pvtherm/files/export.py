@@ -2,7 +2,7 @@
 
 import csv
 from datetime import UTC, datetime
-from typing import TextIO
+from typing import Any
 
 from pvtherm.store import COLUMNS, Store
 
@@ -13,7 +13,7 @@ def spreadsheet_safe(value: object) -> object:
     return f"'{value}" if is_formula else value
 
 
-def write_csv(store: Store, device: str, file: TextIO) -> None:
+def write_csv(store: Store, device: str, file: Any) -> None:
     split = COLUMNS.index("temp_module") + 1
     columns = [*COLUMNS[:split], *store.module_sensors(device), *COLUMNS[split:], "flags"]
     writer = csv.writer(file, lineterminator="\n")

@@ -4,8 +4,6 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from pvtherm.errors import UserError
 from pvtherm.rig.schema import Rig
 
@@ -19,9 +17,12 @@ def read(path: Path) -> dict[str, Any]:
         raise UserError(f"{path} is not valid TOML: {error}") from None
 
 
+def read_table(path: Path, name: str) -> Any:
+    content = read(path)
+    if name not in content:
+        raise UserError(f"{path} has no [{name}] table")
+    return content[name]
+
+
 def validate(content: dict[str, Any]) -> Rig:
-    try:
-        return Rig.model_validate(content)
-    except ValidationError as error:
-        problems = [f"{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in error.errors()]
-        raise UserError("; ".join(problems).replace("Value error, ", "")) from None
+    return Rig.checked(content)

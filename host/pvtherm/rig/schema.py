@@ -2,15 +2,12 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from pvrig.thermal.catalogue import MODELS
 from pvtherm.broker_url import BrokerUrl
+from pvtherm.rig.model import Model, Module
+from pvtherm.rig.table import Table
 from pvtherm.topics import DEFAULT_PREFIX, check_device, check_prefix
-
-
-class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
 
 
 class Timing(Table):
@@ -28,18 +25,6 @@ class Mqtt(Table):
     broker: str = Field(repr=False)
     prefix: Annotated[str, AfterValidator(check_prefix)] = DEFAULT_PREFIX
     keepalive: int = Field(default=60, ge=2, le=3600)
-
-
-class Model(Table):
-    id: str = "transient"
-    coefficients: dict[str, float] = {}
-
-    @model_validator(mode="after")
-    def _is_in_the_catalogue(self) -> Self:
-        if self.id not in MODELS:
-            raise ValueError(f"no model {self.id!r}; choose from {', '.join(MODELS)}")
-        MODELS[self.id].resolve(self.coefficients)
-        return self
 
 
 class Journal(Table):
@@ -100,12 +85,15 @@ class Rig(Table):
     timing: Timing = Timing()
     mqtt: Mqtt
     model: Model = Model()
+    module: Module = Module()
     journal: Journal = Journal()
     sensor: list[AnySensor] = Field(min_length=1)
 
     def board_config(self) -> dict[str, Any]:
         config = self.model_dump()
         config["mqtt"] |= vars(BrokerUrl.parse(config["mqtt"].pop("broker")))
+        config["model"] = self.model.settings()
+        config["module"] = self.module.data()
         config["sensors"] = config.pop("sensor")
         modules = 0
         for sensor in config["sensors"]:

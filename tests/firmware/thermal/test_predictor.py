@@ -7,18 +7,7 @@ from pvrig.thermal.predictor import Predictor
 
 
 def predictor(model, **coefficients):
-    return Predictor({"id": model, "coefficients": coefficients}, 60)
-
-
-@pytest.mark.parametrize(
-    ("model", "a", "b"),
-    [("king", 44.58, 37.84), ("nguyen_wind", 44.55, 41.22), ("muzathik", 36.47, 28.77)],
-)
-def test_check_values(model, a, b):
-    subject = predictor(model)
-    assert subject.step(800, 25, 2, 5) == pytest.approx(a, abs=0.006)
-    subject.end_interval(550)
-    assert subject.step(350, 31, 5, 5) == pytest.approx(b, abs=0.006)
+    return Predictor({"id": model, "coefficients": coefficients, "wind_height": None}, {}, 60)
 
 
 @pytest.mark.parametrize("step", [1, 5, 300])

@@ -1,0 +1,153 @@
+"""Ranks the models on the same rows, overall and split by day, irradiance and time step."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from pvrig.thermal import DAYLIGHT
+from pvrig.thermal.catalogue import MODELS
+from pvtherm.analysis.fitting import MIN_ROWS
+from pvtherm.analysis.least_squares import Problem
+from pvtherm.analysis.prediction import ModuleData, Setup
+from pvtherm.analysis.series import Floats, Mask, Series, require_rows
+from pvtherm.analysis.statistics import statistics
+from pvtherm.errors import UserError
+from pvtherm.progress import progress
+
+STEPS = (1, 5, 10, 15)
+_BAND_EDGES = (200, 400, 600, 800, 1000)
+_DAY_CLASSES = ("HH", "HL", "LH", "LL")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`ranking` has the statistics of each model, best first. The splits hold RMSE in K.
+
+    `split_rows` counts the rows behind each column of the splits. `day_thresholds` is
+    (kWh/m2 a day, C), and `skipped` gives the reason for each model left out.
+    """
+
+    ranking: pd.DataFrame
+    by_day_class: pd.DataFrame
+    by_irradiance: pd.DataFrame
+    by_step: pd.DataFrame
+    split_rows: dict[str, int]
+    day_thresholds: tuple[float, float]
+    fitted: bool
+    rows_used: int
+    rows_left_out: dict[str, int]
+    skipped: dict[str, str] = field(default_factory=dict)
+
+
+def compare(
+    table: pd.DataFrame,
+    models: Sequence[str] | None = None,
+    *,
+    fitted: bool = False,
+    module: ModuleData = None,
+    wind_height: float | None = None,
+    min_poa: float = DAYLIGHT,
+    day_thresholds: tuple[float, float] | None = None,
+) -> Comparison:
+    """Rank `models`, or all that the columns allow. `fitted` ones are judged on held-out days."""
+    setups = [Setup(model, module=module, wind_height=wind_height) for model in models or MODELS]
+    series = Series(table, ["temp_module"])
+    if (
+        series.has_wind
+        and 2 * series.usable(min_poa, True)[0].sum() < series.usable(min_poa)[0].sum()
+    ):
+        series = Series(table.drop(columns="wind_speed"))
+    reason = "most rows have no wind speed" if "wind_speed" in table else "no wind speed"
+    skipped = {s.id: reason for s in setups if s.needs_wind and not series.has_wind}
+    setups = [setup for setup in setups if setup.id not in skipped]
+    if not setups:
+        raise UserError(f"{reason}, which these models need")
+    wind = any(setup.uses_wind for setup in setups)
+    rows, left_out = series.usable(min_poa, wind)
+    require_rows(rows, left_out, MIN_ROWS if fitted else 1)
+    if fitted and _days(series, rows) < 2:
+        raise UserError("fitted models are judged on days left out: give two days or more")
+
+    classes, thresholds = _day_classes(series, rows, day_thresholds)
+    bands = _bands(series.poa[rows], min_poa)
+    steps = {}
+    for minutes in STEPS:
+        if means := series.averaged(minutes):
+            usable = means.usable(min_poa, wind)[0]
+            if _days(means, usable) > fitted:
+                steps[f"{minutes} min"] = (means, usable)
+
+    ranking, by_class, by_band, by_step = {}, {}, {}, {}
+    for setup in progress(setups, "models"):
+        predicted = _predicted(setup, series, rows, fitted)
+        ranking[setup.id] = statistics(predicted, series.measured[rows], setup.model.fitted)
+        squares = np.square(predicted - series.measured[rows])
+        by_class[setup.id] = {name: _root_mean(squares[part]) for name, part in classes.items()}
+        by_band[setup.id] = {name: _root_mean(squares[part]) for name, part in bands.items()}
+        by_step[setup.id] = {
+            name: _root_mean(
+                squares if means is series
+                else np.square(_predicted(setup, means, usable, fitted) - means.measured[usable])
+            )
+            for name, (means, usable) in steps.items()
+        }  # fmt: skip
+
+    order = sorted(ranking, key=lambda model: ranking[model]["rmse"])
+    overall, class_table, band_table, step_table = (
+        pd.DataFrame([results[model] for model in order], pd.Index(order, name="model"))
+        for results in (ranking, by_class, by_band, by_step)
+    )
+    parts = classes | bands | {name: usable for name, (_, usable) in steps.items()}
+    counts = {name: int(part.sum()) for name, part in parts.items()}
+    return Comparison(
+        overall,
+        class_table,
+        band_table,
+        step_table,
+        counts,
+        thresholds,
+        fitted,
+        int(rows.sum()),
+        left_out,
+        skipped,
+    )
+
+
+def _predicted(setup: Setup, series: Series, rows: Mask, fitted: bool) -> Floats:
+    held_out = Problem(setup, series, rows).held_out() if fitted else None
+    return setup.bind(series, rows)(setup.values) if held_out is None else held_out
+
+
+def _days(series: Series, rows: Mask) -> int:
+    return len(np.unique(series.day[rows]))
+
+
+def _root_mean(squares: Floats) -> float:
+    return float(np.sqrt(squares.mean()))
+
+
+def _bands(poa: Floats, lowest: float) -> dict[str, Mask]:
+    edges = [lowest, *(edge for edge in _BAND_EDGES if edge > lowest), np.inf]
+    bands = {
+        f"{low:g}-{high:g}".replace("-inf", "+"): (poa >= low) & (poa < high)
+        for low, high in zip(edges, edges[1:], strict=False)
+    }
+    return {name: part for name, part in bands.items() if part.any()}
+
+
+def _day_classes(
+    series: Series, rows: Mask, thresholds: tuple[float, float] | None
+) -> tuple[dict[str, Mask], tuple[float, float]]:
+    """Diouf's kinds of day: High or Low irradiation, then air temperature in daylight."""
+    day = series.day[rows]
+    count = np.bincount(day)
+    irradiation = (
+        np.bincount(series.day, np.nan_to_num(series.poa) * series.step)[: len(count)] / 3.6e6
+    )
+    air = np.bincount(day, series.air[rows]) / np.maximum(count, 1)
+    sunny, warm = thresholds or (np.median(irradiation[count > 0]), np.median(air[count > 0]))
+    kind = (2 * (irradiation < sunny) + (air < warm))[day]
+    classes = {name: kind == i for i, name in enumerate(_DAY_CLASSES) if (kind == i).any()}
+    return classes, (float(sunny), float(warm))

@@ -1,0 +1,103 @@
+"""The four-parameter single-diode model (Muzathik eq. 1 to 6)."""
+
+from dataclasses import dataclass
+from math import exp, expm1, log, log1p
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+from scipy.special import wrightomega
+
+from pvtherm.analysis.prediction import ModuleData, module_data
+from pvtherm.analysis.series import Floats
+from pvtherm.errors import UserError
+
+DATASHEET = ("v_oc", "i_sc", "v_mp", "i_mp", "beta_voc")
+_T_REF = 298.15
+
+
+@dataclass(frozen=True)
+class SingleDiode:
+    """At 1000 W/m2 and 25 C, in A, ohm and V. `thermal_voltage` is gamma k T / q.
+
+    `alpha_sc` is in A/K. `activation` is q Eg / (k A) of eq. 5, in K.
+    """
+
+    photocurrent: float
+    saturation_current: float
+    series_resistance: float
+    thermal_voltage: float
+    alpha_sc: float
+    activation: float
+
+    @classmethod
+    def from_datasheet(cls, module: ModuleData) -> "SingleDiode":
+        """The curve through short circuit, open circuit and the rated point, with its peak there.
+
+        `activation` is set so that the open-circuit voltage follows beta_voc.
+        """
+        data = module_data(module)
+        if missing := [key for key in DATASHEET if key not in data]:
+            raise UserError(f"the module's data lacks {', '.join(missing)}")
+        v_oc, i_sc, v_mp, i_mp, beta = (data[key] for key in DATASHEET)
+        if not (v_oc / 2 < v_mp < v_oc and i_sc / 2 < i_mp < i_sc):
+            raise UserError(
+                "no physical solution: v_mp and i_mp must be 50 to 100 % of v_oc and i_sc"
+            )
+
+        # The maximum-power condition gives Rs, and the rated point then gives the thermal
+        # voltage. What is left of I0 in them is small, so repeating converges.
+        light, dark = i_sc, 0.0
+        for _ in range(200):
+            spare = light + dark - i_mp
+            share = log(spare / (light + dark))
+            thermal = (2 * v_mp - v_oc) / (i_mp / spare + share)
+            resistance = v_mp / i_mp - thermal / spare
+            if resistance < 0 or v_oc > 600 * thermal:
+                raise UserError(
+                    "no physical solution: four parameters fit this datasheet only with a negative "
+                    "series resistance or no diode. The model has no shunt resistance"
+                )
+            dark = light / expm1(v_oc / thermal)
+            light = i_sc + dark * expm1(i_sc * resistance / thermal)
+        alpha = data.get("alpha_sc", 0.0)
+        slope = (v_oc / _T_REF - beta * v_oc) / thermal * (1 + dark / light)
+        activation = _T_REF**2 * (slope + alpha * i_sc / light - 3 / _T_REF)
+        if activation <= 0:
+            raise UserError("no physical solution: beta_voc implies a band gap below zero")
+        return cls(light, dark, resistance, thermal, alpha * i_sc, activation)
+
+    def parameters(self, poa_global: float, temp_cell: float) -> tuple[float, float, float, float]:
+        """Photocurrent, saturation current, series resistance and thermal voltage there."""
+        ratio = (temp_cell + 273.15) / _T_REF
+        light = max(poa_global, 0) / 1000 * (self.photocurrent + self.alpha_sc * (temp_cell - 25))
+        dark = self.saturation_current * ratio**3 * exp(self.activation / _T_REF * (1 - 1 / ratio))
+        return light, dark, self.series_resistance, self.thermal_voltage * ratio
+
+    def current(self, voltage: ArrayLike, poa_global: float, temp_cell: float) -> Floats:
+        light, dark, resistance, thermal = self.parameters(poa_global, temp_cell)
+        exponent: Any = (np.asarray(voltage, float) + resistance * (light + dark)) / thermal
+        omega = wrightomega(exponent + log(dark * resistance / thermal))
+        return np.asarray(light + dark - thermal / resistance * omega)
+
+    def curve(self, poa_global: float, temp_cell: float, points: int = 100) -> pd.DataFrame:
+        """voltage, current and power from short to open circuit."""
+        light, dark, _, thermal = self.parameters(poa_global, temp_cell)
+        voltage = np.linspace(0, thermal * log1p(light / dark), points)
+        current = self.current(voltage, poa_global, temp_cell)
+        return pd.DataFrame({"voltage": voltage, "current": current, "power": voltage * current})
+
+    def max_power(self, poa_global: float, temp_cell: float) -> dict[str, float]:
+        """v_mp, i_mp and p_mp."""
+        light, dark, resistance, thermal = self.parameters(poa_global, temp_cell)
+
+        def voltage(i: float) -> float:
+            return thermal * log1p((light - i) / dark) - i * resistance
+
+        def power_slope(i: float) -> float:
+            return voltage(i) - i * (thermal / (light + dark - i) + resistance)
+
+        i_mp = float(brentq(power_slope, 0, light)) if light else 0.0
+        return {"v_mp": voltage(i_mp), "i_mp": i_mp, "p_mp": i_mp * voltage(i_mp)}

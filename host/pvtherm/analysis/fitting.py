@@ -1,0 +1,91 @@
+"""Calibrates one model, and judges it on days that it has not seen."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pvrig.thermal import DAYLIGHT
+from pvtherm.analysis.lag_curve import lag_curve
+from pvtherm.analysis.least_squares import FOLDS, Problem
+from pvtherm.analysis.prediction import ModuleData, Setup
+from pvtherm.analysis.series import Series, require_rows
+from pvtherm.analysis.statistics import statistics
+from pvtherm.errors import UserError
+
+MIN_ROWS = 12
+
+
+@dataclass(frozen=True)
+class Fit:
+    """`coefficients` has them all, and goes straight into `predict`.
+
+    `standard_errors` and `half_widths` (of 95 % intervals) have the fitted ones. `held_out`,
+    `in_sample` and `as_published` are statistics; `held_out` is the one to quote.
+    """
+
+    model: str
+    coefficients: dict[str, float]
+    standard_errors: dict[str, float]
+    half_widths: dict[str, float]
+    held_out: dict[str, float] | None
+    in_sample: dict[str, float]
+    as_published: dict[str, float]
+    days: int
+    rows_used: int
+    rows_left_out: dict[str, int]
+    warnings: list[str]
+    wind_height: float | None
+    lag_curve: dict[str, object] | None
+
+
+def fit(
+    table: pd.DataFrame,
+    model: str = "transient",
+    coefficients: Mapping[str, float] | None = None,
+    *,
+    module: ModuleData = None,
+    wind_height: float | None = None,
+    min_poa: float = DAYLIGHT,
+) -> Fit:
+    """Fit `model` to the rows from `min_poa` W/m2 up, holding any `coefficients` given."""
+    setup = Setup(model, coefficients, None, module, wind_height)
+    series = Series(table, ["temp_module", *["wind_speed"] * setup.needs_wind])
+    rows, left_out = series.usable(min_poa, setup.uses_wind)
+    require_rows(rows, left_out, MIN_ROWS)
+    problem = Problem(setup, series, rows, coefficients or ())
+    if not problem.free:
+        raise UserError("every coefficient is held: leave one out of --set")
+    names = [setup.names[i] for i in problem.free]
+    errors, widths = (dict(zip(names, a.tolist(), strict=True)) for a in problem.uncertainty())
+    values = dict(zip(setup.names, problem.values(problem.best), strict=True))
+    held_out = problem.held_out()
+
+    warnings = []
+    for name, low, high in zip(names, problem.low, problem.high, strict=True):
+        value, span = values[name], high - low
+        if np.isinf(widths[name]) or widths[name] > max(0.5 * abs(value), 0.05 * span):
+            warnings.append(f"the data cannot pin {name}: hold it with --set, or add more days")
+        elif min(value - low, high - value) < 1e-3 * span:
+            warnings.append(f"{name} stopped at a bound ({low:g} to {high:g}), so it is not pinned")
+    if setup.uses_wind and not series.has_wind:
+        warnings.append("there is no wind speed: it is taken as 1 m/s, and u1 is held")
+    if problem.days < FOLDS:
+        warnings.append(f"only {problem.days} day(s): other weather may give other coefficients")
+
+    return Fit(
+        model=model,
+        coefficients=values,
+        standard_errors=errors,
+        half_widths=widths,
+        held_out=None if held_out is None else statistics(held_out, problem.measured, len(names)),
+        in_sample=statistics(problem.predict(problem.best), problem.measured, len(names)),
+        as_published=statistics(setup.predict(series)[rows], problem.measured, len(names)),
+        days=problem.days,
+        rows_used=int(rows.sum()),
+        rows_left_out=left_out,
+        warnings=warnings,
+        wind_height=wind_height,
+        lag_curve=lag_curve(setup, values, series, min_poa) if "tau" in values else None,
+    )

@@ -1,0 +1,31 @@
+"""Nguyen's y(dt): the coefficient of dG at each time step, and the exponential through them."""
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from pvtherm.analysis.prediction import Setup
+from pvtherm.analysis.series import Floats, Series
+
+
+def lag_curve(
+    setup: Setup, coefficients: dict[str, float], series: Series, min_poa: float
+) -> dict[str, object] | None:
+    """y in K m2/W by minutes from 1 to 10, and r and tau. None with under three steps."""
+    steady = list((coefficients | {"r": 0}).values())
+    points = {}
+    for minutes in range(1, 11):
+        if means := series.averaged(minutes):
+            rows, _ = means.usable(min_poa, setup.uses_wind)
+            change = means.poa_change[rows]
+            if change.any():
+                error = setup.bind(means, rows)(steady) - means.measured[rows]
+                points[minutes] = float(error @ change / (change @ change))
+    if len(points) < 3:
+        return None
+    steps, y = np.array(list(points.items())).T
+
+    def misfit(curve: Floats) -> Floats:
+        return np.asarray(curve[0] * np.exp(-steps / curve[1]) - 1000 * y)
+
+    r, tau = least_squares(misfit, (18, 16.7), bounds=((0, 0.5), (100, 120))).x
+    return {"y": points, "r": float(r), "tau": float(tau)}

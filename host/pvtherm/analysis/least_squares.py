@@ -1,0 +1,103 @@
+"""Bounded least squares for one model on one series, and how far to trust it."""
+
+from collections.abc import Collection
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import least_squares
+from scipy.special import stdtrit
+
+from pvtherm.analysis.prediction import Setup
+from pvtherm.analysis.series import Floats, Mask, Series
+from pvtherm.progress import progress
+
+FOLDS = 7
+_MAX_BLOCKS = 30
+_MIN_DAYS = 4  # for days to serve as the blocks of the uncertainty
+
+
+class Problem:
+    """`free` indexes the coefficients to fit; `best` is their values from all the rows."""
+
+    def __init__(
+        self, setup: Setup, series: Series, rows: Mask, hold: Collection[str] = ()
+    ) -> None:
+        model = setup.model
+        # With the wind taken as constant, u1 cannot be told from u0.
+        hold = {*hold, "u1"} if model.dynamic and not series.has_wind else hold
+        self.free = [i for i in range(model.fitted) if setup.names[i] not in hold]
+        self.low, self.high = (
+            np.array([model.coefficients[i][k] for i in self.free], float) for k in (3, 4)
+        )
+        self.measured = series.measured[rows]
+        self.day = np.unique(series.day[rows], return_inverse=True)[1]
+        self.days = int(self.day[-1]) + 1
+        self._values = setup.values
+        self._function = setup.bind(series, rows)
+        self.best = self._solve(np.array([setup.values[i] for i in self.free], float), slice(None))
+
+    def values(self, free: Floats) -> list[float]:
+        fitted = dict(zip(self.free, free.tolist(), strict=True))
+        return [fitted.get(i, value) for i, value in enumerate(self._values)]
+
+    def predict(self, free: Floats) -> Floats:
+        return self._function(self.values(free))
+
+    def held_out(self) -> Floats | None:
+        """Each day predicted from a fit without it. None with only one day."""
+        if self.days < 2:
+            return None
+        predicted = np.empty(len(self.day))
+        for fold in progress(range(min(FOLDS, self.days)), "held-out fits"):
+            out = self.day % FOLDS == fold
+            predicted[out] = self.predict(self._solve(self.best, ~out))[out]
+        return predicted
+
+    def uncertainty(self) -> tuple[Floats, Floats]:
+        """Standard errors and 95 % half-widths; infinite where the data says nothing.
+
+        Neighbouring rows err alike, so this is a jackknife over blocks of whole days, with
+        each refit taken as one Gauss-Newton step.
+        """
+        jacobian = self._jacobian(self.best)
+        residual = self.predict(self.best) - self.measured
+        if self.days >= _MIN_DAYS:
+            block = self.day * min(self.days, _MAX_BLOCKS) // self.days
+        else:
+            block = np.arange(len(residual)) * _MIN_DAYS // len(residual)
+        count = int(block[-1]) + 1
+        whole, gradient = jacobian.T @ jacobian, jacobian.T @ residual
+        # The ridge leaves a direction that the data does not see with a huge, finite spread.
+        ridge = (1e-10 * np.trace(whole) + 1e-12) * np.eye(len(whole))
+        shifts = []
+        for part in (block == b for b in range(count)):
+            own = jacobian[part]
+            shifts.append(
+                np.linalg.solve(whole - own.T @ own + ridge, gradient - own.T @ residual[part])
+            )
+        blind = np.diag(np.linalg.inv(whole + ridge)) * ridge[0, 0] > 1e-4
+        errors = np.sqrt((count - 1) * np.var(shifts, axis=0)) * (self.high - self.low)
+        errors[blind] = np.inf
+        return errors, errors * stdtrit(count - 1, 0.975)
+
+    def _jacobian(self, free: Floats) -> Floats:
+        """Per whole range of each coefficient."""
+        base, steps = self.predict(free), 1e-7 * np.diag(self.high - self.low)
+        return np.array([(self.predict(free + step) - base) / 1e-7 for step in steps]).T
+
+    def _solve(self, start: Floats, rows: NDArray[np.bool_] | slice) -> Floats:
+        if not self.free:
+            return start
+        measured = self.measured[rows]
+
+        def misfit(free: Floats) -> Floats:
+            return self.predict(free)[rows] - measured
+
+        result = least_squares(
+            misfit,
+            start,
+            bounds=(self.low, self.high),
+            x_scale=self.high - self.low,
+            ftol=1e-4,
+        )
+        return np.asarray(result.x)

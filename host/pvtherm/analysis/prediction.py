@@ -1,0 +1,130 @@
+"""Runs the firmware's formulas over arrays."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from scipy.linalg.blas import dtbsv
+
+from pvrig.thermal import ASSUMED_WIND
+from pvrig.thermal.catalogue import MODELS
+from pvrig.thermal.conversions import wind_factor
+from pvrig.thermal.models import mean_remaining, ramp_remaining, remaining
+from pvtherm.analysis.series import Floats, Mask, Series
+from pvtherm.rig.model import Model, Module
+
+ModuleData: TypeAlias = str | Mapping[str, Any] | None
+
+_BLOCK = 8192  # rows at a time: whole years fall out of the processor's cache
+
+
+def module_data(module: ModuleData) -> dict[str, float]:
+    return Module.checked(
+        {"preset": module} if isinstance(module, str) else dict(module or {})
+    ).data()
+
+
+class Setup:
+    """One model, with its coefficients resolved and checked."""
+
+    def __init__(
+        self,
+        model: str,
+        coefficients: Mapping[str, float] | None = None,
+        preset: str | None = None,
+        module: ModuleData = None,
+        wind_height: float | None = None,
+    ) -> None:
+        table = {"id": model, "preset": preset, "wind_height": wind_height}
+        settings = Model.checked(table | {"coefficients": dict(coefficients or {})}).settings()
+        self.id = model
+        self.model = MODELS[model]
+        self.names = [coefficient[0] for coefficient in self.model.coefficients]
+        self.values = self.model.resolve(settings["coefficients"], module_data(module))
+        self.uses_wind = "wind_speed" in self.model.inputs
+        self.needs_wind = self.uses_wind and not self.model.dynamic
+        self.wind_height = wind_height
+
+    def bind(self, series: Series, rows: Mask) -> Callable[[list[float]], Floats]:
+        """The prediction for `rows`, which must have inputs, as a function of coefficients."""
+        model = self.model
+        wind = series.wind * wind_factor(self.wind_height, model.wind_height)
+        inputs = {"poa_global": series.poa, "temp_air": series.air, "wind_speed": wind}
+        if "poa_change" in model.inputs:
+            inputs |= {"poa_change": series.poa_change, "minutes": series.step / 60}
+        if not model.dynamic:
+            inputs = {name: inputs[name][rows] for name in model.inputs}
+            return lambda values: model.evaluate(inputs, values)
+
+        inputs["wind_speed"] = np.nan_to_num(wind, nan=ASSUMED_WIND)
+        known = ~np.isnan(series.poa + series.air)
+        step, wanted = series.step[known], rows[known]
+        elapsed = np.diff(series.seconds[known], prepend=-np.inf)
+        inputs = {name: values[known] for name, values in inputs.items()}
+
+        def relaxed(values: list[float]) -> Floats:
+            means, last = [], None
+            for part in (slice(i, i + _BLOCK) for i in range(0, len(step), _BLOCK)):
+                steady, time_constant = model.evaluate(
+                    {k: v[part] for k, v in inputs.items()}, values
+                )
+                block, last = _interval_means(
+                    steady, time_constant, elapsed[part], step[part], last
+                )
+                means.append(block[wanted[part]])
+            return np.concatenate(means)
+
+        return relaxed
+
+    def predict(self, series: Series) -> Floats:
+        series.require(*["wind_speed"] * self.needs_wind)
+        rows = ~np.isnan(series.poa + series.air + (series.wind if self.needs_wind else 0))
+        result = np.full(len(rows), np.nan)
+        if rows.any():
+            result[rows] = self.bind(series, rows)(self.values)
+        return result
+
+
+def _interval_means(
+    steady: Floats, tau: Floats, elapsed: Floats, step: Floats, last: tuple[float, float] | None
+) -> tuple[Floats, tuple[float, float]]:
+    """A row's inputs hold over its step, and run in a straight line over any gap before it.
+
+    `last` is the steady state and the temperature of the row before; the next one is returned.
+    """
+    steady_before, start = last or (steady[0], steady[0])
+    gaps = np.flatnonzero(elapsed > step)
+    unseen = (elapsed[gaps] - step[gaps], tau[gaps])
+    change = np.where(gaps, steady[gaps - 1], steady_before) - steady[gaps]
+    ramp = change * ramp_remaining(*unseen)
+    kept = remaining(elapsed, tau)
+    drive = (1 - kept) * steady
+    drive[gaps] += ramp * remaining(step[gaps], tau[gaps])
+    drive[0] += kept[0] * start
+    # end[n] - kept[n] end[n-1] = drive[n] is a banded triangular system.
+    band = np.zeros((2, len(kept)), order="F")
+    band[1, :-1] = -kept[1:]
+    end = dtbsv(1, band, drive, lower=1, diag=1)
+    distance = np.concatenate(([start], end[:-1])) - steady
+    distance[gaps] = distance[gaps] * remaining(*unseen) + ramp
+    return steady + distance * mean_remaining(step, tau), (steady[-1], end[-1])
+
+
+def predict(
+    table: pd.DataFrame,
+    model: str = "transient",
+    coefficients: Mapping[str, float] | None = None,
+    *,
+    preset: str | None = None,
+    module: ModuleData = None,
+    wind_height: float | None = None,
+) -> "pd.Series[float]":
+    """Back-of-module temperature in C for each row, or NaN where an input is missing.
+
+    `module` is a preset's name, or the keys of a rig file's [module] table.
+    `wind_height` is the anemometer's, in m.
+    """
+    setup = Setup(model, coefficients, preset, module, wind_height)
+    series = Series(table)
+    return pd.Series(setup.predict(series), series.index, name="temp_predicted").loc[table.index]

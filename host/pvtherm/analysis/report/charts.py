@@ -1,0 +1,140 @@
+"""The report's charts, as plotly figures in plain dicts."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from pvrig.thermal import conversions
+from pvtherm.analysis.diode import SingleDiode
+from pvtherm.analysis.series import Floats, Mask, Series
+
+Figure = dict[str, Any]
+
+_MAX_POINTS = 5000
+_MEASURED, _PREDICTED, _MUTED = "#d55e00", "#0072b2", "#7a8591"
+
+
+def _figure(title: str, x: str, y: str, traces: list[Figure], **layout: Any) -> Figure:
+    axes = {"xaxis": {"title": {"text": x}}, "yaxis": {"title": {"text": y}}}
+    frame = {
+        "margin": {"t": 10, "r": 20, "b": 50, "l": 60},
+        "legend": {"orientation": "h", "y": 1, "yanchor": "bottom", "itemsizing": "constant"},
+        "showlegend": any("name" in trace for trace in traces),
+        "colorway": [_PREDICTED, _MEASURED, "#009e73", "#cc79a7", "#e69f00", _MUTED],
+    }
+    return {"title": title, "data": traces, "layout": axes | frame | layout}
+
+
+def _list(values: Any) -> list[Any]:
+    return [None if v != v else v for v in np.round(np.asarray(values, float), 3).tolist()]
+
+
+def _line(x: Any, y: Any, color: str | None = None, **extra: Any) -> Figure:
+    return {"x": _list(x), "y": _list(y), "mode": "lines", "line": {"color": color}, **extra}
+
+
+def _cloud(x: Floats, y: Floats, **extra: Any) -> Figure:
+    """A seeded sample where there are too many points to draw."""
+    some = np.random.default_rng(0).permutation(len(x))[:_MAX_POINTS]
+    return _line(x[some], y[some], mode="markers", marker={"size": 3, "opacity": 0.4}, **extra)
+
+
+def residuals(predicted: Floats, measured: Floats, change: Floats, steady: Floats) -> list[Figure]:
+    """`steady` is the prediction of a model with no thermal mass, for contrast."""
+    error, ends = predicted - measured, [measured.min(), measured.max()]
+    counts, edges = np.histogram(error, 60)
+    shares = (np.arange(min(len(error), 400)) + 0.5) / min(len(error), 400)
+    normal = ndtri(shares)
+    return [
+        _figure(
+            "Predicted against measured",
+            "Measured, °C",
+            "Predicted, °C",
+            [_cloud(measured, predicted), _line(ends, ends, _MUTED)],
+        ),
+        _figure(
+            "Residual histogram",
+            "Predicted − measured, K",
+            "Rows",
+            [{"type": "bar", "x": _list((edges[1:] + edges[:-1]) / 2), "y": counts.tolist()}],
+        ),
+        _figure(
+            "Normal plot of the residuals",
+            "Normal quantile",
+            "Predicted − measured, K",
+            [
+                _line(normal, np.quantile(error, shares), mode="markers", marker={"size": 4}),
+                _line(normal, error.mean() + error.std() * normal, _MUTED),
+            ],
+        ),
+        _figure(
+            "Residual against the change in irradiance",
+            "dG from the row before, W/m²",
+            "Predicted − measured, K",
+            [
+                _cloud(change, steady - measured, name="no thermal mass (diouf_1, fitted)"),
+                _cloud(change, error, name="this model"),
+            ],
+        ),
+    ]
+
+
+def split(title: str, x: str, table: pd.DataFrame) -> Figure:
+    bars = [
+        {"type": "bar", "name": model, "x": list(table.columns), "y": _list(row)}
+        for model, row in table.head(5).iterrows()
+    ]
+    return _figure(title, x, "RMSE, K", bars, xaxis={"type": "category", "title": {"text": x}})
+
+
+def rmse_against_mae(ranking: pd.DataFrame) -> Figure:
+    names = list(ranking.index)
+    labels = [name if i in (0, len(names) - 1) else "" for i, name in enumerate(names)]
+    points = _line(ranking["mae"], ranking["rmse"], mode="markers+text", text=labels)
+    points |= {"hovertext": names, "textposition": "top center", "cliponaxis": False}
+    return _figure("RMSE against MAE", "MAE, K", "RMSE, K", [points])
+
+
+def one_day(title: str, series: Series, predicted: Floats, day: int) -> Figure:
+    rows = series.day == day
+    times = series.index[rows]
+    local = {"x": times.strftime("%Y-%m-%d %H:%M:%S").tolist()}
+    traces = [
+        _line([], series.poa[rows], "#e6c878", name="irradiance", yaxis="y2") | local,
+        _line([], series.measured[rows], _MEASURED, name="measured") | local,
+        _line([], predicted[rows], _PREDICTED, name="predicted") | local,
+        _line([], series.air[rows], _MUTED, name="air") | local,
+    ]
+    return _figure(
+        f"{title}: {times[len(times) // 2]:%Y-%m-%d}",
+        f"Time, {times.tz or 'as given'}",
+        "°C",
+        traces,
+        yaxis={"title": {"text": "°C"}, "overlaying": "y2", "tickmode": "auto"},
+        yaxis2={"title": {"text": "W/m²"}, "side": "right", "showgrid": False},
+        margin={"t": 10, "r": 60, "b": 60, "l": 60},
+    )
+
+
+def rows_per_day(series: Series, used: Mask) -> Figure:
+    hours = pd.Series(used * series.step / 3600, series.index).resample("D").sum()
+    bars = {"type": "bar", "x": [f"{day:%Y-%m-%d}" for day in hours.index], "y": _list(hours)}
+    return _figure("Hours used each day", "", "Hours", [bars])
+
+
+def efficiency(series: Series, used: Mask, module: dict[str, float]) -> Figure:
+    cell = conversions.cell_from_module(series.measured[used], series.poa[used], module["delta_t"])
+    percent = 100 * conversions.efficiency(cell, module["efficiency"], module["gamma"])
+    title = "Efficiency against temperature (calculated)"
+    return _figure(title, "Cell temperature, °C", "Efficiency, %", [_cloud(cell, percent)])
+
+
+def iv_curves(diode: SingleDiode, conditions: list[tuple[float, float]]) -> Figure:
+    traces = []
+    for poa, cell in conditions:
+        curve, watts = diode.curve(poa, cell), diode.max_power(poa, cell)["p_mp"]
+        name = f"{poa:.0f} W/m², {cell:.0f} °C: {watts:.1f} W"
+        traces.append(_line(curve["voltage"], curve["current"], name=name))
+    return _figure("I-V curve", "Voltage, V", "Current, A", traces)

@@ -1,0 +1,82 @@
+"""The report's figures of merit: coverage, Faiman's coefficients, heat and extremes."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pvrig.thermal import conversions, models
+from pvtherm.analysis.fitting import fit
+from pvtherm.analysis.series import Series
+
+_YEAR_DAYS = 360
+
+
+def coverage(series: Series) -> dict[str, Any]:
+    """Shares are of the time from the first row to the last."""
+    span = series.seconds[-1] - series.seconds[0] + series.step[0]
+    columns = [
+        {"name": name, "share": series.step[values.notna()].sum() / span}
+        | {"low": values.min(), "mean": values.mean(), "high": values.max()}
+        for name, values in series.table.select_dtypes("number").items()
+    ]
+    gaps = (series.elapsed - series.step)[1:][series.after_gap[1:]]
+    return {
+        "first": series.index[0],
+        "last": series.index[-1],
+        "days": span / 86400,
+        "rows": len(series.index),
+        "step": series.typical_step / 60,
+        "gaps": len(gaps),
+        "longest_gap": gaps.max(initial=0) / 3600,
+        "columns": columns,
+    }
+
+
+def faiman(table: pd.DataFrame, has_wind: bool, options: dict[str, Any]) -> dict[str, Any]:
+    """With no anemometer only the sum of the two is known, at the site's usual wind."""
+    if has_wind:
+        result = fit(table, "faiman", **options)
+    else:
+        result = fit(table.assign(wind_speed=0.0), "faiman", {"u1": 0.0}, **options)
+    return {"fit": result, "temperature": models.faiman(800, 20, 1, **result.coefficients)}
+
+
+def heat(series: Series, module: dict[str, float]) -> dict[str, float]:
+    """Energies are in kWh for each kW of rated power, from the measured temperature."""
+    rows = ~np.isnan(series.poa + series.measured)
+    poa, hours = series.poa[rows], series.step[rows] / 3600
+    cell = conversions.cell_from_module(series.measured[rows], poa, module["delta_t"])
+    expected, lost = (float(p @ hours) for p in conversions.power(poa, cell, 1, module["gamma"]))
+    return {"expected": expected, "lost": lost, "share": lost / (expected + lost)}
+
+
+def percentile_98(series: Series) -> dict[str, Any]:
+    rows = ~np.isnan(series.measured)
+    seconds, times = series.step[rows], series.index[rows]
+    value = np.quantile(series.measured[rows], 0.98, weights=seconds, method="inverted_cdf")
+    covered = seconds.sum() / 86400
+    return {
+        "value": value,
+        "first": times[0],
+        "last": times[-1],
+        "days": covered,
+        "whole_year": covered >= _YEAR_DAYS,
+        "dark_share": seconds[series.poa[rows] < 20].sum() / seconds.sum(),
+    }
+
+
+def contrasting_days(series: Series) -> dict[str, int]:
+    """Among the well-covered days: the smoothest of the sunnier half, and the most broken."""
+    poa = np.nan_to_num(series.poa)
+    lit = np.bincount(
+        series.day, (poa > 20) * ~np.isnan(series.measured + series.air) * series.step
+    )
+    energy = np.bincount(series.day, poa * series.step)
+    roughness = np.bincount(series.day, np.abs(series.poa_change)) / np.maximum(energy, 1)
+    days = np.flatnonzero(lit >= 0.6 * lit.max())
+    sunny = days[energy[days] >= np.median(energy[days])]
+    clear, cloudy = sunny[roughness[sunny].argmin()], days[roughness[days].argmax()]
+    if clear == cloudy:
+        return {"The best-covered day": int(clear)}
+    return {"Clearest day": int(clear), "Cloudiest day": int(cloudy)}

@@ -1,0 +1,103 @@
+"""Runs the analyses and fills in the report's template."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from plotly.offline import get_plotlyjs
+
+from pvrig import VERSION
+from pvrig.thermal.catalogue import MODELS
+from pvrig.thermal.conversions import cell_from_module
+from pvtherm.analysis.comparison import compare
+from pvtherm.analysis.diode import DATASHEET, SingleDiode
+from pvtherm.analysis.fitting import fit
+from pvtherm.analysis.least_squares import Problem
+from pvtherm.analysis.prediction import Setup, module_data
+from pvtherm.analysis.report import charts, findings
+from pvtherm.analysis.series import Mask, Series, describe_rows
+from pvtherm.errors import UserError
+
+
+def render(
+    table: pd.DataFrame,
+    model: str,
+    title: str,
+    options: dict[str, Any],
+    fitted: bool,
+    day_thresholds: tuple[float, float] | None,
+) -> str:
+    result = fit(table, model, **options)
+    comparison = compare(table, fitted=fitted, day_thresholds=day_thresholds, **options)
+    series, module = Series(table), module_data(options["module"])
+    setup = Setup(model, result.coefficients, wind_height=options["wind_height"])
+    used, _ = series.usable(options["min_poa"], setup.uses_wind)
+    predicted = setup.predict(series)
+    massless = Problem(Setup("diouf_1"), series, used)
+    electrical, diode_note = _electrical(series, used, module)
+    figures = {
+        "coverage": [charts.rows_per_day(series, used)],
+        "ranking": [
+            charts.rmse_against_mae(comparison.ranking),
+            charts.split("By irradiance band", "W/m²", comparison.by_irradiance),
+            charts.split("By time step", "Means over", comparison.by_step),
+            charts.split("By day class", "Irradiation, air temperature", comparison.by_day_class),
+        ],
+        "model": [
+            *charts.residuals(
+                predicted[used],
+                series.measured[used],
+                series.poa_change[used],
+                massless.predict(massless.best),
+            ),
+            *(
+                charts.one_day(name, series, predicted, day)
+                for name, day in findings.contrasting_days(series).items()
+            ),
+        ],
+        "electrical": electrical,
+    }
+    environment = Environment(
+        loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined
+    )
+    environment.filters["n"] = lambda v, digits=2: f"{v:,.{digits}f}" if np.isfinite(v) else "–"
+    return environment.get_template("report.html").render(
+        title=title,
+        version=VERSION,
+        plotly=get_plotlyjs(),
+        figures=figures,
+        coverage=findings.coverage(series),
+        comparison=comparison,
+        rows=describe_rows(comparison.rows_used, comparison.rows_left_out),
+        fit=result,
+        units={c[0]: c[2] for c in MODELS[model].coefficients},
+        has_wind=series.has_wind,
+        faiman=findings.faiman(table, series.has_wind, options),
+        heat=findings.heat(series, module),
+        percentile=findings.percentile_98(series),
+        module=module,
+        module_given=bool(options["module"]),
+        diode_note=diode_note,
+    )
+
+
+def _electrical(
+    series: Series, used: Mask, module: dict[str, float]
+) -> tuple[list[charts.Figure], str]:
+    figures = [charts.efficiency(series, used, module)]
+    known = all(key in module for key in DATASHEET)
+    try:
+        diode = SingleDiode.from_datasheet(module if known else "us_64")
+    except UserError as error:
+        return figures, f"There is no I-V curve: {error}."
+    poa = series.poa[used]
+    cell = cell_from_module(series.measured[used], poa, module["delta_t"])
+    hottest = cell.argmax()
+    conditions = [(1000, 25), (poa[hottest], cell[hottest]), (np.median(poa), np.median(cell))]
+    figures.append(charts.iv_curves(diode, conditions))
+    note = "The I-V curves are at the rating, at this data's hottest row and at its median."
+    if not known:
+        figures[-1]["title"] += " of an example module, the US-64"
+        note += " No datasheet was given, so they are the US-64's and not this module's."
+    return figures, note

@@ -1,0 +1,43 @@
+"""Tables from files and from the database."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from pvrig.record import QUANTITIES
+from pvtherm.errors import UserError
+from pvtherm.files import reader
+from pvtherm.files.options import ReadOptions
+from pvtherm.store import Store
+
+
+def read(
+    *paths: str | PathLike[str],
+    columns: Mapping[str, str | Sequence[str]] | None = None,
+    units: Mapping[str, str] | None = None,
+    tz: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> pd.DataFrame:
+    """Read files into one table. The keywords are the command line's options of the same name."""
+    if not paths:
+        raise UserError("give a FILE, or --db DB --device ID")
+    headers = {q: [h] if isinstance(h, str) else h for q, h in (columns or {}).items()}
+    options = ReadOptions(headers, units or {}, tz, date_order, decimal, encoding, sheet)
+    return reader.read([Path(path) for path in paths], options)
+
+
+def read_database(database: str | PathLike[str], device: str) -> pd.DataFrame:
+    """A rig's dated records. Where a clock step has repeated a time, the first is kept."""
+    with closing(Store(str(database))) as store:
+        store.require(device)
+        columns = ["time", *QUANTITIES, *store.module_sensors(device)]
+        rows = ([record.get(name) for name in columns] for record in store.records(device, -1))
+        table = pd.DataFrame(rows, columns=columns, dtype=float)
+    table.index = pd.DatetimeIndex(pd.to_datetime(table.pop("time"), unit="s", utc=True))
+    return table[~table.index.duplicated()].dropna(axis=1, how="all")

@@ -1,0 +1,74 @@
+"""Rank the models against measured module temperature.
+
+Example:
+  pvtherm compare site.csv --fitted
+"""
+
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
+
+from pvtherm.cli import data_options
+from pvtherm.cli.output import print_json
+
+if TYPE_CHECKING:
+    from pvtherm.analysis import Comparison
+
+_SPLITS = ("by_day_class", "by_irradiance", "by_step")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    data_options.add_source(parser)
+    data_options.add_ranking(parser)
+    parser.add_argument("--model", action="append", metavar="ID", help="only this; repeatable")
+    parser.add_argument("--json", action="store_true")
+
+
+def run(arguments: Namespace) -> None:
+    from pvtherm.analysis import compare
+
+    result = compare(
+        data_options.table(arguments),
+        arguments.model,
+        fitted=arguments.fitted,
+        min_poa=arguments.min_poa,
+        day_thresholds=arguments.day_thresholds,
+        **data_options.site(arguments),
+    )
+    if arguments.json:
+        splits = {name: getattr(result, name).T.to_dict() for name in _SPLITS}
+        ranking = result.ranking.reset_index().to_dict("records")
+        print_json(vars(result) | splits | {"ranking": ranking})
+    else:
+        _print(result)
+
+
+def _print(result: "Comparison") -> None:
+    from pvtherm.analysis.series import describe_rows
+
+    print(describe_rows(result.rows_used, result.rows_left_out))
+    if result.skipped:
+        print(f"Not ranked ({next(iter(result.skipped.values()))}): {', '.join(result.skipped)}")
+    basis = "Fitted, on days left out of the fit" if result.fitted else "As published"
+    print(f"\n{basis}. Errors are predicted - measured, in K; nrmse and nmbe in %")
+    columns = {
+        "rmse": 2,
+        "mae": 2,
+        "mbe": 2,
+        "nrmse": 1,
+        "nmbe": 1,
+        "pearson_r": 3,
+        "r2": 3,
+        "r2_adjusted": 3,
+    }
+    print(result.ranking[list(columns)].round(columns).to_string(index_names=False, na_rep="-"))
+    sunny, warm = result.day_thresholds
+    titles = (
+        f"day: High or Low irradiation ({sunny:.2f} kWh/m2), then air temperature ({warm:.1f} C)",
+        "irradiance in W/m2",
+        "time step",
+    )
+    for title, name in zip(titles, _SPLITS, strict=True):
+        table = getattr(result, name).map("{:.2f}".format)
+        if not table.empty:
+            table.loc["rows"] = [str(result.split_rows[column]) for column in table.columns]
+            print(f"\nRMSE by {title}\n{table.to_string(index_names=False)}")

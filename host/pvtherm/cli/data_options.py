@@ -1,0 +1,101 @@
+"""The options of the commands that read measurements."""
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pvrig.thermal import DAYLIGHT
+from pvtherm.errors import UserError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"{text!r} needs the form NAME=VALUE")
+    return name.strip(), value
+
+
+def coefficient(text: str) -> tuple[str, float]:
+    name, value = pair(text)
+    return name, float(value)
+
+
+def add_file_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("where a file does not say").add_argument
+    many: dict[str, Any] = {"action": "append", "type": pair, "default": []}
+    add("--column", metavar="QUANTITY=HEADER", help="such as poa_global=ModA; repeatable", **many)
+    add("--unit", metavar="QUANTITY=UNIT", help="such as temp_air=F; repeatable", **many)
+    add("--tz", metavar="ZONE", help="such as Africa/Dakar or -07:00 (default: UTC)")
+    add("--date-order", choices=("dmy", "mdy", "ymd"))
+    add("--decimal", choices=(".", ","), metavar="MARK", help=". or ,")
+    add("--encoding", help="such as cp1251")
+    add("--sheet", help="of a workbook")
+
+
+def read_files(paths: list[Path], arguments: Namespace) -> "pd.DataFrame":
+    from pvtherm.analysis import read
+
+    columns: dict[str, list[str]] = {}
+    for quantity, header in arguments.column:
+        columns.setdefault(quantity, []).append(header)
+    rest = {k: getattr(arguments, k) for k in ("tz", "date_order", "decimal", "encoding", "sheet")}
+    return read(*paths, columns=columns, units=dict(arguments.unit), **rest)
+
+
+def add_source(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("files", nargs="*", type=Path, metavar="FILE", help="they join on time, or follow on")
+    add("--db", help="with --device, in place of FILE")
+    add("--device", metavar="ID")
+    add("--module", metavar="NAME|FILE", help="a preset, or a TOML file with a [module] table")
+    add("--wind-height", type=float, metavar="M", help="the anemometer's height")
+    add_file_options(parser)
+
+
+def add_coefficients(parser: ArgumentParser, purpose: str) -> None:
+    parser.add_argument(
+        "--set", action="append", type=coefficient, default=[], metavar="NAME=VALUE", help=purpose
+    )
+
+
+def add_daylight(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--min-poa", type=float, default=DAYLIGHT, metavar="W/M2", help="least irradiance used (20)"
+    )
+
+
+def add_ranking(parser: ArgumentParser) -> None:
+    add_daylight(parser)
+    add = parser.add_argument
+    add("--fitted", action="store_true", help="rank the models fitted, on held-out days")
+    add(
+        "--day-thresholds",
+        type=float,
+        nargs=2,
+        metavar=("KWH/M2", "C"),
+        help="where High days begin (default: the medians)",
+    )
+
+
+def table(arguments: Namespace) -> "pd.DataFrame":
+    from pvtherm.analysis import read_database
+    from pvtherm.files.times import zone
+
+    if not arguments.db:
+        return read_files(arguments.files, arguments)
+    if arguments.files or not arguments.device:
+        raise UserError("give either FILE, or --db DB with --device ID")
+    return read_database(arguments.db, arguments.device).tz_convert(zone(arguments.tz or "UTC"))
+
+
+def site(arguments: Namespace) -> dict[str, Any]:
+    """The keywords that every analysis takes."""
+    from pvtherm import rig
+
+    module = arguments.module
+    if module and (module.lower().endswith(".toml") or Path(module).is_file()):
+        module = rig.read_table(Path(module), "module")
+    return {"module": module, "wind_height": arguments.wind_height}

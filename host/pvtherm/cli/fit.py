@@ -1,0 +1,69 @@
+"""Calibrate a model, and judge it on days left out of the fit.
+
+The output is TOML: paste it into a rig file, or give it to predict --rig.
+
+Example:
+  pvtherm fit site.csv --model transient > fitted.toml
+"""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from pvtherm.cli import data_options
+from pvtherm.cli.output import print_json
+
+if TYPE_CHECKING:
+    from pvtherm.analysis import Fit
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    data_options.add_source(parser)
+    parser.add_argument("--model", metavar="ID", default="transient", help="default: transient")
+    data_options.add_coefficients(parser, "hold a coefficient at this value; repeatable")
+    data_options.add_daylight(parser)
+    parser.add_argument("--json", action="store_true")
+
+
+def run(arguments: Namespace) -> None:
+    from pvtherm.analysis import fit
+
+    table, site = data_options.table(arguments), data_options.site(arguments)
+    result = fit(table, arguments.model, dict(arguments.set), min_poa=arguments.min_poa, **site)
+    if arguments.json:
+        print_json(vars(result))
+    else:
+        print("\n".join([*(f"# {line}".rstrip() for line in _summary(result)), *_toml(result)]))
+
+
+def _summary(result: "Fit") -> Iterator[str]:
+    from pvtherm.analysis.series import describe_rows
+
+    yield f"{result.days} days, {describe_rows(result.rows_used, result.rows_left_out)}"
+    for label, s in (
+        ("On days left out", result.held_out),
+        ("On the fitted rows", result.in_sample),
+        ("Before fitting", result.as_published),
+    ):
+        figures = s and "RMSE {rmse:.2f} K, MAE {mae:.2f} K, MBE {mbe:+.2f} K, R2 {r2:.3f}".format(
+            **s
+        )
+        yield f"{label + ':':20}{figures or 'not known, with only one day'}"
+    curve: Any = result.lag_curve
+    if curve:
+        yield f"y(dt) = {curve['r'] / 1000:.4f} exp(-dt / {curve['tau']:.1f} min) K m2/W, through"
+        yield "  " + ", ".join(f"{dt} min {y:.4f}" for dt, y in curve["y"].items())
+    yield from (f"Warning: {warning}" for warning in result.warnings)
+
+
+def _toml(result: "Fit") -> Iterator[str]:
+    from pvrig.thermal.catalogue import MODELS
+
+    yield f'[model]\nid = "{result.model}"'
+    if result.wind_height:
+        yield f"wind_height = {result.wind_height}"
+    yield "\n[model.coefficients]"
+    for name, _, unit, _, _ in MODELS[result.model].coefficients:
+        width = result.half_widths.get(name)
+        note = f"{unit} held" if width is None else f"+- {width:.2g} {unit} (95 %)"
+        yield f"{name} = {result.coefficients[name]:.6g}".ljust(24) + f"# {' '.join(note.split())}"

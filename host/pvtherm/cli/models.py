@@ -1,0 +1,66 @@
+"""List the models, with their coefficients and presets.
+
+Example:
+  pvtherm models king faiman
+"""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from pvtherm.cli.output import print_json
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("ids", nargs="*", metavar="ID", help="show these in full")
+    parser.add_argument("--json", action="store_true")
+
+
+def run(arguments: Namespace) -> None:
+    from pvrig.thermal.catalogue import MODELS
+    from pvtherm.rig.table import one_of
+
+    entries = [_entry(one_of(name, MODELS, "model")) for name in arguments.ids or MODELS]
+    if arguments.json:
+        print_json(entries)
+    elif arguments.ids:
+        print("\n\n".join(map(_in_full, entries)))
+    else:
+        print(f"{'id':18}{'source':23}{'wind':8}{'gives':8}coefficients")
+        for e in entries:
+            wind = f"{e['wind_height']} m" if e["wind_height"] else "yes"
+            wind = wind if "wind_speed" in e["inputs"] else "-"
+            values = " ".join(
+                f"{c['name']}={c['default']:g}" for c in e["coefficients"] if c["fitted"]
+            )
+            print(f"{e['id']:18}{e['source']:23}{wind:8}{e['output']:8}{values}")
+
+
+def _entry(name: str) -> dict[str, Any]:
+    from pvrig.thermal.catalogue import MODELS
+    from pvrig.thermal.presets import PRESETS
+
+    model, keys = MODELS[name], ("name", "default", "unit", "low", "high")
+    return {
+        "id": name,
+        "source": model.source,
+        "inputs": model.inputs,
+        "output": "cell" if model.cell else "module",
+        "wind_height": model.wind_height,
+        "coefficients": [
+            dict(zip(keys, coefficient, strict=True), fitted=i < model.fitted)
+            for i, coefficient in enumerate(model.coefficients)
+        ],
+        "presets": PRESETS.get(name, {}),
+    }
+
+
+def _in_full(entry: dict[str, Any]) -> str:
+    height = f", wind at {entry['wind_height']} m" if entry["wind_height"] else ""
+    lines = [f"{entry['id']} ({entry['source']}): {entry['output']} temperature"]
+    lines.append(f"  from {', '.join(entry['inputs'])}{height}")
+    for c in entry["coefficients"]:
+        note = f"{c['low']:g} to {c['high']:g}{'' if c['fitted'] else '; held in a fit'}"
+        lines.append(f"  {c['name']} = {c['default']:g} {c['unit']}".rstrip() + f" ({note})")
+    for name, values in entry["presets"].items():
+        lines.append(f"  --preset {name}: {' '.join(f'{k}={v:g}' for k, v in values.items())}")
+    return "\n".join(lines)

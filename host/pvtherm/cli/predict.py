@@ -1,0 +1,51 @@
+"""Predict module temperature for each row of a file.
+
+Example:
+  pvtherm predict weather.csv --model faiman --set u0=25 -o predicted.csv
+"""
+
+import logging
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from pvtherm.cli import data_options
+from pvtherm.cli.output import destination
+from pvtherm.errors import UserError
+
+log = logging.getLogger(__name__)
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    data_options.add_source(parser)
+    add = parser.add_argument
+    add("--model", metavar="ID", help="default: transient")
+    add("--preset", metavar="NAME", help="a named set of coefficients")
+    add("--rig", type=Path, metavar="FILE", help="take the model from a rig file or fit's output")
+    data_options.add_coefficients(parser, "a coefficient; repeatable")
+    add("-o", "--output", type=Path, metavar="FILE", help="default: stdout")
+
+
+def run(arguments: Namespace) -> None:
+    import pandas as pd
+
+    from pvtherm import rig
+    from pvtherm.analysis import predict
+    from pvtherm.files.times import iso
+    from pvtherm.progress import progress
+    from pvtherm.rig.model import Model
+
+    saved = Model.checked(rig.read_table(arguments.rig, "model") if arguments.rig else {})
+    if arguments.rig and arguments.model not in (None, saved.id):
+        raise UserError(f"{arguments.rig} is for the model {saved.id}: leave out --model")
+    site = data_options.site(arguments)
+    site["wind_height"] = site["wind_height"] or saved.wind_height
+    site["module"] = site["module"] or (arguments.rig and rig.read(arguments.rig).get("module"))
+    table = data_options.table(arguments)
+    model, coefficients = arguments.model or saved.id, saved.coefficients | dict(arguments.set)
+    predicted = predict(table, model, coefficients, preset=arguments.preset or saved.preset, **site)
+    table["temp_predicted"] = predicted.round(3)
+    log.info("%d rows; %d lack an input and have no prediction", len(table), predicted.isna().sum())
+    table.index = pd.Index(iso(pd.DatetimeIndex(table.index)), name="time")
+    with destination(arguments.output, [*arguments.files, arguments.db, arguments.rig]) as file:
+        for start in progress(range(0, len(table), 100_000), "parts written"):
+            table[start : start + 100_000].to_csv(file, header=not start, lineterminator="\n")

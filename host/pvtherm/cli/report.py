@@ -1,0 +1,36 @@
+"""Document a data set in one self-contained HTML file.
+
+Example:
+  pvtherm report site.csv --module msi -o site.html
+"""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from pvtherm.cli import data_options
+from pvtherm.cli.output import destination
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    data_options.add_source(parser)
+    data_options.add_ranking(parser)
+    add = parser.add_argument
+    add("--model", metavar="ID", default="transient", help="to fit and examine (transient)")
+    add("-o", "--output", type=Path, metavar="FILE.html", required=True)
+
+
+def run(arguments: Namespace) -> None:
+    from pvtherm.analysis import report
+
+    name = arguments.device or ", ".join(path.name for path in arguments.files)
+    with destination(arguments.output, [*arguments.files, arguments.db]) as file:
+        html = report(
+            data_options.table(arguments),
+            arguments.model,
+            title=f"Module temperature: {name}",
+            fitted=arguments.fitted,
+            min_poa=arguments.min_poa,
+            day_thresholds=arguments.day_thresholds,
+            **data_options.site(arguments),
+        )
+        file.write(html.encode(errors="replace"))

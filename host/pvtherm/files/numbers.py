@@ -1,0 +1,49 @@
+"""Cells of text as numbers."""
+
+import numpy as np
+import pandas as pd
+
+from pvtherm.errors import UserError
+from pvtherm.files.options import tolerate
+
+_MISSING = r"(?i)|[-+]?(nan|inf|infinity)|n/?a|null|none|missing|-+|\?|#.*|err(or)?(:.*)?"
+_SENTINELS = (-9999, -999, -99, -7999, -6999, 6999, 7999, 9999)
+
+
+def decimal_mark(cells: pd.DataFrame) -> str:
+    if not any(cells[name].str.contains(",", regex=False).any() for name in cells):
+        return "."
+    votes = {}
+    for mark in ".,":
+        # What cannot be a thousands mark: 0,123 and 1234,5 and 1,23 and 1,2345.
+        m = f"[{mark}]"
+        pattern = rf"[-+]?(0?{m}\d+|\d{{4,}}{m}\d+|[\d.,]+{m}(\d{{1,2}}|\d{{4,}}))([eE].*)?"
+        votes[mark] = sum(int(cells[name].str.fullmatch(pattern).sum()) for name in cells)
+    if min(votes.values()) * 100 >= max(votes.values()):
+        raise UserError("a comma could mark decimals or thousands: say --decimal , or --decimal .")
+    return max(votes, key=lambda mark: votes[mark])
+
+
+def parse(cells: "pd.Series[str]", decimal: str, header: str) -> "pd.Series[float]":
+    plain = rf"[-+]?([0-9]+[{decimal}]?[0-9]*|[{decimal}][0-9]+)([eE][-+]?[0-9]+)?"
+    good = cells.str.fullmatch(plain)
+    if not good.all():
+        cells = cells.copy()
+        odd = cells[~good]
+        cells[~good] = _tidy(odd[odd != ""], decimal).reindex(odd.index, fill_value="")
+        good = cells.str.fullmatch(plain)
+        text = cells[~good & ~cells.str.fullmatch(_MISSING)]
+        if len(text):
+            problem = f"{header!r} has {text.iloc[0][:40]!r} in row {text.index[0]}, not a number"
+            tolerate(len(text), len(cells), problem, "check --column and --decimal")
+    cells = cells.where(good).str.replace(",", ".", regex=False)
+    values = cells.astype("float64[pyarrow]").to_numpy(float, na_value=np.nan)
+    return pd.Series(np.where(np.isin(values, _SENTINELS), np.nan, values), cells.index)
+
+
+def _tidy(cells: "pd.Series[str]", decimal: str) -> "pd.Series[str]":
+    """Full-width digits, typographic minus signs and thousands marks."""
+    cells = cells.str.normalize("NFKC").str.replace("\u2212", "-", regex=False)
+    thousands = "[ '’" + ("," if decimal == "." else ".") + "]"
+    grouped = cells.str.fullmatch(rf"[-+]?[1-9]\d{{0,2}}({thousands}\d{{3}})+([{decimal}]\d*)?")
+    return cells.where(~grouped, cells.str.replace(thousands, "", regex=True))

@@ -1,0 +1,33 @@
+"""How to read a file, where the file does not say; and how much damage to put up with."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from pvtherm.errors import UserError
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+    tz: str | None = None
+    date_order: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+
+def is_rare(count: int, total: int) -> bool:
+    """Stray damage, such as a totals row or a line cut by a power failure, and no misreading."""
+    return count <= max(3, total // 100) and 2 * count < total
+
+
+def tolerate(count: int, total: int, problem: str, cure: str) -> None:
+    """Leave rare damage out, and say so. Stop at more."""
+    if count and not is_rare(count, total):
+        raise UserError(f"{problem} ({count} of {total}): {cure}")
+    if count:
+        log.warning("  left out: %s (%d in all)", problem, count)

@@ -1,0 +1,110 @@
+"""Units: reading them from a header, converting, and noticing the wrong one."""
+
+import re
+from collections.abc import Collection, Iterable
+
+import pandas as pd
+
+from pvrig.record import describe
+from pvtherm.errors import UserError
+from pvtherm.files.names import fold
+
+# For each of our units, those that convert to it: name: (spellings, factor, offset).
+_UNITS: dict[str, dict[str, tuple[str, float, float]]] = {
+    "C": {
+        "C": ("c|celsius|centigrade", 1, 0),
+        "F": ("f|fahrenheit", 5 / 9, -160 / 9),
+        "K": ("k|kelvin", 1, -273.15),
+    },
+    "W/m2": {"W/m2": ("w(atts?)?(m2?|sqm|meter2)", 1, 0), "kW/m2": ("kw(m2?|sqm|meter2)", 1000, 0)},
+    "m/s": {
+        "m/s": ("ms1?|mps|msec|met(er|re)ssecond", 1, 0),
+        "km/h": ("kmh[r1]?|kph|kilomet(er|re)shour", 1 / 3.6, 0),
+        "mph": ("mph|mih|mileshour", 0.44704, 0),
+        "knots": ("kn|kts?|knots?", 1852 / 3600, 0),
+        "ft/s": ("fts|fps", 0.3048, 0),
+    },
+    "%": {"%": ("", 1, 0)},
+    "degrees": {"degrees": ("", 1, 0)},
+}
+_FOREIGN = re.compile(
+    r"[muμ]?v|ma|k?ohms?|[km]?jm2|k?whm2|m?wcm2|wft2|btu.*|k?lux|bft|beaufort|cms"
+)
+
+
+def _squeeze(text: str) -> str:
+    """The degree sign may be in any code page, and NFKC makes an o of its look-alike."""
+    return re.sub(r"^(deg(rees?)?|o)(?=.)", "", re.sub(r"[^a-z0-9]", "", fold(text)))
+
+
+def _lookup(field: str, text: str) -> str | None:
+    units = _UNITS[describe(field)[1]]
+    return next((n for n, unit in units.items() if re.fullmatch(unit[0], _squeeze(text))), None)
+
+
+def given(field: str, text: str) -> str:
+    unit = _lookup(field, text)
+    if unit is None:
+        raise UserError(f"no unit {text!r} for {field}: use {_choices(field)}")
+    return unit
+
+
+def stated(field: str, header: str, notes: Iterable[str]) -> str | None:
+    """The unit in a header's brackets, in a row below it, or in its last words."""
+    explicit = [*re.findall(r"[(\[](.*?)[)\]]", header), *notes]
+    words = re.split(r"[\s_,]+", re.sub(r"(?i)[\s_]+(avg|mean|smp)$", "", header.strip()))
+    endings = ["".join(words[-n:]) for n in (2, 1) if len(words) > n]
+    for text in filter(str.strip, [*explicit, *endings]):
+        if unit := _lookup(field, text):
+            return unit
+        if _FOREIGN.fullmatch(_squeeze(text)):
+            raise UserError(f"{header!r} is in {text}, which is no unit of {field}: {_cure(field)}")
+    return None
+
+
+def convert(field: str, values: "pd.Series[float]", unit: str | None) -> "pd.Series[float]":
+    ours = describe(field)[1]
+    _, factor, offset = _UNITS[ours][unit or ours]
+    return values if factor == 1 and not offset else (values * factor + offset).round(6)
+
+
+def check_plausible(table: pd.DataFrame, settled: Collection[str]) -> None:
+    """Stop at values that look like another unit, unless --unit has `settled` the quantity."""
+    sensors = [name for name in table.columns if name.startswith("temp_module")]
+    suspects = {}
+    if "poa_global" in table:
+        poa, hours = table["poa_global"], (table.index[-1] - table.index[0]) / pd.Timedelta("1h")
+        low, middle, high = poa.quantile([0, 0.5, 0.999])
+        suspects["poa_global"] = middle > 2200 or (0.05 < high < 2.5 and (hours > 18 or low > 0.02))
+    if "temp_air" in table:
+        suspects["temp_air"] = table["temp_air"].quantile(0.9) > 56
+    if "wind_speed" in table:
+        suspects["wind_speed"] = table["wind_speed"].median() > 18
+    if sensors:
+        suspects["temp_module"] = table[sensors].quantile(0.9).min() > 100
+    for field, suspect in suspects.items():
+        if suspect and field not in settled:
+            values = table[field if field in table else sensors[0]]
+            span = f"{values.min():g} to {values.max():g} {describe(field)[1]}"
+            raise UserError(f"{field} runs from {span}, which is implausible: {_cure(field)}")
+    if (
+        sensors
+        and {"poa_global", "temp_air"} <= set(table)
+        and not {"temp_air", "temp_module"} & set(settled)
+    ):
+        night = table[table["poa_global"] < 5]
+        apart = night[sensors].sub(night["temp_air"], axis=0).median().abs().min()
+        if apart > 18:
+            raise UserError(
+                f"module and air differ by {apart:.0f} K at night, which is implausible: "
+                "give --unit temp_air=UNIT and --unit temp_module=UNIT"
+            )
+
+
+def _choices(field: str) -> str:
+    return ", ".join(_UNITS[describe(field)[1]])
+
+
+def _cure(field: str) -> str:
+    name = "temp_module" if field.startswith("temp_module") else field
+    return f"give --unit {name}=UNIT ({_choices(field)}), or another --column"

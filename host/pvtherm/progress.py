@@ -1,0 +1,21 @@
+"""Tells of work that turns out to be long."""
+
+import logging
+import time
+from collections.abc import Iterable, Iterator, Sized
+from typing import TypeVar
+
+log = logging.getLogger(__name__)
+
+T = TypeVar("T")
+_EVERY_S = 2
+
+
+def progress(items: Iterable[T], label: str, unit: int = 1) -> Iterator[T]:
+    total = f" of {len(items)}" if isinstance(items, Sized) else ""
+    told = time.monotonic()
+    for done, item in enumerate(items, 1):
+        yield item
+        if time.monotonic() - told >= _EVERY_S:
+            told = time.monotonic()
+            log.info("%s: %s%s", label, f"{done * unit:,}", total)

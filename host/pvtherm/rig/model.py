@@ -1,0 +1,63 @@
+"""The [model] and [module] tables, which the analysis commands take too."""
+
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from pvrig.thermal import model
+from pvrig.thermal.catalogue import MODELS
+from pvrig.thermal.presets import MODULES, PRESETS
+from pvtherm.rig.table import Table, one_of
+
+
+class Model(Table):
+    id: str = "transient"
+    preset: str | None = None
+    coefficients: dict[str, float] = {}
+    wind_height: float | None = Field(default=None, ge=0.3, le=200)
+
+    @model_validator(mode="after")
+    def _is_in_the_catalogue(self) -> Self:
+        one_of(self.id, MODELS, "model")
+        if self.preset is not None:
+            one_of(self.preset, PRESETS.get(self.id, {}), f"{self.id} preset")
+        MODELS[self.id].resolve(self.coefficients, {})
+        return self
+
+    def settings(self) -> dict[str, Any]:
+        """As pvrig.thermal.predictor takes them."""
+        preset = PRESETS[self.id][self.preset] if self.preset else {}
+        coefficients = preset | self.coefficients
+        return {"id": self.id, "coefficients": coefficients, "wind_height": self.wind_height}
+
+
+def _bounded(coefficient: tuple[str, float, str, float, float]) -> Any:
+    return Field(default=coefficient[1], ge=coefficient[3], le=coefficient[4])
+
+
+class Module(Table):
+    """Temperature coefficients are relative and per K: -0.35 %/K is -0.0035."""
+
+    preset: str | None = None
+    efficiency: float = _bounded(model.EFFICIENCY)
+    gamma: float = _bounded(model.GAMMA)
+    noct: float = _bounded(model.NOCT)
+    delta_t: float = _bounded(model.DELTA_T)
+    power: float | None = Field(default=None, gt=0, le=10_000)
+    v_oc: float | None = Field(default=None, gt=0)
+    i_sc: float | None = Field(default=None, gt=0)
+    v_mp: float | None = Field(default=None, gt=0)
+    i_mp: float | None = Field(default=None, gt=0)
+    beta_voc: float | None = Field(default=None, ge=-0.01, lt=0)
+    alpha_sc: float | None = Field(default=None, ge=-0.005, le=0.005)
+
+    @model_validator(mode="after")
+    def _has_a_known_preset(self) -> Self:
+        if self.preset is not None:
+            one_of(self.preset, MODULES, "module")
+        return self
+
+    def data(self) -> dict[str, float]:
+        defaults = self.model_dump(exclude={"preset"}, exclude_none=True)
+        given = {name: defaults[name] for name in self.model_fields_set & set(defaults)}
+        return defaults | MODULES.get(self.preset or "", {}) | given

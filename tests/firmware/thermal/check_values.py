@@ -1,0 +1,10 @@
+"""Prints every model at two points, on either Python."""
+
+from pvrig.thermal.catalogue import MODELS
+from pvrig.thermal.predictor import Predictor
+
+for name in MODELS:
+    predictor = Predictor({"id": name, "coefficients": {}, "wind_height": None}, {}, 60)
+    a = predictor.step(800, 25, 2, 5)
+    predictor.end_interval(550)
+    print(name, a, predictor.step(350, 31, 5, 5), predictor.step(0, 10, 1, 5))
