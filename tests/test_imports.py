@@ -6,7 +6,7 @@ from support import ROOT
 
 STOCK = {"array", "asyncio", "binascii", "collections", "errno", "gc", "io", "json", "math", "os"}
 STOCK |= {"select", "socket", "ssl", "struct", "sys", "time"}
-PORT = {"machine", "network", "rp2", "esp32", "micropython"}
+PORT = {"machine", "network", "rp2", "onewire"}
 
 
 def imported(source):

@@ -5,13 +5,13 @@ import asyncio
 from pvrig import VERSION, record
 from pvrig.averager import Averager
 from pvrig.clock import Clock
-from pvrig.commands import Commands
 from pvrig.journal import Journal
 from pvrig.outbox import Outbox
 from pvrig.sampler import Sample, Sampler
 from pvrig.thermal import conversions
 from pvrig.thermal.errors import RunningErrors
 from pvrig.thermal.predictor import Predictor
+from pvrig.timekeeper import Timekeeper
 from pvrig.uplink import Uplink
 
 TYPE_CHECKING = False
@@ -34,13 +34,19 @@ class App:
         fields += ["power_expected", "heat_loss"] if "power" in self._module else []
         self._averager = Averager(fields, self.sampler.module_sensors, self._interval // period)
         self._interval_end = 0
-        self._latest = Sample()
+        self.latest = Sample()
         self.journal = Journal(board.storage, config["journal"]["quota_kib"] * 1024, fields)
         self.outbox = Outbox(self.journal, board.storage)
-        self.uplink = Uplink(config, board, self.outbox, self._status, Commands(self).handle)
+        self.uplink = Uplink(config, board, self.outbox, self.status, self._command)
+        self.timekeeper = Timekeeper(config["clock"], board, self.clock, self._date_records)
+        self.sampler.realign()
+        # Each task's name, what counts its `progress`, and how many seconds that may take.
+        self.watched = [("sampler", self.sampler, 2 * period + 30), ("clock", self.timekeeper, 60)]
+        if config["mqtt"]["host"]:
+            self.watched.append(("uplink", self.uplink, config["mqtt"]["keepalive"] + 60))
 
     async def run(self) -> None:
-        await asyncio.gather(self.measure(), self.uplink.run())
+        await asyncio.gather(self.measure(), self.uplink.run(), self.timekeeper.run())
 
     async def measure(self) -> None:
         while True:
@@ -53,8 +59,8 @@ class App:
             if "power" in self._module:
                 self._add_power(sample.values)
             self._averager.add(sample)
-            self._latest = sample
-            self.uplink.offer_live(self._live)
+            self.latest = sample
+            self.uplink.offer_live(self.live)
             if sample.time == end:
                 self._record()
 
@@ -80,28 +86,41 @@ class App:
 
     def _record(self) -> None:
         entry = self._averager.finish()
-        entry["time" if self.clock.is_set() else "uptime"] = self._interval_end
+        entry["time" if self.latest.dated else "uptime"] = self._interval_end
         entry["interval"] = self._interval
         entry["model"] = self.predictor.model_id
         self.journal.append(entry)
+        if self.clock.is_set() and not self.latest.dated:
+            self._date_records()  # the time came while the last sample was being read
         self.uplink.wake()
         self.predictor.end_interval(entry.get("poa_global"))
         self.errors.add(entry.get("poa_global"), entry["temp_predicted"], entry["temp_module"])
 
-    def _live(self) -> "Json":
-        sample = self._latest
+    def _command(self, payload: bytes) -> "Json":
+        from pvrig.commands import Commands
+
+        return Commands(self).handle(payload)
+
+    def _date_records(self) -> None:
+        first = self.journal.date(self.clock.boot_time)
+        if first is not None:
+            self.outbox.rewind(first)
+
+    def live(self) -> "Json":
+        sample = self.latest
         live: Json = {field: record.rounded(field, v) for field, v in sample.values.items()}
-        live["time"] = sample.time if self.clock.is_set() else None
+        live["time"] = sample.time if sample.dated else None
         live["model"] = self.predictor.model_id
         live["flags"] = sample.flags
         return live
 
-    def _status(self) -> "Json":
+    def status(self) -> "Json":
         board = self._board
         return {
             "version": VERSION,
             "uptime": board.uptime_ms() // 1000,
             "reset_cause": board.reset_cause,
+            "last_crash": board.last_crash,
             "free_heap": board.free_heap(),
             "clock": self.clock.source,
             "journal": self.outbox.status(),

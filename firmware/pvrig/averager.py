@@ -1,5 +1,7 @@
 """Reduces the samples of one interval to a record."""
 
+from math import atan2, cos, degrees, radians, sin
+
 from pvrig import record
 
 TYPE_CHECKING = False
@@ -21,7 +23,7 @@ class Averager:
         self.samples = 0
         self._totals = [0.0] * len(self._fields)
         self._counts = [0] * len(self._fields)
-        self._gust = 0.0
+        self._gust = self._north = self._east = 0.0
         self._flags: set[str] = set()
 
     def add(self, sample: "Sample") -> None:
@@ -35,6 +37,10 @@ class Averager:
                 self._totals[i] += value
                 self._counts[i] += 1
         self._gust = max(self._gust, sample.values.get("wind_gust") or 0.0)
+        direction = sample.values.get("wind_direction")
+        if direction is not None:
+            self._north += cos(radians(direction))
+            self._east += sin(radians(direction))
 
     def finish(self) -> "Json":
         """Return the interval's values and flags, and start the next interval."""
@@ -45,6 +51,8 @@ class Averager:
             result[field] = record.rounded(field, mean)
         if result.get("wind_gust") is not None:
             result["wind_gust"] = record.rounded("wind_gust", self._gust)
+        if result.get("wind_direction") is not None:
+            result["wind_direction"] = round(degrees(atan2(self._east, self._north))) % 360
         mean = record.module_mean(result, self._module_sensors)
         result["temp_module"] = record.rounded("temp_module", mean)
         if self.samples < self._expected:

@@ -13,22 +13,24 @@ class Clock:
     def __init__(self, board: "Board") -> None:
         self._uptime_ms = board.uptime_ms
         self.source = "unset"
-        self.offset_ms = 0
         self.steps = 0
+        self.boot_time = 0  # Unix seconds at zero uptime, as first learnt
+        self._offset_ms = 0
         now = board.time()
         if now is not None:
-            self.source = "rtc"
-            self.offset_ms = now * 1000 - board.uptime_ms()
+            self.set(now * 1000, "rtc")
 
     def is_set(self) -> bool:
         return self.source != "unset"
 
     def now_ms(self) -> int:
-        return self._uptime_ms() + self.offset_ms
+        return self._uptime_ms() + self._offset_ms
 
     def set(self, unix_ms: int, source: str) -> None:
         change = unix_ms - self.now_ms()
-        self.offset_ms += change
+        self._offset_ms += change
+        if not self.is_set():
+            self.boot_time = (self._offset_ms + 500) // 1000
         self.source = source
         if abs(change) > _STEP_MS:
             self.steps += 1

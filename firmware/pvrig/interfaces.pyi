@@ -5,6 +5,7 @@ from collections.abc import Awaitable, Callable
 from typing import Any, Protocol, TypeAlias
 
 Json: TypeAlias = dict[str, Any]
+Streams: TypeAlias = tuple[StreamReader, StreamWriter]
 Wait: TypeAlias = Callable[[int], Awaitable[None]]
 """Sleeps for a number of milliseconds."""
 
@@ -22,19 +23,44 @@ class Counter(Protocol):
     def take(self) -> int:
         """The pulses counted since the last call."""
 
+class Rs485(Protocol):
+    def write(self, data: bytes) -> None: ...
+    def read(self) -> bytes | None:
+        """Whatever has arrived, without waiting."""
+
+class OneWire(Protocol):
+    def reset(self) -> bool:
+        """True if any device is present."""
+
+    def write(self, data: bytes, /) -> None: ...
+    def readinto(self, data: bytearray, /) -> None: ...
+
 class Buses(Protocol):
     def spi(self, cs: int, mode: int) -> SpiDevice: ...
     def i2c(self) -> I2c: ...
-    def counter(self, pin: int) -> Counter: ...
+    def rs485(self) -> Rs485: ...
+    def onewire(self, pin: int) -> OneWire: ...
+    @property
+    def counter(self) -> Callable[[int, float], Counter]:
+        """Makes one from a pin and a debounce time in ms."""
 
 class Network(Protocol):
-    async def open(self, host: str, port: int) -> tuple[StreamReader, StreamWriter]: ...
+    """Failures raise OSError. `join` and `time_ms` bound their own waits."""
+
+    async def join(self) -> None: ...
+    def suspect(self) -> None:
+        """The broker has gone quiet: make the next `join` start afresh."""
+
+    async def open(self, host: str, port: int) -> Streams: ...
+    async def time_ms(self, server: str) -> int | None:
+        """Unix time by NTP, or None while there is no network."""
 
 class Board(Protocol):
     name: str
     storage: str
     """The directory that stands for flash."""
     reset_cause: str
+    last_crash: str | None
     @property
     def buses(self) -> Buses: ...
     @property
@@ -47,5 +73,6 @@ class Board(Protocol):
     def time(self) -> int | None:
         """Unix seconds from the board's own clock, or None when it cannot be trusted."""
 
+    def set_time(self, unix: int) -> None: ...
     def free_heap(self) -> int | None: ...
     def log(self, text: str) -> None: ...

@@ -37,6 +37,12 @@ class Outbox:
         clipped = [[max(a, self._journal.first), min(b, self._sent)] for a, b in ranges]
         self._requested = [pair for pair in clipped if pair[0] <= pair[1]]
 
+    def rewind(self, seq: int) -> None:
+        """Send everything from `seq` on again."""
+        self._sent = min(self._sent, seq - 1)
+        self._in_flight = ([1, 0], 0)
+        self.save()
+
     def take(self) -> "Iterator[Json]":
         """The next batch of records. The same ones come again until `acknowledge` is called."""
         pending = self._requested[0] if self._requested else [self._sent + 1, self._journal.last]

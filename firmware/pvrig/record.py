@@ -32,6 +32,7 @@ REASONS = (
     "out_of_range",
     "no_input",
     "wind_assumed",
+    "device_error",
 )
 
 _MODULE_SENSOR = "temp_module_"

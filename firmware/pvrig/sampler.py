@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from pvrig.interfaces import Board, Json
 
 _POLL_MS = 1000
-_SLACK_MS = 50  # for bus traffic and scheduling, on top of the conversion times
+SLACK_MS = 50  # for bus traffic and scheduling, on top of the conversion times
 
 
 class Sample:
@@ -17,7 +17,7 @@ class Sample:
     def __init__(self) -> None:
         self.time = 0
         self.elapsed = 0.0
-        self.stepped = False
+        self.stepped = self.dated = False
         self.values: dict[str, float | None] = {}
         self.flags: list[str] = []
 
@@ -35,7 +35,7 @@ class Channel:
 
     async def read(self) -> float | None:
         try:
-            value = await self.sensor.read() * self._gain + self._offset
+            value = self._calibrated(await self.sensor.read())
             if not self._low <= value <= self._high:
                 raise sensors.SensorFault("out_of_range", f"it reads {value:.1f} {self._unit}")
         except sensors.SensorFault as fault:
@@ -47,27 +47,43 @@ class Channel:
             return value
         return None
 
+    def extra(self, field: str) -> float | None:
+        if self.fault:
+            return None
+        value: float = getattr(self.sensor, field)
+        return self._calibrated(value) if field == "wind_gust" else value
+
+    def _calibrated(self, value: float) -> float:
+        value = value * self._gain + self._offset
+        return value % 360 if self.field == "wind_direction" else value
+
 
 class Sampler:
     def __init__(self, specs: "list[Json]", period: int, board: "Board", clock: "Clock") -> None:
+        self.progress = 0
         self._board = board
         self._clock = clock
         self._period_ms = period * 1000
-        self._tick_ms = self._last_tick()
-        self._steps = clock.steps
         self._sampled_ms = self._polled_ms = board.uptime_ms()
-        self.channels = [Channel(s, sensors.load(s, board.buses, self._wait)) for s in specs]
+        self.channels = [Channel(s, sensors.load(s, board.buses, self.wait)) for s in specs]
         self.fields = [f for c in self.channels for f in (c.field,) + c.sensor.extras]
         self.module_sensors = [f for f in self.fields if record.is_module_sensor(f)]
         # Reading starts this early, so that a sample lies inside the interval that it ends.
-        self.lead_ms = sum(c.sensor.read_ms for c in self.channels) + _SLACK_MS
+        self.lead_ms = sum(c.sensor.read_ms for c in self.channels) + SLACK_MS
         self._poll(board.uptime_ms())
+        self.realign()
+
+    def realign(self) -> None:
+        """Start from the clock as it now stands, with no step to flag."""
+        self._tick_ms = self._last_tick()
+        self._steps = self._clock.steps
 
     async def next(self) -> Sample:
         """Wait for the next multiple of the period, and return the sample that ends there."""
         await self._wait_for_tick()
         sample = Sample()
         sample.time = self._tick_ms // 1000
+        sample.dated = self._clock.is_set()
         sample.stepped = self._steps != self._clock.steps
         self._steps = self._clock.steps
         now = self._board.uptime_ms()
@@ -76,6 +92,7 @@ class Sampler:
         for channel in self.channels:
             await self._read(channel, sample)
         sample.values["temp_module"] = record.module_mean(sample.values, self.module_sensors)
+        self.progress += 1
         return sample
 
     async def _read(self, channel: Channel, sample: Sample) -> None:
@@ -83,7 +100,7 @@ class Sampler:
         sample.values[channel.field] = await channel.read()
         fault = channel.fault
         for extra in channel.sensor.extras:
-            sample.values[extra] = None if fault else getattr(channel.sensor, extra)
+            sample.values[extra] = channel.extra(extra)
         if fault:
             sample.flags.append(channel.field + ":" + fault.reason)
             if not before or before.reason != fault.reason:
@@ -92,7 +109,7 @@ class Sampler:
             self._board.log(f"{channel.field}: working again")
 
     def _last_tick(self) -> int:
-        return self._clock.now_ms() // self._period_ms * self._period_ms
+        return (self._clock.now_ms() + self.lead_ms) // self._period_ms * self._period_ms
 
     async def _wait_for_tick(self) -> None:
         clock, period = self._clock, self._period_ms
@@ -107,9 +124,9 @@ class Sampler:
             if remaining <= 0:
                 self._tick_ms = tick
                 return
-            await self._wait(min(remaining, period))
+            await self.wait(min(remaining, period))
 
-    async def _wait(self, ms: int) -> None:
+    async def wait(self, ms: int) -> None:
         """Sleep, waking each second for the sensors that count between samples."""
         board = self._board
         now = board.uptime_ms()

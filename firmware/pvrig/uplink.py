@@ -37,6 +37,7 @@ class Uplink:
         on_command: "Callable[[bytes], Json]",
     ) -> None:
         self.connected = False
+        self.progress = 0
         self._settings: Json = config["mqtt"]
         self._device: str = config["device"]
         self._topic: str = self._settings["prefix"] + "/" + self._device + "/"
@@ -64,13 +65,17 @@ class Uplink:
         self.wake()
 
     async def run(self) -> None:
+        if not self._settings["host"]:
+            return
         timer = asyncio.create_task(self._count_seconds())
         reported = ""
         try:
             while not self._stopping:
                 try:
-                    await self._session()
+                    await self.session()
                 except _LINK_ERRORS as error:
+                    if isinstance(error, asyncio.TimeoutError) or self._backoff == _MAX_BACKOFF_S:
+                        self._board.network.suspect()
                     problem = str(error) or "no answer in time"
                     if problem != reported or self._backoff == 1:
                         reported = problem
@@ -91,6 +96,7 @@ class Uplink:
     async def _idle(self) -> None:
         await self._activity.wait()
         self._activity.clear()
+        self.progress += 1
 
     async def _back_off(self) -> None:
         # The random part keeps a field of rigs from returning in step.
@@ -100,14 +106,17 @@ class Uplink:
             await self._idle()
 
     async def _in_time(self, step: "Awaitable[T]") -> "T":
+        self.progress += 1
         return await asyncio.wait_for(step, self._settings["keepalive"] / 2)
 
-    async def _session(self) -> None:
+    async def session(self) -> None:
+        """One connection, from joining the network to `stop` or the first error."""
         settings = self._settings
+        await self._board.network.join()
         streams = await self._in_time(self._board.network.open(settings["host"], settings["port"]))
         client = Client(streams[0], streams[1], self._activity)
         try:
-            will = self._encode({"online": False, "board": self._board.name})
+            will = self.encode({"online": False, "board": self._board.name})
             client.connect(
                 self._topic[:-1].replace("/", "-"),
                 settings["keepalive"],
@@ -140,10 +149,10 @@ class Uplink:
         while not self._stopping:
             while client.inbox:
                 reply = self._on_command(client.inbox.pop(0))
-                client.publish(self._topic + "reply", self._encode(reply))
+                client.publish(self._topic + "reply", self.encode(reply))
                 changed = True
             if self._live:
-                client.publish(self._topic + "live", self._encode(self._live()), qos=0)
+                client.publish(self._topic + "live", self.encode(self._live()), qos=0)
                 self._live = None
             sending = self._outbox.backlog() > 0
             if sending:
@@ -163,14 +172,14 @@ class Uplink:
 
     async def _send_records(self, client: Client) -> None:
         for record in self._outbox.take():
-            client.publish(self._topic + "record", self._encode(record))
+            client.publish(self._topic + "record", self.encode(record))
             await client.send()
 
     def _publish_status(self, client: Client) -> None:
         status = dict(self._status(), online=not self._stopping, board=self._board.name)
-        client.publish(self._topic + "status", self._encode(status), retain=True)
+        client.publish(self._topic + "status", self.encode(status), retain=True)
 
-    def _encode(self, fields: "Json") -> str:
+    def encode(self, fields: "Json") -> str:
         message: Json = OrderedDict((("v", WIRE_VERSION), ("device", self._device)))
         message.update(fields)
         return json.dumps(message)

@@ -42,10 +42,10 @@ def run_demo(port: int, open_browser: bool) -> None:
 
 @contextmanager
 def _simulated_rig(broker: BrokerUrl, state: str) -> Iterator[None]:
-    content = rig.read(rig.REFERENCE) | {"device": "demo", "mqtt": {"broker": str(broker)}}
+    content = rig.reference() | {"device": "demo", "mqtt": {"broker": str(broker)}}
     start = (int(time.time()) // _DAY - 30) * _DAY  # far enough back not to run into the future
     clock = VirtualClock(start, None, None)
-    config = rig.validate(content).board_config()
+    config = simulation.configure(content)
     app = simulation.build(config, GeneratedWeather(_SEED, start), clock, state, _SEED)
 
     async def slow_down() -> None:

@@ -70,6 +70,7 @@ class Status(Message):
     version: Text | None = None
     uptime: Count | None = None
     reset_cause: Text | None = None
+    last_crash: Text | None = None
     free_heap: Count | None = None
     clock: Text | None = None
     journal: JournalRange | None = None

@@ -69,7 +69,7 @@ def table(rigs: dict[str, Json]) -> Table:
             values["residual"] = rig["temp_predicted"] - rig["temp_module"]
         result.add_row(
             Text(device),
-            "online" if rig.get("online", True) else "offline",
+            "USB" if rig.get("usb") else "online" if rig.get("online", True) else "offline",
             f"{datetime.fromtimestamp(rig['time'], UTC):%H:%M:%S}" if rig.get("time") else "-",
             *(
                 "-" if values.get(name) is None else f"{values[name]:.{digits}f}"

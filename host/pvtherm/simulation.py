@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from pvrig.app import App
 from pvrig.record import is_module_sensor
 from pvtherm.errors import UserError
+from pvtherm.rig import Rig, checks
 from pvtherm.sim.board import SimulatedBoard
 from pvtherm.sim.clock import VirtualClock
 from pvtherm.sim.replay import ReplayedWeather
@@ -15,15 +16,17 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+def configure(content: dict[str, Any]) -> dict[str, Any]:
+    rig = Rig.checked(content)
+    if problems := list(checks.readings(rig)):
+        raise UserError("; ".join(problems))
+    return rig.board_config()
+
+
 def build(
     config: dict[str, Any], weather: Weather, clock: VirtualClock, state: str, seed: int
 ) -> App:
-    app = App(config, SimulatedBoard(config, weather, clock, state, seed))
-    if app.sampler.lead_ms > 1000 * config["timing"]["sample"]:
-        raise UserError(
-            f"reading these sensors takes {app.sampler.lead_ms} ms: lengthen the sample interval"
-        )
-    return app
+    return App(config, SimulatedBoard(config, weather, clock, state, seed))
 
 
 def replay(table: "pd.DataFrame") -> ReplayedWeather:

@@ -12,8 +12,8 @@ NOON = 1797595200
 
 
 def config(broker="mqtt://127.0.0.1:1", keepalive=60, **changes):
-    content = rig.read(rig.REFERENCE) | {"mqtt": {"broker": broker, "keepalive": keepalive}}
-    return rig.validate(content | changes).board_config()
+    content = rig.reference() | {"mqtt": {"broker": broker, "keepalive": keepalive}}
+    return rig.Rig.checked(content | changes).board_config()
 
 
 def record(**changes):

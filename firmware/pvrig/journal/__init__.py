@@ -83,6 +83,8 @@ class Journal:
     def date(self, offset: int) -> int | None:
         """Give this boot's undated records the time uptime + `offset`. Return the first `seq`."""
         starts = [start for start in self._undated if start in self._starts]
+        if starts:
+            self._writing = None
         for start in starts:
             flash.save(self._path(start) + ".time", {"offset": offset})
         self._undated = []

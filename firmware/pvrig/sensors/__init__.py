@@ -20,7 +20,9 @@ class Sensor:
     It sets the chip up on every read, so one that lost power or was plugged back in recovers.
     """
 
-    read_ms = 0  # the time that `read` spends waiting
+    # The time that `read` spends waiting. A wait can fall 1 ms short, so each is that much longer
+    # than the datasheet's.
+    read_ms = 0
     extras: tuple[str, ...] = ()  # further fields, left in attributes of that name by `read`
 
     async def read(self) -> float:
@@ -37,3 +39,11 @@ def load(spec: "Json", buses: "Buses", wait: "Wait") -> Sensor:
     module = __import__("pvrig.sensors." + name, None, None, (name,))
     sensor: Sensor = getattr(module, name[0].upper() + name[1:])(spec, buses, wait)
     return sensor
+
+
+def reflected_crc(data: bytes | bytearray, polynomial: int, crc: int) -> int:
+    for byte in data:
+        crc ^= byte
+        for _ in range(8):
+            crc = crc >> 1 ^ polynomial if crc & 1 else crc >> 1
+    return crc

@@ -8,8 +8,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pvrig.interfaces import Buses, Json, Wait
 
-INPUTS = ("0-1", "0-3", "1-3", "2-3", "0", "1", "2", "3")  # in the order of the MUX codes
-RANGES_MV = (6144, 4096, 2048, 1024, 512, 256)  # in the order of the PGA codes
+_INPUTS = ("0-1", "0-3", "1-3", "2-3", "0", "1", "2", "3")  # in the order of the MUX codes
+_RANGES_MV = (6144, 4096, 2048, 1024, 512, 256)  # in the order of the PGA codes
 _RESULT, _CONFIG = 0, 1
 _START_OR_IDLE = 0x8000
 _SINGLE_SHOT_8_PER_S_NO_COMPARATOR = 0x0103
@@ -18,6 +18,8 @@ _FULL_SCALE = 32768
 
 
 class Ads1115(Sensor):
+    """The signal is zero_uv + sensitivity x value. A current loop is sound within live_uv."""
+
     read_ms = _CONVERSION_MS
 
     def __init__(self, spec: "Json", buses: "Buses", wait: "Wait") -> None:
@@ -27,11 +29,11 @@ class Ads1115(Sensor):
         self._word = bytearray(2)
         self._config = (
             _START_OR_IDLE
-            | INPUTS.index(spec["input"]) << 12
-            | RANGES_MV.index(spec["range_mv"]) << 9
+            | _INPUTS.index(spec["input"]) << 12
+            | _RANGES_MV.index(spec["range_mv"]) << 9
             | _SINGLE_SHOT_8_PER_S_NO_COMPARATOR
         )
-        self._units_per_count: float = spec["range_mv"] * 1000 / _FULL_SCALE / spec["sensitivity"]
+        self.spec = spec
 
     async def read(self) -> float:
         # A start during a conversion is ignored, and would return another input's value.
@@ -44,7 +46,13 @@ class Ads1115(Sensor):
         counts = self._register(_RESULT, ">h")
         if counts in (-_FULL_SCALE, _FULL_SCALE - 1):
             raise SensorFault("saturated", "the signal is beyond range_mv, or an input floats")
-        return counts * self._units_per_count
+        microvolts = counts * self.spec["range_mv"] * 1000 / _FULL_SCALE
+        low, high = self.spec["live_uv"] or (microvolts, microvolts)
+        if microvolts < low:
+            raise SensorFault("open_circuit", "under 3.8 mA: the loop is open or has no power")
+        if microvolts > high:
+            raise SensorFault("device_error", "over 20.5 mA: a short, or the transmitter's alarm")
+        return float((microvolts - self.spec["zero_uv"]) / self.spec["sensitivity"])
 
     def _register(self, pointer: int, layout: str) -> int:
         self._i2c.writeto(self._address, bytes((pointer,)))

@@ -12,7 +12,7 @@ _ONE_SHOT, _OPEN_CIRCUIT_TEST, _FILTER_50_HZ = 0x40, 0x10, 0x01
 # CR1 and MASK. MASK differs from its power-on value, so a reset during a read shows too.
 _SETTINGS = (0x03, 0x00)  # type K, one sample; no fault masked
 _OUT_OF_RANGE, _BAD_VOLTAGE, _OPEN = 0xC0, 0x02, 0x01
-_CONVERSION_MS = {50: 200, 60: 170}  # with the 15 ms open-circuit test
+_CONVERSION_MS = {50: 201, 60: 171}  # with the 15 ms open-circuit test
 
 
 class Max31856(Sensor):

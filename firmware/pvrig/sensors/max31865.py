@@ -12,9 +12,9 @@ _BIAS, _ONE_SHOT, _THREE_WIRE, _CLEAR_FAULTS, _FILTER_50_HZ = 0x80, 0x20, 0x10, 
 _FAULT_CYCLE_START, _FAULT_CYCLE_FINISH = 0x08, 0x0C
 _HIGH, _LOW, _REFIN_HIGH, _LEAD_GROUNDED, _BAD_VOLTAGE = 0x80, 0x40, 0x20, 0x18, 0x04
 _FULL_SCALE = 32768
-_BIAS_MS = 10  # 10.5 input time constants and 1 ms
-_FAULT_STEP_MS = 3  # 5 time constants of 4300 ohm and 100 nF, too slow for the automatic cycle
-_CONVERSION_MS = {50: 66, 60: 55}
+_BIAS_MS = 11  # 10.5 input time constants and 1 ms
+_FAULT_STEP_MS = 4  # 5 time constants of 4300 ohm and 100 nF, too slow for the automatic cycle
+_CONVERSION_MS = {50: 67, 60: 56}
 _A, _B = 3.9083e-3, -5.775e-7  # Callendar-Van Dusen
 _LOWEST, _HIGHEST = 0.6, 1.8  # of R0: about -100 and 210 C
 

@@ -15,7 +15,8 @@ class Pulse(Sensor):
     extras = ("wind_gust",)
 
     def __init__(self, spec: "Json", buses: "Buses", wait: "Wait") -> None:
-        self._counter = buses.counter(spec["pin"])
+        self._counter = buses.counter(spec["pin"], spec["debounce_ms"])
+        self._wait = wait
         self._slope: float = spec["slope"]
         self._intercept: float = spec["intercept"]
         self._polled_ms: int | None = None
@@ -44,13 +45,14 @@ class Pulse(Sensor):
             recent.pop(0)
 
     async def read(self) -> float:
+        if not self._recent and not self._failed:
+            await self._wait(1000)  # just started: nothing has been counted yet
         pulses, ms, peak, failed = self._pulses, self._ms, self._peak, self._failed
         self._pulses, self._ms, self._peak, self._failed = 0, 0, 0.0, False
         if failed:
             raise SensorFault("absent", "the pulse counter cannot be read")
-        if not ms:
-            raise SensorFault("timeout", "nothing has been counted yet")
-        speed = self._speed(pulses, ms)
+        # Samples a second apart can fall between the same two polls.
+        speed = self._speed(pulses, ms) if ms else self._speed(*self._recent[-1])
         self.wind_gust = max(peak, speed)
         return speed
 

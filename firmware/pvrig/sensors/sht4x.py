@@ -6,8 +6,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pvrig.interfaces import Buses, Json, Wait
 
-_MEASURE = b"\xfd"  # high repeatability
-
 
 def crc8(word: int) -> int:
     """Polynomial 0x31 from 0xFF, over the word's two bytes."""
@@ -19,6 +17,8 @@ def crc8(word: int) -> int:
 
 class Sht4x(Sensor):
     read_ms = 10  # 8.3 at most
+    MEASURE = b"\xfd"  # high repeatability
+    HUMIDITY = (125, -6)  # span and offset
 
     def __init__(self, spec: "Json", buses: "Buses", wait: "Wait") -> None:
         self._i2c = buses.i2c()
@@ -29,10 +29,11 @@ class Sht4x(Sensor):
         self.relative_humidity = 0.0
 
     async def read(self) -> float:
-        self._i2c.writeto(self._address, _MEASURE)
+        self._i2c.writeto(self._address, self.MEASURE)
         await self._wait(self.read_ms)
         self._i2c.readfrom_into(self._address, self._reply)
-        self.relative_humidity = min(max(125 * self._share(3) - 6, 0.0), 100.0)
+        span, offset = self.HUMIDITY
+        self.relative_humidity = min(max(span * self._share(3) + offset, 0.0), 100.0)
         return 175 * self._share(0) - 45
 
     def _share(self, start: int) -> float:

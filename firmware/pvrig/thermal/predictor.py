@@ -1,7 +1,6 @@
 """Runs one model sample by sample. It never sees the measured module temperature."""
 
 from pvrig.thermal import ASSUMED_WIND
-from pvrig.thermal.catalogue import MODELS
 from pvrig.thermal.conversions import wind_factor
 from pvrig.thermal.models import remaining
 
@@ -17,6 +16,8 @@ class Predictor:
     """
 
     def __init__(self, settings: "dict[str, Any]", module: "dict[str, Any]", interval: int) -> None:
+        from pvrig.thermal.catalogue import MODELS  # on demand: a board keeps only its own model
+
         self.model_id: str = settings["id"]
         self._model = model = MODELS[self.model_id]
         self._values = model.resolve(settings["coefficients"], module)

@@ -41,6 +41,10 @@ def add_database(parser: ArgumentParser) -> None:
     parser.add_argument("--db", default="pvtherm.db", help="SQLite file (default: %(default)s)")
 
 
+def add_serial_port(parser: ArgumentParser) -> None:
+    parser.add_argument("--port", help="such as /dev/ttyACM0 or COM3 (default: the one board)")
+
+
 def add_page_port(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--port", type=port, default=8050, help="the page's port (default: 8050, or a free one)"

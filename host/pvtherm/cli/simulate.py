@@ -47,7 +47,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     import asyncio
 
-    from pvtherm import rig, simulation
+    from pvtherm import simulation
     from pvtherm.sim.clock import VirtualClock
     from pvtherm.sim.run import run as run_rig
 
@@ -59,7 +59,7 @@ def run(arguments: Namespace) -> None:
     ):
         if arguments.weather:
             weather, start, end = _replayed(arguments, content)
-        config = rig.validate(content).board_config()
+        config = simulation.configure(content)
         if not arguments.weather:
             weather, start, end = _generated(arguments, config["timing"]["record"], str(state))
         clock = VirtualClock(start, end, arguments.speed)
@@ -76,7 +76,10 @@ def run(arguments: Namespace) -> None:
 def _rig_content(arguments: Namespace) -> dict[str, Any]:
     from pvtherm import rig
 
-    content = rig.read(arguments.rig) if arguments.rig else rig.read(rig.REFERENCE)
+    if arguments.rig:
+        rig.load(arguments.rig)
+    content = rig.read(arguments.rig) if arguments.rig else rig.reference()
+    content["wifi"] = None
     if arguments.device is not None or not arguments.rig:
         content["device"] = "sim-1" if arguments.device is None else arguments.device
     if arguments.model:

@@ -1,19 +1,26 @@
 """The rig file: its schema, and reading it."""
 
+import codecs
 import tomllib
 from pathlib import Path
 from typing import Any
 
 from pvtherm.errors import UserError
+from pvtherm.rig import checks
 from pvtherm.rig.schema import Rig
+from pvtherm.rig.template import template
 
-REFERENCE = Path(__file__).with_name("reference.toml")
+__all__ = ["Rig", "load", "read", "read_table", "reference"]
 
 
 def read(path: Path) -> dict[str, Any]:
+    data = path.read_bytes()
+    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))  # as PowerShell's > writes
     try:
-        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except (tomllib.TOMLDecodeError, UnicodeError) as error:
+        return tomllib.loads("\n".join(data.decode("utf-16" if wide else "utf-8-sig").splitlines()))
+    except UnicodeError:
+        raise UserError(f"{path} is not UTF-8 text: save it as that") from None
+    except tomllib.TOMLDecodeError as error:
         raise UserError(f"{path} is not valid TOML: {error}") from None
 
 
@@ -24,5 +31,18 @@ def read_table(path: Path, name: str) -> Any:
     return content[name]
 
 
-def validate(content: dict[str, Any]) -> Rig:
-    return Rig.checked(content)
+def reference() -> dict[str, Any]:
+    """The reference rig, with no network."""
+    return tomllib.loads(template("pico_w")) | {"wifi": None, "mqtt": {}}
+
+
+def load(path: Path) -> Rig:
+    """A rig that is fit to deploy."""
+    content = read(path)
+    try:
+        rig = Rig.checked(content)
+        if problems := checks.problems(rig):
+            raise UserError("; ".join(problems))
+    except UserError as error:
+        raise UserError(f"{path}: {error}") from None
+    return rig

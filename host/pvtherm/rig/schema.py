@@ -1,12 +1,16 @@
 """What a rig file may say: the one definition. A board gets it completed, as JSON."""
 
+import os
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from pvtherm.broker_url import BrokerUrl
+from pvtherm.errors import UserError
+from pvtherm.rig.boards import BOARDS
 from pvtherm.rig.model import Model, Module
-from pvtherm.rig.table import Table
+from pvtherm.rig.sensors import AnySensor
+from pvtherm.rig.table import Table, one_of
 from pvtherm.topics import DEFAULT_PREFIX, check_device, check_prefix
 
 
@@ -21,84 +25,121 @@ class Timing(Table):
         return self
 
 
-class Mqtt(Table):
-    broker: str = Field(repr=False)
+class Login(Table):
+    password: str | None = Field(default=None, repr=False)
+    password_env: str | None = Field(default=None, pattern=r"^[A-Za-z_]\w*$")
+
+    @model_validator(mode="after")
+    def _has_one_password(self) -> Self:
+        if self.password is not None and self.password_env:
+            raise ValueError("give password or password_env, not both")
+        return self
+
+    def secret(self) -> str | None:
+        if self.password_env and self.password_env not in os.environ:
+            raise UserError(f"password_env: set the environment variable {self.password_env}")
+        return os.environ[self.password_env] if self.password_env else self.password
+
+
+class Wifi(Login):
+    ssid: str = Field(min_length=1, max_length=32)
+    country: str | None = Field(default=None, pattern="^[A-Z]{2}$")
+
+
+class Mqtt(Login):
+    broker: str | None = Field(default=None, repr=False)
+    username: str | None = None
     prefix: Annotated[str, AfterValidator(check_prefix)] = DEFAULT_PREFIX
     keepalive: int = Field(default=60, ge=2, le=3600)
 
+    @model_validator(mode="after")
+    def _has_a_sound_url(self) -> Self:
+        url = self.url()
+        if url and (self.password or self.password_env) and not (self.username or url.username):
+            raise ValueError("a password needs a username")
+        return self
+
+    def url(self) -> BrokerUrl | None:
+        return None if self.broker is None else BrokerUrl.parse(self.broker)
+
+    def settings(self, secrets: bool) -> dict[str, Any]:
+        url = self.url() or BrokerUrl("", 0)
+        return {
+            "host": url.host,
+            "port": url.port,
+            "username": url.username or self.username,
+            "password": (url.password or self.secret()) if secrets else None,
+            "prefix": self.prefix,
+            "keepalive": self.keepalive,
+        }
+
+
+class Clock(Table):
+    ntp: str = "pool.ntp.org"
+    ds3231: bool = False
+
 
 class Journal(Table):
-    quota_kib: int = Field(default=512, ge=64)
+    quota_kib: int | None = Field(default=None, ge=64)
 
 
-class Sensor(Table):
-    gain: float = Field(default=1.0, gt=0)
-    offset: float = 0.0
+class Spi(Table):
+    sck: int
+    mosi: int
+    miso: int
 
 
-class Max31865(Sensor):
-    driver: Literal["max31865"]
-    quantity: Literal["temp_module", "temp_air"]
-    cs: int
-    r0: float = Field(gt=0)
-    r_ref: float = Field(gt=0)
-    wires: Literal[2, 3, 4]
+class I2c(Table):
+    sda: int
+    scl: int
 
 
-class Max31856(Sensor):
-    driver: Literal["max31856"]
-    quantity: Literal["temp_module", "temp_air"]
-    cs: int
-
-
-class Ads1115(Sensor):
-    driver: Literal["ads1115"]
-    quantity: Literal["poa_global"]
-    address: Literal[0x48, 0x49, 0x4A, 0x4B] = 0x48
-    input: Literal["0-1", "0-3", "1-3", "2-3", "0", "1", "2", "3"] = "0-1"
-    range_mv: Literal[6144, 4096, 2048, 1024, 512, 256] = 256
-    sensitivity: float = Field(gt=0)
-
-
-class Sht4x(Sensor):
-    driver: Literal["sht4x"]
-    quantity: Literal["temp_air"]
-    address: Literal[0x44, 0x45, 0x46] = 0x44
-    humidity: bool = True
-
-
-class Pulse(Sensor):
-    driver: Literal["pulse"]
-    quantity: Literal["wind_speed"]
-    pin: int
-    slope: float = Field(gt=0)
-    intercept: float = 0.0
-
-
-AnySensor = Annotated[Max31865 | Max31856 | Ads1115 | Sht4x | Pulse, Field(discriminator="driver")]
+class Rs485(Table):
+    tx: int
+    rx: int
+    de: int | None = None
+    baud: Literal[2400, 4800, 9600, 19200, 38400, 57600, 115200]
+    parity: Literal["none", "even", "odd"]
+    stop_bits: Literal[1, 2] = 1
 
 
 class Rig(Table):
     version: Literal[1]
     device: Annotated[str, AfterValidator(check_device)]
+    board: Annotated[str, AfterValidator(lambda name: one_of(name, BOARDS, "board"))]
     mains_hz: Literal[50, 60]
+    led: int | None = None
     timing: Timing = Timing()
-    mqtt: Mqtt
+    wifi: Wifi | None = None
+    mqtt: Mqtt = Mqtt()
+    clock: Clock = Clock()
     model: Model = Model()
     module: Module = Module()
     journal: Journal = Journal()
+    spi: Spi | None = None
+    i2c: I2c | None = None
+    rs485: Rs485 | None = None
     sensor: list[AnySensor] = Field(min_length=1)
 
-    def board_config(self) -> dict[str, Any]:
-        config = self.model_dump()
-        config["mqtt"] |= vars(BrokerUrl.parse(config["mqtt"].pop("broker")))
+    def board_config(self, secrets: bool = True) -> dict[str, Any]:
+        board = BOARDS[self.board]
+        config = self.model_dump(exclude={"sensor"})
+        if self.wifi:
+            password = self.wifi.secret() if secrets else None
+            config["wifi"] = self.wifi.model_dump(include={"ssid", "country"}) | {
+                "password": password
+            }
+        config["mqtt"] = self.mqtt.settings(secrets)
         config["model"] = self.model.settings()
         config["module"] = self.module.data()
-        config["sensors"] = config.pop("sensor")
+        config["journal"]["quota_kib"] = self.journal.quota_kib or board.quota_kib
+        for bus in ("spi", "i2c", "rs485"):
+            if config[bus]:
+                config[bus]["id"] = board.bus_id(bus, config[bus])
+        config["sensors"] = [s.spec() | {"mains_hz": self.mains_hz} for s in self.sensor]
         modules = 0
         for sensor in config["sensors"]:
             sensor["field"] = sensor.pop("quantity")
-            sensor["mains_hz"] = self.mains_hz
             if sensor["field"] == "temp_module":
                 modules += 1
                 sensor["field"] += f"_{modules}"

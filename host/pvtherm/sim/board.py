@@ -7,26 +7,39 @@ from pvtherm.sim.buses import SimulatedBuses
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pvrig.interfaces import Json
+    from pvrig.interfaces import Json, Streams
     from pvtherm.sim.clock import VirtualClock
     from pvtherm.sim.weather import Weather
 
 
 class HostNetwork:
-    async def open(self, host: str, port: int) -> tuple[asyncio.StreamReader, asyncio.StreamWriter]:
+    """The host is always joined, and the virtual clock needs no NTP."""
+
+    async def join(self) -> None:
+        pass
+
+    def suspect(self) -> None:
+        pass
+
+    async def open(self, host: str, port: int) -> "Streams":
         return await asyncio.open_connection(host, port)
+
+    async def time_ms(self, server: str) -> int | None:
+        return None
 
 
 class SimulatedBoard:
     name = "simulator"
     reset_cause = "power_on"
+    last_crash: str | None = None
+    rtc_error: int | None = 0  # seconds; None is a clock that is unset
 
     def __init__(
         self, config: "Json", weather: "Weather", clock: "VirtualClock", storage: str, seed: int = 0
     ) -> None:
         self.storage = storage
         self.clock = clock
-        self.buses = SimulatedBuses(config["sensors"], weather, clock, seed)
+        self.buses = SimulatedBuses(config, weather, clock, seed)
         self.sleep_ms = clock.sleep_ms
         self.network = HostNetwork()
         self._device = config["device"]
@@ -44,7 +57,10 @@ class SimulatedBoard:
         return self.clock.ms - self._boot_ms
 
     def time(self) -> int | None:
-        return self.clock.ms // 1000
+        return None if self.rtc_error is None else self.clock.ms // 1000 + self.rtc_error
+
+    def set_time(self, unix: int) -> None:
+        self.rtc_error = unix - self.clock.ms // 1000
 
     def free_heap(self) -> int | None:
         return None

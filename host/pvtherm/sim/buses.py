@@ -1,13 +1,14 @@
 """Wires up one simulated chip for each sensor of a rig."""
 
 from pvtherm.sim.chips import Chip, Probe
+from pvtherm.sim.chips.ds3231 import Ds3231
 from pvtherm.sim.noise import Noise
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from pvrig.interfaces import Counter, I2c, Json, SpiDevice
+    from pvrig.interfaces import Counter, I2c, Json, OneWire, Rs485, SpiDevice
     from pvtherm.sim.clock import VirtualClock
     from pvtherm.sim.weather import Weather
 
@@ -18,32 +19,44 @@ class SimulatedBuses:
     """`chips` has each field's chip. The driver "abc" gets the class Abc of chips.abc."""
 
     def __init__(
-        self, specs: "list[Json]", weather: "Weather", clock: "VirtualClock", seed: int
+        self, config: "Json", weather: "Weather", clock: "VirtualClock", seed: int
     ) -> None:
         self.chips: dict[str, Chip] = {}
-        self._wired: dict[tuple[str, int], Any] = {}
-        for i, spec in enumerate(specs):
+        self.wired: dict[tuple[str, Any], Any] = {}
+        for i, spec in enumerate(config["sensors"]):
             name = spec["driver"]
             module = __import__("pvtherm.sim.chips." + name, None, None, (name,))
             kind = getattr(module, name[0].upper() + name[1:])
             place = (kind.BUS, spec[kind.ADDRESS_KEY])
             probe = Probe(spec, weather, clock, Noise(1000 * seed + i + 1))
-            if place in self._wired:
-                self._wired[place].attach(probe)
+            if place in self.wired:
+                self.wired[place].attach(probe)
             else:
-                self._wired[place] = kind(probe)
-            self.chips[spec["field"]] = self._wired[place]
+                self.wired[place] = kind(probe)
+            self.chips[spec["field"]] = self.wired[place]
+        if config["clock"]["ds3231"]:
+            self.ds3231 = self.wired["i2c", 0x68] = Ds3231(clock)
 
     def spi(self, cs: int, mode: int) -> "SpiDevice":
-        chip = self._wired["spi", cs]
+        chip = self.wired["spi", cs]
         chip.mode = mode
         return chip  # type: ignore[no-any-return]
 
     def i2c(self) -> "I2c":
         return self
 
-    def counter(self, pin: int) -> "Counter":
-        return self._wired["pin", pin]  # type: ignore[no-any-return]
+    def counter(self, pin: int, debounce_ms: float) -> "Counter":
+        return self.wired["pin", pin]  # type: ignore[no-any-return]
+
+    def rs485(self) -> "Rs485":
+        return self.wired["rs485", "modbus"]  # type: ignore[no-any-return]
+
+    def onewire(self, pin: int) -> "OneWire":
+        return self.wired["onewire", pin]  # type: ignore[no-any-return]
+
+    def scan(self) -> list[int]:
+        chips = self.wired.items()
+        return [at for (bus, at), chip in chips if bus == "i2c" and chip.fault != "absent"]
 
     def writeto(self, address: int, data: bytes) -> None:
         self._answering(address).write(data)
@@ -52,7 +65,7 @@ class SimulatedBuses:
         data[:] = self._answering(address).read(len(data))
 
     def _answering(self, address: int) -> "Any":
-        chip = self._wired.get(("i2c", address))
+        chip = self.wired.get(("i2c", address))
         if chip is None or chip.fault == "absent":
             raise OSError(_EIO)
         return chip

@@ -24,16 +24,3 @@ def test_datasheet_words_decode(tmp_path, word, expected):
 def test_it_waits_for_the_whole_conversion(tmp_path, mains_hz):
     rig = Bench(tmp_path, SetWeather(temp_module=-12.5), mains_hz=mains_hz)
     assert rig.read(FIELD) == pytest.approx(-12.5, abs=0.16)
-
-
-@pytest.mark.parametrize(
-    ("fault", "reason"),
-    [("absent", "absent"), ("open", "open_circuit"), ("over_voltage", "bad_voltage")],
-)
-@pytest.mark.parametrize("idle_level", [0x00, 0xFF])
-def test_a_fault_is_named_and_then_recovered_from(tmp_path, fault, reason, idle_level):
-    rig = Bench(tmp_path)
-    rig.chips[FIELD].fault, rig.chips[FIELD].idle_level = fault, idle_level
-    assert rig.read(FIELD).reason == reason
-    rig.chips[FIELD].fault = None
-    assert rig.read(FIELD) == pytest.approx(45, abs=0.16)

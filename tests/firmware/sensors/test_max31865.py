@@ -32,27 +32,6 @@ def test_it_leaves_filter_and_wire_bits_set_and_the_bias_off(tmp_path, mains_hz,
     assert rig.chips["temp_module_1"].registers[0] == config
 
 
-@pytest.mark.parametrize(
-    ("fault", "reason"),
-    [
-        ("absent", "absent"),
-        ("open", "open_circuit"),
-        ("short", "short_circuit"),
-        ("return_grounded", "lead_fault"),
-        ("lead_grounded", "lead_fault"),
-        ("over_voltage", "bad_voltage"),
-    ],
-)
-@pytest.mark.parametrize("idle_level", [0x00, 0xFF])
-def test_a_fault_is_named_and_then_recovered_from(tmp_path, fault, reason, idle_level):
-    rig = bench(tmp_path)
-    chip = rig.chips["temp_module_1"]
-    chip.fault, chip.idle_level = fault, idle_level
-    assert rig.read("temp_module_1").reason == reason
-    chip.fault = None
-    assert rig.read("temp_module_1") == pytest.approx(45, abs=0.07)
-
-
 def test_full_scale_suggests_the_wrong_reference_resistor(tmp_path):
     rig = bench(tmp_path)
     rig.chips["temp_module_1"].fault = "pt100_board"

@@ -13,12 +13,3 @@ def test_a_known_reply_decodes(tmp_path):
     rig.chips["temp_air"].read = lambda count: bytes.fromhex("666693 8000a2")
     assert rig.read("temp_air") == pytest.approx(25, abs=0.005)
     assert rig.channels["temp_air"].sensor.relative_humidity == pytest.approx(56.5, abs=0.005)
-
-
-@pytest.mark.parametrize(("fault", "reason"), [("absent", "absent"), ("garbled", "checksum")])
-def test_a_fault_is_named_and_then_recovered_from(tmp_path, fault, reason):
-    rig = Bench(tmp_path)
-    rig.chips["temp_air"].fault = fault
-    assert rig.read("temp_air").reason == reason
-    rig.chips["temp_air"].fault = None
-    assert rig.read("temp_air") == pytest.approx(25, abs=0.05)

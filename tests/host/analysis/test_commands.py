@@ -34,7 +34,7 @@ def test_a_fit_drops_into_predict_and_into_a_rig_file(cli, site, tmp_path):
     table = pd.read_csv(io.StringIO(cli("predict", site, "--rig", tmp_path / "fit.toml").out))
     assert table.time[0] == "2025-03-01T00:05:00+00:00"
     assert table.temp_predicted.to_numpy() == pytest.approx(table.temp_module.to_numpy(), abs=0.01)
-    config = rig.validate(rig.read(rig.REFERENCE) | tomllib.loads(fitted)).board_config()
+    config = rig.Rig.checked(rig.reference() | tomllib.loads(fitted)).board_config()
     assert config["model"]["coefficients"] == pytest.approx({"u0": 22, "u1": 5}, abs=0.01)
 
 

@@ -5,12 +5,16 @@ from pvtherm.sim.chips import Chip, Probe
 _MUX = {"0-1": 0, "0-3": 1, "1-3": 2, "2-3": 3, "0": 4, "1": 5, "2": 6, "3": 7}
 _MICROVOLTS_PER_COUNT = (187.5, 125, 62.5, 31.25, 15.625, 7.8125, 7.8125, 7.8125)
 _PER_SECOND = (8, 16, 32, 64, 128, 250, 475, 860)
+# fmt: off
+_VANE_OHMS = (33000, 6570, 8200, 891, 1000, 688, 2200, 1410,
+              3900, 3140, 16000, 14120, 120000, 42120, 64900, 21880)
+# fmt: on
 
 
 class Ads1115(Chip):
     BUS = "i2c"
     ADDRESS_KEY = "address"
-    FAULTS = ("absent", "slow", "floating")
+    FAULTS = ("absent", "slow", "floating", "open")
 
     def __init__(self, probe: Probe) -> None:
         super().__init__(probe)
@@ -51,5 +55,16 @@ class Ads1115(Chip):
         counts = 32767
         if probe and value is not None and self.fault != "floating":
             step = _MICROVOLTS_PER_COUNT[self._converting >> 9 & 7]
-            counts = round(value * probe.spec["sensitivity"] / step + 0.3 * probe.noise.normal())
+            counts = round(self._microvolts(probe, value) / step + 0.3 * probe.noise.normal())
         self.registers[0] = max(-32768, min(counts, 32767)) & 0xFFFF
+
+    def _microvolts(self, probe: Probe, value: float) -> float:
+        spec, kind = probe.spec, probe.spec.get("kind")
+        if kind == "sparkfun":
+            ohms = 1e9 if self.fault == "open" else _VANE_OHMS[round(value / 22.5) % 16]
+            value = ohms / (ohms + 10_000)
+        elif self.fault == "open":
+            return 0.0
+        elif kind:
+            value = min(value % 360 / spec["sweep"], 1)
+        return float(spec["zero_uv"] + value * spec["sensitivity"])

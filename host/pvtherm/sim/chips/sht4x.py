@@ -23,15 +23,18 @@ class Sht4x(Chip):
     BUS = "i2c"
     ADDRESS_KEY = "address"
     FAULTS = ("absent", "garbled")
+    COMMAND = b"\xfd"
+    CONVERSION_MS = 8.3
+    HUMIDITY = (-6, 119)  # at the lowest and highest code
 
     def __init__(self, probe: Probe) -> None:
         super().__init__(probe)
         self._ready_ms: float | None = None
 
     def write(self, data: bytes) -> None:
-        if data != b"\xfd":
+        if data != self.COMMAND:
             raise OSError(_NACK)
-        self._ready_ms = self.clock.ms + 8.3
+        self._ready_ms = self.clock.ms + self.CONVERSION_MS
 
     def read(self, count: int) -> bytes:
         celsius = self.probe.sense(0.013)
@@ -39,7 +42,9 @@ class Sht4x(Chip):
             raise OSError(_NACK)
         self._ready_ms = None
         humidity = self.probe.weather.value("relative_humidity", self.clock.ms)
-        reply = bytearray(_with_crc((celsius + 45) / 175) + _with_crc(((humidity or 0) + 6) / 125))
+        low, high = self.HUMIDITY
+        wetness = ((humidity or 0) - low) / (high - low)
+        reply = bytearray(_with_crc((celsius + 45) / 175) + _with_crc(wetness))
         if self.fault == "garbled":
             reply[0] ^= 0x08
         return bytes(reply[:count])

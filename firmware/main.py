@@ -1,0 +1,3 @@
+from pvrig.boards import start
+
+start.main()

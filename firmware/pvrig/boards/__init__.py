@@ -1,0 +1,1 @@
+"""Real boards: the only code that imports machine or network."""

@@ -1,0 +1,130 @@
+"""Starts the logger on a board, and restarts it whatever goes wrong."""
+
+import asyncio
+import gc
+import io
+import json
+import os
+import sys
+import time
+
+import machine
+
+from pvrig import VERSION, flash
+from pvrig.app import App
+from pvrig.boards.board import STORAGE, Board
+from pvrig.boards.watchdog import Watchdog
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pvrig.interfaces import Json
+
+_NOTE = STORAGE + "/restart.json"
+_REPL_S = 900  # after Ctrl-C, until the watchdog takes a forgotten board back to logging
+_RESTART_S = 5
+_ON_DEMAND = (("pvrig.thermal", "catalogue"), ("pvrig", "commands"), ("pvrig", "datagrams"))
+
+app: App | None = None
+
+
+class ConfigError(Exception):
+    pass
+
+
+def load() -> "tuple[Json, Board, App]":
+    try:
+        with open("rig.json") as file:
+            config = json.load(file)
+        if config["version"] != 1:
+            raise ValueError("it is of another version")
+        if STORAGE not in os.listdir():
+            os.mkdir(STORAGE)
+        board = Board(config)
+        return config, board, App(config, board)
+    except (OSError, ValueError, KeyError, TypeError, ImportError) as error:
+        raise ConfigError(f"cannot start from rig.json ({error!r}): run pvtherm deploy again")
+
+
+def set_time(unix_ms: int) -> None:
+    """For the REPL. After Ctrl-C, this also dates what was logged with the clock unset."""
+    (app or load()[2]).timekeeper.set(unix_ms, "host")
+
+
+def release() -> None:
+    """Forget the modules that are seldom needed, so that their heap is free for TLS."""
+    for package, name in _ON_DEMAND:
+        if sys.modules.pop(package + "." + name, None):
+            delattr(sys.modules[package], name)
+
+
+def main() -> None:
+    global app
+    watchdog = None
+    print("pvtherm", VERSION)
+    try:
+        try:
+            config, board, app = load()
+            left = flash.load(_NOTE)
+            board.last_crash = left.get("crash")
+            if left.get("cause"):
+                board.reset_cause = left["cause"]
+                note(None, board.last_crash)
+            watchdog = Watchdog(board.port)
+            release()
+            gc.collect()
+            asyncio.run(_run(config, board, app, watchdog))
+        except Exception as error:
+            text = _describe(error)
+            print("error:", text)
+            note("crash", text[-200:])
+            time.sleep(_RESTART_S)
+    except KeyboardInterrupt:
+        if watchdog:
+            watchdog.credit = _REPL_S
+        print(f"stopped: Ctrl-D restarts, and so does the watchdog in {_REPL_S} s")
+        return
+    machine.soft_reset()  # a hard one would clear a Pico's clock
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, ConfigError):
+        return str(error)
+    stream = io.StringIO()
+    sys.print_exception(error, stream)
+    return " ".join(stream.getvalue().split())
+
+
+def note(cause: str | None, crash: str | None) -> None:
+    """Leave word for the next start."""
+    content = {"cause": cause, "crash": crash}
+    try:
+        if flash.load(_NOTE) != content:
+            flash.save(_NOTE, content)
+    except OSError:
+        pass  # a failed flash must not stop the restart
+
+
+async def _run(config: "Json", board: Board, running: App, watchdog: Watchdog) -> None:
+    async def supervise() -> None:
+        stalled = await watchdog.supervise(running.watched)
+        print("error: stalled:", stalled)
+        note("watchdog", "stalled: " + stalled)
+
+    led = board.port.LED if config["led"] is None else config["led"]
+    await asyncio.gather(running.run(), supervise(), _indicate(running, led))
+
+
+async def _indicate(running: App, led: int | str | None) -> None:
+    """Print each sample, and flash: once when all is well, twice offline, thrice for a fault."""
+    pin = None if led is None else machine.Pin(led, machine.Pin.OUT)
+    shown = running.latest
+    while True:
+        if running.latest is not shown:
+            shown = running.latest
+            print(running.uplink.encode(running.live()))
+        release()
+        flashes = 3 if shown.flags else 1 if running.uplink.connected else 2
+        for step in range(20):
+            if pin and step <= 2 * flashes:
+                pin.value(step < 2 * flashes and step % 2 == 0)
+            await asyncio.sleep(0.1)

@@ -1,0 +1,39 @@
+"""Resets the board unless every task makes progress.
+
+The hardware allows only 8 s, less than a TLS handshake may block for. So a timer feeds it
+out of a credit of seconds, which `supervise` renews for as long as all is well.
+"""
+
+import asyncio
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_CREDIT_S = 45
+
+
+class Watchdog:
+    def __init__(self, port: "Any") -> None:
+        self.credit = _CREDIT_S
+        self._hardware, self._timer = port.watchdog(self._each_second)
+
+    def _each_second(self, _: object) -> None:
+        """A hard interrupt: it must not allocate."""
+        if self.credit > 0:
+            self.credit -= 1
+            self._hardware.feed()
+
+    async def supervise(self, tasks: "list[tuple[str, Any, int]]") -> str:
+        """Return the name of the first whose `progress` stands still for its limit in seconds."""
+        seen = [-1] * len(tasks)
+        still = [0] * len(tasks)
+        while True:
+            for i, (name, task, limit) in enumerate(tasks):
+                still[i] = still[i] + 1 if task.progress == seen[i] else 0
+                seen[i] = task.progress
+                if still[i] > limit:
+                    self.credit = 0
+                    return name
+            self.credit = _CREDIT_S
+            await asyncio.sleep(1)

@@ -1,0 +1,48 @@
+"""DS18B20: a 1-Wire thermometer, with its own supply wire."""
+
+import struct
+from binascii import unhexlify
+
+from pvrig.sensors import Sensor, SensorFault, reflected_crc
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pvrig.interfaces import Buses, Json, Wait
+
+_SKIP_ROM, _MATCH_ROM, _CONVERT, _READ = b"\xcc", b"\x55", b"\x44", b"\xbe"
+_POWER_ON, _FAILED = 0x0550, 0x07FF
+_CONFIG_FIXED_BITS = 0x1F
+
+
+class Ds18b20(Sensor):
+    read_ms = 751
+
+    def __init__(self, spec: "Json", buses: "Buses", wait: "Wait") -> None:
+        self._bus = buses.onewire(spec["pin"])
+        self._wait = wait
+        self._select = _MATCH_ROM + unhexlify(spec["rom"]) if spec["rom"] else _SKIP_ROM
+
+    async def read(self) -> float:
+        self._command(_CONVERT)
+        await self._wait(self.read_ms)
+        self._command(_READ)
+        data = bytearray(9)
+        self._bus.readinto(data)
+        if data == b"\xff" * 9:
+            raise SensorFault("absent", "no sensor on this wire has that rom")
+        if data[4] & _CONFIG_FIXED_BITS != _CONFIG_FIXED_BITS:  # nine zeros pass the checksum
+            raise SensorFault("short_circuit", "the data wire is held low: check the pull-up")
+        if reflected_crc(data, 0x8C, 0):
+            raise SensorFault(
+                "checksum", "a garbled reply: a long cable, or two sensors and no rom"
+            )
+        code: int = struct.unpack_from("<h", data)[0]
+        # Clones give no way to tell a true 85.0000 C from the power-on value.
+        if code in (_POWER_ON, _FAILED):
+            raise SensorFault("bad_voltage", "it lost power while converting: check its supply")
+        return code / 16
+
+    def _command(self, command: bytes) -> None:
+        if not self._bus.reset():
+            raise SensorFault("absent", "no answer: check power, the pin and the 4.7 kohm pull-up")
+        self._bus.write(self._select + command)

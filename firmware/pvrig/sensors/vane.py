@@ -1,0 +1,27 @@
+"""A wind vane on an ADS1115 input: a potentiometer, or SparkFun's ladder of resistors."""
+
+from pvrig.sensors import SensorFault
+from pvrig.sensors.ads1115 import Ads1115
+
+# The share of the supply across the ladder with a 10 kohm pull-up, in steps of 22.5 degrees.
+# fmt: off
+_LADDER = (0.767, 0.396, 0.451, 0.082, 0.091, 0.064, 0.180, 0.124,
+           0.281, 0.239, 0.615, 0.585, 0.923, 0.808, 0.866, 0.686)
+# fmt: on
+_TOLERANCE = 0.035
+
+
+class Vane(Ads1115):
+    """The ADS1115 is scaled to read the share of the supply."""
+
+    async def read(self) -> float:
+        share = await super().read()
+        if self.spec["kind"] == "potentiometer":
+            if not -_TOLERANCE < share < 1 + _TOLERANCE:
+                raise SensorFault("bad_voltage", "the wiper is beyond supply_mv")
+            return float(share * self.spec["sweep"])
+        distance, step = min((abs(share - level), i) for i, level in enumerate(_LADDER))
+        if distance > _TOLERANCE:
+            reason = "open_circuit" if share > 0.5 else "short_circuit"
+            raise SensorFault(reason, "no direction gives this voltage: check wires and pull-up")
+        return 22.5 * step

@@ -1,0 +1,29 @@
+"""Find the mistakes in a rig file, with no board.
+
+Example:
+  pvtherm check rig.toml
+"""
+
+import logging
+import os
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+log = logging.getLogger(__name__)
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="RIG.toml")
+
+
+def run(arguments: Namespace) -> None:
+    from pvtherm.rig import checks, load
+
+    rig = load(arguments.file)
+    for login in (rig.wifi, rig.mqtt):
+        if login and login.password_env and login.password_env not in os.environ:
+            log.warning("set %s before you deploy", login.password_env)
+    print(
+        f"{rig.device} on a {rig.board} is in order: {len(rig.sensor)} sensors, "
+        f"read in {checks.read_ms(rig)} ms of every {rig.timing.sample} s"
+    )

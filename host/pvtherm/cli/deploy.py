@@ -1,0 +1,48 @@
+"""Install the firmware and a rig file on a board, keeping its journal.
+
+Example:
+  pvtherm deploy rig.toml
+"""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from pvtherm.cli import options
+from pvtherm.errors import UserError
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="RIG.toml")
+    options.add_serial_port(parser)
+    parser.add_argument(
+        "--to", type=Path, metavar="DIR", help="only write the files here, to copy by hand"
+    )
+
+
+def run(arguments: Namespace) -> None:
+    from rich.console import Console
+
+    from pvtherm import monitor
+    from pvtherm.deploy import bundle, install
+    from pvtherm.deploy.session import connect
+    from pvtherm.rig import load
+
+    rig = load(arguments.file)
+    files = bundle.build(rig)
+    if arguments.to:
+        _write(arguments.to, files)
+        return
+    with connect(arguments.port) as session:
+        install.check_board(session, rig)
+        install.copy(session, rig, files)
+        Console().print(monitor.table({rig.device: install.start(session, rig) | {"usb": True}}))
+
+
+def _write(folder: Path, files: dict[str, bytes]) -> None:
+    if folder.exists() and any(folder.iterdir()):
+        raise UserError(f"{folder} is not empty: give --to a new folder")
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    for path, content in files.items():
+        (folder / path).parent.mkdir(parents=True, exist_ok=True)
+        (folder / path).write_bytes(content)
+    print(f"Wrote {len(files)} files to {folder}. Its rig.json holds the passwords.")

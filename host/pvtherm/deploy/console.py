@@ -1,0 +1,44 @@
+"""What a running board prints over USB."""
+
+import json
+import logging
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from typing import Any
+
+from serial import Serial, SerialException
+
+from pvtherm import messages
+from pvtherm.deploy.session import open_port
+from pvtherm.errors import UserError
+
+log = logging.getLogger(__name__)
+
+Json = dict[str, Any]
+
+
+def lines(serial: Serial) -> Iterator[Json | str]:
+    """Samples as dicts and the rest as text; an empty text several times a second when quiet."""
+    serial.timeout, pending = 0.2, b""
+    while True:
+        *whole, pending = (pending + serial.read(serial.in_waiting or 1))[-20_000:].split(b"\n")
+        yield ""
+        for line in whole:
+            if not line.startswith(b"{"):
+                text = line.decode(errors="replace").strip()
+                yield "".join(c for c in text if c.isprintable())
+                continue
+            with suppress(ValueError, KeyError):
+                yield messages.parse(f"{json.loads(line)['device']}/live", line)[1]
+
+
+def samples(port: str) -> Iterator[Json]:
+    """It only listens, so logging goes on. Empty dicts mark the passing of time."""
+    with closing(open_port(port).serial) as serial:
+        try:
+            for line in lines(serial):
+                if line and isinstance(line, str):
+                    log.info("%s", line)
+                yield line if isinstance(line, dict) else {}
+        except (SerialException, OSError):
+            raise UserError(f"{port} has gone: the board was reset or unplugged") from None

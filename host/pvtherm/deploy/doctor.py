@@ -1,0 +1,97 @@
+"""Reads every sensor once, and says in plain words what looks wrong."""
+
+import time
+from collections.abc import Iterator
+from statistics import median
+from typing import Any
+
+from mpremote.transport import TransportExecError
+
+from pvrig.record import describe, is_module_sensor
+from pvtherm.deploy.session import Session
+from pvtherm.errors import UserError
+
+Json = dict[str, Any]
+Finding = tuple[str, str, str]  # "ok", "check" or "FAULT"; what it is about; what was found
+
+
+def examine(session: Session) -> Iterator[Finding]:
+    if not session.call("listing", "lib/pvrig"):
+        raise UserError("pvtherm is not on this board: run pvtherm deploy first")
+    session.load("doctor")
+    yield from judge_sensors(session.call("sensors"), *session.call("buses"))
+    yield from _clock(*session.call("clock"))
+    subject = "wifi"
+    try:
+        if joined := session.call("wifi"):
+            weak = joined[1] < -80
+            yield (
+                "check" if weak else "ok",
+                subject,
+                f"{joined[0]}, {joined[1]} dBm" + ", weak" * weak,
+            )
+            subject = "broker"
+            yield "ok", subject, f"{session.call('broker')} took a message"
+    except TransportExecError as error:
+        reason = error.error_output.strip().splitlines()[-1]
+        cure = "" if subject == "wifi" else ". Is it running, and listening beyond loopback?"
+        yield "FAULT", subject, reason.removeprefix("OSError: ").removeprefix("MqttError: ") + cure
+
+
+def judge_sensors(
+    sensors: list[Json], i2c: list[int], roms: dict[int, list[str]]
+) -> Iterator[Finding]:
+    values = {s["field"]: s["value"] for s in sensors if s["value"] is not None}
+    for sensor in sensors:
+        field, value = sensor["field"], sensor["value"]
+        subject = f"{field} ({sensor['driver']})"
+        if sensor["fault"]:
+            text = ": ".join(sensor["fault"]).replace("_", " ", 1)
+            if "address" in sensor and sensor["address"] not in i2c:
+                others = ", ".join(map(hex, i2c))
+                text += (
+                    f". On I2C: {others}" if i2c else ". I2C is silent: are SDA and SCL swapped?"
+                )
+            yield "FAULT", subject, text
+        else:
+            doubt = _doubt(sensor, values)
+            reading = f"{value:.1f} {describe(field)[1]}"
+            yield ("check", subject, f"{reading}: {doubt}") if doubt else ("ok", subject, reading)
+    for pin, found in roms.items():
+        yield (
+            "ok" if found else "check",
+            f"1-Wire on pin {pin}",
+            f"roms: {', '.join(found) or 'none'}",
+        )
+
+
+def _doubt(sensor: Json, values: dict[str, float]) -> str | None:
+    field, value = sensor["field"], values[sensor["field"]]
+    if field == "poa_global" and value < -10:
+        return "negative, so its wires are probably swapped"
+    if field == "poa_global" and value < 5:
+        return "dark. A broken wire reads the same, so try it in the light"
+    if field == "wind_speed" and not value:
+        return "calm. A cut cable reads the same, so spin it and try again"
+    if not is_module_sensor(field):
+        return None
+    thermocouple = sensor["driver"] in ("max31855", "max31856")
+    suspect = "are its wires swapped?" if thermocouple else "check r_ref, wires and the jumpers"
+    others = [v for name, v in values.items() if is_module_sensor(name) and name != field]
+    if value < values.get("temp_air", value) - 10:
+        return f"far colder than the air; {suspect}"
+    if others and abs(value - median(others)) > 5:
+        return f"{value - median(others):+.1f} K from the other module sensors; {suspect}"
+    return None
+
+
+def _clock(now: int | None, chip: str | None) -> Iterator[Finding]:
+    if chip == "absent":
+        yield "FAULT", "ds3231", "no answer at 0x68: check its power and wires"
+    elif chip == "stopped":
+        yield "FAULT", "ds3231", "it has lost the time: check its battery, and deploy again"
+    error = None if now is None else now - time.time()
+    if error is None or abs(error) > 5:
+        yield "check", "clock", "not set" if error is None else f"{error:+.0f} s from this computer"
+    else:
+        yield "ok", "clock", "agrees with this computer"

@@ -1,0 +1,52 @@
+# Runs on the board: gathers facts, and leaves the judging to the host.
+import asyncio
+import binascii
+
+from pvrig.boards import start
+
+config, board, app = start.load()
+
+
+def sensors() -> list[dict[str, object]]:
+    async def sample() -> None:
+        await app.sampler.wait(3000)  # for pulses to count
+        for channel in app.sampler.channels:
+            value, fault = await channel.read(), channel.fault
+            found.append({"value": value, "fault": fault and (fault.reason, fault.hint)})
+
+    found: list[dict[str, object]] = []
+    asyncio.run(sample())
+    return [dict(spec, **found[i]) for i, spec in enumerate(config["sensors"])]
+
+
+def buses() -> tuple[list[int], dict[int, list[str]]]:
+    roms = {}
+    for spec in config["sensors"]:
+        if "rom" in spec:
+            devices = board.buses.onewire(spec["pin"]).scan()
+            roms[spec["pin"]] = [binascii.hexlify(rom).decode() for rom in devices]
+    return board.buses.i2c().scan() if config["i2c"] else [], roms
+
+
+def clock() -> tuple[int | None, str | None]:
+    """The time, and how the DS3231 is."""
+    chip = app.timekeeper.chip
+    try:
+        state = chip and ("running" if chip.read() else "stopped")
+    except OSError:
+        state = "absent"
+    return app.clock.now_ms() // 1000 if app.clock.is_set() else None, state
+
+
+def wifi() -> tuple[str, int] | None:
+    """The address and the signal in dBm."""
+    if not config["wifi"]:
+        return None
+    asyncio.run(board.network.join())
+    return board.network.wlan.ifconfig()[0], board.network.wlan.status("rssi")
+
+
+def broker() -> str:
+    app.uplink.stop()
+    asyncio.run(app.uplink.session())
+    return f"{config['mqtt']['host']}:{config['mqtt']['port']}"

@@ -1,0 +1,125 @@
+"""A connection to a board's REPL through mpremote. Logging pauses for as long as it lasts."""
+
+import ast
+import io
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
+from pathlib import Path
+from typing import Any
+
+from mpremote.transport import TransportError, TransportExecError
+from mpremote.transport_serial import SerialTransport
+from serial import Serial, SerialException
+from serial.tools.list_ports import comports
+
+from pvtherm.errors import UserError
+
+_SCRIPTS = Path(__file__).with_name("scripts")
+# Raspberry Pi, Espressif, MicroPython, and the USB bridges of Silicon Labs, WCH and FTDI.
+_VENDORS = (0x2E8A, 0x303A, 0xF055, 0x10C4, 0x1A86, 0x0403)
+_ANSWER_S = 90
+_SILENCE_S = 10
+_INTERRUPTS = 12
+
+
+def find_port() -> str:
+    ports = [port.device for port in comports() if port.vid in _VENDORS]
+    if len(ports) != 1:
+        found = f"several boards ({', '.join(ports)})" if ports else "no board on USB"
+        raise UserError(f"found {found}: check that the cable carries data, or give --port")
+    return ports[0]
+
+
+def open_port(port: str) -> SerialTransport:
+    try:
+        return SerialTransport(port, timeout=_SILENCE_S)
+    except TransportError:
+        raise UserError(
+            f"cannot open {port}: check its name, close other programs that use it, "
+            "and on Linux join the group dialout"
+        ) from None
+
+
+class Session:
+    def __init__(self, transport: SerialTransport) -> None:
+        self._transport = transport
+        self.serial: Serial = transport.serial
+        self._restarted = False
+
+    def run(self, code: str) -> Any:
+        """What the code prints, as a Python literal. Errors raise TransportExecError."""
+        output, errors = self._transport.exec_raw(f"_credit = 600\n{code}", timeout=_ANSWER_S)
+        if errors:
+            raise TransportExecError(output, errors.decode(errors="replace"))
+        lines = output.decode(errors="replace").strip().splitlines()
+        return ast.literal_eval(lines[-1][1:]) if lines and lines[-1][0] == "=" else None
+
+    def call(self, function: str, *arguments: object) -> Any:
+        """Call a function of a loaded script."""
+        return self.run(f"print('=' + repr({function}(*{arguments!r})))")
+
+    def load(self, script: str) -> None:
+        self.run((_SCRIPTS / f"{script}.py").read_text(encoding="utf-8"))
+
+    def write(self, path: str, content: bytes) -> None:
+        self._transport.fs_writefile(path, content, chunk_size=1024)
+
+    def set_time(self) -> None:
+        self.call("set_time", round(1000 * time.time()))
+
+    def begin(self) -> None:
+        """Stop the firmware, date its undated records, and start from a clean heap."""
+        with redirect_stdout(io.StringIO()):  # mpremote prints what it did not expect
+            self._interrupt()
+            self._transport.enter_raw_repl(soft_reset=False)
+            with suppress(TransportExecError):
+                self.run(
+                    "import sys\napp = sys.modules['pvrig.boards.start'].app\n"
+                    f"app.clock.is_set() or app.timekeeper.set({round(1000 * time.time())}, 'host')"
+                )
+            self._transport.enter_raw_repl()
+        self.load("session")
+
+    def restart(self) -> None:
+        """By a soft reset, which keeps a Pico's clock."""
+        if not self._restarted:
+            self._restarted = True
+            self._interrupt()
+            self._exchange(b"\x04", b"soft reboot")
+
+    def _interrupt(self) -> None:
+        """Reach the ordinary prompt. A Ctrl-C that meets a restart or a TLS handshake is lost."""
+        if not any(self._exchange(b"\r\x03\x02", b">>> ") for _ in range(_INTERRUPTS)):
+            raise TransportError("no prompt")
+
+    def _exchange(self, keys: bytes, answer: bytes) -> bool:
+        self.serial.reset_input_buffer()
+        self.serial.write(keys)
+        self.serial.timeout = 1
+        try:
+            return self.serial.read_until(answer).endswith(answer)
+        finally:
+            self.serial.timeout = _SILENCE_S
+
+
+@contextmanager
+def connect(port: str | None) -> Iterator[Session]:
+    """The firmware is restarted at the end, whatever has happened."""
+    port = port or find_port()
+    transport = open_port(port)
+    session = Session(transport)
+    try:
+        session.begin()
+        yield session
+    except TransportExecError as error:
+        raise UserError(f"the board says: {error.error_output.strip().splitlines()[-1]}") from None
+    except (TransportError, SerialException):
+        raise UserError(
+            f"no answer from MicroPython on {port}: reconnect it and try again"
+        ) from None
+    finally:
+        with suppress(OSError, TransportError):
+            session.restart()
+        with suppress(OSError):
+            transport.close()

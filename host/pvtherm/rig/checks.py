@@ -1,0 +1,123 @@
+"""Whether the parts of a rig file go together. Each problem begins with its key."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pvrig import sensors
+from pvrig.sampler import SLACK_MS
+from pvrig.thermal.catalogue import MODELS
+from pvtherm.rig.boards import BOARDS
+from pvtherm.rig.schema import Rig
+from pvtherm.sim.buses import SimulatedBuses
+from pvtherm.sim.clock import VirtualClock
+from pvtherm.sim.weather import Weather
+
+_SIGNALS = {"spi": ("sck", "mosi", "miso"), "i2c": ("sda", "scl"), "rs485": ("tx", "rx", "de")}
+_INPUTS = ("miso", "rx")
+
+
+def problems(rig: Rig) -> list[str]:
+    return [*_pins(rig), *_buses(rig), *_addresses(rig), *readings(rig), *_network(rig)]
+
+
+def pins(rig: Rig) -> Iterator[tuple[str, int]]:
+    """Every pin in use, with its key. DS18B20s may share one."""
+    for bus, signals in _SIGNALS.items():
+        for signal in signals:
+            if (pin := getattr(getattr(rig, bus), signal, None)) is not None:
+                yield f"{bus}.{signal}", pin
+    if rig.led is not None:
+        yield "led", rig.led
+    wires = set()
+    for key, sensor in _sensors(rig):
+        if "cs" in sensor:
+            yield f"{key}.cs", sensor["cs"]
+        elif "pin" in sensor and (sensor["driver"], sensor["pin"]) not in wires:
+            wires.add((sensor["driver"], sensor["pin"]))
+            yield f"{key}.pin", sensor["pin"]
+
+
+def _sensors(rig: Rig) -> list[tuple[str, dict[str, Any]]]:
+    return [(f"sensor[{n}]", sensor.spec()) for n, sensor in enumerate(rig.sensor, 1)]
+
+
+def _pins(rig: Rig) -> Iterator[str]:
+    board, users = BOARDS[rig.board], dict[int, str]()
+    for key, pin in pins(rig):
+        if pin not in board.usable:
+            why = next((w for group, w in board.reserved.items() if pin in group), "does not exist")
+            yield f"{key}: on a {rig.board}, pin {pin} {why}"
+        elif pin in board.input_only and not key.endswith(_INPUTS):
+            yield f"{key}: pin {pin} is only an input, and has no pull-up"
+        elif users.setdefault(pin, key) != key:
+            yield f"{key}: pin {pin} is also {users[pin]}"
+
+
+def _buses(rig: Rig) -> Iterator[str]:
+    board = BOARDS[rig.board]
+    users = {s.BUS: f"sensor[{n}]" for n, s in enumerate(rig.sensor, 1)}
+    users |= {"i2c": "clock.ds3231"} if rig.clock.ds3231 else {}
+    for bus in _SIGNALS:
+        table = getattr(rig, bus)
+        if table is None and bus in users:
+            yield f"{bus}: {users[bus]} needs this table"
+        elif table and board.bus_id(bus, vars(table)) is None:
+            controllers = board.buses[bus].values()
+            nearest = max(controllers, key=lambda c: sum(getattr(table, s) in c[s] for s in c))
+            for signal, allowed in nearest.items():
+                if getattr(table, signal) not in allowed:
+                    yield f"{bus}.{signal}: with these other pins, it must be one of {allowed}"
+
+
+def _addresses(rig: Rig) -> Iterator[str]:
+    users: dict[object, str] = {}
+    specs = _sensors(rig)
+    for key, s in specs:
+        claims: list[tuple[str, object]] = []
+        if "input" in s:  # inputs may share AIN3 as their negative side
+            claims = [
+                ("input", (s["address"], c)) for c in s["input"].removesuffix("-3").split("-")
+            ]
+        elif "address" in s:
+            claims = [("address", s["address"])]
+        elif "unit" in s:
+            claims = [("unit", (s["unit"], s["function"], s["start"]))]
+        elif "rom" in s:
+            claims = [("rom", (s["pin"], s["rom"]))]
+            if not s["rom"] and sum("rom" in o and o["pin"] == s["pin"] for _, o in specs) > 1:
+                yield f"{key}.rom: needed where sensors share a pin; pvtherm doctor lists them"
+                continue
+        for name, place in claims:
+            if users.setdefault(place, key) != key:
+                yield f"{key}.{name}: {users[place]} has it too"
+
+
+def readings(rig: Rig) -> Iterator[str]:
+    """What matters even to a simulated rig: the quantities, and the time to read them."""
+    users: dict[str, str] = {}
+    for key, sensor in _sensors(rig):
+        quantity = sensor["quantity"]
+        if users.setdefault(quantity, key) != key and quantity != "temp_module":
+            yield f"{key}.quantity: {users[quantity]} already gives {quantity}"
+    model = MODELS[rig.model.id]
+    if "wind_speed" in model.inputs and not model.dynamic and "wind_speed" not in users:
+        yield f"model.id: {rig.model.id} needs a wind_speed sensor"
+    if (needed := read_ms(rig)) > 1000 * rig.timing.sample:
+        yield f"timing.sample: reading the sensors takes {needed} ms, which does not fit"
+
+
+def read_ms(rig: Rig) -> int:
+    """The drivers themselves say, each on a simulated bus of its own."""
+    config, clock, total = rig.board_config(secrets=False), VirtualClock(0, None, None), SLACK_MS
+    for spec in config["sensors"]:
+        buses = SimulatedBuses(config | {"sensors": [spec]}, Weather(), clock, 0)
+        total += sensors.load(spec, buses, clock.sleep_ms).read_ms
+    return total
+
+
+def _network(rig: Rig) -> Iterator[str]:
+    url = rig.mqtt.url()
+    if url and not rig.wifi:
+        yield "wifi: mqtt.broker needs this table"
+    if rig.wifi and not url:
+        yield "mqtt.broker: Wi-Fi is joined only to reach a broker; with none, leave out [wifi]"

@@ -1,0 +1,189 @@
+"""The [[sensor]] tables, and what each tells its driver."""
+
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import Field, model_validator
+
+from pvrig.record import QUANTITIES
+from pvtherm.rig.table import Table, one_of
+
+Temperature = Literal["temp_module", "temp_air"]
+Analogue = Literal["poa_global", "wind_speed", "wind_direction", "temp_air", "temp_module"]
+
+# slope in m/s per Hz, intercept in m/s, debounce in ms
+ANEMOMETERS = {
+    "davis_6410": (1.00584, 0.0, 2.0),
+    "sparkfun": (0.6667, 0.0, 2.0),
+    "nrg_40c": (0.765, 0.35, 0.0),
+    "young_05103": (0.098, 0.0, 0.0),
+    "thies_first_class": (0.0462, 0.21, 0.0),
+}
+# function, first register, type, scale
+PYRANOMETERS = {
+    "kipp_zonen_smp": (4, 2, "smp", 1.0),
+    "hukseflux": (3, 2, "int32", 0.01),
+    "imt": (4, 0, "uint16", 0.1),
+}
+_RANGES_MV = (256, 512, 1024, 2048, 4096, 6144)
+_SUPPLY_MV = 3300
+
+
+class Sensor(Table):
+    BUS: ClassVar[str | None] = None
+
+    gain: float = Field(default=1.0, gt=0)
+    offset: float = 0.0
+
+    def spec(self) -> dict[str, Any]:
+        return self.model_dump()
+
+    def _need(self, *keys: str) -> None:
+        if missing := [key for key in keys if getattr(self, key) is None]:
+            raise ValueError(f"this sensor needs {' and '.join(missing)}")
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        self.spec()
+        return self
+
+
+class Max31865(Sensor):
+    BUS = "spi"
+    driver: Literal["max31865"]
+    quantity: Temperature
+    cs: int
+    r0: float = Field(gt=0)
+    r_ref: float = Field(gt=0)
+    wires: Literal[2, 3, 4]
+
+    @model_validator(mode="after")
+    def _resistors_match(self) -> Self:
+        if not 2 <= self.r_ref / self.r0 <= 10:
+            raise ValueError("r_ref must suit r0: about 4300 for a PT1000, and 430 for a PT100")
+        return self
+
+
+class Thermocouple(Sensor):
+    BUS = "spi"
+    driver: Literal["max31856", "max31855"]
+    quantity: Temperature
+    cs: int
+
+
+class _Adc(Sensor):
+    BUS = "i2c"
+    address: Literal[0x48, 0x49, 0x4A, 0x4B] = 0x48
+    input: Literal["0-1", "0-3", "1-3", "2-3", "0", "1", "2", "3"]
+
+    def _scaled(
+        self, sensitivity: float, top_uv: float, zero_uv: float = 0, live_uv: Any = None
+    ) -> dict[str, Any]:
+        """The range is the narrowest that holds `top_uv`."""
+        if top_uv > 1000 * _SUPPLY_MV:
+            raise ValueError(f"the signal reaches {top_uv / 1e6:.1f} V, and the ADS1115 takes 3.3")
+        range_mv = next(mv for mv in _RANGES_MV if 1000 * mv > top_uv)
+        scale = {"sensitivity": sensitivity, "zero_uv": zero_uv, "live_uv": live_uv}
+        return self.model_dump(exclude_none=True) | scale | {"range_mv": range_mv}
+
+
+class Ads1115(_Adc):
+    driver: Literal["ads1115"]
+    quantity: Analogue
+    signal: Literal["thermopile", "reference_cell", "voltage", "current"]
+    sensitivity: float | None = Field(default=None, gt=0)
+    span: Annotated[list[float], Field(min_length=2, max_length=2)] | None = None
+    volts: float = Field(default=10.0, gt=0)
+    divider: float | None = Field(default=None, ge=1)
+    shunt_ohm: float | None = Field(default=None, gt=0)
+
+    def spec(self) -> dict[str, Any]:
+        if self.signal in ("thermopile", "reference_cell"):
+            self._need("sensitivity")
+            assert self.sensitivity
+            return self._scaled(self.sensitivity, self.sensitivity * QUANTITIES[self.quantity][3])
+        self._need("span", "divider" if self.signal == "voltage" else "shunt_ohm")
+        assert self.span
+        if self.span[0] >= self.span[1]:
+            raise ValueError("span is the readings at the lowest and the highest signal, in order")
+        per_ma = 1000 * (self.shunt_ohm or 0)
+        if self.signal == "voltage":
+            low, high, live = 0.0, 1e6 * self.volts / (self.divider or 1), None
+        else:  # NAMUR NE 43's band of measurements
+            low, high, live = 4 * per_ma, 20 * per_ma, [3.8 * per_ma, 20.5 * per_ma]
+        sensitivity = (high - low) / (self.span[1] - self.span[0])
+        top = 22 * per_ma if live else high
+        return self._scaled(sensitivity, top, low - sensitivity * self.span[0], live)
+
+
+class Vane(_Adc):
+    driver: Literal["vane"]
+    quantity: Literal["wind_direction"]
+    kind: Literal["potentiometer", "sparkfun"]
+    sweep: float = Field(default=360.0, gt=0, le=360)
+    supply_mv: float = Field(default=_SUPPLY_MV, gt=0)
+
+    def spec(self) -> dict[str, Any]:
+        return self._scaled(1000 * self.supply_mv, 1000 * self.supply_mv)
+
+
+class Sht(Sensor):
+    BUS = "i2c"
+    driver: Literal["sht4x", "sht3x"]
+    quantity: Literal["temp_air"]
+    address: Literal[0x44, 0x45, 0x46] = 0x44
+    humidity: bool = True
+
+
+class Ds18b20(Sensor):
+    driver: Literal["ds18b20"]
+    quantity: Temperature
+    pin: int
+    rom: str | None = Field(default=None, pattern="^28[0-9a-f]{14}$")
+
+
+class Pulse(Sensor):
+    driver: Literal["pulse"]
+    quantity: Literal["wind_speed"]
+    pin: int
+    preset: str | None = None
+    slope: float | None = Field(default=None, gt=0)
+    intercept: float = 0.0
+    debounce_ms: float = Field(default=2.0, ge=0, le=20)
+
+    def spec(self) -> dict[str, Any]:
+        if self.preset is None:
+            self._need("slope")
+            return self.model_dump()
+        row = ANEMOMETERS[one_of(self.preset, ANEMOMETERS, "anemometer")]
+        preset = dict(zip(("slope", "intercept", "debounce_ms"), row, strict=True))
+        return self.model_dump() | preset | self.model_dump(exclude_unset=True)
+
+
+class Modbus(Sensor):
+    BUS = "rs485"
+    driver: Literal["modbus"]
+    quantity: Analogue
+    unit: int = Field(default=1, ge=1, le=247)
+    profile: str | None = None
+    function: Literal[3, 4] | None = None
+    start: int | None = Field(default=None, ge=0, le=0xFFFE)
+    type: Literal["int16", "uint16", "int32", "uint32", "float32"] | None = None
+    scale: float = Field(default=1.0, gt=0)
+    swap_words: bool = False
+    timeout_ms: int = Field(default=300, ge=60, le=2000)
+
+    def spec(self) -> dict[str, Any]:
+        if self.profile is None:
+            self._need("function", "start", "type")
+            return self.model_dump()
+        row = PYRANOMETERS[one_of(self.profile, PYRANOMETERS, "profile")]
+        profile = dict(zip(("function", "start", "type", "scale"), row, strict=True))
+        if self.quantity != "poa_global" or self.model_fields_set & {*profile, "swap_words"}:
+            raise ValueError("a profile is a whole register map, for poa_global")
+        return self.model_dump() | profile
+
+
+AnySensor = Annotated[
+    Max31865 | Thermocouple | Ads1115 | Vane | Sht | Ds18b20 | Pulse | Modbus,
+    Field(discriminator="driver"),
+]

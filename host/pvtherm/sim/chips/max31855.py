@@ -1,0 +1,36 @@
+"""A MAX31855K with a type K thermocouple."""
+
+from pvtherm.sim.chips import Chip
+
+# NIST's table in mV, every 20 C from -60.
+_TABLE = (-2.243, -1.527, -0.778, 0.0, 0.798, 1.612, 2.436, 3.267, 4.096, 4.920, 5.735)
+_FAULT_BITS = {"open": 1, "grounded": 2, "over_voltage": 4}
+
+
+def millivolts(celsius: float) -> float:
+    """By a parabola through the three nearest entries."""
+    i = max(1, min(round((celsius + 60) / 20), len(_TABLE) - 2))
+    x, (a, b, c) = (celsius + 60) / 20 - i, _TABLE[i - 1 : i + 2]
+    return b + x * (c - a) / 2 + x * x * (a - 2 * b + c) / 2
+
+
+class Max31855(Chip):
+    BUS = "spi"
+    ADDRESS_KEY = "cs"
+    FAULTS = ("absent", "open", "grounded", "over_voltage")
+    mode = 0
+    idle_level = 0x00
+    cold_junction = 25.0
+
+    def transfer(self, data: bytearray) -> None:
+        if self.fault == "absent" or self.mode != 0:
+            data[:] = bytes((self.idle_level,)) * 4
+            return
+        celsius, cold = self.probe.sense(0.05), self.cold_junction
+        frame = (round(cold * 16) & 0xFFF) << 4
+        if celsius is None or self.fault:
+            frame |= 0x7FFD0000 | _FAULT_BITS[self.fault or "open"]
+        else:
+            linear = cold + (millivolts(celsius) - millivolts(cold)) / 0.041276
+            frame |= (round(linear * 4) & 0x3FFF) << 18
+        data[:] = frame.to_bytes(4, "big")

@@ -1,0 +1,66 @@
+"""An RS-485 line with a Modbus sensor at each unit in use. A fault is the whole line's."""
+
+import struct
+
+from pvtherm.sim.chips import Chip, Probe
+
+_LAYOUTS = {"int16": ">h", "uint16": ">H", "int32": ">i", "uint32": ">I", "float32": ">f"}
+
+
+def _sealed(frame: bytes) -> bytes:
+    crc = 0xFFFF
+    for bit in range(8 * len(frame)):
+        crc = crc >> 1 ^ 0xA001 * ((crc ^ frame[bit // 8] >> bit % 8) & 1)
+    return frame + crc.to_bytes(2, "little")
+
+
+class Modbus(Chip):
+    BUS = "rs485"
+    ADDRESS_KEY = "driver"
+    FAULTS = ("absent", "garbled", "late", "refusing")
+    echo = False
+
+    def __init__(self, probe: Probe) -> None:
+        super().__init__(probe)
+        self._probes: list[Probe] = []
+        self._on_the_line: list[tuple[int, bytes]] = []
+        self.attach(probe)
+
+    def attach(self, probe: Probe) -> None:
+        self._probes.append(probe)
+
+    def write(self, data: bytes) -> None:
+        if self.echo:
+            self._on_the_line.append((self.clock.ms, data))
+        unit, function, start, count = struct.unpack(">BBHH", data[:6])
+        probes = [probe for probe in self._probes if probe.spec["unit"] == unit]
+        if self.fault == "absent" or _sealed(data[:6]) != data or not probes:
+            return
+        reply = bytes((unit, function + 0x80, 2))
+        for probe in probes:
+            asked = (probe.spec["function"], probe.spec["start"]) == (function, start)
+            if asked and self.fault != "refusing":
+                value = probe.sense(0.1)
+                if value is None:
+                    return
+                reply = bytes((unit, function, 2 * count)) + self._registers(probe, value)
+        reply = _sealed(reply)
+        if self.fault == "garbled":
+            reply = reply[:3] + bytes((reply[3] ^ 1,)) + reply[4:]
+        due = self.clock.ms + (900 if self.fault == "late" else 25)
+        self._on_the_line += [(due, reply[:4]), (due + 20, reply[4:])]
+
+    def read(self) -> bytes | None:
+        arrived = b"".join(data for due, data in self._on_the_line if due <= self.clock.ms)
+        self._on_the_line = [part for part in self._on_the_line if part[0] > self.clock.ms]
+        return arrived or None
+
+    def _registers(self, probe: Probe, value: float) -> bytes:
+        kind = probe.spec["type"]
+        if kind == "smp":
+            return struct.pack(">HHhh", 1, 0, 1, round(10 * value))
+        value /= probe.spec["scale"]
+        if kind != "float32":
+            value = max(round(value), 0) if kind[0] == "u" else round(value)
+        data = struct.pack(_LAYOUTS[kind], value)
+        return data[2:] + data[:2] if probe.spec["swap_words"] else data

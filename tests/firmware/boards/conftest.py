@@ -1,0 +1,137 @@
+"""The port code on CPython, over stand-ins for machine and network, in virtual time."""
+
+import asyncio
+import gc
+import json
+import sys
+import time
+import traceback
+from types import SimpleNamespace
+
+import pytest
+
+from pvtherm.sim.buses import SimulatedBuses
+from support import ROOT
+from support.bench import NOON, SetWeather, config
+from support.virtual_loop import VirtualLoop
+
+_STANDINS = ("world", "machine", "network", "rp2", "onewire", "pvrig.boards")
+_PERIOD = 2**30
+
+
+class WatchdogReset(BaseException):
+    pass
+
+
+class Hardware:
+    """`ticks_at_start` puts the wrap of the ticks wherever a test wants it."""
+
+    WatchdogReset = WatchdogReset
+
+    def __init__(self):
+        import world
+
+        self.world, self.loop = world, VirtualLoop()
+        self.ticks_at_start, self.stop_at, self.blocked = 0, None, False
+        self.loop.on_advance = self._interrupts
+        self._fired = 0
+        world.now_ms = lambda: round(1000 * self.loop.now)
+        world.access_point = ("lab", "s3cret")
+
+    @property
+    def ms(self):
+        return 1000 * NOON + self.world.now_ms()
+
+    def wire(self, board="pico_w", **changes):
+        changes = {"wifi": {"ssid": "lab", "password": "s3cret"}, "clock": {"ntp": ""}} | changes
+        self.config = config(board=board, **changes)
+        self.world.port = "esp32" if "esp" in board else "rp2"
+        self.world.buses = SimulatedBuses(self.config, SetWeather(), self, 0)
+        with open("rig.json", "w") as file:
+            json.dump(self.config, file)
+
+    def load(self):
+        from pvrig.boards import start
+
+        _, board, app = start.load()
+        return SimpleNamespace(board=board, app=app)
+
+    def run(self, coroutine):
+        try:
+            return self.loop.run_until_complete(coroutine)
+        finally:
+            self.stop_at = None
+            self.loop.on_advance = lambda: None
+            for task in asyncio.all_tasks(self.loop):
+                task.cancel()
+            self.loop.run_until_complete(asyncio.sleep(1))
+            self.loop.on_advance = self._interrupts
+
+    def boot(self, seconds):
+        """Run main.py, and press Ctrl-C after `seconds`. Returns how it ended."""
+        from pvrig.boards import start
+
+        self.world.timers.clear()
+        self.stop_at = self.loop.now + seconds
+        try:
+            start.main()
+        except WatchdogReset:
+            self.world.watchdog, self.world.rtc, self.world.reset_cause = None, None, 3
+            return "watchdog"
+        except SystemExit:
+            return "soft reset"
+        return "repl"
+
+    def block(self, seconds):
+        """As native code does: no task runs, and only a hard timer."""
+        self.blocked = True
+        try:
+            self.sleep(seconds)
+        finally:
+            self.blocked = False
+        for timer in self.world.timers:  # a soft one has been waiting its turn
+            timer.callback(timer)
+
+    def sleep(self, seconds):
+        for _ in range(seconds):
+            self.loop.now += 1
+            self._interrupts()
+
+    def _interrupts(self):
+        if int(self.loop.now) > self._fired:
+            self._fired = int(self.loop.now)
+            for timer in self.world.timers:
+                if timer.hard or not self.blocked:
+                    timer.callback(timer)
+        if self.world.watchdog and self.world.now_ms() > sum(self.world.watchdog):
+            raise WatchdogReset
+        if self.stop_at and self.loop.now >= self.stop_at:
+            self.stop_at = None
+            raise KeyboardInterrupt
+
+
+@pytest.fixture
+def hardware(monkeypatch, tmp_path):
+    monkeypatch.syspath_prepend(ROOT / "tests" / "support" / "standins")
+    monkeypatch.chdir(tmp_path)
+    bench = Hardware()
+
+    def ticks(per_ms):
+        return lambda: round(per_ms * (bench.ticks_at_start + 1000 * bench.loop.now)) % _PERIOD
+
+    for module, name, function in (
+        (time, "ticks_ms", ticks(1)),
+        (time, "ticks_us", ticks(1000)),
+        (time, "ticks_diff", lambda a, b: (a - b + _PERIOD // 2) % _PERIOD - _PERIOD // 2),
+        (time, "sleep", bench.sleep),
+        (gc, "mem_free", lambda: 100_000),
+        (gc, "collect", lambda: None),
+        (sys, "print_exception", lambda error, file: traceback.print_exception(error, file=file)),
+        (asyncio, "run", bench.run),
+    ):
+        monkeypatch.setattr(module, name, function, raising=False)
+    yield bench
+    bench.loop.close()
+    vars(sys.modules["pvrig"]).pop("boards", None)
+    for name in [name for name in sys.modules if name in _STANDINS or "pvrig.boards." in name]:
+        del sys.modules[name]

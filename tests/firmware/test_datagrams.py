@@ -1,0 +1,92 @@
+"""DNS and NTP against servers on loopback that send packets written out by hand."""
+
+import asyncio
+import socket
+import struct
+from contextlib import closing
+
+import pytest
+
+from pvrig import datagrams
+from support.bench import NOON
+from support.virtual_loop import VirtualLoop
+
+
+def served(ask, answer):
+    """What `ask` returns, and how often another task ran meanwhile."""
+    turns = []
+
+    async def main():
+        async def other():
+            while True:
+                turns.append(await asyncio.sleep(0.5))
+
+        def reply():
+            query, sender = server.recvfrom(512)
+            for packet in answer(query):
+                server.sendto(packet, sender)
+
+        loop.add_reader(server, reply)
+        task = asyncio.create_task(other())
+        try:
+            return await ask(server.getsockname())
+        except OSError as error:
+            return error
+        finally:
+            task.cancel()
+
+    with socket.socket(type=socket.SOCK_DGRAM) as server, closing(VirtualLoop()) as loop:
+        server.bind(("127.0.0.1", 0))
+        return loop.run_until_complete(main()), len(turns)
+
+
+def ntp(query, first=0x24, stratum=2, unix=NOON, echo=None):
+    stamp = struct.pack(">II", (unix + 2208988800) % 2**32, 2**31)
+    return [bytes((first, stratum)) + bytes(22) + (echo or query[40:]) + stamp + stamp]
+
+
+@pytest.mark.parametrize("unix", [NOON, 2_200_000_000])
+def test_ntp_gives_milliseconds_before_and_after_2036(unix):
+    assert (
+        served(datagrams.ntp_time_ms, lambda query: ntp(query, unix=unix))[0] == unix * 1000 + 500
+    )
+
+
+@pytest.mark.parametrize(
+    "flaw",
+    [
+        {"first": 0xE4},
+        {"first": 0x23},
+        {"stratum": 0},
+        {"unix": -2208988800},
+        {"unix": 0},
+        {"echo": b"12345678"},
+    ],
+)
+def test_an_unsound_ntp_reply_is_refused(flaw):
+    assert isinstance(served(datagrams.ntp_time_ms, lambda query: ntp(query, **flaw))[0], OSError)
+
+
+def resolve(server):
+    return datagrams.resolve("broker.lab", server)
+
+
+def test_dns_follows_an_alias_and_ignores_a_stray_reply():
+    def answer(query):
+        assert query[12:] == b"\6broker\3lab\0\0\1\0\1"
+        alias = b"\xc0\x0c\0\5\0\1\0\0\0\x3c\0\4\1a\xc0\x13"
+        address = b"\1a\3lab\0\0\1\0\1\0\0\0\x3c\0\4\x7f\0\0\x09"
+        reply = b"\x81\x80\0\1\0\2\0\0\0\0" + query[12:] + alias + address
+        return [bytes((query[0] ^ 1, 0)) + reply[:-1] + b"\1", query[:2] + reply]
+
+    assert served(resolve, answer)[0] == "127.0.0.9"
+
+
+def test_an_unknown_name_is_named():
+    error, _ = served(resolve, lambda query: [query[:2] + b"\x81\x83" + query[4:]])
+    assert "broker.lab" in str(error)
+
+
+def test_a_dead_dns_server_holds_up_no_other_task():
+    error, turns = served(resolve, lambda query: [])
+    assert isinstance(error, OSError) and turns >= 10

@@ -1,0 +1,103 @@
+import time
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from pvrig import calendar
+from pvrig.sensors.ds3231 import Ds3231
+from support.bench import NOON, Bench
+
+DS3231 = {"clock": {"ds3231": True}}
+
+
+def unset(board):
+    board.rtc_error = None
+
+
+@given(st.integers(0, calendar.LATEST - 1) | st.sampled_from([1835395199, 1835395200, 1861919999]))
+def test_the_calendar_agrees_with_cpython_s(unix):
+    expected = time.gmtime(unix)
+    assert calendar.from_unix(unix) == (*expected[:3], expected.tm_wday, *expected[3:6])
+    assert calendar.to_unix(*expected[:6]) == unix
+
+
+def test_records_made_with_the_clock_unset_get_their_time_once_it_is_known(tmp_path):
+    rig = Bench(tmp_path, prepare=unset)
+    assert [r["time"] for r in rig.run(150)] == [None, None]
+    rig.app.timekeeper.set(rig.clock.ms, "ntp")
+    rig.run(90)
+    assert [r["time"] - NOON for r in rig.records()] == [60, 120, 180, 240]
+    assert [r["time"] - NOON for r in Bench(tmp_path).records()] == [60, 120, 180, 240]
+
+
+def test_the_time_may_come_in_the_middle_of_a_sample(tmp_path):
+    rig = Bench(tmp_path, prepare=unset)
+
+    def air(seconds):
+        if seconds > 59 and not rig.app.clock.is_set():
+            rig.app.timekeeper.set(rig.clock.ms, "ntp")
+        return 25
+
+    rig.weather.values["temp_air"] = air
+    assert [r["time"] - NOON for r in rig.run(120)] == [60, 120]
+
+
+def test_another_boot_s_records_stay_undated(tmp_path):
+    Bench(tmp_path, prepare=unset).run(60)
+    rig = Bench(tmp_path, start=NOON + 3600, prepare=unset)
+    rig.run(60)
+    rig.app.timekeeper.set(rig.clock.ms, "ntp")
+    assert [r["time"] for r in rig.records()] == [None, NOON + 3660]
+
+
+@pytest.mark.parametrize("step", [19 * 86400, -3600, 45, -45])
+def test_a_step_is_flagged_and_disturbs_neither_model_nor_order(tmp_path_factory, step):
+    steady, stepped = (Bench(tmp_path_factory.mktemp("rig")) for _ in range(2))
+    for rig in (steady, stepped):
+        rig.run(80)
+        rig.weather.values["poa_global"] = 100
+    stepped.app.timekeeper.set(stepped.clock.ms + 1000 * step, "ntp")
+    steady.run(200)
+    records = stepped.run(200)
+    assert ["clock_step" in r["flags"] for r in records] == [True] + [False] * (len(records) - 1)
+    assert [r["time"] - records[0]["time"] for r in records] == [
+        60 * n for n in range(len(records))
+    ]
+    assert stepped.app.live()["temp_predicted"] == pytest.approx(
+        steady.app.live()["temp_predicted"], abs=0.05
+    )
+
+
+def test_drift_is_corrected_without_a_flag(tmp_path):
+    rig = Bench(tmp_path)
+    rig.run(20)
+    rig.app.timekeeper.set(rig.clock.ms + 900, "ntp")
+    assert [r["flags"] for r in rig.run(101)] == [[], []]
+
+
+def test_the_ds3231_is_written_as_its_datasheet_shows_and_counts_on(tmp_path):
+    rig = Bench(tmp_path, **DS3231)
+    chip = Ds3231(rig.board.buses)
+    assert chip.read() is None
+    chip.write(NOON + 8 * 3600 + 309)
+    assert rig.board.buses.ds3231.registers[:7].hex(" ") == "09 05 20 05 18 12 26"
+    rig.clock.ms += 100 * 86400_000
+    assert chip.read() == NOON + 8 * 3600 + 309 + 100 * 86400
+
+
+@pytest.mark.parametrize(
+    ("status", "fault", "source"),
+    [(0, None, "ds3231"), (0x80, None, "unset"), (0, "absent", "unset")],
+)
+def test_only_a_ds3231_that_never_stopped_sets_the_clock(tmp_path, status, fault, source):
+    def prepare(board):
+        unset(board)
+        board.buses.ds3231.set(NOON)
+        board.buses.ds3231.registers[15], board.buses.ds3231.fault = status, fault
+
+    rig = Bench(tmp_path, prepare=prepare, **DS3231)
+    assert rig.app.clock.source == source
+    assert [(r["time"], r["flags"]) for r in rig.run(60)] == [
+        (NOON + 60 if source != "unset" else None, [])
+    ]

@@ -1,0 +1,33 @@
+#include <alloca.h>
+#include <stdint.h>
+
+typedef intptr_t mp_int_t;
+typedef uintptr_t mp_uint_t;
+typedef long mp_off_t;
+
+// As on a board.
+#define MICROPY_CONFIG_ROM_LEVEL MICROPY_CONFIG_ROM_LEVEL_EXTRA_FEATURES
+#define MICROPY_FLOAT_IMPL MICROPY_FLOAT_IMPL_FLOAT
+#define MICROPY_LONGINT_IMPL MICROPY_LONGINT_IMPL_MPZ
+#define MICROPY_ENABLE_GC 1
+#define MICROPY_PERSISTENT_CODE_LOAD 1
+
+// To run as a process.
+#define MICROPY_GCREGS_SETJMP 1
+#define MICROPY_NLR_SETJMP 1
+#define MICROPY_READER_POSIX 1
+#define MICROPY_HELPER_LEXER_UNIX 1
+#define MICROPY_PY_SYS_PLATFORM "float32"
+#define MICROPY_HW_BOARD_NAME "float32"
+#define MICROPY_HW_MCU_NAME "x86"
+
+// What needs a port behind it.
+#define MICROPY_ENABLE_FINALISER 0
+#define MICROPY_ENABLE_SCHEDULER 0
+#define MICROPY_KBD_EXCEPTION 0
+#define MICROPY_PY_BUILTINS_HELP 0
+#define MICROPY_PY_BUILTINS_INPUT 0
+#define MICROPY_PY_IO 0
+#define MICROPY_PY_SYS_STDFILES 0
+#define MICROPY_PY_SYS_STDIO_BUFFER 0
+#define MICROPY_PY_UCTYPES 0

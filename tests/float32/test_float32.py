@@ -1,0 +1,24 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from support import program
+
+
+def both(bytecode, script):
+    """What the script prints in 32-bit and in 64-bit floats, after a first line of 1 / 3."""
+    commands = [
+        [python, Path(__file__).with_name(script)]
+        for python in (program("micropython32"), sys.executable)
+    ]
+    single = subprocess.check_output(commands[0], cwd=bytecode, text=True).split()
+    double = subprocess.check_output(commands[1], text=True).split()
+    assert len(single[0]) <= 10 < len(double[0])
+    return [float(word) for word in single[1:]], [float(word) for word in double[1:]]
+
+
+def test_the_core_matches_in_float32_over_a_month(bytecode):
+    single, double = both(bytecode, "month.py")
+    assert len(double) > 15_000 and single == pytest.approx(double, abs=0.01)

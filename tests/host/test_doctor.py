@@ -1,0 +1,41 @@
+import pytest
+
+from pvtherm.deploy.doctor import judge_sensors
+
+SOUND = {
+    "poa_global": 800,
+    "wind_speed": 2,
+    "temp_air": 25,
+    "temp_module_1": 45,
+    "temp_module_2": 46,
+}
+
+
+def findings(**changes):
+    sensors = [
+        {"field": f, "value": v, "driver": "max31856", "fault": None}
+        for f, v in (SOUND | changes).items()
+    ]
+    return {
+        subject.split()[0]: text
+        for verdict, subject, text in judge_sensors(sensors, [], {})
+        if verdict != "ok"
+    }
+
+
+def test_sound_readings_raise_no_doubt():
+    assert findings() == {}
+
+
+@pytest.mark.parametrize(
+    ("field", "value", "words"),
+    [
+        ("poa_global", -40, "swapped"),
+        ("poa_global", 0, "broken wire"),
+        ("wind_speed", 0, "spin it"),
+        ("temp_module_2", 5, "colder than the air"),
+        ("temp_module_2", 60, "+15.0 K"),
+    ],
+)
+def test_a_reading_that_looks_miswired_is_explained(field, value, words):
+    assert words in findings(**{field: value})[field]

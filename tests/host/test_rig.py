@@ -1,0 +1,117 @@
+import json
+import re
+import runpy
+
+import pytest
+
+from pvtherm import rig
+from pvtherm.deploy import bundle
+from pvtherm.rig.boards import BOARDS
+from pvtherm.rig.template import template
+from support import ROOT, eventually
+
+DS18B20 = '\n[[sensor]]\nquantity = "temp_module"\ndriver = "ds18b20"\npin = 22\n'
+VANE = '\n[[sensor]]\nquantity = "wind_direction"\ndriver = "vane"\nkind = "sparkfun"\n'
+
+
+@pytest.mark.parametrize("board", BOARDS)
+def test_what_init_writes_passes_check_even_with_every_option_uncommented(cli, tmp_path, board):
+    path = tmp_path / "rig.toml"
+    assert cli("init", path, "--board", board).code == cli("check", path).code == 0
+    assert "exists" in cli("init", path).err
+    path.write_text(re.sub(r"(?m)^# (?=\w+ = |\[\w+\])", "", path.read_text()))
+    assert rig.load(path).module.power == 400
+
+
+@pytest.mark.parametrize(
+    ("board", "old", "new", "message"),
+    [
+        ("pico_w", "r_ref =", "rref =", "sensor[4]: no key 'rref'; did you mean r_ref?"),
+        ("pico_w", "[timing]", "[timings]", "did you mean timing?"),
+        ("pico_w", "r_ref = 4300", "", "sensor[4].r_ref: Field required"),
+        ("pico_w", "r_ref = 4300", "r_ref = 430", "sensor[4]: r_ref must suit r0"),
+        ("pico_w", "mains_hz = 50", "", "mains_hz"),
+        ("pico_w", '"sht4x"', '"sht40"', "sensor[2]"),
+        ("pico_w", "cs = 20", "cs = 18", "sensor[5].cs: pin 18 is also spi.sck"),
+        ("pico_w", "pin = 15", "pin = 25", "sensor[3].pin: on a pico_w, pin 25 serves the radio"),
+        (
+            "pico_w",
+            "miso = 16",
+            "miso = 12",
+            "spi.miso: with these other pins, it must be one of (0, 4, 16, 20)",
+        ),
+        ("pico_w", "[i2c]\nsda = 4\nscl = 5", "", "i2c: sensor[2] needs this table"),
+        ("esp32", "pin = 27", "pin = 35", "sensor[3].pin: pin 35 is only an input"),
+        ("esp32", "cs = 25", "cs = 12", "pin 12 sets the boot mode"),
+        ("esp32_s3", "sda = 8", "sda = 22", "i2c.sda: on a esp32_s3, pin 22 does not exist"),
+        (
+            "pico_w",
+            "cs = 20",
+            "cs = 20" + VANE + 'input = "1"',
+            "sensor[6].input: sensor[1] has it too",
+        ),
+        (
+            "pico_w",
+            "cs = 20",
+            'cs = 20\n[[sensor]]\nquantity = "temp_air"\ndriver = "sht3x"',
+            "sensor[6].address",
+        ),
+        ("pico_w", "cs = 20", "cs = 20" + DS18B20 * 2, "sensor[6].rom: needed"),
+        (
+            "pico_w",
+            "cs = 20",
+            "cs = 20" + DS18B20 * 7,
+            "timing.sample: reading the sensors takes 5744 ms",
+        ),
+        ("pico_w", '"thermopile"', '"current"\nshunt_ohm = 250\nspan = [0, 1500]', "5.5 V"),
+        ("pico_w", '"transient"', '"transient"\ncoefficients = {u0 = 1}', "model: u0 must be"),
+        ("pico_w", "mqtt://192", "tcp://me:hunter2@192", "mqtt: write the broker as"),
+        ("pico_w", 'password_env = "WIFI_PASSWORD"', "password = 123456789", "wifi.password"),
+        ("pico_w", '"rig-1" ', "rig-1", "line 4"),
+    ],
+)
+def test_check_names_the_key(cli, tmp_path, board, old, new, message):
+    (tmp_path / "rig.toml").write_text(template(board).replace(old, new, 1))
+    result = cli("check", tmp_path / "rig.toml")
+    assert result.code == 1 and message in result.err
+    assert "hunter2" not in result.err and "123456789" not in result.err
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_rig_file_as_windows_saves_it(tmp_path, encoding):
+    (tmp_path / "rig.toml").write_text(template("esp32"), encoding, newline="\r\n")
+    assert rig.load(tmp_path / "rig.toml").board == "esp32"
+
+
+def test_a_password_comes_from_the_environment(cli, tmp_path, monkeypatch):
+    cli("init", tmp_path / "rig.toml")
+    monkeypatch.delenv("WIFI_PASSWORD", raising=False)
+    assert "WIFI_PASSWORD" in cli("deploy", tmp_path / "rig.toml", "--to", tmp_path / "out").err
+    monkeypatch.setenv("WIFI_PASSWORD", 'p"é')
+    assert cli("deploy", tmp_path / "rig.toml", "--to", tmp_path / "out").code == 0
+    assert json.loads((tmp_path / "out" / "rig.json").read_bytes())["wifi"]["password"] == 'p"é'
+
+
+def test_a_board_gets_only_the_drivers_and_port_that_it_uses():
+    sensors = [{"quantity": "temp_air", "driver": "sht3x"}]
+    modules = bundle.modules(rig.Rig.checked(rig.reference() | {"sensor": sensors}))
+    assert [m for m in modules if m.startswith("sensors/")] == [
+        f"sensors/{n}.py" for n in ("__init__", "sht3x", "sht4x")
+    ]
+    assert "boards/rp2.py" in modules and "boards/esp32.py" not in modules
+
+
+def test_the_rig_file_drives_simulate(cli, tmp_path, broker, watcher):
+
+    arguments = ["--rig", ROOT / "hardware" / "full.toml", "--days", 0.01, "--speed", "max"]
+    assert cli("simulate", "--broker", broker.url, *arguments).code == 0
+    record = eventually(lambda: watcher.of("record"))[0]
+    assert record["flags"] == [] and {"wind_direction", "temp_module_4", "heat_loss"} <= set(record)
+
+
+def test_the_wiring_pages_match_the_example_rigs_and_those_match_init():
+    hardware = ROOT / "hardware"
+    for name, text in runpy.run_path(hardware / "draw.py")["files"]().items():
+        assert (hardware / name).read_text() == text, "run python hardware/draw.py"
+    for board in ("pico_w", "esp32"):
+        assert (hardware / f"{board}.toml").read_text() == template(board)

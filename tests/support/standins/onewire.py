@@ -1,0 +1,5 @@
+import world
+
+
+def OneWire(pin):
+    return world.buses.onewire(pin.number)

@@ -1,0 +1,145 @@
+"""deploy, doctor, monitor and pull, through real mpremote to real MicroPython."""
+
+import re
+import shutil
+import signal
+import subprocess
+import time
+from contextlib import closing
+
+import pytest
+
+from pvtherm import rig
+from pvtherm.rig.template import template
+from pvtherm.store import Store
+from support import eventually, program
+from support.virtual_board import VirtualBoard
+
+
+@pytest.fixture
+def rig_file(tmp_path, broker, monkeypatch):
+    monkeypatch.setenv("WIFI_PASSWORD", "s3cret")
+    text = template("pico_w").replace("mqtt://192.168.1.10:1883", broker.url)
+    text = text.replace("sample = 5", "sample = 1").replace("record = 60", "record = 2")
+    (tmp_path / "rig.toml").write_text(text.replace("pool.ntp.org", ""))
+    return tmp_path / "rig.toml"
+
+
+@pytest.fixture
+def board(tmp_path, bytecode, rig_file, cleanup):
+    return cleanup(VirtualBoard(tmp_path, bytecode, rig.load(rig_file).board_config()))
+
+
+@pytest.fixture
+def deploy(cli, rig_file, board, caplog):
+    def run():
+        caplog.clear()
+        result = cli("deploy", rig_file, "--port", board.port)
+        assert result.code == 0, result.err
+        assert "s3cret" not in result.out + caplog.text
+        return result.out + caplog.text
+
+    return run
+
+
+def next_record(watcher):
+    count = len(watcher.of("record"))
+    return eventually(lambda: watcher.of("record")[count:])[-1]
+
+
+def test_deploy_publishes_and_a_slow_redeploy_keeps_the_journal(deploy, board, watcher, rig_file):
+    assert re.search(r"rig-1 +USB +[\d:]+ +(799|800|801) +25.0", deploy())
+    first = next_record(watcher)
+    assert first["time"] == pytest.approx(time.time(), abs=20)
+    assert first["temp_module"] == pytest.approx(45, abs=0.2)
+    assert watcher.of("status")[-1]["reset_cause"] == "deploy"
+
+    rig_file.write_text(rig_file.read_text().replace('"transient"', '"king"'))
+    assert re.search(r"\b1 of \d+ files to copy", deploy())
+
+    shutil.rmtree(board.flash / "lib" / "pvrig" / "thermal")
+    (board.flash / "lib" / "pvrig" / "app.py").write_text("a source file hides the .mpy")
+    board.bytes_per_second, began = 2500, time.monotonic()
+    deploy()
+    assert time.monotonic() - began > 8.4  # or the watchdog has not been put to the test
+    latest = eventually(
+        lambda: next_record(watcher)["model"] == "king" and watcher.of("record")[-1]
+    )
+    assert latest["log"] == first["log"] and latest["seq"] > first["seq"]
+    assert board.watchdog_resets == 0
+
+
+def test_an_interrupted_deploy_and_a_broken_config_say_so_and_are_mended(
+    deploy, board, spawn, rig_file
+):
+    board.bytes_per_second = 20_000
+    first = spawn("deploy", rig_file, "--port", board.port)
+    eventually(lambda: len(list(board.flash.rglob("*.mpy"))) > 3)
+    first.send_signal(signal.SIGKILL)
+    first.wait()
+    board.bytes_per_second = None
+    board.cut_power()
+    assert "interrupted" in (board.flash / "main.py").read_text()
+    deploy()
+
+    (board.flash / "rig.json").write_text("{")
+    board.cut_power()
+    monitor = spawn("monitor", "--serial", board.port)
+    eventually(lambda: "cannot start from rig.json" in monitor.output())
+    monitor.terminate()
+    monitor.wait()
+    assert "USB" in deploy()
+
+
+def test_doctor_finds_what_is_wrong_and_leaves_the_rig_logging(deploy, board, cli, broker, watcher):
+    assert "deploy first" in cli("doctor", "--port", board.port).err
+    deploy()
+    sound = cli("doctor", "--port", board.port)
+    assert [line.split()[0] for line in sound.out.splitlines()] == ["ok"] * 8, sound
+    assert next_record(watcher)["flags"] in ([], ["partial"])
+
+    board.wiring["faults"] = {"temp_module_1": "pt100_board", "temp_air": "absent"}
+    broker.close()
+    result = cli("doctor", "--port", board.port)
+    faults = [line for line in result.out.splitlines() if line.startswith("FAULT")]
+    assert result.code == 1 and len(faults) == 3
+    assert "On I2C: 0x48" in faults[0] and "PT100 board" in faults[1] and "broker" in faults[2]
+
+
+def test_with_no_network_monitor_shows_readings_and_pull_dates_them(
+    deploy, board, cli, spawn, rig_file, tmp_path
+):
+    rig_file.write_text(re.sub(r"(?s)\[wifi\]\nssid.*?(?=\[clock\])", "", rig_file.read_text()))
+    deploy()
+    board.cut_power()
+    powered = time.time()
+    monitor = spawn("monitor", "--serial", board.port)
+    eventually(lambda: len(re.findall(r"rig-1 +USB +- +(799|800|801)", monitor.output())) >= 4)
+    monitor.terminate()
+    monitor.wait()
+    for _ in range(2):
+        assert "records pulled" in cli("pull", "--port", board.port, "--db", tmp_path / "a.db").out
+    with closing(Store(str(tmp_path / "a.db"))) as store:
+        records = list(store.records("rig-1"))
+    assert [r["seq"] for r in records] == list(range(1, len(records) + 1))
+    dated_later = [r["time"] for r in records if r["boot"]]
+    assert dated_later and all(powered <= moment <= time.time() for moment in dated_later)
+
+
+def test_the_plain_mpremote_way(cli, board, rig_file, watcher, tmp_path):
+    cli("deploy", rig_file, "--to", tmp_path / "out")
+    command = [
+        program("mpremote"),
+        "connect",
+        board.port,
+        "resume",
+        "cp",
+        "-r",
+        "lib",
+        "rig.json",
+        "main.py",
+        ":",
+    ]
+    subprocess.run(command, cwd=tmp_path / "out", check=True, timeout=100)
+    board.cut_power()
+    assert next_record(watcher)["poa_global"] == pytest.approx(800, abs=2)
