@@ -10,6 +10,8 @@ from hypothesis import settings
 from pvtherm.cli import main
 from support import data_directory, micropython, program
 from support.brokers import Mosquitto, Watcher
+from support.certificates import make_certificates
+from support.postgres import Postgres
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -41,6 +43,23 @@ def watcher(broker, cleanup):
 @pytest.fixture(scope="session")
 def bytecode(tmp_path_factory):
     return micropython.compile_tree(tmp_path_factory.mktemp("mpy"))
+
+
+@pytest.fixture(scope="session")
+def postgres_server():
+    with closing(Postgres()) as server:
+        yield server
+
+
+@pytest.fixture
+def postgres(postgres_server):
+    return postgres_server.new_database()
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def database(request, tmp_path):
+    is_file = request.param == "sqlite"
+    return str(tmp_path / "rigs.db") if is_file else request.getfixturevalue("postgres")
 
 
 @pytest.fixture
@@ -103,3 +122,8 @@ def page():
         yield tab
         browser.close()
     assert not problems
+
+
+@pytest.fixture(scope="session")
+def certificates(tmp_path_factory):
+    return make_certificates(tmp_path_factory.mktemp("certificates"))

@@ -23,9 +23,10 @@ class App:
     """`config` is a rig file as the host completes it (pvtherm.rig.Rig.board_config)."""
 
     def __init__(self, config: "Json", board: "Board") -> None:
-        self._board = board
+        self.board = board
         period, self._interval = config["timing"]["sample"], config["timing"]["record"]
         self._module: Json = config["module"]
+        self.commands_done: list[str] = []
         self.clock = Clock(board)
         self.sampler = Sampler(config["sensors"], period, board, self.clock)
         self.predictor = Predictor(config["model"], self._module, self._interval)
@@ -35,10 +36,13 @@ class App:
         self._averager = Averager(fields, self.sampler.module_sensors, self._interval // period)
         self._interval_end = 0
         self.latest = Sample()
-        self.journal = Journal(board.storage, config["journal"]["quota_kib"] * 1024, fields)
+        limits = config["journal"]
+        self.journal = Journal(
+            board.storage, 1024 * limits["quota_kib"], fields, limits["write_every"]
+        )
         self.outbox = Outbox(self.journal, board.storage)
         self.uplink = Uplink(config, board, self.outbox, self.status, self._command)
-        self.timekeeper = Timekeeper(config["clock"], board, self.clock, self._date_records)
+        self.timekeeper = Timekeeper(config, board, self.clock, self._date_records)
         self.sampler.realign()
         # Each task's name, what counts its `progress`, and how many seconds that may take.
         self.watched = [("sampler", self.sampler, 2 * period + 30), ("clock", self.timekeeper, 60)]
@@ -97,9 +101,9 @@ class App:
         self.errors.add(entry.get("poa_global"), entry["temp_predicted"], entry["temp_module"])
 
     def _command(self, payload: bytes) -> "Json":
-        from pvrig.commands import Commands
+        from pvrig.commands import handle
 
-        return Commands(self).handle(payload)
+        return handle(self, payload)
 
     def _date_records(self) -> None:
         first = self.journal.date(self.clock.boot_time)
@@ -115,7 +119,7 @@ class App:
         return live
 
     def status(self) -> "Json":
-        board = self._board
+        board = self.board
         return {
             "version": VERSION,
             "uptime": board.uptime_ms() // 1000,
@@ -123,6 +127,9 @@ class App:
             "last_crash": board.last_crash,
             "free_heap": board.free_heap(),
             "clock": self.clock.source,
+            "time": self.clock.now_ms() // 1000 if self.clock.is_set() else None,
+            "boot": self.journal.boot,
+            "boot_time": self.clock.boot_time or None,
             "journal": self.outbox.status(),
             "model": self.predictor.model_id,
             "coefficients": self.predictor.coefficients,

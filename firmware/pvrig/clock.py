@@ -16,9 +16,6 @@ class Clock:
         self.steps = 0
         self.boot_time = 0  # Unix seconds at zero uptime, as first learnt
         self._offset_ms = 0
-        now = board.time()
-        if now is not None:
-            self.set(now * 1000, "rtc")
 
     def is_set(self) -> bool:
         return self.source != "unset"

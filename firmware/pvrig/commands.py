@@ -2,45 +2,34 @@
 
 import json
 
+from pvrig.calendar import is_credible
+from pvrig.outbox import MAX_RANGES
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pvrig.app import App
     from pvrig.interfaces import Json
 
-MAX_RANGES = 16
 _MAX_ID = 64
+_REMEMBERED = 8
+_ROUND_TRIP_S = 5
 
 
-class Commands:
-    def __init__(self, app: "App") -> None:
-        self._app = app
-        self._handlers = {"resend": self._resend}
-
-    def handle(self, payload: bytes) -> "Json":
-        """Return the reply. A command that is refused changes nothing."""
-        reply: Json = {"id": None, "ok": False}
-        try:
-            command = _parse(payload)
-            reply["id"] = command["id"]
-            handler = self._handlers.get(command["command"])
-            if handler is None:
+def handle(app: "App", payload: bytes) -> "Json":
+    """Return the reply. A refused command changes nothing, and a repeated one is not redone."""
+    reply: Json = {"id": None, "ok": False}
+    try:
+        command = _parse(payload)
+        reply["id"] = command["id"]
+        if command["id"] not in app.commands_done:
+            if command["command"] not in _HANDLERS:
                 raise ValueError("unknown command")
-            handler(command)
-            reply["ok"] = True
-        except ValueError as error:
-            reply["error"] = str(error)
-        return reply
-
-    def _resend(self, command: "Json") -> None:
-        if command.get("log") != self._app.journal.log:
-            raise ValueError("log is not the one that this board holds")
-        ranges = command.get("ranges")
-        if not isinstance(ranges, list) or len(ranges) > MAX_RANGES:
-            raise ValueError(f"ranges must be a list of at most {MAX_RANGES}")
-        for pair in ranges:
-            if not isinstance(pair, list) or [type(n) for n in pair] != [int, int]:
-                raise ValueError("a range must be two integers: [first, last]")
-        self._app.outbox.resend(ranges)
+            _HANDLERS[command["command"]](app, command)
+            app.commands_done = app.commands_done[1 - _REMEMBERED :] + [command["id"]]
+        reply["ok"] = True
+    except ValueError as error:
+        reply["error"] = str(error)[:200]
+    return reply
 
 
 def _parse(payload: bytes) -> "Json":
@@ -52,7 +41,35 @@ def _parse(payload: bytes) -> "Json":
     except ValueError:
         command = None
     if not isinstance(command, dict) or not isinstance(command.get("command"), str):
-        raise ValueError('expected a JSON object with "command" and "id"')
+        raise ValueError('expected a JSON object of under 1 kB, with "command" and "id"')
     if not isinstance(command.get("id"), str) or len(command["id"]) > _MAX_ID:
         raise ValueError(f"id must be text of at most {_MAX_ID} characters")
     return command
+
+
+def _resend(app: "App", command: "Json") -> None:
+    if command.get("log") != app.journal.log:
+        raise ValueError("log is not the one that this board holds")
+    ranges = command.get("ranges")
+    if not isinstance(ranges, list) or len(ranges) > MAX_RANGES:
+        raise ValueError(f"ranges must be a list of at most {MAX_RANGES}")
+    for pair in ranges:
+        if not isinstance(pair, list) or [type(n) for n in pair] != [int, int]:
+            raise ValueError("a range must be two integers: [first, last]")
+    app.outbox.resend(ranges)
+
+
+def _set_time(app: "App", command: "Json") -> None:
+    """It must quote the boot and uptime of a status just sent, which shows that it is fresh."""
+    time, uptime = command.get("time"), command.get("uptime")
+    if type(time) is not int or type(uptime) is not int or not is_credible(time):
+        raise ValueError("time and uptime must be whole seconds, and time a credible date")
+    age = app.board.uptime_ms() // 1000 - uptime
+    if command.get("boot") != app.journal.boot or not 0 <= age <= _ROUND_TRIP_S:
+        raise ValueError("boot and uptime are not those of a status just sent")
+    if app.clock.source == "ntp":
+        raise ValueError("the clock follows NTP")
+    app.timekeeper.set(1000 * time, "host")
+
+
+_HANDLERS = {"resend": _resend, "set_time": _set_time}

@@ -22,7 +22,20 @@ def load(path: str) -> "Json":
     return content if isinstance(content, dict) and content.pop("v", None) == _VERSION else {}
 
 
-def save(path: str, content: "Json") -> None:
-    with open(path + ".new", "w") as file:
-        file.write(json.dumps(dict(content, v=_VERSION)))
-    _replace(path + ".new", path)
+def save(path: str, content: "Json") -> bool:
+    """False when the flash fails, which must stop nothing."""
+    try:
+        with open(path + ".new", "w") as file:
+            file.write(json.dumps(dict(content, v=_VERSION)))
+        _replace(path + ".new", path)
+    except OSError:
+        return False
+    return True
+
+
+def remove(path: str) -> bool:
+    try:
+        os.remove(path)
+    except OSError:
+        return False
+    return True

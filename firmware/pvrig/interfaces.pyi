@@ -2,6 +2,7 @@
 
 from asyncio import StreamReader, StreamWriter
 from collections.abc import Awaitable, Callable
+from ssl import SSLContext
 from typing import Any, Protocol, TypeAlias
 
 Json: TypeAlias = dict[str, Any]
@@ -51,7 +52,7 @@ class Network(Protocol):
     def suspect(self) -> None:
         """The broker has gone quiet: make the next `join` start afresh."""
 
-    async def open(self, host: str, port: int) -> Streams: ...
+    async def open(self, host: str, port: int, tls: SSLContext | None) -> Streams: ...
     async def time_ms(self, server: str) -> int | None:
         """Unix time by NTP, or None while there is no network."""
 

@@ -21,8 +21,9 @@ _REFUSALS = {
     5: "not authorised: check the user name and password",
 }
 
-MAX_PACKET = 1024  # a longer incoming message is read in pieces and dropped
+MAX_PACKET = 1024  # a longer incoming message is read in pieces, and arrives empty
 _MAX_INBOX = 4
+_MAX_OUTPUT = 600  # acknowledgements waiting to go; a broker keeps fewer than this in flight
 
 
 class MqttError(Exception):
@@ -134,7 +135,7 @@ class Client:
                 await asyncio.sleep(0)  # a flood must not starve the other tasks
         except EOFError:
             self._error = MqttError("the broker closed the connection")
-        except (OSError, MqttError) as error:
+        except (OSError, ValueError, MqttError) as error:
             self._error = error
         self._answered.set()
         self._activity.set()
@@ -160,13 +161,13 @@ class Client:
 
     def _on_message(self, kind: int, body: bytes, whole: bool) -> None:
         start = 2 + int.from_bytes(body[:2], "big") + (2 if kind & _QOS_1 else 0)
-        if start > len(body):
-            raise MqttError("malformed message")
+        if start > len(body) or len(self._output) > _MAX_OUTPUT:
+            raise MqttError("a malformed message, or a flood")
         if kind & _QOS_1:
             self._queue(_PUBACK, body[start - 2 : start])
         # A retained message would be obeyed again at every reconnection.
-        if whole and not kind & _RETAIN and len(self.inbox) < _MAX_INBOX:
-            self.inbox.append(body[start:])
+        if not kind & _RETAIN and len(self.inbox) < _MAX_INBOX:
+            self.inbox.append(body[start:] if whole else b"")
         self._activity.set()
 
     def _on_answer(self, kind: int, body: bytes) -> None:

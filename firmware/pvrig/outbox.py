@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from pvrig.interfaces import Json
     from pvrig.journal import Journal
 
+MAX_RANGES = 16
 _BATCH = 32  # records sent before waiting for the broker
 _IN_MEMORY = 4
 # The position is saved this seldom to spare the flash. A reboot repeats at most this many.
@@ -24,12 +25,16 @@ class Outbox:
         saved = flash.load(self._path)
         known = saved.get("log") == journal.log
         self._sent: int = min(saved["seq"], journal.last) if known else 0
+        self._dropped: int = saved["dropped"] if known else 0
         self._saved = self._sent
         self._requested: list[list[int]] = []
+        self._missing: list[list[int]] = []
         self._in_flight = ([1, 0], 0)
+        self._unsaved_in_flight = 0
 
     def backlog(self) -> int:
-        unsent = self._journal.last - max(self._sent, self._journal.first - 1)
+        journal = self._journal
+        unsent = journal.last - max(self._sent, journal.first - 1) + len(journal.unsaved)
         return unsent + sum(last - first + 1 for first, last in self._requested)
 
     def resend(self, ranges: list[list[int]]) -> None:
@@ -45,16 +50,24 @@ class Outbox:
 
     def take(self) -> "Iterator[Json]":
         """The next batch of records. The same ones come again until `acknowledge` is called."""
-        pending = self._requested[0] if self._requested else [self._sent + 1, self._journal.last]
-        first = max(pending[0], self._journal.first)
-        last = min(pending[1], first + _BATCH - 1)
+        journal = self._journal
+        self._unsaved_in_flight = journal.failures
+        yield from journal.unsaved
+        self._count_dropped()
+        pending = self._requested[0] if self._requested else [self._sent + 1, journal.last]
+        seq = max(pending[0], journal.first)
+        last = min(pending[1], seq + _BATCH - 1)
         self._in_flight = (pending, last)
-        while records := self._journal.read(first, last, _IN_MEMORY):
-            yield from records
-            first = records[-1]["seq"] + 1
+        while records := journal.read(seq, last, _IN_MEMORY):
+            for record in records:
+                self._note_missing(seq, record["seq"] - 1)
+                seq = record["seq"] + 1
+                yield record
+        self._note_missing(seq, last)
 
     def acknowledge(self) -> None:
-        pending, last = self._in_flight
+        journal, (pending, last) = self._journal, self._in_flight
+        journal.unsaved = [r for r in journal.unsaved if r["seq"] > self._unsaved_in_flight]
         pending[0] = last + 1
         self._requested = [pair for pair in self._requested if pair[0] <= pair[1]]
         self._sent = max(self._sent, last)
@@ -62,15 +75,37 @@ class Outbox:
             self.save()
 
     def save(self) -> None:
-        flash.save(self._path, {"log": self._journal.log, "seq": self._sent})
+        flash.save(
+            self._path, {"log": self._journal.log, "seq": self._sent, "dropped": self._dropped}
+        )
         self._saved = self._sent
 
     def status(self) -> "Json":
         journal = self._journal
+        self._count_dropped()
         return {
             "log": journal.log,
             "first": journal.first,
             "last": journal.last,
             "sent": self._sent,
             "backlog": self.backlog(),
+            "dropped": self._dropped,
+            "missing": self._missing,
+            "unsaved": journal.failures,
         }
+
+    def _count_dropped(self) -> None:
+        """Those that made room for newer ones before they were sent."""
+        gone = self._journal.first - 1
+        if gone > self._sent:
+            self._dropped += gone - self._sent
+            self._sent = gone
+
+    def _note_missing(self, first: int, last: int) -> None:
+        missing = self._missing
+        if first > last or any(a <= first and last <= b for a, b in missing):
+            return
+        if missing and missing[-1][1] + 1 == first:
+            missing[-1][1] = last
+        else:
+            self._missing = missing[1 - MAX_RANGES :] + [[first, last]]

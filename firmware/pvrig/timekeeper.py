@@ -2,6 +2,7 @@
 
 import asyncio
 
+from pvrig import flash
 from pvrig.calendar import is_credible
 
 TYPE_CHECKING = False
@@ -21,8 +22,9 @@ class Timekeeper:
     """`on_first_set` is called when a clock that was unset learns the time."""
 
     def __init__(
-        self, settings: "Json", board: "Board", clock: "Clock", on_first_set: "Callable[[], None]"
+        self, config: "Json", board: "Board", clock: "Clock", on_first_set: "Callable[[], None]"
     ) -> None:
+        settings = config["clock"]
         self.progress = 0
         self._server: str | None = settings["ntp"]
         self._board = board
@@ -33,7 +35,29 @@ class Timekeeper:
             from pvrig.sensors.ds3231 import Ds3231
 
             self.chip = Ds3231(board.buses.i2c())
+        self._path = board.storage + "/time.json"
+        self._saved = flash.load(self._path)
+        now = board.time()
+        if now is not None and not self._saved.get("lent"):
+            clock.set(1000 * now, "rtc")
         self._follow_chip()
+        # TLS cannot check a certificate's dates without a clock. The last time known stands in,
+        # for that alone: records stay undated.
+        if (
+            config["mqtt"]["tls"]
+            and not clock.is_set()
+            and self._save(self._saved.get("last"), True)
+        ):
+            board.set_time(self._saved["last"])
+
+    def _save(self, last: int | None, lent: bool) -> bool:
+        self._saved = {"last": last, "lent": lent}
+        return last is not None and flash.save(self._path, self._saved)
+
+    def _remember(self) -> None:
+        now = self._clock.now_ms() // 1000
+        if self._saved.get("lent") or abs(now - (self._saved.get("last") or 0)) >= _REFRESH_S:
+            self._save(now, False)
 
     def set(self, unix_ms: int, source: str) -> None:
         was_set = self._clock.is_set()
@@ -44,6 +68,7 @@ class Timekeeper:
                 self.chip.write((unix_ms + 500) // 1000)
             except OSError:
                 self._board.log("ds3231: no answer")
+        self._remember()
         if not was_set:
             self._on_first_set()
 
@@ -55,6 +80,8 @@ class Timekeeper:
             elif due <= 0:
                 self._follow_chip()
                 due = _RETRY_S if self._clock.is_set() else _TICK_S
+            if self._clock.is_set():
+                self._remember()
             await asyncio.sleep(_TICK_S)
             due -= _TICK_S
             self.progress += 1

@@ -24,7 +24,9 @@ if TYPE_CHECKING:
 
 _MAX_BACKOFF_S = 60
 _STATUS_S = 60
-_LINK_ERRORS = (OSError, MqttError, asyncio.TimeoutError)
+_COMMANDS_A_SECOND = 5
+# MicroPython raises ValueError for a certificate that does not verify.
+_LINK_ERRORS = (OSError, ValueError, MqttError, asyncio.TimeoutError)
 
 
 class Uplink:
@@ -49,7 +51,13 @@ class Uplink:
         self._activity = asyncio.Event()
         self._stopping = False
         self._seconds = 0
+        self._commands_left = _COMMANDS_A_SECOND
         self._backoff = 1
+        self._tls = None
+        if self._settings["tls"]:
+            from pvrig import tls
+
+            self._tls = tls.context(self._settings["tls"])
 
     def wake(self) -> None:
         self._activity.set()
@@ -76,7 +84,7 @@ class Uplink:
                 except _LINK_ERRORS as error:
                     if isinstance(error, asyncio.TimeoutError) or self._backoff == _MAX_BACKOFF_S:
                         self._board.network.suspect()
-                    problem = str(error) or "no answer in time"
+                    problem = str(error).strip() or "no answer in time"
                     if problem != reported or self._backoff == 1:
                         reported = problem
                         self._board.log(f"broker {self._address()}: {problem}; retrying")
@@ -91,6 +99,7 @@ class Uplink:
         while True:
             await asyncio.sleep(1)
             self._seconds += 1
+            self._commands_left = _COMMANDS_A_SECOND
             self.wake()
 
     async def _idle(self) -> None:
@@ -113,7 +122,8 @@ class Uplink:
         """One connection, from joining the network to `stop` or the first error."""
         settings = self._settings
         await self._board.network.join()
-        streams = await self._in_time(self._board.network.open(settings["host"], settings["port"]))
+        opening = self._board.network.open(settings["host"], settings["port"], self._tls)
+        streams = await self._in_time(opening)
         client = Client(streams[0], streams[1], self._activity)
         try:
             will = self.encode({"online": False, "board": self._board.name})
@@ -145,22 +155,23 @@ class Uplink:
 
     async def _serve(self, client: Client) -> None:
         answered_at = status_at = self._seconds
-        changed = False
+        status_in, sent = _STATUS_S, 0
         while not self._stopping:
-            while client.inbox:
-                reply = self._on_command(client.inbox.pop(0))
-                client.publish(self._topic + "reply", self.encode(reply))
-                changed = True
+            if self._answer_commands(client):
+                status_in = 1
             if self._live:
                 client.publish(self._topic + "live", self.encode(self._live()), qos=0)
                 self._live = None
-            sending = self._outbox.backlog() > 0
+            sending = self._outbox.backlog()
             if sending:
                 await self._in_time(self._send_records(client))
-                changed = True
-            if self._seconds - status_at >= (1 if changed and not sending else _STATUS_S):
+                status_in, sent = 1, sent + sending
+            if self._seconds - status_at >= (_STATUS_S if sending else status_in):
                 self._publish_status(client)
-                status_at, changed = self._seconds, False
+                # The broker may drop the status that ends a burst, so then it is soon repeated.
+                status_at, status_in = self._seconds, 3 * status_in if sent > 1 else _STATUS_S
+                if status_in >= _STATUS_S // 2:
+                    status_in, sent = _STATUS_S, 0
             elif self._seconds - answered_at >= self._settings["keepalive"] // 2:
                 client.ping()
             if await self._in_time(client.flush()):
@@ -169,6 +180,17 @@ class Uplink:
                 self._outbox.acknowledge()
             else:
                 await self._idle()
+
+    def _answer_commands(self, client: Client) -> bool:
+        """Those beyond the limit wait in the client's small inbox, or are dropped."""
+        answered = False
+        while client.inbox and self._commands_left:
+            self._commands_left -= 1
+            client.publish(
+                self._topic + "reply", self.encode(self._on_command(client.inbox.pop(0)))
+            )
+            answered = True
+        return answered
 
     async def _send_records(self, client: Client) -> None:
         for record in self._outbox.take():

@@ -10,11 +10,13 @@ from contextlib import ExitStack, contextmanager
 
 from pvtherm import rig, simulation
 from pvtherm.broker_url import BrokerUrl
+from pvtherm.collector import Collector
+from pvtherm.embedded_broker import embedded_broker
 from pvtherm.sim.clock import VirtualClock
 from pvtherm.sim.run import run
 from pvtherm.sim.weather import GeneratedWeather
-from pvtherm.station import embedded_broker, listen, station
 from pvtherm.topics import DEFAULT_PREFIX
+from pvtherm.web.server import serving
 
 _DAY = 86400
 _HISTORY = 34 * 3600  # from a midnight to the next day's morning
@@ -23,21 +25,20 @@ _SEED = 1
 
 
 def run_demo(port: int, open_browser: bool) -> None:
-    with listen(0) as probe:
-        broker_port = probe.getsockname()[1]
     with ExitStack() as stack:
         directory = stack.enter_context(tempfile.TemporaryDirectory(prefix="pvtherm-demo-"))
-        broker = stack.enter_context(embedded_broker(broker_port))
-        running = stack.enter_context(station(f"{directory}/demo.db", broker, DEFAULT_PREFIX, port))
-        while not running.collector.subscriber.subscribed:
-            running.collector.step()
+        broker = stack.enter_context(embedded_broker(0))
+        collector = Collector(broker, f"{directory}/demo.db", DEFAULT_PREFIX)
+        page = stack.enter_context(serving(f"{directory}/demo.db", port))
+        while not collector.subscriber.subscribed:
+            collector.step()
         stack.enter_context(_simulated_rig(broker, directory))
-        print(f"Page:  {running.page}")
+        print(f"Page:  {page}")
         print(f"Watch: mosquitto_sub -h {broker.host} -p {broker.port} -v -t '{DEFAULT_PREFIX}/#'")
         print(f"The rig is simulated, at {_SPEED} times real time. Ctrl-C stops it.", flush=True)
         if open_browser:
-            threading.Thread(target=webbrowser.open, args=(running.page,), daemon=True).start()
-        running.collector.run()
+            threading.Thread(target=webbrowser.open, args=(page,), daemon=True).start()
+        collector.run()
 
 
 @contextmanager

@@ -1,10 +1,13 @@
 """What boards publish, as the host checks it. Unknown fields are ignored."""
 
+import json
+import secrets
+from functools import lru_cache
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError, create_model
 
-from pvrig.record import QUANTITIES, is_module_sensor
+from pvrig.record import QUANTITIES, WIRE_VERSION, is_module_sensor
 from pvtherm.topics import check_device, split
 
 MAX_BYTES = 16384
@@ -14,7 +17,7 @@ Text = Annotated[str, Field(max_length=200, pattern=r"^[^\x00-\x1f]*$")]
 Count = Annotated[int, Field(ge=0, lt=2**53)]
 Time = Annotated[int, Field(ge=0, lt=2**33)]
 Value = Annotated[float, Field(ge=-1e6, le=1e6, allow_inf_nan=False)]
-_VALUE = TypeAdapter[float | None](Value | None, config=ConfigDict(strict=True))
+_VALUE = TypeAdapter[float | None](Value | None, config=ConfigDict(strict=True)).validator
 
 
 class Part(BaseModel):
@@ -43,7 +46,7 @@ Record = create_model(
     seq=Count,
     interval=Annotated[int, Field(ge=1, le=86400)],
     boot=(Text | None, None),
-    uptime=(Count | None, None),
+    uptime=(Time | None, None),
 )
 
 
@@ -53,6 +56,9 @@ class JournalRange(Part):
     last: Count
     sent: Count
     backlog: Count
+    dropped: Count = 0
+    missing: Annotated[list[tuple[Count, Count]], Field(max_length=64)] = []
+    unsaved: Count = 0
 
 
 class Errors(Part):
@@ -73,6 +79,9 @@ class Status(Message):
     last_crash: Text | None = None
     free_heap: Count | None = None
     clock: Text | None = None
+    time: Time | None = None
+    boot: Text | None = None
+    boot_time: Time | None = None
     journal: JournalRange | None = None
     model: Text | None = None
     coefficients: dict[Text, Value] | None = None
@@ -81,6 +90,11 @@ class Status(Message):
 
 
 KINDS: dict[str, type[Message]] = {"record": Record, "live": Live, "status": Status}
+COLLECTED = tuple(KINDS)
+
+
+def command(name: str, **fields: object) -> str:
+    return json.dumps({"v": WIRE_VERSION, "id": secrets.token_hex(8), "command": name} | fields)
 
 
 def parse(topic: str, payload: bytes | bytearray) -> tuple[str, dict[str, Any]]:
@@ -92,10 +106,13 @@ def parse(topic: str, payload: bytes | bytearray) -> tuple[str, dict[str, Any]]:
     where: tuple[str, ...] = ()
     try:
         message = KINDS[kind].model_validate_json(payload)
-        fields = message.model_dump(exclude_unset=True)
-        for name in message.model_extra or ():
-            value, where = fields.pop(name), (name,)
+        if isinstance(message, _Readings):  # flat, and so many that model_dump would tell
+            fields = dict(vars(message))
+        else:
+            fields = message.model_dump(exclude_unset=True)
+        for name, value in (message.model_extra or {}).items():
             if _is_sensor(name):
+                where = (name,)
                 fields[name] = _VALUE.validate_python(value)
     except ValidationError as error:
         first = error.errors()[0]
@@ -106,6 +123,7 @@ def parse(topic: str, payload: bytes | bytearray) -> tuple[str, dict[str, Any]]:
     return kind, fields
 
 
+@lru_cache(1024)
 def _is_sensor(name: str) -> bool:
     if not is_module_sensor(name):
         return False

@@ -1,6 +1,7 @@
 """A paho client that stays subscribed, driven from one thread."""
 
 import logging
+import ssl
 import time
 
 from paho.mqtt import client as mqtt
@@ -12,7 +13,7 @@ from pvtherm.errors import UserError
 
 log = logging.getLogger(__name__)
 
-_MAX_BATCH = 500
+_MAX_BATCH = 10_000  # under load, several records of a device then share each page written
 _MAX_BACKOFF_S = 10
 _REFUSED_CREDENTIALS = ("Bad user name or password", "Not authorized")
 
@@ -35,6 +36,8 @@ class Subscriber:
         )
         if broker.username:
             client.username_pw_set(broker.username, broker.password)
+        if broker.tls:
+            client.tls_set_context(broker.tls_context())
         client.on_connect = lambda _c, _u, _flags, reason, _p: self._on_connect(reason)
         client.on_subscribe = lambda _c, _u, _mid, reasons, _p: self._on_subscribe(reasons)
         client.on_message = lambda _c, _u, message: self._inbox.append(message)
@@ -44,12 +47,12 @@ class Subscriber:
         if self._client.socket() is None:
             self._connect(timeout)
             return []
-        count = -1
-        while count < len(self._inbox) < _MAX_BATCH:
+        result, count = self._client.loop(timeout), 0
+        while result == mqtt.MQTT_ERR_SUCCESS and count < len(self._inbox) < _MAX_BATCH:
             count = len(self._inbox)
-            if self._client.loop(0 if count else timeout) != mqtt.MQTT_ERR_SUCCESS:
-                self._lost(self._refusal or "the connection was closed")
-                break
+            result = self._client.loop_read()
+        if result != mqtt.MQTT_ERR_SUCCESS:
+            self._lost(self._refusal or "the connection was closed")
         messages, self._inbox = self._inbox, []
         return messages
 
@@ -72,6 +75,11 @@ class Subscriber:
         try:
             self._refusal = ""
             self._client.connect(self._broker.host, self._broker.port)
+        except ssl.SSLCertVerificationError as error:
+            problem = f"its certificate does not verify ({error.verify_message}): check --ca"
+            if not self._ever_subscribed:
+                raise UserError(f"{self._broker}: {problem}") from None
+            self._lost(problem)
         except OSError as error:
             self._lost(error.strerror or str(error))
 

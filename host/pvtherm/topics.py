@@ -1,11 +1,14 @@
 """Topic names: <prefix>/<device>/<kind>."""
 
+from functools import lru_cache
+
 from pvtherm.errors import UserError
 
 DEFAULT_PREFIX = "pvtherm"
 _MAX_LENGTH = 64
 
 
+@lru_cache(100_000)
 def check_device(name: str) -> str:
     if not _is_level(name):
         raise UserError(f"a device name is 1 to {_MAX_LENGTH} printable characters without / + #")

@@ -1,6 +1,13 @@
+import tempfile
+from pathlib import Path
+
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from pvrig.journal import Journal
+from pvrig.outbox import Outbox
+from pvrig.record import REASONS
 from support.bench import NOON
 
 FIELDS = ["poa_global", "temp_module_1"]
@@ -81,3 +88,70 @@ def test_a_torn_record_s_number_is_not_used_again(tmp_path, cut):
     journal.append(entry(4))
     *old, new = everything(opened(tmp_path))
     assert [r["seq"] for r in old] == [1, 2] and new["seq"] > 3
+
+
+VALUES = st.none() | st.integers(-(10**7), 10**7).map(lambda n: n / 100)
+FLAGS = st.lists(st.sampled_from([*REASONS, *(f"temp_module_1:{r}" for r in REASONS)]), max_size=4)
+ENTRIES = st.fixed_dictionaries(
+    {
+        "time": st.integers(0, 2**32),
+        "interval": st.sampled_from([1, 60]),
+        "temp_module_1": VALUES,
+        "flags": FLAGS,
+    }
+)
+
+
+@given(st.lists(ENTRIES, min_size=1, max_size=20), st.integers(0, 2000), st.binary(max_size=12))
+def test_whatever_is_written_comes_back_and_damage_never_invents_a_record(entries, at, damage):
+    with tempfile.TemporaryDirectory() as folder:
+        journal = opened(folder)
+        for changes in entries:
+            journal.append(entry(1, **changes))
+        expected = [entry(1, log=journal.log, seq=n, **e) for n, e in enumerate(entries, 1)]
+        assert everything(opened(folder)) == expected
+        file = max(Path(folder, "journal").iterdir())
+        content, at = file.read_bytes(), at % file.stat().st_size
+        file.write_bytes(content[:at] + damage + content[at + len(damage) :])
+        damaged = opened(folder)
+        assert all(record in expected for record in everything(damaged))
+        assert damaged.last >= len(entries)
+
+
+def test_short_intervals_are_written_in_groups_and_not_given_out_before(tmp_path):
+    journal = Journal(str(tmp_path), 2**19, FIELDS, write_every=60)
+    for n in range(1, 30):
+        journal.append(entry(n, interval=5))
+        assert journal.last == len(everything(journal)) == opened(tmp_path).last == n // 12 * 12
+
+
+def test_records_dropped_unsent_are_counted_over_reboots(tmp_path):
+    journal = filled(tmp_path, 8000, quota=64 * 1024)
+    outbox = Outbox(journal, str(tmp_path))
+    assert next(outbox.take())["seq"] == journal.first
+    outbox.acknowledge()
+    assert Outbox(opened(tmp_path), str(tmp_path)).status()["dropped"] == journal.first - 1 > 0
+
+
+def test_a_corrupt_record_is_reported_as_missing(tmp_path):
+    filled(tmp_path, 5)
+    (file,) = (tmp_path / "journal").iterdir()
+    content = bytearray(file.read_bytes())
+    content[-14] ^= 0xFF
+    file.write_bytes(content)
+    outbox = Outbox(opened(tmp_path), str(tmp_path))
+    assert [r["seq"] for r in outbox.take()] == [1, 2, 3, 5]
+    assert outbox.status()["missing"] == [[4, 4]]
+
+
+def test_what_the_flash_refuses_is_still_sent_under_numbers_that_cannot_recur(tmp_path):
+    journal = filled(tmp_path, 1)
+    outbox = Outbox(journal, str(tmp_path))
+    (tmp_path / "journal").rename(tmp_path / "away")
+    journal.append(entry(2))
+    (tmp_path / "away").rename(tmp_path / "journal")
+    journal.append(entry(3))
+    sent = [(r["log"], r["seq"], r["poa_global"]) for r in outbox.take()]
+    assert sent == [(journal.boot, 1, 0.2), (journal.log, 1, 0.1), (journal.log, 2, 0.3)]
+    outbox.acknowledge()
+    assert outbox.status().items() >= {"backlog": 0, "unsaved": 1}.items()

@@ -3,6 +3,8 @@
 import asyncio
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from pvrig.mqtt import Client, MqttError
 
@@ -58,9 +60,23 @@ def test_a_refusal_is_explained(incoming, message):
         exchange(connect, incoming)
 
 
-def test_retained_and_oversized_messages_are_acknowledged_and_dropped():
+def test_retained_and_oversized_messages_are_acknowledged_but_not_passed_on():
     retained, fresh = b"\x33\x08\0\1t\0\7old", b"\x32\x08\0\1t\0\x09new"
     oversized = b"\x32\x85\x80\x01\0\1t\0\x08" + b"x" * 16384
     client, sent = exchange(Client.ping, retained + oversized + fresh + b"\xd0\x00")
-    assert client.inbox == [b"new"]
+    assert client.inbox == [b"", b"new"]
     assert sent == b"\xc0\x00" + b"\x40\2\0\7" + b"\x40\2\0\x08" + b"\x40\2\0\x09"
+
+
+@given(st.binary(max_size=40) | st.binary(max_size=12).map(lambda b: b"\x32" + bytes([len(b)]) + b))
+def test_any_bytes_end_in_an_mqtt_error_and_nothing_else(incoming):
+    async def main():
+        reader = asyncio.StreamReader()
+        client = Client(reader, Wire(), asyncio.Event())
+        reader.feed_data(incoming)
+        reader.feed_eof()
+        await client._receiver
+        await client.flush()
+
+    with pytest.raises(MqttError):
+        asyncio.run(main())

@@ -101,3 +101,12 @@ def test_only_a_ds3231_that_never_stopped_sets_the_clock(tmp_path, status, fault
     assert [(r["time"], r["flags"]) for r in rig.run(60)] == [
         (NOON + 60 if source != "unset" else None, [])
     ]
+
+
+def test_tls_borrows_the_last_known_time_but_records_do_not(tmp_path, certificates):
+    mqtt = {"broker": "mqtts://127.0.0.1:1", "ca": str(certificates / "ca.crt")}
+    Bench(tmp_path, mqtt=mqtt).app.timekeeper.set(1000 * NOON, "host")
+    rig = Bench(tmp_path, start=NOON + 86400, prepare=unset, mqtt=mqtt)
+    assert rig.board.time() == NOON and rig.run(60)[0]["time"] is None
+    after_soft_reset = Bench(tmp_path, start=NOON + 120, mqtt=mqtt)
+    assert after_soft_reset.app.clock.source == "unset"

@@ -3,23 +3,8 @@
 import asyncio
 
 from support import eventually
-from support.bench import Bench
+from support.bench import Bench, online, until
 from support.brokers import Watcher
-
-
-async def until(condition):
-    return await asyncio.to_thread(eventually, condition)
-
-
-def online(rig, scenario):
-    async def main():
-        task = asyncio.create_task(rig.app.uplink.run())
-        await until(lambda: rig.app.uplink.connected)
-        await scenario()
-        rig.app.uplink.stop()
-        await task
-
-    asyncio.run(main())
 
 
 def test_it_publishes_records_live_and_a_retained_status(tmp_path, broker, watcher, cleanup):

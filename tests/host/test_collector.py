@@ -1,12 +1,19 @@
 import json
 import sqlite3
+import time
+from contextlib import closing, suppress
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
+from pvtherm import messages
 from pvtherm.broker_url import BrokerUrl
 from pvtherm.collector import Collector
-from pvtherm.store import Store
-from support import eventually
+from pvtherm.store import Batch, Store
+from support import eventually, free_port
 from support.bench import record
 from support.brokers import Watcher
 
@@ -14,14 +21,23 @@ TOPIC = "pvtherm/rig-1/record"
 
 
 @pytest.fixture
-def store(tmp_path, cleanup):
-    return cleanup(Store(str(tmp_path / "a.db"), create=True))
+def path(tmp_path):
+    return str(tmp_path / "a.db")
+
+
+@pytest.fixture
+def store(path, cleanup):
+    return cleanup(Store(path, create=True))
 
 
 def started(broker, store):
-    collector = Collector(BrokerUrl.parse(broker.url), store, "pvtherm")
+    collector = Collector(BrokerUrl.parse(broker.url), store.db.name, "pvtherm")
     collect(collector, lambda: collector.subscriber.subscribed)
     return collector
+
+
+def status(**fields):
+    return {"v": 1, "device": "rig-1", "online": True} | fields
 
 
 def collect(collector, condition):
@@ -59,7 +75,7 @@ def test_a_message_is_delivered_again_if_the_collector_dies_before_commit(
     collector = started(broker, store)
     watcher.publish(TOPIC, record())
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-        patch.setattr(store, "write", lambda batch: 1 / 0)
+        patch.setattr(Store, "write", lambda *_: 1 / 0)
         collect(collector, lambda: False)
     collector.subscriber.close()
     collect(started(broker, store), lambda: stored(store) == [1])
@@ -75,12 +91,101 @@ def test_it_resumes_after_the_broker_restarts(broker, store, cleanup):
     collect(collector, lambda: stored(store) == [1])
 
 
-def test_it_asks_for_what_the_board_has_sent_and_it_lacks(broker, watcher, store):
+def test_it_asks_for_what_it_lacks_and_records_what_the_board_has_lost(broker, watcher, store):
     collector = started(broker, store)
     watcher.publish(TOPIC, record(seq=4))
-    journal = {"log": "9f3a61c2", "first": 2, "last": 6, "sent": 6, "backlog": 0}
-    watcher.publish(
-        "pvtherm/rig-1/status", {"v": 1, "device": "rig-1", "online": True, "journal": journal}
-    )
+    journal = {
+        "log": "9f3a61c2",
+        "first": 3,
+        "last": 9,
+        "sent": 9,
+        "backlog": 0,
+        "missing": [[6, 7]],
+    }
+    watcher.publish("pvtherm/rig-1/status", status(journal=journal))
     collect(collector, lambda: watcher.of("command"))
-    assert watcher.of("command")[0]["ranges"] == [[2, 3], [5, 6]]
+    assert watcher.of("command")[0]["ranges"] == [[3, 3], [5, 5], [8, 9]]
+    assert store.losses("rig-1") == [("9f3a61c2", 1, 2), ("9f3a61c2", 6, 7)]
+
+
+@pytest.mark.parametrize("trouble", ["locked", "deleted", "full"])
+def test_it_waits_out_a_database_in_trouble_and_acknowledges_nothing(
+    broker, watcher, store, path, monkeypatch, trouble
+):
+    collector = started(broker, store)
+    store.close()
+    other = sqlite3.connect(path, isolation_level=None)
+    if trouble == "locked":
+        other.execute("BEGIN IMMEDIATE")
+    elif trouble == "full":
+        collector._store.db.query("PRAGMA max_page_count = 1")
+    else:
+        for file in Path(path).parent.glob("a.db*"):
+            file.unlink()
+    events, acknowledge = [], collector.subscriber.acknowledge
+    collector.subscriber.acknowledge = lambda m: (events.append("ack"), acknowledge(m))
+    pause = SimpleNamespace(
+        time=time.time, sleep=lambda _: (events.append("wait"), other.rollback())
+    )
+    monkeypatch.setattr("pvtherm.collector.time", pause)
+    watcher.publish(TOPIC, record(flags=["x" * 200] * 50))
+    collect(collector, lambda: "ack" in events)
+    assert events == ["wait", "ack"] and stored(Store(path)) == [1]
+
+
+def test_a_flood_of_bad_messages_is_not_all_kept(broker, watcher, store):
+    collector = started(broker, store)
+    for _ in range(400):
+        watcher.client.publish(TOPIC, "{", qos=1)
+    watcher.publish(TOPIC, record())
+    collect(collector, lambda: stored(store) == [1])
+    assert 100 <= store.db.query("SELECT count(*) FROM rejected")[0][0] <= 200
+
+
+JSON = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | st.text(),
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.text(), inner, max_size=3),
+    max_leaves=5,
+)
+KEYS = st.sampled_from(
+    [*record(), "online", "journal", "boot_time", "uptime", "temp_module_0", "errors"]
+)
+
+
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=200)
+@given(
+    kind=st.sampled_from(messages.COLLECTED),
+    changes=st.dictionaries(KEYS, JSON, max_size=2),
+    junk=st.binary(),
+)
+def test_any_input_is_stored_or_refused_and_never_speaks_for_another(database, kind, changes, junk):
+    with closing(Store(database, create=True)) as store:
+        for payload in (junk, json.dumps(record(online=True) | changes).encode()):
+            batch = Batch(0)
+            with suppress(ValueError):
+                batch.add(*messages.parse(f"pvtherm/rig-1/{kind}", payload))
+            store.write(batch)
+        assert {entry["device"] for entry in store.devices()} <= {"rig-1"}
+
+
+def test_collectors_share_the_load_of_one_server_database(
+    broker, watcher, spawn, postgres, cleanup
+):
+    collectors = [
+        spawn("collect", "--broker", broker.url, "--db", postgres, "--share", n) for n in "ab"
+    ]
+    eventually(lambda: all("subscribed" in c.output() for c in collectors))
+    for seq in range(200):
+        watcher.publish(TOPIC, record(seq=seq))
+        watcher.publish(TOPIC, "bad" if seq < 2 else "")
+        watcher.publish(TOPIC, "")
+    store = cleanup(Store(postgres))
+    eventually(lambda: stored(store) == list(range(200)))
+    assert [c.output().count("set aside") for c in collectors] == [1, 1]
+
+
+def test_it_waits_for_a_server_that_is_down_and_keeps_the_password_quiet(broker, spawn):
+    url = f"postgresql://me:hunter2@127.0.0.1:{free_port()}/rigs"
+    collector = spawn("collect", "--broker", broker.url, "--db", url)
+    eventually(lambda: "retrying" in collector.output())
+    assert "hunter2" not in collector.output() and collector.poll() is None

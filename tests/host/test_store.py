@@ -8,8 +8,8 @@ from support.bench import NOON, record
 
 
 @pytest.fixture
-def store(tmp_path, cleanup):
-    return cleanup(Store(str(tmp_path / "a.db"), create=True))
+def store(database, cleanup):
+    return cleanup(Store(database, create=True))
 
 
 def write(store, kind, *messages, fresh=True):
@@ -41,7 +41,8 @@ def test_a_will_keeps_the_rest_of_the_status(store):
     assert entry["last_seen"] == NOON
 
 
-def test_a_newer_or_foreign_database_is_left_alone(store, tmp_path):
+def test_a_newer_or_foreign_database_is_left_alone(tmp_path):
+    Store(str(tmp_path / "a.db"), create=True).close()
     with sqlite3.connect(tmp_path / "a.db") as db:
         assert db.execute("PRAGMA journal_mode").fetchone() == ("wal",)
         db.execute("UPDATE meta SET value = '99' WHERE name = 'version'")
@@ -51,3 +52,33 @@ def test_a_newer_or_foreign_database_is_left_alone(store, tmp_path):
     for name, message in [("a", "newer"), ("b", "not a pvtherm"), ("c", "not a database")]:
         with pytest.raises(UserError, match=message):
             Store(str(tmp_path / f"{name}.db"), create=True)
+
+
+def test_an_undated_record_takes_its_time_from_a_resend_or_from_a_status(store):
+    undated = [
+        record(seq=n, time=None, boot=b, uptime=60 * n) for n, b in ((1, "a"), (2, "b"), (3, "b"))
+    ]
+    write(store, "record", *undated)
+    write(store, "record", undated[1] | {"time": NOON + 120})
+    write(store, "record", undated[1])
+    assert [r["time"] for r in store.records("rig-1")] == [None, None, NOON + 120]
+    write(store, "status", {"device": "rig-1", "online": True, "boot": "b", "boot_time": NOON})
+    assert [r["time"] for r in store.records("rig-1")] == [None, NOON + 120, NOON + 180]
+
+
+def test_a_loss_is_withdrawn_when_the_record_comes_after_all(store):
+    store.add_losses("rig-1", "9f3a61c2", [(1, 5)])
+    write(store, "record", record(seq=3))
+    assert store.losses("rig-1") == [("9f3a61c2", 1, 2), ("9f3a61c2", 4, 5)]
+
+
+def test_a_database_is_copied_whole_and_twice_changes_nothing(
+    cli, database, store, tmp_path, cleanup
+):
+    source = cleanup(Store(str(tmp_path / "source.db"), create=True))
+    write(source, "record", *(record(seq=n, time=NOON + n, flags=["é%s?"]) for n in range(50)))
+    source.add_losses("rig-1", "x", [(1, 2)])
+    for _ in range(2):
+        assert cli("copy", tmp_path / "source.db", database).out == "50 records copied\n"
+    assert list(store.records("rig-1")) == list(source.records("rig-1"))
+    assert (store.devices(), store.losses("rig-1")) == (source.devices(), [("x", 1, 2)])

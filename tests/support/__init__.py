@@ -1,5 +1,6 @@
 """What the tests share: programs, processes and a simulated bench."""
 
+import glob
 import os
 import shutil
 import socket
@@ -15,6 +16,7 @@ ROOT = Path(__file__).parents[2]
 def program(name):
     """The path of a program that a test needs. Without it the test skips, or in CI fails."""
     places = [str(Path(sys.executable).parent), os.environ["PATH"], "/usr/sbin", "/usr/local/sbin"]
+    places += glob.glob("/usr/lib/postgresql/*/bin")
     path = shutil.which(name, path=os.pathsep.join(places))
     if path is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")

@@ -7,6 +7,7 @@ from pvtherm import rig
 from pvtherm.sim.board import SimulatedBoard
 from pvtherm.sim.clock import VirtualClock
 from pvtherm.sim.weather import Weather
+from support import eventually
 
 NOON = 1797595200
 
@@ -74,6 +75,7 @@ class Bench:
             task.cancel()
         done.pop().result()
         self.clock.end = None
+        self.app.journal.flush()
         return self.records(before + 1)
 
     def run(self, seconds):
@@ -90,3 +92,18 @@ class Bench:
         channel = self.channels[field]
         value = asyncio.run(channel.read())
         return channel.fault or value
+
+
+async def until(condition):
+    return await asyncio.to_thread(eventually, condition)
+
+
+def online(rig, scenario):
+    async def main():
+        task = asyncio.create_task(rig.app.uplink.run())
+        await until(lambda: rig.app.uplink.connected)
+        await scenario()
+        rig.app.uplink.stop()
+        await task
+
+    asyncio.run(main())

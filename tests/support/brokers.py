@@ -30,10 +30,12 @@ class Mosquitto:
 
 
 class Watcher:
-    def __init__(self, port, topic="pvtherm/#"):
+    def __init__(self, port, topic="pvtherm/#", login=None):
         self.messages = []
         subscribed = threading.Event()
         self.client = client = mqtt.Client(mqtt.CallbackAPIVersion.VERSION2)
+        if login:
+            client.username_pw_set(*login)
         client.on_connect = lambda *_: client.subscribe(topic, 1)
         client.on_subscribe = lambda *_: subscribed.set()
         client.on_message = lambda _c, _u, message: self.messages.append(message)

@@ -1,4 +1,4 @@
-"""Four morning hours on either Python: rig_script.py STORAGE, which holds rig.json."""
+"""Four morning hours on either Python: rig_script.py STORAGE [once]. STORAGE holds rig.json."""
 
 import asyncio
 import json
@@ -14,5 +14,8 @@ START = 1797570000
 with open(sys.argv[1] + "/rig.json") as file:
     config = json.load(file)
 clock = VirtualClock(START, START + 4 * 3600, None)
-board = SimulatedBoard(config, GeneratedWeather(4, START), clock, sys.argv[1])
-sys.exit(asyncio.run(run(App(config, board), clock)))
+app = App(config, SimulatedBoard(config, GeneratedWeather(4, START), clock, sys.argv[1]))
+if sys.argv[2:]:  # connect once, and let any error out
+    app.uplink.stop()
+    sys.exit(asyncio.run(app.uplink.session()))
+sys.exit(asyncio.run(run(app, clock)))

@@ -21,7 +21,9 @@ def rig_file(tmp_path, broker, monkeypatch):
     monkeypatch.setenv("WIFI_PASSWORD", "s3cret")
     text = template("pico_w").replace("mqtt://192.168.1.10:1883", broker.url)
     text = text.replace("sample = 5", "sample = 1").replace("record = 60", "record = 2")
-    (tmp_path / "rig.toml").write_text(text.replace("pool.ntp.org", ""))
+    (tmp_path / "rig.toml").write_text(
+        text.replace("pool.ntp.org", "") + "[journal]\nwrite_every = 1\n"
+    )
     return tmp_path / "rig.toml"
 
 

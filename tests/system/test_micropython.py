@@ -34,3 +34,8 @@ def test_bytecode_on_micropython_publishes_what_cpython_does(
             theirs.pop("relative_humidity"), abs=0.101
         )
         assert mine == pytest.approx(theirs, abs=0.0101)
+
+
+def test_an_oversized_packet_cannot_exhaust_the_heap(bytecode):
+    output = micropython.run(bytecode, SCRIPT.with_name("oversize_script.py"), heap="80K")
+    assert output.strip() == "[b'', b'{}']"

@@ -37,8 +37,10 @@ def load() -> "tuple[Json, Board, App]":
             config = json.load(file)
         if config["version"] != 1:
             raise ValueError("it is of another version")
-        if STORAGE not in os.listdir():
+        try:
             os.mkdir(STORAGE)
+        except OSError:
+            pass  # it exists; or the flash has failed, which the journal reports
         board = Board(config)
         return config, board, App(config, board)
     except (OSError, ValueError, KeyError, TypeError, ImportError) as error:
@@ -78,6 +80,9 @@ def main() -> None:
             print("error:", text)
             note("crash", text[-200:])
             time.sleep(_RESTART_S)
+        finally:
+            if app:
+                app.journal.flush()
     except KeyboardInterrupt:
         if watchdog:
             watchdog.credit = _REPL_S
@@ -97,11 +102,8 @@ def _describe(error: Exception) -> str:
 def note(cause: str | None, crash: str | None) -> None:
     """Leave word for the next start."""
     content = {"cause": cause, "crash": crash}
-    try:
-        if flash.load(_NOTE) != content:
-            flash.save(_NOTE, content)
-    except OSError:
-        pass  # a failed flash must not stop the restart
+    if flash.load(_NOTE) != content:
+        flash.save(_NOTE, content)
 
 
 async def _run(config: "Json", board: Board, running: App, watchdog: Watchdog) -> None:

@@ -6,6 +6,8 @@ import network
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from ssl import SSLContext
+
     from pvrig.interfaces import Json, Streams
 
 _JOIN_POLLS, _JOIN_POLL_S = 80, 0.25
@@ -45,8 +47,10 @@ class Wifi:
             reason = self._failures.get(wlan.status(), reason)
         raise OSError("Wi-Fi: " + reason)
 
-    async def open(self, host: str, port: int) -> "Streams":
-        return await asyncio.open_connection(await self._resolve(host), port)
+    async def open(self, host: str, port: int, tls: "SSLContext | None") -> "Streams":
+        return await asyncio.open_connection(
+            await self._resolve(host), port, ssl=tls, server_hostname=host if tls else None
+        )
 
     async def time_ms(self, server: str) -> int | None:
         if not self.wlan.isconnected():

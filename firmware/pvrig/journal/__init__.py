@@ -1,5 +1,6 @@
 """The records on flash: numbered, within a quota, oldest dropped first."""
 
+import errno
 import os
 from binascii import hexlify
 
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
 _BLOCK = 4096
 _SEGMENT_BYTES = 4 * _BLOCK - 64  # littlefs keeps a few pointers in each block
 _SUFFIX = ".log"
+_MAX_UNSAVED = 16
+_FULL = getattr(errno, "ENOSPC", 28)
 
 
 def _random_id() -> str:
@@ -23,27 +26,35 @@ def _random_id() -> str:
 class Journal:
     """Holds `seq` from `first` to `last`; it is empty while `last` is below `first`.
 
-    A record has "time", or "uptime" while the clock is unset.
+    A record has "time", or "uptime" while the clock is unset. Records are written once they
+    cover `write_every` seconds, and cannot be read before. Those that the flash refuses wait in
+    `unsaved`, numbered in a log of their own, since a reboot would forget their numbers.
     """
 
-    def __init__(self, storage: str, quota: int, fields: list[str]) -> None:
+    def __init__(self, storage: str, quota: int, fields: list[str], write_every: int = 0) -> None:
+        self.boot = _random_id()
+        self.unsaved: list[Json] = []
+        self.failures = 0
         self._directory = storage + "/journal"
         self._quota = quota
+        self._write_every = write_every
         self._fields = [[field, describe(field)[0]] for field in fields]
-        self._boot = _random_id()
         self._undated: list[int] = []
+        self._pending: list[bytes] = []
         self._writing: Segment | None = None
         self._reading: Segment | None = None
-        if "journal" not in os.listdir(storage):
-            os.mkdir(self._directory)
-        names = [name[: -len(_SUFFIX)] for name in self._files() if name.endswith(_SUFFIX)]
-        self._starts = sorted(int(name) for name in names if name.isdigit())
-        self.log = self._find_log()
-        self.last = self._find_last()
+        self._usable = True
+        try:
+            if "journal" not in os.listdir(storage):
+                os.mkdir(self._directory)
+            names = [n[: -len(_SUFFIX)] for n in os.listdir(self._directory) if n.endswith(_SUFFIX)]
+            self._starts = sorted(int(name) for name in names if name.isdigit())
+            self.log, self.last = self._find_log(), self._find_last()
+        except OSError:  # writing without knowing what is there could reuse a number
+            self._starts, self.log, self.last, self._usable = [], _random_id(), 0, False
         self.first = self._starts[0] if self._starts else 1
 
     def append(self, record: "Json") -> None:
-        seq = self.last + 1
         undated = "uptime" in record
         header = {
             "v": VERSION,
@@ -51,37 +62,49 @@ class Journal:
             "fields": self._fields,
             "interval": record["interval"],
             "model": record["model"],
-            "boot": self._boot if undated else None,
+            "boot": self.boot if undated else None,
         }
         segment = self._writing
-        fits = segment and segment.header and all(segment.header[k] == header[k] for k in header)
-        data = segment.encode(seq, record) if segment and fits else b""
-        if not segment or not data or segment.size + len(data) > _SEGMENT_BYTES:
-            self._make_room()
+        if not segment or not segment.takes(header, self._pending, _SEGMENT_BYTES):
+            self.flush()
             header["time"] = record["uptime" if undated else "time"]
-            segment = self._writing = Segment(self._path(seq), seq, header)
-            data = segment.encode(seq, record)
-            self._starts.append(seq)
-            self.first = self._starts[0]
-            if undated:
-                self._undated.append(seq)
-        segment.write(data)
-        self.last = seq
+            segment = self._writing = Segment(self._path(self.last + 1), self.last + 1, header)
+        self._pending.append(segment.encode(self.last + 1 + len(self._pending), record))
+        if len(self._pending) * record["interval"] >= self._write_every:
+            self.flush()
+
+    def flush(self) -> None:
+        segment, bodies, self._pending = self._writing, self._pending, []
+        if not segment or not bodies:
+            return
+        if self._usable and self._write(segment, bodies):
+            self.last += len(bodies)
+            return
+        self._writing = None
+        for body in bodies:
+            self.failures += 1
+            record = segment.decode(body, None if segment.is_undated() else 0)
+            record["log"], record["seq"] = self.boot, self.failures
+            self.unsaved = self.unsaved[1 - _MAX_UNSAVED :] + [record]
 
     def read(self, first: int, last: int, limit: int) -> "list[Json]":
         """Up to `limit` records from the start of the range; none only if it has none."""
         for i, start in enumerate(self._starts):
-            following = self._starts[i + 1] if i + 1 < len(self._starts) else self.last + 1
-            if following > first and start <= last:
-                if not self._reading or self._reading.first != start:
-                    self._reading = self._open(start)
-                records = self._reading.read(first, last, limit)
+            end = self._starts[i + 1] - 1 if i + 1 < len(self._starts) else self.last
+            if end >= first and start <= last:
+                try:
+                    if not self._reading or self._reading.first != start:
+                        self._reading = self._open(start)
+                    records = self._reading.read(first, min(last, end), limit)
+                except OSError:
+                    continue
                 if records:
                     return records
         return []
 
     def date(self, offset: int) -> int | None:
         """Give this boot's undated records the time uptime + `offset`. Return the first `seq`."""
+        self.flush()
         starts = [start for start in self._undated if start in self._starts]
         if starts:
             self._writing = None
@@ -90,8 +113,35 @@ class Journal:
         self._undated = []
         return starts[0] if starts else None
 
-    def _files(self) -> list[str]:
-        return os.listdir(self._directory)
+    def _write(self, segment: Segment, bodies: list[bytes]) -> bool:
+        is_new = not segment.size
+        for _ in range(3):
+            try:
+                while is_new and len(self._starts) > 1 and self._is_over_quota():
+                    self._drop_oldest()
+                segment.write(bodies)
+            except OSError as error:
+                # Other files may have taken the quota's room.
+                if error.errno != _FULL or len(self._starts) < 2 or not self._drop_oldest():
+                    return False
+                continue
+            if is_new:
+                self._starts.append(segment.first)
+                self.first = self._starts[0]
+                if segment.is_undated():
+                    self._undated.append(segment.first)
+            return True
+        return False
+
+    def _is_over_quota(self) -> bool:
+        blocks = sum(-(-os.stat(self._path(start))[6] // _BLOCK) for start in self._starts)
+        return blocks * _BLOCK + _SEGMENT_BYTES > self._quota
+
+    def _drop_oldest(self) -> bool:
+        path = self._path(self._starts.pop(0))
+        self.first = self._starts[0]
+        flash.remove(path + ".time")
+        return flash.remove(path)
 
     def _path(self, start: int) -> str:
         return f"{self._directory}/{start:010d}{_SUFFIX}"
@@ -110,19 +160,13 @@ class Journal:
         if not self._starts:
             return 0
         segment = self._open(self._starts[-1])
+        if (
+            not segment.size
+        ):  # littlefs leaves a new file empty if the power goes before it is closed
+            return self._starts.pop() - 1
         last, damaged = segment.tail()
         if damaged or last < segment.first:
             # What stood there may have been published: skip every number that it could have had.
             return last + damaged // MIN_FRAME + 1
         self._writing = segment
         return last
-
-    def _make_room(self) -> None:
-        """Delete the oldest files until a whole new one fits in the quota."""
-        sizes = [-(-os.stat(self._path(s))[6] // _BLOCK) * _BLOCK for s in self._starts]
-        while len(sizes) > 1 and sum(sizes) + _SEGMENT_BYTES > self._quota:
-            sizes.pop(0)
-            stem = f"{self._starts.pop(0):010d}"
-            for name in self._files():
-                if name.startswith(stem):
-                    os.remove(self._directory + "/" + name)

@@ -54,11 +54,20 @@ class Segment:
                 place = frames.unpack(body[:3])[0]
         return self.first + place - 1, self.size - end
 
+    def is_undated(self) -> bool:
+        return bool(self.header and self.header["boot"])
+
+    def takes(self, header: "Json", pending: list[bytes], limit: int) -> bool:
+        """Whether a record of this kind can follow the `pending` ones, at twice the usual size."""
+        size = (
+            self.size + sum(len(body) + MIN_FRAME for body in pending) + 8 * len(header["fields"])
+        )
+        return size < limit and all((self.header or {}).get(key) == header[key] for key in header)
+
     def encode(self, seq: int, record: "Json") -> bytes:
-        """The bytes to append for `record`, after the headers if the file is new."""
         assert self.header
         names = [name for name, _ in self.header["fields"]]
-        time = record["time" if self.header["boot"] is None else "uptime"]
+        time = record["uptime" if self.is_undated() else "time"]
         numbers = [seq - self.first + 1, _unsigned(time - self.header["time"])]
         for name, decimals in self.header["fields"]:
             value = record[name]
@@ -67,13 +76,13 @@ class Segment:
             parts = flag.split(":")
             numbers.append(1 + names.index(parts[0]) if len(parts) == 2 else 0)
             numbers.append(REASONS.index(parts[-1]))
-        data = frames.frame(frames.pack(numbers))
-        if self.size:
-            return data
-        return 2 * frames.frame(b"\0" + json.dumps(self.header).encode()) + data
+        return frames.pack(numbers)
 
-    def write(self, data: bytes) -> None:
-        with open(self.path, "ab") as file:
+    def write(self, bodies: list[bytes]) -> None:
+        if not self.size:
+            bodies = 2 * [b"\0" + json.dumps(self.header).encode()] + bodies
+        data = b"".join(frames.frame(body) for body in bodies)
+        with open(self.path, "ab" if self.size else "wb") as file:
             file.write(data)
         self.size += len(data)
 
@@ -81,21 +90,24 @@ class Segment:
         records: list[Json] = []
         if not self.header:
             return records
-        offset = flash.load(self.path + ".time").get("offset") if self.header["boot"] else 0
+        offset = flash.load(self.path + ".time").get("offset") if self.is_undated() else 0
         with open(self.path, "rb") as file:
             for body, end in frames.scan(file, self._resume[1] if self._resume[0] <= first else 0):
                 seq = self.first + frames.unpack(body[:3])[0] - 1
                 if seq > last:
                     break
                 if body[0] and seq >= first:
-                    records.append(self._decode(seq, frames.unpack(body), offset))
+                    records.append(self.decode(body, offset))
                     self._resume = (seq + 1, end)
                     if len(records) == limit:
                         break
         return records
 
-    def _decode(self, seq: int, numbers: list[int], offset: int | None) -> "Json":
+    def decode(self, body: bytes, offset: int | None) -> "Json":
+        """`offset` is added to the stored time; None leaves the record undated."""
         assert self.header
+        numbers = frames.unpack(body)
+        seq = self.first + numbers[0] - 1
         header, fields = self.header, self.header["fields"]
         time = header["time"] + _signed(numbers[1])
         record: Json = OrderedDict((("log", header["log"]), ("seq", seq)))

@@ -5,7 +5,6 @@ Example:
 """
 
 from argparse import ArgumentParser, Namespace
-from contextlib import closing
 
 from pvtherm.cli import options
 
@@ -13,13 +12,14 @@ from pvtherm.cli import options
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_broker(parser)
     options.add_database(parser)
+    parser.add_argument(
+        "--share", metavar="NAME", help="share the load with collectors that have other names"
+    )
     parser.set_defaults(until_stopped=True)
 
 
 def run(arguments: Namespace) -> None:
     from pvtherm.collector import Collector
-    from pvtherm.store import Store
 
     broker, prefix = options.broker(arguments), options.prefix(arguments)
-    with closing(Store(arguments.db, create=True)) as store:
-        Collector(broker, store, prefix).run()
+    Collector(broker, arguments.db, prefix, arguments.share).run()

@@ -24,13 +24,16 @@ def add_broker(parser: ArgumentParser, required: bool = True) -> None:
         "--broker",
         metavar="URL",
         required=required,
-        help=f"mqtt://[user@]host[:port]; the password comes from {PASSWORD_VARIABLE}",
+        help=f"mqtt[s]://[user@]host[:port]; the password comes from {PASSWORD_VARIABLE}",
     )
+    parser.add_argument("--ca", metavar="FILE", help="with mqtts://, the authority to trust")
+    parser.add_argument("--cert", metavar="FILE", help="a client certificate")
+    parser.add_argument("--key", metavar="FILE", help="its private key")
     parser.add_argument("--prefix", help=f"the topic prefix (default: {DEFAULT_PREFIX})")
 
 
 def broker(arguments: Namespace) -> BrokerUrl:
-    return BrokerUrl.parse(arguments.broker)
+    return BrokerUrl.parse(arguments.broker, arguments.ca, arguments.cert, arguments.key)
 
 
 def prefix(arguments: Namespace) -> str:
@@ -38,7 +41,11 @@ def prefix(arguments: Namespace) -> str:
 
 
 def add_database(parser: ArgumentParser) -> None:
-    parser.add_argument("--db", default="pvtherm.db", help="SQLite file (default: %(default)s)")
+    parser.add_argument(
+        "--db",
+        default="pvtherm.db",
+        help="a SQLite file or postgresql://... (default: %(default)s)",
+    )
 
 
 def add_serial_port(parser: ArgumentParser) -> None:

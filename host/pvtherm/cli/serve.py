@@ -1,34 +1,55 @@
 """Run the collector and the page, and a broker unless you have one.
 
+Both listen on this machine alone. To open the broker to rigs, set PVTHERM_MQTT_PASSWORD
+(the user is pvtherm); to open the page, set PVTHERM_PAGE_PASSWORD.
+
 Example:
-  pvtherm serve --db rigs.db
+  pvtherm serve --db rigs.db --broker-listen 0.0.0.0
 """
 
+import os
 from argparse import ArgumentParser, Namespace
 from contextlib import nullcontext
+from ipaddress import IPv4Address
 
+from pvtherm.broker_url import PASSWORD_VARIABLE
 from pvtherm.cli import options
+from pvtherm.errors import UserError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_broker(parser, required=False)
     options.add_database(parser)
     options.add_page_port(parser)
-    parser.add_argument(
-        "--broker-port", type=options.port, default=1883, help="of the embedded broker (1883)"
-    )
+    add = parser.add_argument
+    add("--broker-port", type=options.port, default=1883, help="of the embedded broker (1883)")
+    for flag, what in (("--listen", "page"), ("--broker-listen", "embedded broker")):
+        add(flag, type=IPv4Address, default="127.0.0.1", metavar="ADDRESS", help=f"of the {what}")
+    add("--allow-anonymous", action="store_true", help="let anyone in, with no password")
     parser.set_defaults(until_stopped=True)
 
 
 def run(arguments: Namespace) -> None:
-    from pvtherm.station import embedded_broker, station
+    from pvtherm.collector import Collector
+    from pvtherm.embedded_broker import embedded_broker
+    from pvtherm.web import access
+    from pvtherm.web.server import serving
 
-    prefix = options.prefix(arguments)
-    source = (
+    page = _door(arguments.listen, access.PASSWORD_VARIABLE, arguments)
+    door = _door(arguments.broker_listen, PASSWORD_VARIABLE, arguments)
+    with (
         nullcontext(options.broker(arguments))
         if arguments.broker
-        else embedded_broker(arguments.broker_port)
-    )
-    with source as broker, station(arguments.db, broker, prefix, arguments.port) as running:
-        print(f"Page:   {running.page}\nBroker: {broker}", flush=True)
-        running.collector.run()
+        else embedded_broker(arguments.broker_port, *door)
+    ) as broker:
+        collector = Collector(broker, arguments.db, options.prefix(arguments))
+        with serving(arguments.db, arguments.port, *page) as url:
+            print(f"Page:   {url}\nBroker: {broker}", flush=True)
+            collector.run()
+
+
+def _door(address: IPv4Address, variable: str, arguments: Namespace) -> tuple[str, str | None]:
+    password = os.environ.get(variable)
+    if not (address.is_loopback or password or arguments.allow_anonymous):
+        raise UserError(f"{address} is open to others: set {variable}, or say --allow-anonymous")
+    return str(address), password

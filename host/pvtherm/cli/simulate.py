@@ -84,7 +84,12 @@ def _rig_content(arguments: Namespace) -> dict[str, Any]:
         content["device"] = "sim-1" if arguments.device is None else arguments.device
     if arguments.model:
         content["model"] = {"id": arguments.model}
-    for table, keys in (("mqtt", ("broker", "prefix")), ("timing", ("sample", "record"))):
+    if not arguments.broker.startswith("mqtts:"):
+        content["mqtt"] = content.get("mqtt", {}) | dict.fromkeys(("ca", "cert", "key"))
+    for table, keys in (
+        ("mqtt", ("broker", "prefix", "ca", "cert", "key")),
+        ("timing", ("sample", "record")),
+    ):
         given = {key: value for key in keys if (value := getattr(arguments, key)) is not None}
         content[table] = content.get(table, {}) | given
     return content

@@ -1,5 +1,6 @@
 """The files that a rig needs on its board."""
 
+import base64
 import json
 import re
 import subprocess
@@ -9,6 +10,7 @@ from pathlib import Path
 import mpy_cross
 
 import pvrig
+from pvtherm.errors import UserError
 from pvtherm.rig.boards import BOARDS
 from pvtherm.rig.schema import Rig
 
@@ -47,9 +49,25 @@ def modules(rig: Rig) -> list[str]:
     return sorted({p.relative_to(PACKAGE).as_posix() for p in PACKAGE.rglob("*.py")} - unused)
 
 
+def _der(path: Path, key: str) -> bytes:
+    """Not every port reads PEM."""
+    kind = "[A-Z ]*PRIVATE KEY" if key == "key" else "CERTIFICATE"
+    blocks = re.findall(
+        rf"-----BEGIN {kind}-----(.*?)-----END", path.read_text("latin-1"), re.DOTALL
+    )
+    if len(blocks) != 1:
+        raise UserError(f"mqtt.{key}: a board takes exactly one, and {path} has {len(blocks)}")
+    return base64.b64decode(blocks[0])
+
+
 def build(rig: Rig) -> dict[str, bytes]:
     """By path on the board, in the order to copy them: main.py is last."""
     files = {f"lib/pvrig/{n[:-3]}.mpy": compiled(PACKAGE / n, n) for n in modules(rig)}
-    files["rig.json"] = json.dumps(rig.board_config(), ensure_ascii=False).encode()
+    config = rig.board_config()
+    for name, path in (config["mqtt"]["tls"] or {}).items():
+        if path:
+            config["mqtt"]["tls"][name] = f"lib/pvrig/{name}.der"
+            files[f"lib/pvrig/{name}.der"] = _der(Path(path), name)
+    files["rig.json"] = json.dumps(config, ensure_ascii=False).encode()
     files["main.py"] = main_script()
     return files

@@ -17,11 +17,18 @@ def read(path: Path) -> dict[str, Any]:
     data = path.read_bytes()
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))  # as PowerShell's > writes
     try:
-        return tomllib.loads("\n".join(data.decode("utf-16" if wide else "utf-8-sig").splitlines()))
+        content = tomllib.loads(
+            "\n".join(data.decode("utf-16" if wide else "utf-8-sig").splitlines())
+        )
     except UnicodeError:
         raise UserError(f"{path} is not UTF-8 text: save it as that") from None
     except tomllib.TOMLDecodeError as error:
         raise UserError(f"{path} is not valid TOML: {error}") from None
+    mqtt = content.get("mqtt")
+    for key in ("ca", "cert", "key") if isinstance(mqtt, dict) else ():
+        if isinstance(content["mqtt"].get(key), str):  # relative to the rig file
+            content["mqtt"][key] = str(path.parent / Path(content["mqtt"][key]).expanduser())
+    return content
 
 
 def read_table(path: Path, name: str) -> Any:

@@ -49,6 +49,9 @@ class Wifi(Login):
 class Mqtt(Login):
     broker: str | None = Field(default=None, repr=False)
     username: str | None = None
+    ca: str | None = None
+    cert: str | None = None
+    key: str | None = None
     prefix: Annotated[str, AfterValidator(check_prefix)] = DEFAULT_PREFIX
     keepalive: int = Field(default=60, ge=2, le=3600)
 
@@ -57,10 +60,18 @@ class Mqtt(Login):
         url = self.url()
         if url and (self.password or self.password_env) and not (self.username or url.username):
             raise ValueError("a password needs a username")
+        if url and url.tls and not self.ca:
+            raise ValueError("mqtts:// needs ca, since a board trusts nothing by itself")
+        if url and url.tls:
+            url.tls_context()
         return self
 
     def url(self) -> BrokerUrl | None:
-        return None if self.broker is None else BrokerUrl.parse(self.broker)
+        return (
+            None
+            if self.broker is None
+            else BrokerUrl.parse(self.broker, self.ca, self.cert, self.key)
+        )
 
     def settings(self, secrets: bool) -> dict[str, Any]:
         url = self.url() or BrokerUrl("", 0)
@@ -69,6 +80,7 @@ class Mqtt(Login):
             "port": url.port,
             "username": url.username or self.username,
             "password": (url.password or self.secret()) if secrets else None,
+            "tls": self.model_dump(include={"ca", "cert", "key"}) if url.tls else None,
             "prefix": self.prefix,
             "keepalive": self.keepalive,
         }
@@ -81,6 +93,7 @@ class Clock(Table):
 
 class Journal(Table):
     quota_kib: int | None = Field(default=None, ge=64)
+    write_every: int = Field(default=60, ge=1, le=600)
 
 
 class Spi(Table):

@@ -7,6 +7,8 @@ from pvtherm.sim.buses import SimulatedBuses
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from ssl import SSLContext
+
     from pvrig.interfaces import Json, Streams
     from pvtherm.sim.clock import VirtualClock
     from pvtherm.sim.weather import Weather
@@ -21,8 +23,10 @@ class HostNetwork:
     def suspect(self) -> None:
         pass
 
-    async def open(self, host: str, port: int) -> "Streams":
-        return await asyncio.open_connection(host, port)
+    async def open(self, host: str, port: int, tls: "SSLContext | None") -> "Streams":
+        return await asyncio.open_connection(
+            host, port, ssl=tls, server_hostname=host if tls else None
+        )
 
     async def time_ms(self, server: str) -> int | None:
         return None

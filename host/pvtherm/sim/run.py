@@ -28,6 +28,8 @@ async def run(app: "App", clock: "VirtualClock", linger: float = 0) -> int:
 
     async def finish() -> None:
         await clock.finished.wait()
+        app.journal.flush()
+        app.uplink.wake()
         await _drain(app)
         await asyncio.sleep(linger)
         if app.uplink.connected:

@@ -1,4 +1,12 @@
-"""The tables. A release that changes them appends a migration; none is ever edited."""
+"""The tables. A release that changes them appends a migration; none is ever edited.
+
+Every key begins with the device, so that rows can be spread over servers by device.
+"""
+
+import secrets
+
+from pvtherm.errors import UserError
+from pvtherm.store.connection import Connection
 
 MIGRATIONS = (
     (
@@ -30,15 +38,50 @@ MIGRATIONS = (
         """CREATE TABLE devices (
             device TEXT PRIMARY KEY,
             last_seen BIGINT,
-            status TEXT NOT NULL DEFAULT '{}',
-            live TEXT NOT NULL DEFAULT '{}'
+            sensors INTEGER NOT NULL DEFAULT 0,
+            status TEXT NOT NULL DEFAULT '{{}}',
+            live TEXT NOT NULL DEFAULT '{{}}'
+        )""",
+        """CREATE TABLE losses (
+            device TEXT NOT NULL,
+            log TEXT NOT NULL,
+            first_seq BIGINT NOT NULL,
+            last_seq BIGINT NOT NULL,
+            PRIMARY KEY (device, log, first_seq)
         )""",
         """CREATE TABLE rejected (
-            id INTEGER PRIMARY KEY,
+            id {serial} PRIMARY KEY,
             received BIGINT NOT NULL,
             topic TEXT NOT NULL,
-            payload BLOB NOT NULL,
+            payload {bytes} NOT NULL,
             reason TEXT NOT NULL
         )""",
     ),
 )
+
+
+def migrate(db: Connection, create: bool) -> None:
+    if _version(db, create) == len(MIGRATIONS):
+        return
+    with db.transaction(exclusive=True):
+        for migration in MIGRATIONS[_version(db, create) :]:
+            for statement in migration:
+                db.query(statement.format(**db.types))
+        db.query("INSERT INTO meta VALUES ('id', ?) ON CONFLICT DO NOTHING", secrets.token_hex(6))
+        db.query(
+            "INSERT INTO meta VALUES ('version', ?) "
+            "ON CONFLICT (name) DO UPDATE SET value = excluded.value",
+            str(len(MIGRATIONS)),
+        )
+
+
+def _version(db: Connection, create: bool) -> int:
+    tables = {name for (name,) in db.query(db.tables_query)}
+    if not tables and create:
+        return 0
+    if not {"meta", "records"} <= tables:
+        raise UserError(f"{db.name} is not a pvtherm database: choose another")
+    ((version,),) = db.query("SELECT value FROM meta WHERE name = 'version'")
+    if int(version) > len(MIGRATIONS):
+        raise UserError(f"{db.name} was written by a newer pvtherm: upgrade to open it")
+    return int(version)

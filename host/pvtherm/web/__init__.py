@@ -31,7 +31,7 @@ def create_app(database: str) -> FastAPI:
     @app.get("/api/series")
     def series(device: str, hours: Annotated[int, Query(ge=1, le=168)] = 48) -> dict[str, Any]:
         with closing(Store(database)) as store:
-            records = list(store.records(device, (store.latest_time(device) or 0) - hours * 3600))
+            records = list(store.records(device, (store.span(device)[1] or 0) - hours * 3600))
         return {name: [r[name] for r in records] for name in ("time", "interval", *QUANTITIES)}
 
     @app.get("/plotly.min.js", include_in_schema=False)

@@ -1,0 +1,152 @@
+"""SQLite and PostgreSQL behind the few calls that the store makes. SQL marks its values with ?."""
+
+import os
+import sqlite3
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+from pvtherm.errors import UserError
+
+Row = Sequence[Any]
+
+
+class Unavailable(UserError):
+    """The database cannot be used now, but may be later: locked, full or down."""
+
+
+def connect(address: str, create: bool) -> "Connection":
+    if address.startswith(("postgresql://", "postgres://")):
+        return Postgres(address)
+    if "://" in address:
+        raise UserError("the database must be a file's path, or postgresql://...")
+    return Sqlite(address, create)
+
+
+class Connection:
+    name: str
+    types: dict[str, str]
+    tables_query: str
+    _db: Any
+    _errors: type[Exception]
+
+    def query(self, sql: str, *values: object) -> list[Any]:
+        with self._translated():
+            cursor = self._db.execute(self._sql(sql), values)
+            return list(cursor.fetchall()) if cursor.description else []
+
+    def stream(self, sql: str, *values: object) -> Iterator[Any]:
+        raise NotImplementedError
+
+    def many(self, sql: str, rows: Iterable[Row]) -> None:
+        if rows := list(rows):
+            with self._translated():
+                self._db.cursor().executemany(self._sql(sql), rows)
+
+    @contextmanager
+    def transaction(self, exclusive: bool = False) -> Iterator[None]:
+        self._begin(exclusive)
+        try:
+            yield
+            self.query("COMMIT")
+        except BaseException:
+            with self._translated():
+                self._db.rollback()
+            raise
+
+    def close(self) -> None:
+        self._db.close()
+
+    def _begin(self, exclusive: bool) -> None:
+        raise NotImplementedError
+
+    def _sql(self, sql: str) -> str:
+        return sql
+
+    def _is_passing(self, error: Any) -> bool:
+        raise NotImplementedError
+
+    @contextmanager
+    def _translated(self) -> Iterator[None]:
+        try:
+            yield
+        except self._errors as error:
+            kind = Unavailable if self._is_passing(error) else UserError
+            raise kind(f"{self.name}: {str(error).strip().splitlines()[0]}") from None
+
+
+class Sqlite(Connection):
+    types = {"serial": "INTEGER", "bytes": "BLOB"}
+    tables_query = "SELECT name FROM sqlite_master"
+    _errors = sqlite3.Error
+
+    def __init__(self, path: str, create: bool) -> None:
+        self.name = path
+        if not create and not Path(path).is_file():
+            raise UserError(f"no database at {path}: give the file that collect or serve writes")
+        if not Path(path).parent.is_dir() or Path(path).is_dir():
+            raise UserError(f"cannot make {path}: name a file in a folder that exists")
+        with self._translated():
+            self._db = sqlite3.connect(path, timeout=2, isolation_level=None)
+            # Each device writes to pages of its own, so many devices need a larger cache and log.
+            self._db.executescript("PRAGMA cache_size = -32000; PRAGMA wal_autocheckpoint = 16000")
+        self._file = os.stat(path).st_ino
+
+    def stream(self, sql: str, *values: object) -> Iterator[Any]:
+        with self._translated():
+            yield from self._db.execute(sql, values)
+
+    def _begin(self, exclusive: bool) -> None:
+        # SQLite would go on writing to a file that has been deleted or moved.
+        if not os.path.exists(self.name) or os.stat(self.name).st_ino != self._file:
+            raise Unavailable(f"{self.name} has gone")
+        if exclusive:
+            self.query("PRAGMA journal_mode = WAL")
+        self.query("BEGIN IMMEDIATE")
+
+    def _is_passing(self, error: Any) -> bool:
+        passing = (
+            sqlite3.SQLITE_BUSY,
+            sqlite3.SQLITE_LOCKED,
+            sqlite3.SQLITE_FULL,
+            sqlite3.SQLITE_IOERR,
+        )
+        return getattr(error, "sqlite_errorcode", 0) & 0xFF in passing
+
+
+class Postgres(Connection):
+    types = {"serial": "BIGSERIAL", "bytes": "BYTEA"}
+    tables_query = "SELECT tablename FROM pg_tables WHERE schemaname = current_schema()"
+
+    def __init__(self, url: str) -> None:
+        try:
+            import psycopg
+        except ImportError:
+            raise UserError('PostgreSQL needs an extra: pip install ".[postgres]"') from None
+        self._errors, self._operational = psycopg.Error, psycopg.OperationalError
+        try:
+            psycopg.conninfo.conninfo_to_dict(url)
+            parts = urlsplit(url)
+            self.name = f"PostgreSQL at {parts.hostname}:{parts.port or 5432}{parts.path}"
+        except (psycopg.Error, ValueError):  # their messages can quote the password
+            raise UserError("write the database as postgresql://user@host:port/name") from None
+        with self._translated():
+            self._db = psycopg.connect(url, autocommit=True, connect_timeout=10)
+
+    def stream(self, sql: str, *values: object) -> Iterator[Any]:
+        with self._translated():
+            yield from self._db.cursor().stream(self._sql(sql), values)
+
+    def _begin(self, exclusive: bool) -> None:
+        self.query("BEGIN")
+        if exclusive:
+            self.query("SELECT pg_advisory_xact_lock(hashtext('pvtherm'))")
+
+    def _sql(self, sql: str) -> str:
+        return sql.replace("?", "%s")
+
+    def _is_passing(self, error: Any) -> bool:
+        refused = any(words in str(error) for words in ("password", "does not exist", "pg_hba"))
+        return isinstance(error, self._operational) and not refused

@@ -1,0 +1,34 @@
+"""Who may see the page."""
+
+import base64
+import binascii
+import secrets
+from collections.abc import Awaitable, Callable
+
+from fastapi import FastAPI, Request, Response
+from fastapi.middleware.trustedhost import TrustedHostMiddleware
+
+PASSWORD_VARIABLE = "PVTHERM_PAGE_PASSWORD"
+
+
+def guard(app: FastAPI, password: str | None, local: bool) -> None:
+    if local and not password:
+        # Otherwise any web site could read the data, by pointing its own name at this machine.
+        app.add_middleware(TrustedHostMiddleware, allowed_hosts=["localhost", "127.0.0.1"])
+    if password:
+
+        @app.middleware("http")
+        async def check(
+            request: Request, proceed: Callable[[Request], Awaitable[Response]]
+        ) -> Response:
+            if secrets.compare_digest(_offered(request), password.encode()):
+                return await proceed(request)
+            return Response(status_code=401, headers={"WWW-Authenticate": 'Basic realm="pvtherm"'})
+
+
+def _offered(request: Request) -> bytes:
+    try:
+        token = request.headers.get("authorization", "").partition(" ")[2]
+        return base64.b64decode(token).partition(b":")[2]
+    except (binascii.Error, ValueError):
+        return b""

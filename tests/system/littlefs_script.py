@@ -1,0 +1,125 @@
+"""On MicroPython: the journal on real littlefs, shaped as a Pico W's. Prints JSON.
+
+littlefs_script.py cuts | fill FIRMWARE_FOLDER QUOTA_KIB DAYS
+"""
+
+import json
+import os
+import random
+import sys
+
+import vfs
+
+from pvrig.journal import Journal
+from pvrig.outbox import Outbox
+
+FIELDS = "poa_global temp_air relative_humidity wind_speed wind_gust temp_module_1 temp_module_2"
+FIELDS = FIELDS.split() + ["temp_module", "temp_predicted"]
+
+
+class Flash:
+    """After `fuse` more operations the power goes, leaving that one half done."""
+
+    def __init__(self, blocks):
+        self.data, self.fuse, self.erases = bytearray(4096 * blocks), None, 0
+
+    def _change(self, start, content):
+        if self.fuse is not None:
+            self.fuse -= 1
+            if self.fuse < 0:
+                done = random.randrange(len(content)) if self.fuse == -1 else 0
+                self.data[start : start + done] = content[:done]
+                return -5
+        self.data[start : start + len(content)] = content
+        return 0
+
+    def readblocks(self, block, buffer, offset=0):
+        buffer[:] = memoryview(self.data)[4096 * block + offset :][: len(buffer)]
+
+    def writeblocks(self, block, buffer, offset=0):
+        return self._change(4096 * block + offset, bytes(buffer))
+
+    def ioctl(self, request, block):
+        if request == 6:
+            self.erases += 1
+            return self._change(4096 * block, b"\xff" * 4096)
+        return {4: len(self.data) // 4096, 5: 4096}.get(request, 0)
+
+
+def mount(flash, fresh=False):
+    if fresh:
+        vfs.VfsLfs2.mkfs(flash, progsize=256)
+    else:
+        vfs.umount("/flash")
+    vfs.mount(vfs.VfsLfs2(flash, progsize=256), "/flash")
+
+
+def entry(n):
+    """As large as the reference rig's records are, in sun."""
+    record = dict.fromkeys(FIELDS, 40 + n % 2000 / 100)
+    record.update({"poa_global": 900 + n % 100, "relative_humidity": 50, "flags": []})
+    record.update({"time": 1797552000 + 60 * n, "interval": 60, "model": "transient"})
+    return record
+
+
+def readable(journal, seq):
+    while records := journal.read(seq, journal.last, 50):
+        yield from records
+        seq = records[-1]["seq"] + 1
+
+
+def cuts():
+    random.seed(1)
+    flash, lost, finished, log = Flash(40), 0, 0, None
+    mount(flash, fresh=True)
+    for cut in range(1001):
+        journal = Journal("/flash", 64 * 1024, FIELDS)
+        outbox = Outbox(journal, "/flash")
+        assert log in (None, journal.log) and journal.last - finished in (0, 1)
+        start = max(journal.first, finished - 40) if cut % 50 else journal.first
+        found = [r["seq"] for r in readable(journal, start) if r["time"] == entry(r["seq"])["time"]]
+        lost += len(set(range(start, finished + 1)) - set(found))
+        flash.fuse = random.randrange(200)
+        while flash.fuse >= 0:
+            journal.append(entry(journal.last + 1))
+            if journal.last % 3 == 0:
+                outbox.save()
+        finished, log, flash.fuse = journal.last, journal.log if journal.last else None, None
+        mount(flash)
+    return {"cuts": cut, "finished": finished, "lost": lost, "first": journal.first}
+
+
+def copy(source, target):
+    for name, kind, *_ in os.ilistdir(source):
+        if kind == 0x4000:
+            os.mkdir(target + "/" + name)
+            copy(source + "/" + name, target + "/" + name)
+        else:
+            with open(source + "/" + name, "rb") as old, open(target + "/" + name, "wb") as new:
+                new.write(old.read())
+
+
+def fill(firmware, quota_kib, days):
+    flash = Flash(212)
+    mount(flash, fresh=True)
+    copy(firmware, "/flash")
+    os.mkdir("/flash/data")
+    journal = Journal("/flash/data", 1024 * int(quota_kib), FIELDS)
+    outbox, least_held, least_free = Outbox(journal, "/flash/data"), 10**9, 212
+    count, flash.erases = 1440 * int(days), 0
+    for n in range(1, count + 1):
+        journal.append(entry(n))
+        if n % 32 == 0:
+            outbox.save()
+            least_free = min(least_free, os.statvfs("/flash")[4])
+        if journal.first > 1:
+            least_held = min(least_held, journal.last - journal.first + 1)
+    return {
+        "days_held": least_held / 1440,
+        "erases_a_record": flash.erases / count,
+        "least_free_kib": 4 * least_free,
+        "refused": journal.failures,
+    }
+
+
+print(json.dumps({"cuts": cuts, "fill": fill}[sys.argv[1]](*sys.argv[2:])))

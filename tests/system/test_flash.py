@@ -1,0 +1,43 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from pvtherm import rig
+from pvtherm.deploy import bundle
+from pvtherm.rig.boards import BOARDS
+from support import micropython
+
+
+def on_littlefs(bytecode, *arguments):
+    script = Path(__file__).with_name("littlefs_script.py")
+    return json.loads(micropython.run(bytecode, script, *arguments, heap="8M"))
+
+
+@pytest.fixture
+def firmware(tmp_path):
+    for path, content in bundle.build(rig.Rig.checked(rig.reference())).items():
+        (tmp_path / path).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / path).write_bytes(content)
+    return tmp_path
+
+
+def test_a_thousand_power_cuts_lose_no_finished_record(bytecode):
+    result = on_littlefs(bytecode, "cuts")
+    assert (result["cuts"], result["lost"]) == (1000, 0)
+    assert result["first"] > 1  # so cuts also met the starting and deleting of files
+
+
+def test_a_pico_w_holds_ten_days_beside_the_firmware_at_about_one_erase_a_record(
+    bytecode, firmware
+):
+    result = on_littlefs(bytecode, "fill", firmware, BOARDS["pico_w"].quota_kib, 15)
+    print(result)
+    assert 10 <= result["days_held"] < 15 and result["erases_a_record"] < 1.2
+    assert result["least_free_kib"] >= 64 and result["refused"] == 0
+
+
+def test_a_full_disk_makes_room_unaided(bytecode, firmware):
+    (firmware / "someone's file").write_bytes(bytes(540_000))
+    result = on_littlefs(bytecode, "fill", firmware, BOARDS["pico_w"].quota_kib, 5)
+    assert result["days_held"] < 5 and result["refused"] == 0
