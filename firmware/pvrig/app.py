@@ -13,6 +13,7 @@ from pvrig.thermal.errors import RunningErrors
 from pvrig.thermal.predictor import Predictor
 from pvrig.timekeeper import Timekeeper
 from pvrig.uplink import Uplink
+from pvrig.watch import Watch
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,11 +30,14 @@ class App:
         self.commands_done: list[str] = []
         self.clock = Clock(board)
         self.sampler = Sampler(config["sensors"], period, board, self.clock)
-        self.predictor = Predictor(config["model"], self._module, self._interval)
+        self.watch = Watch(config, self.sampler.fields, board.storage)
+        self.predictor = Predictor(
+            config["model"], self._module, self._interval, self.watch.learner
+        )
         self.errors = RunningErrors()
         fields = self.sampler.fields + ["temp_module", "temp_predicted"]
         fields += ["power_expected", "heat_loss"] if "power" in self._module else []
-        self._averager = Averager(fields, self.sampler.module_sensors, self._interval // period)
+        self._averager = Averager(fields, self._interval // period)
         self._interval_end = 0
         self.latest = Sample()
         limits = config["journal"]
@@ -59,6 +63,7 @@ class App:
             if self._averager.samples and end != self._interval_end and not sample.stepped:
                 self._record()  # the sample that should have ended it was missed
             self._interval_end = end
+            sample.values["temp_module"] = self.watch.diagnosis.module_mean(sample.values)
             self._predict(sample)
             if "power" in self._module:
                 self._add_power(sample.values)
@@ -93,6 +98,7 @@ class App:
         entry["time" if self.latest.dated else "uptime"] = self._interval_end
         entry["interval"] = self._interval
         entry["model"] = self.predictor.model_id
+        self.watch.follow(entry, self.board.uptime_ms() // 1000)
         self.journal.append(entry)
         if self.clock.is_set() and not self.latest.dated:
             self._date_records()  # the time came while the last sample was being read
@@ -115,7 +121,7 @@ class App:
         live: Json = {field: record.rounded(field, v) for field, v in sample.values.items()}
         live["time"] = sample.time if sample.dated else None
         live["model"] = self.predictor.model_id
-        live["flags"] = sample.flags
+        live["flags"] = sample.flags + sorted(self.watch.diagnosis.active)
         return live
 
     def status(self) -> "Json":
@@ -132,7 +138,9 @@ class App:
             "boot_time": self.clock.boot_time or None,
             "journal": self.outbox.status(),
             "model": self.predictor.model_id,
-            "coefficients": self.predictor.coefficients,
+            "coefficients": self.predictor.coefficients(),
+            "learning": self.watch.learner.summary(),
+            "alerts": sorted(self.watch.diagnosis.active),
             "module": self._module,
             "errors": self.errors.summary(),
         }

@@ -13,9 +13,8 @@ if TYPE_CHECKING:
 class Averager:
     """A field needs more than half of the samples taken; with fewer it is null."""
 
-    def __init__(self, fields: list[str], module_sensors: list[str], expected: int) -> None:
+    def __init__(self, fields: list[str], expected: int) -> None:
         self._fields = fields
-        self._module_sensors = module_sensors
         self._expected = expected
         self._reset()
 
@@ -53,8 +52,6 @@ class Averager:
             result["wind_gust"] = record.rounded("wind_gust", self._gust)
         if result.get("wind_direction") is not None:
             result["wind_direction"] = round(degrees(atan2(self._east, self._north))) % 360
-        mean = record.module_mean(result, self._module_sensors)
-        result["temp_module"] = record.rounded("temp_module", mean)
         if self.samples < self._expected:
             self._flags.add("partial")
         result["flags"] = sorted(self._flags)

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from pvrig.app import App
     from pvrig.interfaces import Json
 
+ALERT_LIMITS = {"max_temperature": (20, 130), "disagreement": (0.5, 50), "hotter": (1, 50)}
 _MAX_ID = 64
 _REMEMBERED = 8
 _ROUND_TRIP_S = 5

@@ -31,6 +31,7 @@ class Outbox:
         self._missing: list[list[int]] = []
         self._in_flight = ([1, 0], 0)
         self._unsaved_in_flight = 0
+        self._previous: tuple[str, int, list[str]] = ("", 0, [])
 
     def backlog(self) -> int:
         journal = self._journal
@@ -64,6 +65,15 @@ class Outbox:
                 seq = record["seq"] + 1
                 yield record
         self._note_missing(seq, last)
+
+    def flags_before(self, record: "Json") -> list[str]:
+        """Those of the record before this one. Events come from them, and so outlast an outage."""
+        log, seq, flags = self._previous
+        self._previous = (record["log"], record["seq"], record["flags"])
+        if record["log"] != self._journal.log or (log, seq + 1) == self._previous[:2]:
+            return flags
+        earlier = self._journal.read(record["seq"] - 1, record["seq"] - 1, 1)
+        return earlier[0]["flags"] if earlier else []
 
     def acknowledge(self) -> None:
         journal, (pending, last) = self._journal, self._in_flight

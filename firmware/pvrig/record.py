@@ -33,6 +33,24 @@ REASONS = (
     "no_input",
     "wind_assumed",
     "device_error",
+    "jump",
+)
+# Reasons that begin and end with hysteresis, and so make events. Only ever append here too.
+ALERTS = (
+    "failed",
+    "stuck",
+    "spiking",
+    "left_out",
+    "disagrees",
+    "suspect",
+    "colder",
+    "hotter",
+    "over_limit",
+    "dark",
+    "night_offset",
+    "stopped",
+    "drifted",
+    "not_learning",
 )
 
 _MODULE_SENSOR = "temp_module_"
@@ -49,14 +67,3 @@ def describe(field: str) -> tuple[int, str, int, int]:
 
 def rounded(field: str, value: float | None) -> float | None:
     return None if value is None else round(value, describe(field)[0])
-
-
-def module_mean(values: dict[str, float | None], sensors: list[str]) -> float | None:
-    """The mean of those module sensors that have a value."""
-    total, count = 0.0, 0
-    for field in sensors:
-        value = values[field]
-        if value is not None:
-            total += value
-            count += 1
-    return total / count if count else None

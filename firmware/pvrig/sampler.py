@@ -67,7 +67,6 @@ class Sampler:
         self._sampled_ms = self._polled_ms = board.uptime_ms()
         self.channels = [Channel(s, sensors.load(s, board.buses, self.wait)) for s in specs]
         self.fields = [f for c in self.channels for f in (c.field,) + c.sensor.extras]
-        self.module_sensors = [f for f in self.fields if record.is_module_sensor(f)]
         # Reading starts this early, so that a sample lies inside the interval that it ends.
         self.lead_ms = sum(c.sensor.read_ms for c in self.channels) + SLACK_MS
         self._poll(board.uptime_ms())
@@ -91,7 +90,6 @@ class Sampler:
         self._sampled_ms = now
         for channel in self.channels:
             await self._read(channel, sample)
-        sample.values["temp_module"] = record.module_mean(sample.values, self.module_sensors)
         self.progress += 1
         return sample
 

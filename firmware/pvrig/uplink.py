@@ -194,6 +194,12 @@ class Uplink:
 
     async def _send_records(self, client: Client) -> None:
         for record in self._outbox.take():
+            before = self._outbox.flags_before(record)
+            if record["flags"] != before:
+                from pvrig.events import between
+
+                for event in between(before, record):
+                    client.publish(self._topic + "event", self.encode(event))
             client.publish(self._topic + "record", self.encode(record))
             await client.send()
 

@@ -14,6 +14,7 @@ MAX_BYTES = 16384
 MAX_MODULE_SENSORS = 256
 
 Text = Annotated[str, Field(max_length=200, pattern=r"^[^\x00-\x1f]*$")]
+Prose = Annotated[str, Field(max_length=500, pattern=r"^[^\x00-\x1f]*$")]
 Count = Annotated[int, Field(ge=0, lt=2**53)]
 Time = Annotated[int, Field(ge=0, lt=2**33)]
 Value = Annotated[float, Field(ge=-1e6, le=1e6, allow_inf_nan=False)]
@@ -68,6 +69,28 @@ class Errors(Part):
     rmse: Value | None
 
 
+class Learning(Part):
+    coefficients: dict[Text, Value]
+    settled: dict[Text, Value]
+    days: Count
+    days_refused: Count
+    usual_rmse: Value | None
+    drift: Value
+    frozen: bool
+
+
+class Event(Message):
+    """`seq` is the first record with the flag, or at the end the first without it."""
+
+    log: Text
+    seq: Count
+    time: Time | None
+    flag: Text
+    state: Literal["begin", "end"]
+    seen: Prose | None = None
+    causes: Prose | None = None
+
+
 class Status(Message):
     """The last will has only `online` and `board`."""
 
@@ -86,10 +109,12 @@ class Status(Message):
     model: Text | None = None
     coefficients: dict[Text, Value] | None = None
     module: dict[Text, Value] | None = None
+    learning: Learning | None = None
+    alerts: list[Text] | None = None
     errors: Errors | None = None
 
 
-KINDS: dict[str, type[Message]] = {"record": Record, "live": Live, "status": Status}
+KINDS: dict[str, type[Message]] = {"record": Record, "live": Live, "status": Status, "event": Event}
 COLLECTED = tuple(KINDS)
 
 

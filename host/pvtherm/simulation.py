@@ -1,6 +1,8 @@
 """Sets up a simulated rig from a rig file and weather."""
 
 import itertools
+import re
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from pvrig.app import App
@@ -9,11 +11,14 @@ from pvtherm.errors import UserError
 from pvtherm.rig import Rig, checks
 from pvtherm.sim.board import SimulatedBoard
 from pvtherm.sim.clock import VirtualClock
+from pvtherm.sim.faults import FaultyWeather
 from pvtherm.sim.replay import ReplayedWeather
 from pvtherm.sim.weather import Weather
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_MS = {"m": 60_000, "h": 3_600_000, "d": 86_400_000}
 
 
 def configure(content: dict[str, Any]) -> dict[str, Any]:
@@ -24,9 +29,32 @@ def configure(content: dict[str, Any]) -> dict[str, Any]:
 
 
 def build(
-    config: dict[str, Any], weather: Weather, clock: VirtualClock, state: str, seed: int
+    config: dict[str, Any],
+    weather: Weather,
+    clock: VirtualClock,
+    state: str,
+    seed: int,
+    faults: Sequence[str] = (),
 ) -> App:
-    return App(config, SimulatedBoard(config, weather, clock, state, seed))
+    faulty = FaultyWeather(weather)
+    board = SimulatedBoard(config, faulty if faults else weather, clock, state, seed)
+    for text in faults:
+        try:
+            faulty.add(*_fault(text, clock.ms), board.buses.chips)
+        except ValueError as error:
+            raise UserError(f"--fault {text}: {error}") from None
+    return App(config, board)
+
+
+def _fault(text: str, now_ms: int) -> tuple[str, str | None, float, float]:
+    span = r"(\d+(?:\.\d+)?)([mhd])"
+    match = re.fullmatch(rf"(\w+)(?::(\w+))?(?:@{span}(?:\+{span})?)?", text)
+    if not match:
+        raise ValueError("write KIND[:FIELD][@START[+LENGTH]], such as loose@2.5d+3h")
+    start, length = (
+        float(match[i] or d) * _MS[match[i + 1] or "m"] for i, d in ((3, "0"), (5, "inf"))
+    )
+    return match[1], match[2], now_ms + start, now_ms + start + length
 
 
 def replay(table: "pd.DataFrame") -> ReplayedWeather:

@@ -21,7 +21,7 @@ def seconds(work):
 
 def measure(years, path):
     table = tables.weather(365 * years)
-    truth = predict(table, coefficients={"u0": 21, "u1": 5.5, "c": 16, "q": 120})
+    truth = predict(table, "transient", {"u0": 21, "u1": 5.5, "c": 16, "q": 120})
     table["temp_module"] = truth + tables.slow_noise(len(table), 1.5, 0)
     table.round(2).to_csv(path, index_label="time")
     steady = temperature.sapm_module(
@@ -34,7 +34,8 @@ def measure(years, path):
 
     return {
         "pvlib prilliman": seconds(lambda: temperature.prilliman(steady, table.wind_speed)),
-        "predict transient": seconds(lambda: predict(table)),
+        "predict transient": seconds(lambda: predict(table, "transient")),
+        "predict adaptive": seconds(lambda: predict(table, "adaptive")),
         "read CSV": seconds(lambda: read(path)),
         "compare": seconds(lambda: compare(table)),
         "fit transient": seconds(lambda: fit(table)),

@@ -47,7 +47,10 @@ def test_an_incredible_reading_is_null(tmp_path):
 
 
 def test_the_prediction_ignores_the_measurement(tmp_path_factory):
-    cool, hot = (Bench(tmp_path_factory.mktemp("rig"), SetWeather(temp_module=t)) for t in (20, 70))
+    cool, hot = (
+        Bench(tmp_path_factory.mktemp("rig"), SetWeather(temp_module=t), model={"id": "transient"})
+        for t in (20, 70)
+    )
     predictions = [[r["temp_predicted"] for r in rig.run(7200)] for rig in (cool, hot)]
     assert predictions[0] == predictions[1]
     assert predictions[0][-1] == pytest.approx(25 + 750 / 33, abs=0.1)

@@ -22,3 +22,9 @@ def both(bytecode, script):
 def test_the_core_matches_in_float32_over_a_month(bytecode):
     single, double = both(bytecode, "month.py")
     assert len(double) > 15_000 and single == pytest.approx(double, abs=0.01)
+
+
+def test_a_year_of_learning_in_float32_stays_stable(bytecode):
+    single, double = both(bytecode, "year.py")
+    assert len(single) == 365 * 7 and single == pytest.approx(double, abs=0.05)
+    assert max(single[30 * 7 + 6 :: 7]) < 1.5  # the usual RMSE, from the second month on

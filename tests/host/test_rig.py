@@ -64,7 +64,7 @@ def test_what_init_writes_passes_check_even_with_every_option_uncommented(cli, t
             "timing.sample: reading the sensors takes 5744 ms",
         ),
         ("pico_w", '"thermopile"', '"current"\nshunt_ohm = 250\nspan = [0, 1500]', "5.5 V"),
-        ("pico_w", '"transient"', '"transient"\ncoefficients = {u0 = 1}', "model: u0 must be"),
+        ("pico_w", '"adaptive"', '"adaptive"\ncoefficients = {u0 = 1}', "model: u0 must be"),
         ("pico_w", "mqtt://192", "tcp://me:hunter2@192", "mqtt: write the broker as"),
         ("pico_w", 'password_env = "WIFI_PASSWORD"', "password = 123456789", "wifi.password"),
         ("pico_w", '"rig-1" ', "rig-1", "line 4"),

@@ -56,7 +56,7 @@ def test_deploy_publishes_and_a_slow_redeploy_keeps_the_journal(deploy, board, w
     assert first["temp_module"] == pytest.approx(45, abs=0.2)
     assert watcher.of("status")[-1]["reset_cause"] == "deploy"
 
-    rig_file.write_text(rig_file.read_text().replace('"transient"', '"king"'))
+    rig_file.write_text(rig_file.read_text().replace('"adaptive"', '"king"'))
     assert re.search(r"\b1 of \d+ files to copy", deploy())
 
     shutil.rmtree(board.flash / "lib" / "pvrig" / "thermal")

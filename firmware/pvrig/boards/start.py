@@ -22,7 +22,12 @@ if TYPE_CHECKING:
 _NOTE = STORAGE + "/restart.json"
 _REPL_S = 900  # after Ctrl-C, until the watchdog takes a forgotten board back to logging
 _RESTART_S = 5
-_ON_DEMAND = (("pvrig.thermal", "catalogue"), ("pvrig", "commands"), ("pvrig", "datagrams"))
+_ON_DEMAND = (
+    ("pvrig.thermal", "catalogue"),
+    ("pvrig", "commands"),
+    ("pvrig", "datagrams"),
+    ("pvrig", "events"),
+)
 
 app: App | None = None
 
@@ -125,7 +130,13 @@ async def _indicate(running: App, led: int | str | None) -> None:
             shown = running.latest
             print(running.uplink.encode(running.live()))
         release()
-        flashes = 3 if shown.flags else 1 if running.uplink.connected else 2
+        flashes = (
+            3
+            if shown.flags or running.watch.diagnosis.active
+            else 1
+            if running.uplink.connected
+            else 2
+        )
         for step in range(20):
             if pin and step <= 2 * flashes:
                 pin.value(step < 2 * flashes and step % 2 == 0)

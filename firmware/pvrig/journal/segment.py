@@ -11,7 +11,7 @@ from collections import OrderedDict
 
 from pvrig import flash
 from pvrig.journal import frames
-from pvrig.record import REASONS
+from pvrig.record import ALERTS, REASONS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 VERSION = 1
 MIN_FRAME = 6
+_ALERT = 64  # the first alert's reason number
 
 
 def _unsigned(number: int) -> int:
@@ -27,6 +28,10 @@ def _unsigned(number: int) -> int:
 
 def _signed(number: int) -> int:
     return -(number + 1) // 2 if number & 1 else number // 2
+
+
+def _reason(number: int) -> str:
+    return REASONS[number] if number < _ALERT else ALERTS[number - _ALERT]
 
 
 class Segment:
@@ -75,7 +80,10 @@ class Segment:
         for flag in record["flags"]:
             parts = flag.split(":")
             numbers.append(1 + names.index(parts[0]) if len(parts) == 2 else 0)
-            numbers.append(REASONS.index(parts[-1]))
+            reason = parts[-1]
+            numbers.append(
+                _ALERT + ALERTS.index(reason) if reason in ALERTS else REASONS.index(reason)
+            )
         return frames.pack(numbers)
 
     def write(self, bodies: list[bytes]) -> None:
@@ -120,7 +128,7 @@ class Segment:
             record[name] = _signed(number - 1) / 10**decimals if number else None
         record["model"] = header["model"]
         record["flags"] = [
-            (fields[numbers[i] - 1][0] + ":" if numbers[i] else "") + REASONS[numbers[i + 1]]
+            (fields[numbers[i] - 1][0] + ":" if numbers[i] else "") + _reason(numbers[i + 1])
             for i in range(2 + len(fields), len(numbers), 2)
         ]
         return record

@@ -42,10 +42,13 @@ def _regression(source: str, a: float, b: float, c: float, d: float) -> Model:
     return Model(m.muzathik, source, _WIND, fitted)
 
 
+_HEAT = _losses(25, 4) + (("c", 12, "kJ/m2/K", 1, 60), ("q", 50, "W/m2", -50, 300))
+
 # fmt: off
 MODELS = {
-    "transient": Model(m.transient, "pvtherm", _WIND,
-        _losses(25, 4) + (("c", 12, "kJ/m2/K", 1, 60), ("q", 50, "W/m2", -50, 300)), dynamic=True),
+    "adaptive": Model(m.adaptive, "pvtherm", _WIND + ("air_trend", "clearness"), (),
+        _HEAT + (("k_air", 0, "W/m2/K", -40, 40), ("q_clear", 0, "W/m2", -200, 300)), dynamic=True),
+    "transient": Model(m.transient, "pvtherm", _WIND, _HEAT, dynamic=True),
     "ross": Model(m.ross, "Diouf table 1", _SUN, (_slope(0.035),)),
     "schott": _first_form("Diouf table 1", 0.028, 1),
     "mondol": _first_form("Diouf table 1", 0.031, 0.058),

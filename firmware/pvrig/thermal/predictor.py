@@ -1,6 +1,6 @@
 """Runs one model sample by sample. It never sees the measured module temperature."""
 
-from pvrig.thermal import ASSUMED_WIND
+from pvrig.thermal import ADAPTIVE, ASSUMED_WIND
 from pvrig.thermal.conversions import wind_factor
 from pvrig.thermal.models import remaining
 
@@ -8,20 +8,29 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from pvrig.thermal.learner import Learner
+
 
 class Predictor:
     """`settings` has the model's "id", its "coefficients" and the anemometer's "wind_height".
 
-    `module` is the module's data, and `interval` is a record's length in seconds.
+    `module` is the module's data, and `interval` is a record's length in seconds. The adaptive
+    model takes its coefficients from `learner`.
     """
 
-    def __init__(self, settings: "dict[str, Any]", module: "dict[str, Any]", interval: int) -> None:
+    def __init__(
+        self,
+        settings: "dict[str, Any]",
+        module: "dict[str, Any]",
+        interval: int,
+        learner: "Learner | None" = None,
+    ) -> None:
         from pvrig.thermal.catalogue import MODELS  # on demand: a board keeps only its own model
 
         self.model_id: str = settings["id"]
         self._model = model = MODELS[self.model_id]
         self._values = model.resolve(settings["coefficients"], module)
-        self.coefficients = {c[0]: self._values[i] for i, c in enumerate(model.coefficients)}
+        self._learner = learner if self.model_id == ADAPTIVE else None
         self.uses_wind = "wind_speed" in model.inputs
         self._wind_factor = wind_factor(settings["wind_height"], model.wind_height)
         self._interval = interval
@@ -49,9 +58,17 @@ class Predictor:
             # Over an interval this averages to the change between interval means.
             "poa_change": 0.0 if self._previous_poa is None else poa_global - self._previous_poa,
             "minutes": self._interval / 60,
+            "air_trend": self._learner.air_trend if self._learner else 0.0,
+            "clearness": self._learner.clearness if self._learner else 0.0,
         }
-        result = model.evaluate(inputs, self._values)
+        result = model.evaluate(inputs, self._current())
         return self._relax(*result) if model.dynamic else float(result)
+
+    def _current(self) -> list[float]:
+        return self._learner.state["values"] if self._learner else self._values
+
+    def coefficients(self) -> dict[str, float]:
+        return {c[0]: value for c, value in zip(self._model.coefficients, self._current())}
 
     def end_interval(self, mean_poa: float | None) -> None:
         self._previous_poa = None if mean_poa is None else max(mean_poa, 0.0)

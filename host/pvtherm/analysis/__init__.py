@@ -6,6 +6,7 @@ Bad input raises ValueError.
 """
 
 from pvtherm.analysis.comparison import Comparison, compare
+from pvtherm.analysis.diagnosis import diagnose
 from pvtherm.analysis.diode import SingleDiode
 from pvtherm.analysis.fitting import Fit, fit
 from pvtherm.analysis.prediction import predict
@@ -18,6 +19,7 @@ __all__ = [
     "Fit",
     "SingleDiode",
     "compare",
+    "diagnose",
     "fit",
     "predict",
     "read",

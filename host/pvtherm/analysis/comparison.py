@@ -116,7 +116,7 @@ def compare(
 
 
 def _predicted(setup: Setup, series: Series, rows: Mask, fitted: bool) -> Floats:
-    held_out = Problem(setup, series, rows).held_out() if fitted else None
+    held_out = Problem(setup, series, rows).held_out() if fitted and setup.model.fitted else None
     return setup.bind(series, rows)(setup.values) if held_out is None else held_out
 
 

@@ -51,6 +51,10 @@ def fit(
 ) -> Fit:
     """Fit `model` to the rows from `min_poa` W/m2 up, holding any `coefficients` given."""
     setup = Setup(model, coefficients, None, module, wind_height)
+    if not setup.model.fitted:
+        raise UserError(
+            f"{model} fits itself. To seed it, fit transient and give it those coefficients"
+        )
     series = Series(table, ["temp_module", *["wind_speed"] * setup.needs_wind])
     rows, left_out = series.usable(min_poa, setup.uses_wind)
     require_rows(rows, left_out, MIN_ROWS)

@@ -5,12 +5,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from scipy.linalg.blas import dtbsv
 
-from pvrig.thermal import ASSUMED_WIND
+from pvrig.thermal import ADAPTIVE, ASSUMED_WIND
 from pvrig.thermal.catalogue import MODELS
 from pvrig.thermal.conversions import wind_factor
 from pvrig.thermal.models import mean_remaining, ramp_remaining, remaining
+from pvtherm.analysis.learning import learn_through
+from pvtherm.analysis.recurrence import recurrence
 from pvtherm.analysis.series import Floats, Mask, Series
 from pvtherm.rig.model import Model, Module
 
@@ -49,6 +50,8 @@ class Setup:
     def bind(self, series: Series, rows: Mask) -> Callable[[list[float]], Floats]:
         """The prediction for `rows`, which must have inputs, as a function of coefficients."""
         model = self.model
+        if self.id == ADAPTIVE:
+            return lambda values: learn_through(series, values)[rows]
         wind = series.wind * wind_factor(self.wind_height, model.wind_height)
         inputs = {"poa_global": series.poa, "temp_air": series.air, "wind_speed": wind}
         if "poa_change" in model.inputs:
@@ -101,11 +104,7 @@ def _interval_means(
     kept = remaining(elapsed, tau)
     drive = (1 - kept) * steady
     drive[gaps] += ramp * remaining(step[gaps], tau[gaps])
-    drive[0] += kept[0] * start
-    # end[n] - kept[n] end[n-1] = drive[n] is a banded triangular system.
-    band = np.zeros((2, len(kept)), order="F")
-    band[1, :-1] = -kept[1:]
-    end = dtbsv(1, band, drive, lower=1, diag=1)
+    end = recurrence(start, kept, drive)
     distance = np.concatenate(([start], end[:-1])) - steady
     distance[gaps] = distance[gaps] * remaining(*unseen) + ramp
     return steady + distance * mean_remaining(step, tau), (steady[-1], end[-1])
@@ -113,7 +112,7 @@ def _interval_means(
 
 def predict(
     table: pd.DataFrame,
-    model: str = "transient",
+    model: str = ADAPTIVE,
     coefficients: Mapping[str, float] | None = None,
     *,
     preset: str | None = None,
@@ -122,6 +121,7 @@ def predict(
 ) -> "pd.Series[float]":
     """Back-of-module temperature in C for each row, or NaN where an input is missing.
 
+    The adaptive model learns from any temp_module of earlier days.
     `module` is a preset's name, or the keys of a rig file's [module] table.
     `wind_height` is the anemometer's, in m.
     """

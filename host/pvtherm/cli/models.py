@@ -29,8 +29,9 @@ def run(arguments: Namespace) -> None:
         for e in entries:
             wind = f"{e['wind_height']} m" if e["wind_height"] else "yes"
             wind = wind if "wind_speed" in e["inputs"] else "-"
+            learns = e["id"] == "adaptive"
             values = " ".join(
-                f"{c['name']}={c['default']:g}" for c in e["coefficients"] if c["fitted"]
+                f"{c['name']}={c['default']:g}" for c in e["coefficients"] if c["fitted"] or learns
             )
             print(f"{e['id']:18}{e['source']:23}{wind:8}{e['output']:8}{values}")
 

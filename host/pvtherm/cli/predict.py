@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 def add_arguments(parser: ArgumentParser) -> None:
     data_options.add_source(parser)
     add = parser.add_argument
-    add("--model", metavar="ID", help="default: transient")
+    add("--model", metavar="ID", help="default: adaptive")
     add("--preset", metavar="NAME", help="a named set of coefficients")
     add("--rig", type=Path, metavar="FILE", help="take the model from a rig file or fit's output")
     data_options.add_coefficients(parser, "a coefficient; repeatable")
@@ -35,7 +35,8 @@ def run(arguments: Namespace) -> None:
     from pvtherm.rig.model import Model
 
     saved = Model.checked(rig.read_table(arguments.rig, "model") if arguments.rig else {})
-    if arguments.rig and arguments.model not in (None, saved.id):
+    seeds = (arguments.model, saved.id) == ("adaptive", "transient")
+    if arguments.rig and arguments.model not in (None, saved.id) and not seeds:
         raise UserError(f"{arguments.rig} is for the model {saved.id}: leave out --model")
     site = data_options.site(arguments)
     site["wind_height"] = site["wind_height"] or saved.wind_height

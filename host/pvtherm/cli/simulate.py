@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 from pvtherm.cli import data_options, options
 from pvtherm.errors import UserError
+from pvtherm.sim.faults import KINDS
 
 if TYPE_CHECKING:
     from pvtherm.sim.weather import Weather
@@ -37,6 +38,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--speed", type=speed, default=1.0, metavar="N|max", help="times real time (default: 1)")
     add("--state", type=Path, metavar="DIR", help="keep the board's flash here between runs")
     add("--linger", type=float, default=0, metavar="SECONDS", help="stay online at the end")
+    add(
+        "--fault",
+        action="append",
+        default=[],
+        metavar="FAULT",
+        help="KIND[:FIELD][@START[+LENGTH]], such as loose@2.5d+3h. The kinds are "
+        f"{', '.join(KINDS)}, and each chip's own, such as open:temp_module_1",
+    )
     add("--seed", type=int, default=0, help="of the generated weather and the sensors' noise")
     add("--model", metavar="ID", help="the model to predict with")
     add("--sample", type=int, metavar="SECONDS", help="time between samples")
@@ -63,7 +72,7 @@ def run(arguments: Namespace) -> None:
         if not arguments.weather:
             weather, start, end = _generated(arguments, config["timing"]["record"], str(state))
         clock = VirtualClock(start, end, arguments.speed)
-        app = simulation.build(config, weather, clock, str(state), arguments.seed)
+        app = simulation.build(config, weather, clock, str(state), arguments.seed, arguments.fault)
         before = app.journal.last
         unsent = asyncio.run(run_rig(app, clock, arguments.linger))
     log.info("%d records made", app.journal.last - before)

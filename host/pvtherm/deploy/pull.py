@@ -11,6 +11,7 @@ from typing import Any
 
 from mpremote.transport import TransportExecError
 
+from pvrig.events import between
 from pvrig.journal import Journal
 from pvtherm.deploy.session import Session
 from pvtherm.errors import UserError
@@ -34,7 +35,11 @@ def pull(session: Session, store: Store) -> tuple[str, int, int]:
             session.set_time()
         session.restart()
         batch = Batch(int(time.time()))
+        flags: list[str] = []
         for record in _records(Journal(folder, 0, [])):
+            for event in between(flags, record):
+                batch.add("event", event | {"device": device}, fresh=False)
+            flags = record["flags"]
             batch.add("record", record | {"device": device}, fresh=False)
     store.write(batch)
     return device, len(batch.records), sum(record["time"] is None for record in batch.records)

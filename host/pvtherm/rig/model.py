@@ -1,19 +1,21 @@
-"""The [model] and [module] tables, which the analysis commands take too."""
+"""The [model], [module] and [alerts] tables, which the analysis commands take too."""
 
 from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from pvrig.thermal import model
+from pvrig.commands import ALERT_LIMITS
+from pvrig.thermal import ADAPTIVE, model
 from pvrig.thermal.catalogue import MODELS
 from pvrig.thermal.presets import MODULES, PRESETS
 from pvtherm.rig.table import Table, one_of
 
 
 class Model(Table):
-    id: str = "transient"
+    id: str = ADAPTIVE
     preset: str | None = None
     coefficients: dict[str, float] = {}
+    frozen: bool = False
     wind_height: float | None = Field(default=None, ge=0.3, le=200)
 
     @model_validator(mode="after")
@@ -28,7 +30,7 @@ class Model(Table):
         """As pvrig.thermal.predictor takes them."""
         preset = PRESETS[self.id][self.preset] if self.preset else {}
         coefficients = preset | self.coefficients
-        return {"id": self.id, "coefficients": coefficients, "wind_height": self.wind_height}
+        return self.model_dump(exclude={"preset"}) | {"coefficients": coefficients}
 
 
 def _bounded(coefficient: tuple[str, float, str, float, float]) -> Any:
@@ -61,3 +63,9 @@ class Module(Table):
         defaults = self.model_dump(exclude={"preset"}, exclude_none=True)
         given = {name: defaults[name] for name in self.model_fields_set & set(defaults)}
         return defaults | MODULES.get(self.preset or "", {}) | given
+
+
+class Alerts(Table):
+    max_temperature: float = _bounded(("", 85.0, "C", *ALERT_LIMITS["max_temperature"]))
+    disagreement: float = _bounded(("", 3.0, "K", *ALERT_LIMITS["disagreement"]))
+    hotter: float = _bounded(("", 4.0, "K", *ALERT_LIMITS["hotter"]))

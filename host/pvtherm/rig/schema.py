@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, model_validator
 from pvtherm.broker_url import BrokerUrl
 from pvtherm.errors import UserError
 from pvtherm.rig.boards import BOARDS
-from pvtherm.rig.model import Model, Module
+from pvtherm.rig.model import Alerts, Model, Module
 from pvtherm.rig.sensors import AnySensor
 from pvtherm.rig.table import Table, one_of
 from pvtherm.topics import DEFAULT_PREFIX, check_device, check_prefix
@@ -128,6 +128,7 @@ class Rig(Table):
     clock: Clock = Clock()
     model: Model = Model()
     module: Module = Module()
+    alerts: Alerts = Alerts()
     journal: Journal = Journal()
     spi: Spi | None = None
     i2c: I2c | None = None

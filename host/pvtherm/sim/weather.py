@@ -13,6 +13,8 @@ _DAY = 86400
 class Weather:
     """What the simulated sensors sense. Times are Unix milliseconds and never go back."""
 
+    noiseless: tuple[str, ...] = ()
+
     def value(self, field: str, ms: int) -> float | None:
         """None makes the sensor fail."""
         raise NotImplementedError

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 
 from pvtherm.errors import UserError
-from pvtherm.store.batch import COLUMNS, Batch, Json
+from pvtherm.store.batch import COLUMNS, EVENT_COLUMNS, Batch, Json
 from pvtherm.store.connection import Unavailable, connect
 from pvtherm.store.schema import migrate
 
@@ -62,6 +62,17 @@ class Store:
         return sorted(
             {(log, *gap) for log, a, b in rows for gap in self.gaps(device, log, a, b, 99)}
         )
+
+    def events(self, device: str) -> list[Json]:
+        query = f"SELECT {', '.join(EVENT_COLUMNS)} FROM events WHERE device = ? ORDER BY log, seq"
+        return [dict(zip(EVENT_COLUMNS, row, strict=True)) for row in self.db.query(query, device)]
+
+    def learning(self, device: str) -> list[Json]:
+        """The learnt coefficients as they stood at the end of each UTC day."""
+        rows = self.db.query(
+            "SELECT day, coefficients FROM learning WHERE device = ? ORDER BY 1", device
+        )
+        return [{"time": 86400 * day, "coefficients": json.loads(text)} for day, text in rows]
 
     def devices(self, only: str | None = None) -> list[Json]:
         where = "" if only is None else "WHERE device = ?"

@@ -18,6 +18,12 @@ _INSERT = f"""
     VALUES ({", ".join("?" * (len(COLUMNS) + 2))})
     ON CONFLICT (device, log, seq) DO UPDATE SET time = excluded.time WHERE records.time IS NULL
 """
+EVENT_COLUMNS = ("device", "log", "seq", "flag", "state", "time", "seen", "causes")
+_INSERT_EVENT = f"""
+    INSERT INTO events ({", ".join(EVENT_COLUMNS)}) VALUES (?, ?, ?, ?, ?, ?, ?, ?)
+    ON CONFLICT (device, log, seq, flag)
+    DO UPDATE SET time = excluded.time WHERE events.time IS NULL
+"""
 _TOUCH = """
     INSERT INTO devices (device, last_seen, sensors) VALUES (?, ?, ?)
     ON CONFLICT (device) DO UPDATE SET
@@ -32,6 +38,7 @@ _PREFIX = "temp_module_"
 class Batch:
     received: int
     records: list[Json] = field(default_factory=list)
+    events: list[Json] = field(default_factory=list)
     statuses: dict[str, Json] = field(default_factory=dict)
     lives: dict[str, Json] = field(default_factory=dict)
     rejected: list[tuple[str, bytes, str]] = field(default_factory=list)
@@ -43,6 +50,8 @@ class Batch:
         self.seen[device] = self.received if fresh else self.seen.get(device)
         if kind == "record":
             self.records.append(message)
+        elif kind == "event":
+            self.events.append(message)
         elif kind == "live":
             self.lives[device] = message
         else:
@@ -59,6 +68,7 @@ class Batch:
             # Devices come first and in order, so that two collectors cannot deadlock.
             db.many(_TOUCH, [(d, self.seen[d], widest[d]) for d in sorted(self.seen)])
             db.many(_INSERT, rows)
+            db.many(_INSERT_EVENT, [tuple(map(e.get, EVENT_COLUMNS)) for e in self.events])
             lives = [(json.dumps(live), device) for device, live in self.lives.items()]
             db.many("UPDATE devices SET live = ? WHERE device = ?", lives)
             for device, status in self.statuses.items():
@@ -77,6 +87,12 @@ def _write_status(db: Connection, device: str, status: Json) -> None:
     ((old,),) = db.query("SELECT status FROM devices WHERE device = ?", device)
     merged = json.dumps(json.loads(old) | status)
     db.query("UPDATE devices SET status = ? WHERE device = ?", merged, device)
+    if status.get("learning") and status.get("time"):
+        db.query(
+            "INSERT INTO learning VALUES (?, ?, ?) "
+            "ON CONFLICT (device, day) DO UPDATE SET coefficients = excluded.coefficients",
+            *(device, status["time"] // 86400, json.dumps(status["learning"]["coefficients"])),
+        )
     if status.get("boot_time"):
         db.query(
             "UPDATE records SET time = uptime + ? WHERE device = ? AND time IS NULL AND boot = ?",

@@ -4,11 +4,14 @@ from itertools import islice
 
 from pvtherm.progress import progress
 from pvtherm.store import COLUMNS, Store
+from pvtherm.store.batch import EVENT_COLUMNS
 
 _CHUNK = 10_000
 _TABLES = {
     "devices": ("device", "last_seen", "sensors", "status", "live"),
     "records": (*COLUMNS, "module_sensors", "flags"),
+    "events": EVENT_COLUMNS,
+    "learning": ("device", "day", "coefficients"),
     "losses": ("device", "log", "first_seq", "last_seq"),
 }
 

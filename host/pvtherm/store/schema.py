@@ -42,6 +42,23 @@ MIGRATIONS = (
             status TEXT NOT NULL DEFAULT '{{}}',
             live TEXT NOT NULL DEFAULT '{{}}'
         )""",
+        """CREATE TABLE events (
+            device TEXT NOT NULL,
+            log TEXT NOT NULL,
+            seq BIGINT NOT NULL,
+            flag TEXT NOT NULL,
+            state TEXT NOT NULL,
+            time BIGINT,
+            seen TEXT,
+            causes TEXT,
+            PRIMARY KEY (device, log, seq, flag)
+        )""",
+        """CREATE TABLE learning (
+            device TEXT NOT NULL,
+            day BIGINT NOT NULL,
+            coefficients TEXT NOT NULL,
+            PRIMARY KEY (device, day)
+        )""",
         """CREATE TABLE losses (
             device TEXT NOT NULL,
             log TEXT NOT NULL,

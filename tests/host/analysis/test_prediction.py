@@ -20,7 +20,7 @@ def test_transient_is_the_interval_mean_of_the_heat_balance_and_bridges_gaps():
 
     solution = solve_ivp(slope, (0, 2700), [20 + 50 / 33, 0], max_step=0.5, dense_output=True).sol
     means = (solution(ends)[1] - solution(ends - 300)[1]) / 300
-    assert predict(table).to_numpy() == pytest.approx(means, abs=0.02)
+    assert predict(table, "transient").to_numpy() == pytest.approx(means, abs=0.02)
 
 
 @pytest.mark.parametrize("model", ["transient", "nguyen_wind"])
@@ -36,7 +36,7 @@ def test_a_null_costs_its_own_row_and_order_does_not_matter(model):
 def test_without_wind_transient_takes_one_metre_a_second_and_king_refuses():
     table = tables.weather(1)
     still = table.drop(columns="wind_speed")
-    assert predict(still).equals(predict(table.assign(wind_speed=1)))
+    assert predict(still, "transient").equals(predict(table.assign(wind_speed=1), "transient"))
     with pytest.raises(ValueError, match="wind_speed"):
         predict(still, "king")
 
@@ -50,8 +50,8 @@ def test_nguyen_s_change_is_zero_after_a_gap():
 
 def test_a_row_s_prediction_does_not_depend_on_how_long_the_file_is():
     table = tables.weather(14).sample(frac=0.8, random_state=0).sort_index()
-    assert predict(table)[3000:].to_numpy() == pytest.approx(
-        predict(table[2000:])[1000:].to_numpy()
+    assert predict(table, "transient")[3000:].to_numpy() == pytest.approx(
+        predict(table[2000:], "transient")[1000:].to_numpy()
     )
 
 

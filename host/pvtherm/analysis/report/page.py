@@ -11,6 +11,7 @@ from pvrig import VERSION
 from pvrig.thermal.catalogue import MODELS
 from pvrig.thermal.conversions import cell_from_module
 from pvtherm.analysis.comparison import compare
+from pvtherm.analysis.diagnosis import diagnose
 from pvtherm.analysis.diode import DATASHEET, SingleDiode
 from pvtherm.analysis.fitting import fit
 from pvtherm.analysis.least_squares import Problem
@@ -67,6 +68,7 @@ def render(
         version=VERSION,
         plotly=get_plotlyjs(),
         figures=figures,
+        alerts=diagnose(table),
         coverage=findings.coverage(series),
         comparison=comparison,
         rows=describe_rows(comparison.rows_used, comparison.rows_left_out),

@@ -28,7 +28,10 @@ class Probe:
         if value is None:
             return None
         raw: float = (value - spec["offset"]) / spec["gain"]
-        return raw + spread * self.noise.normal() if spread else raw
+        return raw + spread * self.normal() if spread else raw
+
+    def normal(self) -> float:
+        return 0.0 if self.spec["field"] in self.weather.noiseless else self.noise.normal()
 
 
 class Chip:

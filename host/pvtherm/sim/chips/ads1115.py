@@ -55,7 +55,7 @@ class Ads1115(Chip):
         counts = 32767
         if probe and value is not None and self.fault != "floating":
             step = _MICROVOLTS_PER_COUNT[self._converting >> 9 & 7]
-            counts = round(self._microvolts(probe, value) / step + 0.3 * probe.noise.normal())
+            counts = round(self._microvolts(probe, value) / step + 0.3 * probe.normal())
         self.registers[0] = max(-32768, min(counts, 32767)) & 0xFFFF
 
     def _microvolts(self, probe: Probe, value: float) -> float:

@@ -1,0 +1,75 @@
+"""Gives each record to the learner and the diagnosis, and keeps what they know over reboots."""
+
+from pvrig import flash
+from pvrig.diagnosis import Diagnosis, is_fit_to_learn
+from pvrig.thermal import ADAPTIVE
+from pvrig.thermal.learner import LONG_AGO, Learner
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pvrig.interfaces import Json
+
+_SAVE_S = 3600
+
+
+class Watch:
+    """The learner runs whichever model is published, since the diagnosis needs it.
+
+    With no `storage`, nothing is kept.
+    """
+
+    def __init__(self, config: "Json", fields: list[str], storage: str | None) -> None:
+        from pvrig.thermal.catalogue import MODELS
+
+        model, chosen = MODELS[ADAPTIVE], config["model"]
+        self.start = model.resolve(chosen["coefficients"] if chosen["id"] == ADAPTIVE else {}, {})
+        self.learner = Learner(model, self.start)
+        self.learner.frozen = chosen["frozen"]
+        self.diagnosis = Diagnosis(fields, config["alerts"])
+        self.expected: float | None = None
+        self._has_wind = "wind_speed" in fields
+        self._path = storage and storage + "/learned.json"
+        self._uptime: int | None = None
+        self._unmodelled = LONG_AGO
+        self._unsaved = 0
+        saved = flash.load(self._path) if self._path else {}
+        self._time: int | None = saved.get("time")
+        if saved.get("start") == self.start:  # other starting coefficients are a new beginning
+            self.learner.state = saved["learner"]
+        for flag, evidence in saved.get("alerts", {}).items():
+            if flag.split(":")[0] in fields + ["temp_module", "temp_predicted"]:
+                self.diagnosis.active[flag] = evidence
+
+    def follow(self, row: "Json", uptime: int) -> None:
+        """Add the diagnosis to a record, and learn from it if it is sound."""
+        learner, step, time = self.learner, row["interval"], row.get("time")
+        if self._uptime is not None:
+            elapsed = max(uptime - self._uptime, 1)
+        else:  # time switched off counts as night only if the clock vouches for it
+            elapsed = max(time - self._time, step) if time and self._time else step
+        self._uptime, self._time = uptime, time
+        poa, air, wind = row.get("poa_global"), row.get("temp_air"), row.get("wind_speed")
+        is_night = learner.is_night(elapsed, poa or 0)
+        if is_night:
+            learner.learn()
+        self._unmodelled += elapsed
+        self.expected, alerts = None, len(self.diagnosis.active)
+        if poa is not None and air is not None:
+            weather, gap = (max(poa, 0), air, wind), max(self._unmodelled, step)
+            self.expected = learner.advance(time and time % 86400, gap, step, weather)
+            self._unmodelled = 0
+        self.diagnosis.examine(row, self.expected, learner, step, elapsed > 1.5 * step)
+        flags, measured = row["flags"], row["temp_module"]
+        if any(flag.endswith((":colder", ":hotter", ":disagrees", ":stopped")) for flag in flags):
+            learner.discard_day()  # the fault is older than its alert
+        elif self.expected is not None and measured is not None and is_fit_to_learn(flags):
+            learner.observe(measured, wind is not None or not self._has_wind)
+        self._unsaved += step
+        if is_night or self._unsaved >= _SAVE_S or alerts != len(self.diagnosis.active):
+            self.save()
+
+    def save(self) -> None:
+        self._unsaved = 0
+        if self._path:
+            state = {"learner": self.learner.state, "alerts": self.diagnosis.active}
+            flash.save(self._path, dict(state, start=self.start, time=self._time))

@@ -1,0 +1,87 @@
+"""Faults of the module, the sensors and the chips, between two times."""
+
+from math import exp
+
+from pvtherm.sim.weather import Weather
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pvtherm.sim.chips import Chip
+
+_MODULE = "temp_module"  # all of its sensors
+# Each kind, and what it strikes unless told otherwise.
+KINDS = {
+    "out_of_range": "temp_module_1",
+    "stuck": "temp_module_1",
+    "spike": "temp_module_1",
+    "offset": "temp_module_1",
+    "loose": "temp_module_1",
+    "shade": _MODULE,
+    "snow": _MODULE,
+    "hot": _MODULE,
+    "overheat": _MODULE,
+    "dark": "poa_global",
+    "night_offset": "poa_global",
+    "stopped": "wind_speed",
+}
+_RISE_KEPT = {"loose": 0.3, "shade": 0.15, "hot": 1.35, "overheat": 4.0}  # of the rise above air
+_SETTLING_MS = 240_000
+
+
+class FaultyWeather(Weather):
+    def __init__(self, weather: Weather) -> None:
+        self._weather = weather
+        self._faults: list[tuple[str, str, float, float]] = []
+        self._chip_faults: list[tuple[str, Chip, float, float]] = []
+        self._held: dict[str, float] = {}
+
+    def add(
+        self, kind: str, field: str | None, start: float, end: float, chips: "dict[str, Chip]"
+    ) -> None:
+        field = field or KINDS.get(kind, "temp_module_1")
+        if field not in chips and not (field == _MODULE and kind in KINDS):
+            raise ValueError(f"this rig has no {field}, but has {', '.join(chips)}")
+        if kind in KINDS:
+            self._faults.append((kind, field, start, end))
+        elif kind in chips[field].FAULTS:
+            self._chip_faults.append((kind, chips[field], start, end))
+        else:
+            raise ValueError("the kinds are " + ", ".join(list(KINDS) + list(chips[field].FAULTS)))
+
+    def resume(self, ms: int) -> int:
+        for kind, chip, start, end in self._chip_faults:
+            if start <= ms < end or chip.fault == kind:
+                chip.fault = kind if start <= ms < end else None
+        return self._weather.resume(ms)
+
+    def value(self, field: str, ms: int) -> float | None:
+        value = self._weather.value(field, ms)
+        self.noiseless = ()
+        for kind, target, start, end in self._faults:
+            struck = field == target or (target == _MODULE and field.startswith(_MODULE))
+            if value is not None and struck and start <= ms < end:
+                value = self._spoil(kind, field, value, ms, 1 - exp((start - ms) / _SETTLING_MS))
+        return value
+
+    def _spoil(self, kind: str, field: str, value: float, ms: int, share: float) -> float:
+        """`share` is how far a change of temperature has come."""
+        if kind in _RISE_KEPT:
+            rise = value - (self._weather.value("temp_air", ms) or 0)
+            return value + share * (_RISE_KEPT[kind] - 1) * rise
+        if kind == "snow":
+            return value - share * max(value + 0.01 * value, 0)
+        if kind == "stuck":
+            self.noiseless = (field,)
+            return self._held.setdefault(field, value)
+        if kind == "spike":
+            return value + 25 * (ms % 420_000 < 30_000)
+        if kind in ("dark", "stopped"):
+            return 0.0
+        return (
+            value
+            + {
+                "out_of_range": 150 if field != "poa_global" else 2500,
+                "offset": 10,
+                "night_offset": 30,
+            }[kind]
+        )
