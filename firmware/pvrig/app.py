@@ -8,6 +8,7 @@ from pvrig.clock import Clock
 from pvrig.journal import Journal
 from pvrig.outbox import Outbox
 from pvrig.sampler import Sample, Sampler
+from pvrig.settings import Settings
 from pvrig.thermal import conversions
 from pvrig.thermal.errors import RunningErrors
 from pvrig.thermal.predictor import Predictor
@@ -20,38 +21,58 @@ if TYPE_CHECKING:
     from pvrig.interfaces import Board, Json
 
 
+class Reboot(Exception):
+    """A command asked for it. Whoever runs the app starts it again."""
+
+
 class App:
     """`config` is a rig file as the host completes it (pvtherm.rig.Rig.board_config)."""
 
     def __init__(self, config: "Json", board: "Board") -> None:
         self.board = board
-        period, self._interval = config["timing"]["sample"], config["timing"]["record"]
-        self._module: Json = config["module"]
-        self.commands_done: list[str] = []
-        self.clock = Clock(board)
-        self.sampler = Sampler(config["sensors"], period, board, self.clock)
-        self.watch = Watch(config, self.sampler.fields, board.storage)
-        self.predictor = Predictor(
-            config["model"], self._module, self._interval, self.watch.learner
-        )
-        self.errors = RunningErrors()
-        fields = self.sampler.fields + ["temp_module", "temp_predicted"]
-        fields += ["power_expected", "heat_loss"] if "power" in self._module else []
-        self._averager = Averager(fields, self._interval // period)
-        self._interval_end = 0
+        self.settings = Settings(config, board.storage)
+        self.config = config = self.settings.config
+        self.rebooting = False
         self.latest = Sample()
-        limits = config["journal"]
-        self.journal = Journal(
-            board.storage, 1024 * limits["quota_kib"], fields, limits["write_every"]
-        )
+        self.clock = Clock(board)
+        self.sampler = Sampler(config["sensors"], config["timing"]["sample"], board, self.clock)
+        self.watch = Watch(config, self.sampler.fields, board.storage)
+        self._module: Json = config["module"]
+        self.fields = self.sampler.fields + ["temp_module", "temp_predicted"]
+        self.fields += ["power_expected", "heat_loss"] if "power" in self._module else []
+        quota, write_every = 1024 * config["journal"]["quota_kib"], config["journal"]["write_every"]
+        self.journal = Journal(board.storage, quota, self.fields, write_every)
         self.outbox = Outbox(self.journal, board.storage)
-        self.uplink = Uplink(config, board, self.outbox, self.status, self._command)
+        self.uplink = Uplink(config, self.fields, board, self.outbox, self.status, self._command)
         self.timekeeper = Timekeeper(config, board, self.clock, self._date_records)
-        self.sampler.realign()
         # Each task's name, what counts its `progress`, and how many seconds that may take.
-        self.watched = [("sampler", self.sampler, 2 * period + 30), ("clock", self.timekeeper, 60)]
+        self.watched: list[tuple[str, object, int]] = [("clock", self.timekeeper, 60)] * 2
         if config["mqtt"]["host"]:
             self.watched.append(("uplink", self.uplink, config["mqtt"]["keepalive"] + 60))
+        self._interval_end = 0
+        self._start_timing()
+
+    def change(self, table: str, values: "Json") -> None:
+        """Timing changes when the interval in progress ends, and the rest at once."""
+        self.settings.change(table, values)
+        self.watch.configure(self.config)
+        self.watch.save()
+        if "id" in values:
+            self._start_model()
+            self._averager.forget("temp_predicted")
+
+    def _start_timing(self) -> None:
+        self._timing = self.config["timing"]
+        period, self._interval = self._timing["sample"], self._timing["record"]
+        self.sampler.realign(period)
+        self.watched[0] = ("sampler", self.sampler, 2 * period + 30)
+        self._averager = Averager(self.fields, self._interval // period)
+        self._start_model()
+
+    def _start_model(self) -> None:
+        settings, learner = self.config["model"], self.watch.learner
+        self.predictor = Predictor(settings, self._module, self._interval, learner)
+        self.errors = RunningErrors()
 
     async def run(self) -> None:
         await asyncio.gather(self.measure(), self.uplink.run(), self.timekeeper.run())
@@ -72,6 +93,12 @@ class App:
             self.uplink.offer_live(self.live)
             if sample.time == end:
                 self._record()
+                if self.rebooting:
+                    self.journal.flush()
+                    self.watch.save()
+                    raise Reboot
+                if self._timing != self.config["timing"]:
+                    self._start_timing()
 
     def _predict(self, sample: Sample) -> None:
         values = sample.values
@@ -141,6 +168,8 @@ class App:
             "coefficients": self.predictor.coefficients(),
             "learning": self.watch.learner.summary(),
             "alerts": sorted(self.watch.diagnosis.active),
+            "timing": self.config["timing"],
+            "limits": self.config["alerts"],
             "module": self._module,
             "errors": self.errors.summary(),
         }

@@ -41,6 +41,11 @@ class Averager:
             self._north += cos(radians(direction))
             self._east += sin(radians(direction))
 
+    def forget(self, field: str) -> None:
+        i = self._fields.index(field)
+        self._totals[i], self._counts[i] = 0.0, 0
+        self._flags.add(field + ":partial")
+
     def finish(self) -> "Json":
         """Return the interval's values and flags, and start the next interval."""
         result: Json = {}

@@ -2,6 +2,7 @@
 
 import json
 
+from pvrig import remote
 from pvrig.calendar import is_credible
 from pvrig.outbox import MAX_RANGES
 
@@ -10,7 +11,6 @@ if TYPE_CHECKING:
     from pvrig.app import App
     from pvrig.interfaces import Json
 
-ALERT_LIMITS = {"max_temperature": (20, 130), "disagreement": (0.5, 50), "hotter": (1, 50)}
 _MAX_ID = 64
 _REMEMBERED = 8
 _ROUND_TRIP_S = 5
@@ -22,11 +22,17 @@ def handle(app: "App", payload: bytes) -> "Json":
     try:
         command = _parse(payload)
         reply["id"] = command["id"]
-        if command["id"] not in app.commands_done:
-            if command["command"] not in _HANDLERS:
+        name, settings = command["command"], app.settings
+        if command["id"] not in settings.done:
+            if name in remote.HANDLERS and not app.config["mqtt"]["remote_control"]:
+                raise ValueError("the rig file switches remote control off")
+            handler = _HANDLERS.get(name) or remote.HANDLERS.get(name)
+            if not handler:
                 raise ValueError("unknown command")
-            _HANDLERS[command["command"]](app, command)
-            app.commands_done = app.commands_done[1 - _REMEMBERED :] + [command["id"]]
+            handler(app, command)
+            if name != "resend":
+                settings.done = settings.done[1 - _REMEMBERED :] + [command["id"]]
+                settings.save()
         reply["ok"] = True
     except ValueError as error:
         reply["error"] = str(error)[:200]

@@ -53,7 +53,7 @@ class Diagnosis:
         row["temp_module"] = record.rounded("temp_module", module)
         if trusted:
             margin = max(trusted) - self.limits["max_temperature"]
-            self._weigh("temp_module:over_limit", margin > 0, margin < -2, 120)
+            self._weigh("temp_module:over_limit", margin > 0, margin < -2, 120, 0.1)
         if poa is not None:
             midnight = learner.sun_height is not None and learner.sun_height < -0.8
             offset = poa < -15 or (midnight and poa > 15)

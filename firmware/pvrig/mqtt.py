@@ -90,8 +90,11 @@ class Client:
             raise self._error
         if self._output:
             data, self._output = b"".join(self._output), []
-            self._writer.write(data)
-            await self._writer.drain()
+            try:
+                self._writer.write(data)
+                await self._writer.drain()
+            except OSError as error:  # a failed handshake is told to whichever task meets it first
+                raise self._error or error
 
     async def flush(self) -> bool:
         """Send what is queued and wait for every answer due. True if any was asked for."""

@@ -63,17 +63,17 @@ class Sampler:
         self.progress = 0
         self._board = board
         self._clock = clock
-        self._period_ms = period * 1000
         self._sampled_ms = self._polled_ms = board.uptime_ms()
         self.channels = [Channel(s, sensors.load(s, board.buses, self.wait)) for s in specs]
         self.fields = [f for c in self.channels for f in (c.field,) + c.sensor.extras]
         # Reading starts this early, so that a sample lies inside the interval that it ends.
         self.lead_ms = sum(c.sensor.read_ms for c in self.channels) + SLACK_MS
         self._poll(board.uptime_ms())
-        self.realign()
+        self.realign(period)
 
-    def realign(self) -> None:
+    def realign(self, period: int) -> None:
         """Start from the clock as it now stands, with no step to flag."""
+        self._period_ms = period * 1000
         self._tick_ms = self._last_tick()
         self._steps = self._clock.steps
 

@@ -9,6 +9,7 @@ import json
 import os
 from collections import OrderedDict
 
+from pvrig import VERSION
 from pvrig.mqtt import Client, MqttError
 from pvrig.record import WIRE_VERSION
 
@@ -33,6 +34,7 @@ class Uplink:
     def __init__(
         self,
         config: "Json",
+        fields: list[str],
         board: "Board",
         outbox: "Outbox",
         status: "Callable[[], Json]",
@@ -43,6 +45,7 @@ class Uplink:
         self._settings: Json = config["mqtt"]
         self._device: str = config["device"]
         self._topic: str = self._settings["prefix"] + "/" + self._device + "/"
+        self._fields = fields
         self._board = board
         self._outbox = outbox
         self._status = status
@@ -136,6 +139,12 @@ class Uplink:
             )
             await self._in_time(client.flush())
             client.subscribe(self._topic + "command")
+            if settings["home_assistant"]:
+                from pvrig.discovery import message
+
+                client.publish(
+                    *message(self._device, self._topic, self._fields, VERSION), retain=True
+                )
             self._publish_status(client)
             await self._in_time(client.flush())
             self.connected = True

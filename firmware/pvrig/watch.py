@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from pvrig.interfaces import Json
 
 _SAVE_S = 3600
+_SLOW_TO_SHOW = (":colder", ":hotter", ":disagrees", ":stopped", ":dark", "poa_global:stuck")
 
 
 class Watch:
@@ -21,10 +22,8 @@ class Watch:
     def __init__(self, config: "Json", fields: list[str], storage: str | None) -> None:
         from pvrig.thermal.catalogue import MODELS
 
-        model, chosen = MODELS[ADAPTIVE], config["model"]
-        self.start = model.resolve(chosen["coefficients"] if chosen["id"] == ADAPTIVE else {}, {})
-        self.learner = Learner(model, self.start)
-        self.learner.frozen = chosen["frozen"]
+        self.start = MODELS[ADAPTIVE].resolve({}, {})
+        self.learner = Learner(MODELS[ADAPTIVE], self.start)
         self.diagnosis = Diagnosis(fields, config["alerts"])
         self.expected: float | None = None
         self._has_wind = "wind_speed" in fields
@@ -34,11 +33,28 @@ class Watch:
         self._unsaved = 0
         saved = flash.load(self._path) if self._path else {}
         self._time: int | None = saved.get("time")
-        if saved.get("start") == self.start:  # other starting coefficients are a new beginning
-            self.learner.state = saved["learner"]
+        if saved:
+            self.start, self.learner.state = saved["start"], saved["learner"]
+        self.configure(config)
         for flag, evidence in saved.get("alerts", {}).items():
             if flag.split(":")[0] in fields + ["temp_module", "temp_predicted"]:
                 self.diagnosis.active[flag] = evidence
+
+    def configure(self, config: "Json") -> None:
+        """Other starting coefficients for the adaptive model are a new beginning."""
+        chosen = config["model"]
+        self.learner.frozen, self.diagnosis.limits = chosen["frozen"], config["alerts"]
+        if chosen["id"] == ADAPTIVE:
+            start = self.learner.model.resolve(chosen["coefficients"], {})
+            if start != self.start:
+                self.start = start
+                self.learner.relearn(start)
+
+    def relearn(self, from_the_start: bool) -> None:
+        self.learner.relearn(self.start if from_the_start else self.learner.state["values"])
+        for reason in (":hotter", ":colder"):
+            self.diagnosis.active.pop("temp_module" + reason, None)
+        self.save()
 
     def follow(self, row: "Json", uptime: int) -> None:
         """Add the diagnosis to a record, and learn from it if it is sound."""
@@ -60,7 +76,7 @@ class Watch:
             self._unmodelled = 0
         self.diagnosis.examine(row, self.expected, learner, step, elapsed > 1.5 * step)
         flags, measured = row["flags"], row["temp_module"]
-        if any(flag.endswith((":colder", ":hotter", ":disagrees", ":stopped")) for flag in flags):
+        if any(flag.endswith(_SLOW_TO_SHOW) for flag in flags):
             learner.discard_day()  # the fault is older than its alert
         elif self.expected is not None and measured is not None and is_fit_to_learn(flags):
             learner.observe(measured, wind is not None or not self._has_wind)

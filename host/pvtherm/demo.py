@@ -7,13 +7,13 @@ import time
 import webbrowser
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 
 from pvtherm import rig, simulation
 from pvtherm.broker_url import BrokerUrl
 from pvtherm.collector import Collector
 from pvtherm.embedded_broker import embedded_broker
 from pvtherm.sim.clock import VirtualClock
-from pvtherm.sim.run import run
 from pvtherm.sim.weather import GeneratedWeather
 from pvtherm.topics import DEFAULT_PREFIX
 from pvtherm.web.server import serving
@@ -47,7 +47,7 @@ def _simulated_rig(broker: BrokerUrl, state: str) -> Iterator[None]:
     start = (int(time.time()) // _DAY - 30) * _DAY  # far enough back not to run into the future
     clock = VirtualClock(start, None, None)
     config = simulation.configure(content)
-    app = simulation.build(config, GeneratedWeather(_SEED, start), clock, state, _SEED)
+    build = partial(simulation.build, config, GeneratedWeather(_SEED, start), clock, state, _SEED)
 
     async def slow_down() -> None:
         while clock.ms < (start + _HISTORY) * 1000 and clock.end is None:
@@ -55,7 +55,7 @@ def _simulated_rig(broker: BrokerUrl, state: str) -> Iterator[None]:
         clock.set_speed(_SPEED)
 
     async def main() -> None:
-        await asyncio.gather(run(app, clock), slow_down())
+        await asyncio.gather(simulation.run_through_reboots(build, clock), slow_down())
 
     thread = threading.Thread(target=asyncio.run, args=(main(),), daemon=True)
     thread.start()

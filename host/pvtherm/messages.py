@@ -109,13 +109,51 @@ class Status(Message):
     model: Text | None = None
     coefficients: dict[Text, Value] | None = None
     module: dict[Text, Value] | None = None
+    timing: dict[Text, Count] | None = None
+    limits: dict[Text, Value] | None = None
     learning: Learning | None = None
     alerts: list[Text] | None = None
     errors: Errors | None = None
 
 
+class Reply(Message):
+    id: Text | None
+    ok: bool
+    error: Text | None = None
+
+
+class Command(Part):
+    """Each command has the fields that it needs. The board checks their values."""
+
+    v: Literal[1] = 1
+    id: Annotated[str, Field(max_length=64)]
+    command: Literal[
+        "resend", "set_time", "set_model", "set_timing", "set_alerts", "freeze", "relearn", "reboot"
+    ]
+    log: Text | None = None
+    ranges: list[tuple[Count, Count]] | None = None
+    time: Time | None = None
+    boot: Text | None = None
+    uptime: Count | None = None
+    model: Text | None = None
+    coefficients: dict[str, float] | None = None
+    sample: int | None = None
+    record: int | None = None
+    limits: dict[str, float] | None = None
+    frozen: bool | None = None
+    reset: bool | None = None
+
+
 KINDS: dict[str, type[Message]] = {"record": Record, "live": Live, "status": Status, "event": Event}
 COLLECTED = tuple(KINDS)
+KINDS["reply"] = Reply
+
+
+def json_schema(kind: str) -> dict[str, Any]:
+    schema = (KINDS | {"command": Command})[kind].model_json_schema()
+    if kind in ("record", "live"):
+        schema["patternProperties"] = {"^temp_module_[1-9][0-9]*$": {"type": ["number", "null"]}}
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema"} | schema
 
 
 def command(name: str, **fields: object) -> str:

@@ -2,10 +2,11 @@
 
 import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from pvrig.app import App
+from pvrig.app import App, Reboot
 from pvrig.record import is_module_sensor
 from pvtherm.errors import UserError
 from pvtherm.rig import Rig, checks
@@ -13,6 +14,7 @@ from pvtherm.sim.board import SimulatedBoard
 from pvtherm.sim.clock import VirtualClock
 from pvtherm.sim.faults import FaultyWeather
 from pvtherm.sim.replay import ReplayedWeather
+from pvtherm.sim.run import run
 from pvtherm.sim.weather import Weather
 
 if TYPE_CHECKING:
@@ -40,10 +42,19 @@ def build(
     board = SimulatedBoard(config, faulty if faults else weather, clock, state, seed)
     for text in faults:
         try:
-            faulty.add(*_fault(text, clock.ms), board.buses.chips)
+            faulty.add(*_fault(text, clock.start_ms), board.buses.chips)
         except ValueError as error:
             raise UserError(f"--fault {text}: {error}") from None
     return App(config, board)
+
+
+async def run_through_reboots(
+    start: Callable[[], App], clock: VirtualClock, linger: float = 0
+) -> App:
+    while True:
+        with suppress(Reboot):
+            await run(app := start(), clock, linger)
+            return app
 
 
 def _fault(text: str, now_ms: int) -> tuple[str, str | None, float, float]:

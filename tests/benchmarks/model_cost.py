@@ -53,6 +53,5 @@ if __name__ == "__main__":
         library = micropython.compile_tree(Path(folder))
         times = {name: seconds(library, *piece) for name, piece in PIECES.items()}
     for name, time in times.items():
-        print(
-            f"{name:24}{1e6 * time:8.2f} us here{0.016 * time / times['multiply-add']:8.2f} ms on a Pico W"
-        )
+        pico = 0.016 * time / times["multiply-add"]
+        print(f"{name:24}{1e6 * time:8.2f} us here{pico:8.2f} ms on a Pico W")

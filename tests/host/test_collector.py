@@ -125,7 +125,9 @@ def test_it_waits_out_a_database_in_trouble_and_acknowledges_nothing(
     events, acknowledge = [], collector.subscriber.acknowledge
     collector.subscriber.acknowledge = lambda m: (events.append("ack"), acknowledge(m))
     pause = SimpleNamespace(
-        time=time.time, sleep=lambda _: (events.append("wait"), other.rollback())
+        time=time.time,
+        monotonic=time.monotonic,
+        sleep=lambda _: (events.append("wait"), other.rollback()),
     )
     monkeypatch.setattr("pvtherm.collector.time", pause)
     watcher.publish(TOPIC, record(flags=["x" * 200] * 50))

@@ -11,7 +11,7 @@ import time
 import machine
 
 from pvrig import VERSION, flash
-from pvrig.app import App
+from pvrig.app import App, Reboot
 from pvrig.boards.board import STORAGE, Board
 from pvrig.boards.watchdog import Watchdog
 
@@ -22,12 +22,7 @@ if TYPE_CHECKING:
 _NOTE = STORAGE + "/restart.json"
 _REPL_S = 900  # after Ctrl-C, until the watchdog takes a forgotten board back to logging
 _RESTART_S = 5
-_ON_DEMAND = (
-    ("pvrig.thermal", "catalogue"),
-    ("pvrig", "commands"),
-    ("pvrig", "datagrams"),
-    ("pvrig", "events"),
-)
+_ON_DEMAND = ("thermal.catalogue", "commands", "remote", "datagrams", "events", "discovery", "tls")
 
 app: App | None = None
 
@@ -59,9 +54,10 @@ def set_time(unix_ms: int) -> None:
 
 def release() -> None:
     """Forget the modules that are seldom needed, so that their heap is free for TLS."""
-    for package, name in _ON_DEMAND:
-        if sys.modules.pop(package + "." + name, None):
-            delattr(sys.modules[package], name)
+    for name in _ON_DEMAND:
+        if sys.modules.pop("pvrig." + name, None):
+            package, _, leaf = ("pvrig." + name).rpartition(".")
+            delattr(sys.modules[package], leaf)
 
 
 def main() -> None:
@@ -80,6 +76,8 @@ def main() -> None:
             release()
             gc.collect()
             asyncio.run(_run(config, board, app, watchdog))
+        except Reboot:
+            note("command", None)
         except Exception as error:
             text = _describe(error)
             print("error:", text)

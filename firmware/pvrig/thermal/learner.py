@@ -35,7 +35,7 @@ class Learner:
     """All that it knows is in `state`, which is plain JSON."""
 
     def __init__(self, model: "Model", start: list[float]) -> None:
-        self._model = model
+        self.model = model
         self.frozen = False
         self.air_trend: X = 0.0
         self.clearness: X = 0.0
@@ -78,7 +78,7 @@ class Learner:
         self._follow_weather(time, elapsed, step, poa, air)
         values = self.state["values"]
         speed = ASSUMED_WIND if wind is None else wind
-        steady, tau = self._model.formula(poa, air, speed, self.air_trend, self.clearness, *values)
+        steady, tau = self.model.formula(poa, air, speed, self.air_trend, self.clearness, *values)
         over_gap, over_step = models.remaining(elapsed - step, tau), models.remaining(step, tau)
         kept, mean = over_gap * over_step, (1 - over_step) * tau / step
         ramp = (self._before(_STEADY, 0 * kept, steady) - steady) * (elapsed > step + 1)
@@ -180,13 +180,13 @@ class Learner:
             for k in range(_COUNT):
                 if k != i:
                     rows[k] = [x - rows[k][i] * p for x, p in zip(rows[k], pivot)]
-        for i, (_, _, _, low, high) in enumerate(self._model.coefficients):
+        for i, (_, _, _, low, high) in enumerate(self.model.coefficients):
             step = max(-_MAX_STEP, min(rows[i][-1], _MAX_STEP)) * _SPREADS[i]
             state["values"][i] = max(low, min(state["values"][i] + step, high))
             state["settled"][i] = 1 - max(rows[i][_COUNT + i], 0) ** 0.5
 
     def _reference(self) -> float:
-        return float(self._model.formula(800, 20, 1, 0, 0, *self.state["values"])[0])
+        return float(self.model.formula(800, 20, 1, 0, 0, *self.state["values"])[0])
 
     def drift(self) -> float:
         """In K at 800 W/m2 and 1 m/s, since the first fortnight."""
@@ -194,7 +194,7 @@ class Learner:
         return 0.0 if anchor is None else self._reference() - float(anchor)
 
     def summary(self) -> "dict[str, Any]":
-        state, names = self.state, [c[0] for c in self._model.coefficients]
+        state, names = self.state, [c[0] for c in self.model.coefficients]
         return {
             "coefficients": dict(zip(names, state["values"])),
             "settled": {name: round(share, 2) for name, share in zip(names, state["settled"])},

@@ -43,6 +43,9 @@ class Model:
         self.wind_height = wind_height
         self.dynamic = dynamic
 
+    def needs_wind(self) -> bool:
+        return "wind_speed" in self.inputs and not self.dynamic
+
     def resolve(self, given: dict[str, float], module: "dict[str, Any]") -> list[float]:
         """The coefficients in order: `given`, or else the module's, or else the default."""
         names = [coefficient[0] for coefficient in self.coefficients]

@@ -44,7 +44,7 @@ class Setup:
         self.names = [coefficient[0] for coefficient in self.model.coefficients]
         self.values = self.model.resolve(settings["coefficients"], module_data(module))
         self.uses_wind = "wind_speed" in self.model.inputs
-        self.needs_wind = self.uses_wind and not self.model.dynamic
+        self.needs_wind = self.model.needs_wind()
         self.wind_height = wind_height
 
     def bind(self, series: Series, rows: Mask) -> Callable[[list[float]], Floats]:

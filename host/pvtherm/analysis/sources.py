@@ -32,12 +32,17 @@ def read(
     return reader.read([Path(path) for path in paths], options)
 
 
-def read_database(database: str | PathLike[str], device: str) -> pd.DataFrame:
-    """A rig's dated records. Where a clock step has repeated a time, the first is kept."""
+def read_database(
+    database: str | PathLike[str], device: str, start: int | None = None, end: int | None = None
+) -> pd.DataFrame:
+    """A rig's records after `start` and up to `end`, in Unix seconds. Of a repeated time, the first."""
     with closing(Store(str(database))) as store:
         store.require(device)
         columns = ["time", *QUANTITIES, *store.module_sensors(device)]
-        rows = ([record.get(name) for name in columns] for record in store.records(device, -1))
+        rows = (
+            [record.get(name) for name in columns]
+            for record in store.records(device, start or 0, end)
+        )
         table = pd.DataFrame(rows, columns=columns, dtype=float)
     table.index = pd.DatetimeIndex(pd.to_datetime(table.pop("time"), unit="s", utc=True))
     return table[~table.index.duplicated()].dropna(axis=1, how="all")

@@ -15,7 +15,7 @@ from pvtherm.errors import UserError
 
 COMMANDS: tuple[str, ...] = ("demo", "serve", "collect", "simulate", "monitor", "export")
 COMMANDS += ("models", "predict", "compare", "fit", "report")
-COMMANDS += ("init", "check", "deploy", "doctor", "pull", "copy")
+COMMANDS += ("init", "check", "deploy", "doctor", "pull", "send", "copy", "backup", "schema")
 
 
 def build_parser() -> argparse.ArgumentParser:

@@ -1,30 +1,44 @@
 """Write a rig's stored records to a file.
 
 Example:
-  pvtherm export --db rigs.db --device rig-1 -o rig-1.csv
+  pvtherm export --db rigs.db --device rig-1 --start 2027-01-01 --resample 15 -o rig-1.csv
 """
 
-import codecs
 from argparse import ArgumentParser, Namespace
 from contextlib import closing
+from datetime import UTC, datetime
 from pathlib import Path
 
 from pvtherm.cli import options
 from pvtherm.cli.output import destination
 
 
+def moment(text: str) -> int:
+    time = datetime.fromisoformat(text)
+    return int(time.replace(tzinfo=time.tzinfo or UTC).timestamp())
+
+
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_database(parser)
-    parser.add_argument("--device", required=True, help="the rig's name")
-    parser.add_argument("--format", choices=("csv",), default="csv")
-    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="default: stdout")
+    add = parser.add_argument
+    add("--device", required=True, metavar="ID")
+    add("--format", choices=("csv", "parquet", "toa5"), help="default: by the file's name, or csv")
+    add("--start", type=moment, metavar="TIME", help="after this ISO 8601 time; UTC unless it says")
+    add("--end", type=moment, metavar="TIME", help="up to and with this time")
+    add("--resample", type=options.positive, metavar="MINUTES", help="means over this long")
+    add("-o", "--output", type=Path, metavar="FILE", help="default: stdout")
 
 
 def run(arguments: Namespace) -> None:
-    from pvtherm.files.export import write_csv
+    from pvtherm.files.export import export
     from pvtherm.store import Store
 
-    with closing(Store(arguments.db)) as store:
+    suffix = arguments.output.suffix.lower() if arguments.output else ""
+    kind = arguments.format or {".parquet": "parquet", ".dat": "toa5"}.get(suffix, "csv")
+    seconds = arguments.resample and max(1, round(60 * arguments.resample))
+    with (
+        closing(Store(arguments.db)) as store,
+        destination(arguments.output, [arguments.db]) as file,
+    ):
         store.require(arguments.device)
-        with destination(arguments.output, [arguments.db]) as file:
-            write_csv(store, arguments.device, codecs.getwriter("utf-8")(file))
+        export(store, arguments.device, kind, file, arguments.start, arguments.end, seconds)

@@ -6,12 +6,14 @@ Example:
   pvtherm fit site.csv --model transient > fitted.toml
 """
 
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from pvtherm.cli import data_options
+from pvtherm.cli import data_options, options
 from pvtherm.cli.output import print_json
+from pvtherm.errors import UserError
 
 if TYPE_CHECKING:
     from pvtherm.analysis import Fit
@@ -22,18 +24,32 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--model", metavar="ID", default="transient", help="default: transient")
     data_options.add_coefficients(parser, "hold a coefficient at this value; repeatable")
     data_options.add_daylight(parser)
-    parser.add_argument("--json", action="store_true")
+    add = parser.add_argument
+    add("--json", action="store_true")
+    add("--send", metavar="DEVICE", help="with --broker, make this the rig's model")
+    add("--seed", action="store_true", help="send transient's fit as the adaptive model's start")
+    options.add_broker(parser, required=False)
 
 
 def run(arguments: Namespace) -> None:
     from pvtherm.analysis import fit
+    from pvtherm.remote import send
 
+    if bool(arguments.send) != bool(arguments.broker):
+        raise UserError("--send DEVICE and --broker URL go together")
+    if arguments.seed and (arguments.model != "transient" or not arguments.send):
+        raise UserError("--seed goes with --model transient and --send")
     table, site = data_options.table(arguments), data_options.site(arguments)
     result = fit(table, arguments.model, dict(arguments.set), min_poa=arguments.min_poa, **site)
     if arguments.json:
         print_json(vars(result))
     else:
         print("\n".join([*(f"# {line}".rstrip() for line in _summary(result)), *_toml(result)]))
+    if arguments.send:
+        target = options.broker(arguments), options.prefix(arguments), arguments.send
+        model = "adaptive" if arguments.seed else result.model
+        send(*target, 15, "set_model", model=model, coefficients=result.coefficients)
+        print(f"{arguments.send} accepted it", file=sys.stderr)
 
 
 def _summary(result: "Fit") -> Iterator[str]:

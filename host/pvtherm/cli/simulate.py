@@ -58,7 +58,6 @@ def run(arguments: Namespace) -> None:
 
     from pvtherm import simulation
     from pvtherm.sim.clock import VirtualClock
-    from pvtherm.sim.run import run as run_rig
 
     content = _rig_content(arguments)
     if arguments.state:
@@ -72,10 +71,11 @@ def run(arguments: Namespace) -> None:
         if not arguments.weather:
             weather, start, end = _generated(arguments, config["timing"]["record"], str(state))
         clock = VirtualClock(start, end, arguments.speed)
-        app = simulation.build(config, weather, clock, str(state), arguments.seed, arguments.fault)
-        before = app.journal.last
-        unsent = asyncio.run(run_rig(app, clock, arguments.linger))
-    log.info("%d records made", app.journal.last - before)
+        parts = (config, weather, clock, str(state), arguments.seed, arguments.fault)
+        run_rig = simulation.run_through_reboots
+        app = asyncio.run(run_rig(lambda: simulation.build(*parts), clock, arguments.linger))
+    unsent = app.outbox.backlog()
+    log.info("the journal ends at record %d", app.journal.last)
     if unsent and not arguments.state:
         raise UserError(f"{unsent} records did not reach the broker: check --broker")
     if unsent:

@@ -11,12 +11,13 @@ from pvtherm import messages
 from pvtherm.broker_url import BrokerUrl
 from pvtherm.collector.requests import Requests
 from pvtherm.errors import UserError
-from pvtherm.store import Batch, Store, Unavailable
+from pvtherm.store import Batch, Store, Unavailable, summary
 from pvtherm.subscriber import Subscriber
 
 log = logging.getLogger(__name__)
 
 _RETRY_S = 1
+_BUSY = 1000  # messages in a batch
 _REJECTS_A_MINUTE = 100
 
 
@@ -31,6 +32,7 @@ class Collector:
         # Another collector may not yet have committed what came just before a status.
         self._requests = Requests(delay=2 if share else 0)
         self._rejects = (0, 0)  # a minute, and how many in it
+        self._summarise_at = time.monotonic() + 10
         self._store: Store | None = None
         self._persist(lambda store: None, starting=True)
         assert self._store
@@ -62,6 +64,16 @@ class Collector:
             self.subscriber.acknowledge(received)
             self._requests.note(batch.statuses.values())
         self._persist(self._ask)
+        if len(received) < _BUSY and time.monotonic() >= self._summarise_at:
+            self._persist(self._summarise)
+
+    def _summarise(self, store: Store) -> None:
+        """Half a second at most, so that the page seldom has much of this left to do."""
+        deadline = time.monotonic() + 0.5
+        for device in summary.overdue(store):
+            while time.monotonic() < deadline and summary.refresh(store, device):
+                pass
+        self._summarise_at = time.monotonic() + (1 if time.monotonic() >= deadline else 10)
 
     def _ask(self, store: Store) -> None:
         for device, command in self._requests.due(store):

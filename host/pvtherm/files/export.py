@@ -1,25 +1,113 @@
-"""Stored records as CSV."""
+"""Stored records as CSV, Parquet or Campbell's TOA5, a few at a time."""
 
+import codecs
 import csv
+import math
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
+from itertools import groupby, islice
 from typing import Any
 
+from pvrig import VERSION
+from pvrig.record import QUANTITIES, describe, is_module_sensor
+from pvtherm.errors import UserError
 from pvtherm.store import COLUMNS, Store
 
+Json = dict[str, Any]
+_TEXT = ("device", "log", "model", "boot", "flags")
 
-def spreadsheet_safe(value: object) -> object:
+
+def export(
+    store: Store,
+    device: str,
+    kind: str,
+    file: Any,
+    start: int | None = None,
+    end: int | None = None,
+    seconds: int | None = None,
+) -> None:
+    """To a binary `file`, as means over `seconds` if that is given."""
+    split = COLUMNS.index("temp_module") + 1
+    columns = [*COLUMNS[:split], *store.module_sensors(device), *COLUMNS[split:], "flags"]
+    if seconds or kind == "toa5":  # these have no place for an undated record
+        start = start or 0
+    records = store.records(device, start, end)
+    if seconds:
+        columns = [name for name in columns if name not in ("log", "seq", "boot", "uptime")]
+        records = _resampled(records, seconds, [name for name in columns if _is_value(name)])
+    rows = (record | {"flags": " ".join(record["flags"])} for record in records)
+    {"csv": _csv, "parquet": _parquet, "toa5": _toa5}[kind](rows, columns, file, device)
+
+
+def _is_value(name: str) -> bool:
+    return name in QUANTITIES or is_module_sensor(name)
+
+
+def _resampled(records: Iterable[Json], seconds: int, fields: list[str]) -> Iterator[Json]:
+    """As on the board, a field needs most of the records present, and a gap makes it partial."""
+    for end, members in groupby(records, lambda record: -(-record["time"] // seconds) * seconds):
+        group = list(members)
+        if any(seconds % record["interval"] for record in group):
+            raise UserError(
+                f"resample to a multiple of the records' interval, {group[0]['interval']} s"
+            )
+        covered = sum(record["interval"] for record in group)
+        flags = {flag for record in group for flag in record["flags"]}
+        means = {"flags": sorted(flags | {"partial"} if covered < seconds else flags)}
+        result: Json = group[-1] | means | {"time": end, "interval": seconds}
+        for field in fields:
+            known = [(r[field], r["interval"]) for r in group if r.get(field) is not None]
+            enough = 2 * sum(weight for _, weight in known) > covered
+            result[field] = round(_mean(field, known), 3) if enough else None
+        yield result
+
+
+def _mean(field: str, known: list[tuple[float, int]]) -> float:
+    if field == "wind_gust":
+        return max(known)[0]
+    if field == "wind_direction":
+        east, north = (sum(f(math.radians(v)) * w for v, w in known) for f in (math.sin, math.cos))
+        return round(math.degrees(math.atan2(east, north)), 3) % 360
+    return sum(value * weight for value, weight in known) / sum(weight for _, weight in known)
+
+
+def _safe(value: object) -> object:
     """A leading apostrophe keeps a spreadsheet from running text as a formula."""
     is_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{value}" if is_formula else value
 
 
-def write_csv(store: Store, device: str, file: Any) -> None:
-    split = COLUMNS.index("temp_module") + 1
-    columns = [*COLUMNS[:split], *store.module_sensors(device), *COLUMNS[split:], "flags"]
-    writer = csv.writer(file, lineterminator="\n")
+def _csv(rows: Iterable[Json], columns: list[str], file: Any, device: str) -> None:
+    writer = csv.writer(codecs.getwriter("utf-8")(file), lineterminator="\n")
     writer.writerow(columns)
-    for record in store.records(device):
-        if record["time"] is not None:
-            record["time"] = datetime.fromtimestamp(record["time"], UTC).isoformat()
-        record["flags"] = " ".join(record["flags"])
-        writer.writerow([spreadsheet_safe(record.get(column)) for column in columns])
+    for row in rows:
+        if row["time"] is not None:
+            row["time"] = datetime.fromtimestamp(row["time"], UTC).isoformat()
+        writer.writerow([_safe(row.get(column)) for column in columns])
+
+
+def _toa5(rows: Iterable[Json], columns: list[str], file: Any, device: str) -> None:
+    fields, text = [name for name in columns if _is_value(name)], ["model", "flags"]
+    writer = csv.writer(codecs.getwriter("utf-8")(file), quoting=csv.QUOTE_NONNUMERIC)
+    station = str(_safe(device)).encode("ascii", "backslashreplace").decode()
+    writer.writerow(["TOA5", station, "pvtherm", "0", VERSION, "pvtherm", "0", "RecordsUTC"])
+    writer.writerow(["TIMESTAMP", "RECORD", *fields, *text])
+    writer.writerow(["TS", "RN", *(describe(field)[1] for field in fields), "", ""])
+    writer.writerow(["", "", *("Max" if f == "wind_gust" else "Avg" for f in fields), "Smp", "Smp"])
+    for number, row in enumerate(rows):
+        time = f"{datetime.fromtimestamp(row['time'], UTC):%Y-%m-%d %H:%M:%S}"
+        values = ["NAN" if row.get(field) is None else row[field] for field in fields]
+        writer.writerow([time, number, *values, *(_safe(row[name] or "") for name in text)])
+
+
+def _parquet(rows: Iterable[Json], columns: list[str], file: Any, device: str) -> None:
+    import pyarrow as pa
+    from pyarrow import parquet
+
+    types = dict.fromkeys(_TEXT, pa.string()) | {"time": pa.timestamp("s", "UTC")}
+    schema = pa.schema(
+        (c, pa.float64() if _is_value(c) else types.get(c, pa.int64())) for c in columns
+    )
+    with parquet.ParquetWriter(file, schema) as writer:
+        while chunk := list(islice(rows, 20_000)):
+            writer.write_table(pa.Table.from_pylist(chunk, schema))

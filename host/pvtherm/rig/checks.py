@@ -99,8 +99,7 @@ def readings(rig: Rig) -> Iterator[str]:
         quantity = sensor["quantity"]
         if users.setdefault(quantity, key) != key and quantity != "temp_module":
             yield f"{key}.quantity: {users[quantity]} already gives {quantity}"
-    model = MODELS[rig.model.id]
-    if "wind_speed" in model.inputs and not model.dynamic and "wind_speed" not in users:
+    if MODELS[rig.model.id].needs_wind() and "wind_speed" not in users:
         yield f"model.id: {rig.model.id} needs a wind_speed sensor"
     if (needed := read_ms(rig)) > 1000 * rig.timing.sample:
         yield f"timing.sample: reading the sensors takes {needed} ms, which does not fit"

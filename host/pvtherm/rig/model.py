@@ -4,7 +4,7 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from pvrig.commands import ALERT_LIMITS
+from pvrig.remote import ALERT_LIMITS
 from pvrig.thermal import ADAPTIVE, model
 from pvrig.thermal.catalogue import MODELS
 from pvrig.thermal.presets import MODULES, PRESETS

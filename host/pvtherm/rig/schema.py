@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from pvrig.remote import check_timing
 from pvtherm.broker_url import BrokerUrl
 from pvtherm.errors import UserError
 from pvtherm.rig.boards import BOARDS
@@ -15,13 +16,12 @@ from pvtherm.topics import DEFAULT_PREFIX, check_device, check_prefix
 
 
 class Timing(Table):
-    sample: int = Field(default=5, ge=1, le=3600)
-    record: int = Field(default=60, ge=1, le=3600)
+    sample: int = 5
+    record: int = 60
 
     @model_validator(mode="after")
     def _aligns(self) -> Self:
-        if self.record % self.sample or 86400 % self.record:
-            raise ValueError("record must be a multiple of sample, and divide a day evenly")
+        check_timing(self.sample, self.record)
         return self
 
 
@@ -53,6 +53,8 @@ class Mqtt(Login):
     cert: str | None = None
     key: str | None = None
     prefix: Annotated[str, AfterValidator(check_prefix)] = DEFAULT_PREFIX
+    remote_control: bool = True
+    home_assistant: bool = False
     keepalive: int = Field(default=60, ge=2, le=3600)
 
     @model_validator(mode="after")
@@ -81,8 +83,7 @@ class Mqtt(Login):
             "username": url.username or self.username,
             "password": (url.password or self.secret()) if secrets else None,
             "tls": self.model_dump(include={"ca", "cert", "key"}) if url.tls else None,
-            "prefix": self.prefix,
-            "keepalive": self.keepalive,
+            **self.model_dump(include={"prefix", "keepalive", "remote_control", "home_assistant"}),
         }
 
 

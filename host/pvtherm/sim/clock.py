@@ -18,7 +18,7 @@ class VirtualClock:
     """
 
     def __init__(self, start: int, end: int | None, speed: float | None) -> None:
-        self.ms = start * 1000
+        self.ms = self.start_ms = start * 1000
         self.finished = asyncio.Event()
         self.skip: Callable[[int], int] = lambda ms: ms
         self.pace: Callable[[], Awaitable[None]] = lambda: asyncio.sleep(0)

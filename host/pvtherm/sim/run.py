@@ -13,7 +13,7 @@ _PATIENCE_S = 10  # at the end, for a broker that takes nothing
 
 
 async def run(app: "App", clock: "VirtualClock", linger: float = 0) -> int:
-    """Return how many records the broker has not been sent."""
+    """Return how many records the broker has not been sent. A reboot raises Reboot."""
 
     async def pace() -> None:
         await asyncio.sleep(0)
@@ -25,21 +25,25 @@ async def run(app: "App", clock: "VirtualClock", linger: float = 0) -> int:
             await app.measure()
         except asyncio.CancelledError:
             pass
+        finally:
+            finishing.cancel()
+            app.uplink.stop()
 
     async def finish() -> None:
         await clock.finished.wait()
         app.journal.flush()
+        app.watch.save()
         app.uplink.wake()
         await _drain(app)
         await asyncio.sleep(linger)
         if app.uplink.connected:
             await _drain(app)
         measuring.cancel()
-        app.uplink.stop()
 
     clock.pace = pace
-    measuring = asyncio.create_task(measure())
-    await asyncio.gather(measuring, app.uplink.run(), finish())
+    measuring, finishing = asyncio.create_task(measure()), asyncio.create_task(finish())
+    await app.uplink.run()
+    await measuring
     return app.outbox.backlog()
 
 

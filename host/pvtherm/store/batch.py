@@ -24,12 +24,18 @@ _INSERT_EVENT = f"""
     ON CONFLICT (device, log, seq, flag)
     DO UPDATE SET time = excluded.time WHERE events.time IS NULL
 """
-_TOUCH = """
-    INSERT INTO devices (device, last_seen, sensors) VALUES (?, ?, ?)
+
+
+def _keep(column: str, when: str) -> str:
+    old, new = f"devices.{column}", f"excluded.{column}"
+    return f"{column} = CASE WHEN {old} IS NULL OR {new} {when} {old} THEN {new} ELSE {old} END"
+
+
+TOUCH = f"""
+    INSERT INTO devices (device, last_seen, sensors, stale_from, stale_to) VALUES (?, ?, ?, ?, ?)
     ON CONFLICT (device) DO UPDATE SET
         last_seen = coalesce(excluded.last_seen, devices.last_seen),
-        sensors = CASE WHEN excluded.sensors > devices.sensors
-                  THEN excluded.sensors ELSE devices.sensors END
+        {_keep("sensors", ">")}, {_keep("stale_from", "<")}, {_keep("stale_to", ">")}
 """
 _PREFIX = "temp_module_"
 
@@ -59,14 +65,18 @@ class Batch:
 
     def write(self, db: Connection) -> None:
         rows, widest = [], dict.fromkeys(self.seen, 0)
+        times: dict[str, list[int]] = {device: [] for device in sorted(self.seen)}
         for record in self.records:
             sensors = _sensors(record)
             widest[record["device"]] = max(widest[record["device"]], len(sensors))
+            if record["time"] is not None:
+                times[record["device"]].append(record["time"])
             lists = to_json(sensors).decode(), to_json(record.get("flags", ())).decode()
             rows.append((*map(record.get, COLUMNS), *lists))
         with db.transaction():
             # Devices come first and in order, so that two collectors cannot deadlock.
-            db.many(_TOUCH, [(d, self.seen[d], widest[d]) for d in sorted(self.seen)])
+            spans = [(d, min(t, default=None), max(t, default=None)) for d, t in times.items()]
+            db.many(TOUCH, [(d, self.seen[d], widest[d], *span) for d, *span in spans])
             db.many(_INSERT, rows)
             db.many(_INSERT_EVENT, [tuple(map(e.get, EVENT_COLUMNS)) for e in self.events])
             lives = [(json.dumps(live), device) for device, live in self.lives.items()]
@@ -94,10 +104,13 @@ def _write_status(db: Connection, device: str, status: Json) -> None:
             *(device, status["time"] // 86400, json.dumps(status["learning"]["coefficients"])),
         )
     if status.get("boot_time"):
-        db.query(
-            "UPDATE records SET time = uptime + ? WHERE device = ? AND time IS NULL AND boot = ?",
+        dated = db.query(
+            "UPDATE records SET time = uptime + ? WHERE device = ? AND time IS NULL AND boot = ? "
+            "AND uptime IS NOT NULL RETURNING time",
             *(status["boot_time"], device, status.get("boot")),
         )
+        if dated:
+            db.query(TOUCH, device, None, 0, min(dated)[0], max(dated)[0])
 
 
 def _sensors(record: Json) -> list[float | None]:

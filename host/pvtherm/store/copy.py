@@ -4,7 +4,7 @@ from itertools import islice
 
 from pvtherm.progress import progress
 from pvtherm.store import COLUMNS, Store
-from pvtherm.store.batch import EVENT_COLUMNS
+from pvtherm.store.batch import EVENT_COLUMNS, TOUCH
 
 _CHUNK = 10_000
 _TABLES = {
@@ -28,7 +28,7 @@ def copy(source: Store, target: Store) -> int:
                     f"INSERT INTO {table} ({names}) VALUES ({marks}) ON CONFLICT DO NOTHING", chunk
                 )
             count += len(chunk) * (table == "records")
-    widths = source.db.query("SELECT sensors, device, sensors FROM devices")
-    with target.db.transaction():
-        target.db.many("UPDATE devices SET sensors = ? WHERE device = ? AND sensors < ?", widths)
+    widths = source.db.query("SELECT device, sensors FROM devices")
+    with target.db.transaction():  # and every hour's summary is now out of date
+        target.db.many(TOUCH, [(device, None, width, 0, 2**34) for device, width in widths])
     return count

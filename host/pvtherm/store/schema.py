@@ -39,8 +39,16 @@ MIGRATIONS = (
             device TEXT PRIMARY KEY,
             last_seen BIGINT,
             sensors INTEGER NOT NULL DEFAULT 0,
+            stale_from BIGINT,
+            stale_to BIGINT,
             status TEXT NOT NULL DEFAULT '{{}}',
             live TEXT NOT NULL DEFAULT '{{}}'
+        )""",
+        """CREATE TABLE hours (
+            device TEXT NOT NULL,
+            hour BIGINT NOT NULL,
+            summary TEXT NOT NULL,
+            PRIMARY KEY (device, hour)
         )""",
         """CREATE TABLE events (
             device TEXT NOT NULL,

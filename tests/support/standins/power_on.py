@@ -16,6 +16,8 @@ class Clock:
 
 
 class Weather:
+    noiseless = ()
+
     def value(self, field, ms):
         return wiring["weather"].get(field, 45)
 

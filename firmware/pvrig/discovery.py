@@ -1,0 +1,43 @@
+"""Home Assistant's MQTT device discovery."""
+
+import json
+
+from pvrig.record import describe
+
+_KINDS = {
+    "C": ("temperature", "\u00b0C"),
+    "W/m2": ("irradiance", "W/m\u00b2"),
+    "m/s": ("wind_speed", "m/s"),
+    "%": ("humidity", "%"),
+    "W": ("power", "W"),
+    "degrees": ("wind_direction", "\u00b0"),
+}
+
+
+def message(device: str, topic: str, fields: list[str], version: str) -> tuple[str, str]:
+    """The topic and the payload. `topic` is the device's, up to its last slash."""
+    name = "".join(
+        chr(b) if b < 128 and (chr(b).isalpha() or chr(b) in "0123456789-") else f"_{b:02x}"
+        for b in device.encode()
+    )
+    components = {}
+    for field in fields:
+        kind, unit = _KINDS[describe(field)[1]]
+        components[field] = {
+            "platform": "sensor",
+            "name": field.replace("_", " "),
+            "unique_id": f"pvtherm_{name}_{field}",
+            "device_class": kind,
+            "state_class": "measurement_angle" if kind == "wind_direction" else "measurement",
+            "unit_of_measurement": unit,
+            "value_template": "{{ value_json." + field + " }}",
+        }
+    payload = {
+        "device": {"identifiers": ["pvtherm_" + name], "name": device, "sw_version": version},
+        "origin": {"name": "pvtherm", "sw_version": version},
+        "state_topic": topic + "live",
+        "availability_topic": topic + "status",
+        "availability_template": "{{ 'online' if value_json.online else 'offline' }}",
+        "components": components,
+    }
+    return f"homeassistant/device/{name}/config", json.dumps(payload)

@@ -1,0 +1,31 @@
+"""What remote commands have changed. A change lasts until its table in the rig file is edited."""
+
+from pvrig import flash
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pvrig.interfaces import Json
+
+
+class Settings:
+    """`config` is the rig's with the changes laid over it. `done` has the last commands' ids."""
+
+    def __init__(self, config: "Json", storage: str) -> None:
+        self._path = storage + "/settings.json"
+        saved = flash.load(self._path)
+        self.done: list[str] = saved.get("done", [])
+        self._changes: Json = {}  # table: [as deployed, as changed]
+        self.config = dict(config)
+        for table, (deployed, changed) in saved.get("changes", {}).items():
+            if deployed == config[table]:
+                self._changes[table], self.config[table] = [deployed, changed], changed
+
+    def change(self, table: str, values: "Json") -> None:
+        changed, changes = dict(self.config[table], **values), dict(self._changes)
+        changes[table] = [changes.get(table, [self.config[table]])[0], changed]
+        if not flash.save(self._path, {"changes": changes, "done": self.done}):
+            raise ValueError("the flash would not keep the change")
+        self._changes, self.config[table] = changes, changed
+
+    def save(self) -> None:
+        flash.save(self._path, {"changes": self._changes, "done": self.done})

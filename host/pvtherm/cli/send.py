@@ -1,0 +1,61 @@
+"""Change a running rig. The change is kept over reboots.
+
+Example:
+  pvtherm send rig-1 model faiman --set u0=25 --broker mqtt://localhost:1883
+"""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from pvtherm.cli import data_options, options
+from pvtherm.errors import UserError
+
+_PLAIN: dict[str, tuple[str, dict[str, Any]]] = {
+    "freeze": ("freeze", {"frozen": True}),
+    "unfreeze": ("freeze", {"frozen": False}),
+    "relearn": ("relearn", {}),
+    "reset": ("relearn", {"reset": True}),
+    "reboot": ("reboot", {}),
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("device", metavar="DEVICE")
+    add(
+        "action",
+        choices=("model", "timing", "alerts", *_PLAIN),
+        help="relearn goes on from the present coefficients, and reset from the starting ones",
+    )
+    add("model", nargs="?", metavar="ID", help="for model")
+    data_options.add_coefficients(parser, "a coefficient; sample or record; or an alert limit")
+    add("--timeout", type=options.positive, default=15, metavar="SECONDS")
+    options.add_broker(parser)
+
+
+def run(arguments: Namespace) -> None:
+    from pvtherm.remote import send
+
+    values = {name: int(v) if v.is_integer() else v for name, v in arguments.set}
+    if (arguments.action == "model") != bool(arguments.model):
+        raise UserError("the action model takes a model's ID, and the others take none")
+    if arguments.action != "model" and bool(values) == (arguments.action in _PLAIN):
+        raise UserError(
+            "timing and alerts need --set NAME=VALUE, and the others but model take none"
+        )
+    if arguments.action == "timing" and set(values) - {"sample", "record"}:
+        raise UserError("timing takes --set sample=SECONDS and --set record=SECONDS")
+    name, fields = (
+        _PLAIN
+        | {
+            "model": ("set_model", {"model": arguments.model, "coefficients": values}),
+            "timing": ("set_timing", values),
+            "alerts": ("set_alerts", {"limits": values}),
+        }
+    )[arguments.action]
+    target = options.broker(arguments), options.prefix(arguments), arguments.device
+    send(*target, arguments.timeout, name, **fields)
+    later = ", from the end of the interval in progress" * (
+        arguments.action in ("timing", "reboot")
+    )
+    print(f"{arguments.device} accepted it{later}")

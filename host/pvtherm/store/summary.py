@@ -1,0 +1,87 @@
+"""Lowest, mean and highest values by the hour, so that a long range needs few rows.
+
+A device's row says which span of time has changed since its hours were last worked out.
+"""
+
+import json
+from collections.abc import Iterable
+from itertools import groupby
+from typing import Any
+
+from pvrig.record import QUANTITIES, is_module_sensor
+from pvtherm.store import Store
+
+Json = dict[str, Any]
+HOUR = 3600
+_CHUNK_S = 5 * 86400
+
+
+def of_record(record: Json) -> Json:
+    """A record in the form of a summary."""
+    fields = (
+        k for k, v in record.items() if v is not None and (k in QUANTITIES or is_module_sensor(k))
+    )
+    values = {field: [record[field]] * 3 for field in fields}
+    if "temp_module" in values and "temp_predicted" in values:
+        values["residual"] = [round(record["temp_predicted"] - record["temp_module"], 2)] * 3
+    end, seconds = record["time"], record["interval"]
+    return {"start": end - seconds, "end": end, "seconds": seconds, "values": values}
+
+
+def merged(parts: Iterable[Json], width: int) -> list[Json]:
+    """One summary for each `width` seconds, from shorter ones in time order."""
+    result = []
+    for _, members in groupby(parts, lambda part: (part["end"] - 1) // width):
+        group = list(members)
+        if len(group) == 1:
+            result += group
+            continue
+        values = {}
+        for field in {field for part in group for field in part["values"]}:
+            known = [(*p["values"][field], p["seconds"]) for p in group if field in p["values"]]
+            lows, means, highs, weights = zip(*known, strict=True)
+            mean = sum(m * w for m, w in zip(means, weights, strict=True)) / sum(weights)
+            values[field] = [min(lows), round(mean, 2), max(highs)]
+        span = {"start": group[0]["start"], "end": group[-1]["end"]}
+        result.append(span | {"seconds": sum(part["seconds"] for part in group), "values": values})
+    return result
+
+
+def hours(store: Store, device: str, start: int, end: int) -> list[Json]:
+    query = "SELECT summary FROM hours WHERE device = ? AND hour BETWEEN ? AND ? ORDER BY hour"
+    rows = store.db.query(query, device, start // HOUR, (end - 1) // HOUR)
+    return [json.loads(text) for (text,) in rows]
+
+
+def overdue(store: Store) -> list[str]:
+    """Some of the devices that have hours of changes waiting."""
+    query = f"SELECT device FROM devices WHERE stale_to - stale_from > {3 * HOUR} LIMIT 100"
+    return [device for (device,) in store.db.query(query)]
+
+
+def refresh(store: Store, device: str) -> bool:
+    """Work out some days of a device's changed hours. True if there were any."""
+    db, stale = store.db, "SELECT stale_from, stale_to FROM devices WHERE device = ?"
+    if db.query(stale, device)[0][0] is None:
+        return False
+    with db.transaction():
+        db.query("UPDATE devices SET sensors = sensors WHERE device = ?", device)  # as a lock
+        ((low, high),) = db.query(stale, device)
+        query = "SELECT min(time) FROM records WHERE device = ? AND time BETWEEN ? AND ?"
+        ((first,),) = db.query(query, device, low, high)
+        end = None
+        if first is not None:
+            start = (first - 1) // HOUR * HOUR
+            end = min(start + _CHUNK_S, -(-high // HOUR) * HOUR)
+            parts = merged(map(of_record, store.records(device, start, end)), HOUR)
+            db.many(
+                "INSERT INTO hours VALUES (?, ?, ?) "
+                "ON CONFLICT (device, hour) DO UPDATE SET summary = excluded.summary",
+                [
+                    (device, (p["end"] - 1) // HOUR, json.dumps(p, separators=(",", ":")))
+                    for p in parts
+                ],
+            )
+        left = (None, None) if end is None or end >= high else (end + 1, high)
+        db.query("UPDATE devices SET stale_from = ?, stale_to = ? WHERE device = ?", *left, device)
+    return True
