@@ -169,6 +169,7 @@ class App:
             "learning": self.watch.learner.summary(),
             "alerts": sorted(self.watch.diagnosis.active),
             "timing": self.config["timing"],
+            "wind_height": self.config["model"]["wind_height"],
             "limits": self.config["alerts"],
             "module": self._module,
             "errors": self.errors.summary(),

@@ -19,7 +19,10 @@ _WORDS = {
     ),
     "disagrees": ("is far from another sensor", "one is loose or faulty, or the module is uneven"),
     "suspect": ("is the further from the model", "it is the likelier of them to be wrong"),
-    "colder": ("is far colder than expected in sun", "a loose sensor, shade or snow"),
+    "colder": (
+        "is far colder than expected in sun",
+        "a loose sensor, shade, snow, or unmeasured wind",
+    ),
     "hotter": ("stays hotter than expected", "blocked ventilation, a hot spot or an open circuit"),
     "over_limit": (
         "has a sensor above the set limit",

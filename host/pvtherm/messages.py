@@ -110,6 +110,7 @@ class Status(Message):
     coefficients: dict[Text, Value] | None = None
     module: dict[Text, Value] | None = None
     timing: dict[Text, Count] | None = None
+    wind_height: Value | None = None
     limits: dict[Text, Value] | None = None
     learning: Learning | None = None
     alerts: list[Text] | None = None

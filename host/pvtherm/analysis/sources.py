@@ -35,7 +35,7 @@ def read(
 def read_database(
     database: str | PathLike[str], device: str, start: int | None = None, end: int | None = None
 ) -> pd.DataFrame:
-    """A rig's records after `start` and up to `end`, in Unix seconds. Of a repeated time, the first."""
+    """A rig's records after `start` and up to `end`, in Unix seconds, each time once."""
     with closing(Store(str(database))) as store:
         store.require(device)
         columns = ["time", *QUANTITIES, *store.module_sensors(device)]

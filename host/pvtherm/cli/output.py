@@ -1,7 +1,6 @@
 """Where results go."""
 
 import json
-import math
 import os
 import sys
 from collections.abc import Iterable, Iterator
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from pvtherm.errors import UserError
+from pvtherm.plain import finite
 
 
 @contextmanager
@@ -35,12 +35,4 @@ def destination(path: Path | None, inputs: Iterable[Path | str | None]) -> Itera
 
 
 def print_json(content: object) -> None:
-    print(json.dumps(_finite(content), indent=2))
-
-
-def _finite(content: object) -> object:
-    if isinstance(content, dict):
-        return {key: _finite(value) for key, value in content.items()}
-    if isinstance(content, list | tuple):
-        return [_finite(value) for value in content]
-    return None if isinstance(content, float) and not math.isfinite(content) else content
+    print(json.dumps(finite(content), indent=2))

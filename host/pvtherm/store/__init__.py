@@ -95,6 +95,10 @@ class Store:
         )
         return first, last
 
+    def undated(self, device: str) -> int:
+        query = "SELECT count(*) FROM records WHERE device = ? AND time IS NULL"
+        return int(self.db.query(query, device)[0][0])
+
     def module_sensors(self, device: str) -> list[str]:
         rows = self.db.query("SELECT sensors FROM devices WHERE device = ?", device)
         return [f"temp_module_{n}" for (count,) in rows for n in range(1, count + 1)]

@@ -1,42 +1,32 @@
 """The page, and the JSON behind it. Everything is served from this machine."""
 
-import time
-from contextlib import closing
 from importlib.resources import files
 from pathlib import Path
-from typing import Annotated, Any
 
-from fastapi import FastAPI, Query
-from fastapi.responses import FileResponse
+from fastapi import FastAPI, Request
+from fastapi.responses import FileResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 
-from pvrig.record import QUANTITIES
-from pvtherm.store import Store
-
-_SILENT_S = 180  # three missed statuses: offline, even if no last will came
+from pvrig import VERSION
+from pvtherm.errors import UserError
+from pvtherm.store import Unavailable
+from pvtherm.web import api, metrics
 
 
 def create_app(database: str) -> FastAPI:
-    app = FastAPI(title="pvtherm", docs_url=None, redoc_url=None)
+    app = FastAPI(title="pvtherm", version=VERSION, docs_url=None, redoc_url=None)
+    app.state.database = database
+    app.include_router(api.router)
+    app.include_router(metrics.router)
 
-    @app.get("/api/devices")
-    def devices() -> list[dict[str, Any]]:
-        with closing(Store(database)) as store:
-            entries = store.devices()
-        for entry in entries:
-            recent = time.time() - (entry["last_seen"] or 0) < _SILENT_S
-            entry["online"] = recent and entry["status"].get("online", True)
-        return entries
-
-    @app.get("/api/series")
-    def series(device: str, hours: Annotated[int, Query(ge=1, le=168)] = 48) -> dict[str, Any]:
-        with closing(Store(database)) as store:
-            records = list(store.records(device, (store.span(device)[1] or 0) - hours * 3600))
-        return {name: [r[name] for r in records] for name in ("time", "interval", *QUANTITIES)}
+    @app.exception_handler(UserError)
+    def refuse(request: Request, error: UserError) -> JSONResponse:
+        return JSONResponse({"detail": str(error)}, 503 if isinstance(error, Unavailable) else 400)
 
     @app.get("/plotly.min.js", include_in_schema=False)
     def plotly() -> FileResponse:
-        return FileResponse(str(files("plotly") / "package_data" / "plotly.min.js"))
+        script = str(files("plotly") / "package_data" / "plotly.min.js")
+        return FileResponse(script, headers={"Cache-Control": "max-age=86400"})
 
     app.mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True))
     return app

@@ -1,79 +1,66 @@
-const $ = (id) => document.getElementById(id);
-const get = async (path) => (await fetch(path)).json();
-const number = (value, digits, unit) => (value == null ? "–" : `${value.toFixed(digits)} ${unit}`);
-const minus = (a, b) => (a == null || b == null ? null : a - b);
+import { $, duration, element, get, number, table } from "./common.js";
+import { showRig } from "./rig.js";
 
-function showRig({ online, status, live }) {
-  $("state").textContent = online ? "online" : "offline";
-  $("state").className = `badge ${online ? "good" : "warn"}`;
-  $("simulated").hidden = status.board !== "simulator";
-  $("flags").textContent = `Flags: ${(live.flags ?? []).join(", ")}`;
-  $("flags").hidden = !live.flags?.length;
-  const tiles = {
-    Measured: number(live.temp_module, 1, "°C"),
-    [`Predicted (${live.model ?? "no model"})`]: number(live.temp_predicted, 1, "°C"),
-    Irradiance: number(live.poa_global, 0, "W/m²"),
-    Air: number(live.temp_air, 1, "°C"),
-    Wind: number(live.wind_speed, 1, "m/s"),
-    "Daylight bias": number(status.errors?.bias, 2, "K"),
-    "Daylight MAE": number(status.errors?.mae, 2, "K"),
-    "Daylight RMSE": number(status.errors?.rmse, 2, "K"),
-  };
-  $("values").replaceChildren(...Object.entries(tiles).map(([label, value]) => {
-    const tile = document.createElement("div");
-    tile.appendChild(document.createElement("dt")).textContent = label;
-    tile.appendChild(document.createElement("dd")).textContent = value;
-    return tile;
-  }));
+const REFRESH_MS = 1500;
+let timer, queue = Promise.resolve(), heard = Date.now();
+
+function show(view, rig) {
+  for (const id of ["empty", "list", "rig"]) $(id).hidden = id !== view;
+  $("title").textContent = rig?.device ?? "Rigs";
+  document.title = `${$("title").textContent} · pvtherm`;
+  $("state").hidden = !rig;
+  $("state").textContent = rig?.online ? "online" : "offline";
+  $("state").className = `badge ${rig?.online ? "good" : "warn"}`;
+  $("simulated").hidden = rig?.status.board !== "simulator";
+  warn(rig && !rig.online && `This rig is offline${rig.age == null ? "" : `, last heard ${duration(rig.age)} ago`}. These values are old.`);
 }
 
-function draw(device, series) {
-  const line = (name, values, yaxis, color) => {
-    const x = [], y = [];
-    series.time.forEach((time, i) => {
-      if (time - series.time[i - 1] > 1.5 * series.interval[i]) x.push(x.at(-1)), y.push(null);
-      x.push(new Date(time * 1000).toISOString());
-      y.push(values[i]);
-    });
-    return { name, x, y, yaxis, mode: "lines", line: { color, width: 1.4 } };
-  };
-  const axis = (text, domain) => ({ title: { text }, domain });
-  Plotly.react("chart", [
-    line("Measured", series.temp_module, "y", "#d55e00"),
-    line("Predicted", series.temp_predicted, "y", "#0072b2"),
-    line("Air", series.temp_air, "y", "#7a8591"),
-    line("Predicted − measured", series.temp_predicted.map((p, i) => minus(p, series.temp_module[i])), "y2", "#8e44ad"),
-    line("Irradiance", series.poa_global, "y3", "#c98a00"),
-    line("Wind", series.wind_speed, "y4", "#009e73"),
-  ], {
-    uirevision: device,
-    hovermode: "x unified",
-    margin: { t: 30, r: 10, b: 60, l: 60 },
-    legend: { orientation: "h", y: 1.06 },
-    xaxis: { anchor: "y4", title: { text: "UTC" } },
-    yaxis: axis("°C", [0.56, 1]),
-    yaxis2: axis("Residual, K", [0.38, 0.52]),
-    yaxis3: axis("W/m²", [0.17, 0.34]),
-    yaxis4: axis("m/s", [0, 0.13]),
-  }, { responsive: true, displaylogo: false });
+function warn(text) {
+  $("stale").hidden = !text;
+  $("stale").textContent = text || "";
 }
 
-async function refresh() {
+function showList(rigs) {
+  show(rigs.length ? "list" : "empty");
+  table("rigs", ["Rig", "State", "Last heard", "Open alerts", "Measured", "Predicted"], rigs.map(({ device, online, age, status, live }) => [
+    Object.assign(element("a", device), { href: `#${new URLSearchParams({ device })}` }),
+    (online ? "online" : "offline") + (status.board === "simulator" ? ", simulated" : ""),
+    age == null ? "never" : `${duration(age)} ago`,
+    status.alerts?.join(", ") || "none",
+    ...[live.temp_module, live.temp_predicted].map((value) => number(online ? value : null, 1, "°C")),
+  ]));
+}
+
+async function update() {
+  const address = new URLSearchParams(location.hash.slice(1));
   try {
-    const rigs = await get("api/devices");
-    for (const { device } of rigs) {
-      if (![...$("device").options].some((o) => o.value === device)) $("device").add(new Option(device, device));
+    const rigs = address.has("device") ? null : await get("devices");
+    // With one rig, the front page is that rig.
+    const device = address.get("device") ?? (rigs.length === 1 && !address.has("all") ? rigs[0].device : null);
+    if (device === null) showList(rigs);
+    else {
+      const rig = await get("device", { device });
+      show("rig", rig);
+      await showRig(rig, address);
     }
-    const rig = rigs.find(({ device }) => device === $("device").value);
-    if (rig) {
-      showRig(rig);
-      draw(rig.device, await get(`api/series?${new URLSearchParams({ device: rig.device })}`));
-    }
-  } catch {
-    $("state").textContent = "no connection to pvtherm";
-    $("state").className = "badge warn";
+    heard = Date.now();
+  } catch (error) {
+    warn(error.refused ? error.message : `No answer from pvtherm for ${duration((Date.now() - heard) / 1000)}. These values are old.`);
+    $("values").classList.add("old");
+    $("state").hidden = true;
   }
-  setTimeout(refresh, 1500);
 }
 
+function refresh() {
+  queue = queue.then(update).then(() => {
+    clearTimeout(timer);
+    timer = setTimeout(refresh, REFRESH_MS);
+  });
+}
+
+const local = Intl.DateTimeFormat().resolvedOptions().timeZone;
+if (local !== "UTC") $("zone").add(new Option(local, local));
+if (localStorage.zone === "local" && local !== "UTC") $("zone").value = local;
+$("zone").onchange = () => ((localStorage.zone = $("zone").value === "UTC" ? "UTC" : "local"), refresh());
+addEventListener("hashchange", refresh);
 refresh();

@@ -1,0 +1,44 @@
+"""The latest of every rig, for Prometheus."""
+
+from fastapi import APIRouter, Request, Response
+from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Gauge, generate_latest
+
+from pvrig.record import QUANTITIES, is_module_sensor
+from pvtherm.web.api import opened, with_state
+
+router = APIRouter()
+_GAUGES = {
+    "online": ("Whether the rig is online", ()),
+    "last_seen_timestamp_seconds": ("When it was last heard", ()),
+    "reading": ("The latest sample of an online rig, in the record's units", ("field",)),
+    "alert": ("An alert that is open", ("flag",)),
+    "rmse_kelvin": ("The model's error in daylight", ()),
+    "backlog_records": ("Records waiting on the board", ()),
+    "free_heap_bytes": ("The board's free memory", ()),
+}
+
+
+@router.get("/metrics")
+def metrics(request: Request) -> Response:
+    registry = CollectorRegistry()
+    gauges = {
+        name: Gauge(f"pvtherm_{name}", text, ("device", *labels), registry=registry)
+        for name, (text, labels) in _GAUGES.items()
+    }
+    with opened(request) as store:
+        rigs = [with_state(entry) for entry in store.devices()]
+    for rig in rigs:
+        status, live = rig["status"], rig["live"] if rig["online"] else {}
+        samples = [
+            ("online", rig["online"]),
+            ("last_seen_timestamp_seconds", rig["last_seen"]),
+            ("rmse_kelvin", (status.get("errors") or {}).get("rmse")),
+            ("backlog_records", (status.get("journal") or {}).get("backlog")),
+            ("free_heap_bytes", status.get("free_heap")),
+            *(("alert", 1, flag) for flag in status.get("alerts") or ()),
+            *(("reading", v, k) for k, v in live.items() if k in QUANTITIES or is_module_sensor(k)),
+        ]
+        for name, value, *labels in samples:
+            if value is not None:
+                gauges[name].labels(rig["device"], *labels).set(value)
+    return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)

@@ -1,0 +1,57 @@
+"""A range of a rig's records, thinned for drawing without losing a peak."""
+
+from contextlib import suppress
+from typing import Any
+
+from pvrig.thermal import DAYLIGHT, conversions
+from pvtherm.store import Store, Unavailable, summary
+
+Json = dict[str, Any]
+_MOST_RAW_S = 4 * 86400
+_STATISTICS = ("min", "mean", "max")
+
+
+def series(store: Store, device: str, start: int | None, end: int | None, points: int) -> Json:
+    first, last = store.span(device)
+    end = (last or 0) if end is None else end
+    start = end - 2 * 86400 if start is None else start
+    width = max(1, -(-(end - start) // points))
+    if end - start <= _MOST_RAW_S:
+        parts = summary.merged(map(summary.of_record, store.records(device, start, end)), width)
+    else:
+        with suppress(Unavailable):
+            while summary.refresh(store, device):
+                pass
+        width = -(-width // summary.HOUR) * summary.HOUR
+        parts = summary.merged(summary.hours(store, device, start, end), width)
+    _add_efficiency(parts, store.devices(device)[0]["status"].get("module"))
+    fields = sorted({field for part in parts for field in part["values"]})
+    nothing = (None, None, None)
+    columns = {
+        f: zip(*(part["values"].get(f, nothing) for part in parts), strict=True) for f in fields
+    }
+    logging = min(end, last or 0) - max(
+        start, parts[0]["start"] if parts and (first or 0) > start else start
+    )
+    return {
+        "start": start,
+        "end": end,
+        "width": width,
+        "completeness": min(1, sum(p["seconds"] for p in parts) / logging) if logging > 0 else None,
+        "starts": [part["start"] for part in parts],
+        "ends": [part["end"] for part in parts],
+        "values": {f: dict(zip(_STATISTICS, columns[f], strict=True)) for f in fields},
+    }
+
+
+def _add_efficiency(parts: list[Json], module: Json | None) -> None:
+    """In percent, from each span's means."""
+    if not module or not {"efficiency", "gamma", "delta_t"} <= set(module):
+        return
+    for values in (part["values"] for part in parts):
+        if "temp_module" in values and values.get("poa_global", (0, 0))[1] >= DAYLIGHT:
+            means = values["temp_module"][1], values["poa_global"][1]
+            cell = conversions.cell_from_module(*means, module["delta_t"])
+            share = conversions.efficiency(cell, 100, module["gamma"])
+            values["efficiency"] = [round(share * module["efficiency"], 2)] * 3
+            values["heat_loss_percent"] = [round(100 - share, 2)] * 3
