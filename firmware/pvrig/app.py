@@ -35,7 +35,7 @@ class App:
         self.rebooting = False
         self.latest = Sample()
         self.clock = Clock(board)
-        self.sampler = Sampler(config["sensors"], config["timing"]["sample"], board, self.clock)
+        self.sampler = Sampler(config.pop("sensors"), config["timing"]["sample"], board, self.clock)
         self.watch = Watch(config, self.sampler.fields, board.storage)
         self._module: Json = config["module"]
         self.fields = self.sampler.fields + ["temp_module", "temp_predicted"]

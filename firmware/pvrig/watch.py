@@ -1,9 +1,11 @@
 """Gives each record to the learner and the diagnosis, and keeps what they know over reboots."""
 
+from array import array
+
 from pvrig import flash
 from pvrig.diagnosis import Diagnosis, is_fit_to_learn
 from pvrig.thermal import ADAPTIVE
-from pvrig.thermal.learner import LONG_AGO, Learner
+from pvrig.thermal.learner import LONG_AGO, MATRICES, Learner
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -35,6 +37,8 @@ class Watch:
         self._time: int | None = saved.get("time")
         if saved:
             self.start, self.learner.state = saved["start"], saved["learner"]
+            for name in MATRICES:
+                self.learner.state[name] = array("f", saved["learner"][name])
         self.configure(config)
         for flag, evidence in saved.get("alerts", {}).items():
             if flag.split(":")[0] in fields + ["temp_module", "temp_predicted"]:
@@ -87,5 +91,8 @@ class Watch:
     def save(self) -> None:
         self._unsaved = 0
         if self._path:
-            state = {"learner": self.learner.state, "alerts": self.diagnosis.active}
+            learnt = dict(self.learner.state)
+            for name in MATRICES:
+                learnt[name] = list(learnt[name])
+            state = {"learner": learnt, "alerts": self.diagnosis.active}
             flash.save(self._path, dict(state, start=self.start, time=self._time))

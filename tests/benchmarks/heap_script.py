@@ -1,5 +1,6 @@
 """On the unix port: the heap that the firmware holds, day by day. heap_script.py STORAGE DAYS"""
 
+import asyncio
 import gc
 import json
 import sys
@@ -34,16 +35,24 @@ print("baseline", baseline)
 __import__("pvrig.boards.rp2")
 start = __import__("pvrig.boards.start", None, None, ("start",))
 app = start.App(json.loads(text), board)
-skip, day = clock.skip, [0]
 
 
-def each_noon(ms):
-    if (ms // 1000 - START + 43200) // 86400 > day[0]:
-        day[0] += 1
+async def each_noon():
+    """Between bursts, as a board in real time nearly always is."""
+    for day in range(int(sys.argv[2])):
+        while clock.ms < 1000 * (START + 86400 * day + 43200):
+            await asyncio.sleep(0.01)
+        clock.set_speed(1)
+        while app.outbox.backlog():
+            await asyncio.sleep(0.01)
         start.release()
-        print("day", day[0], held() - baseline, app.uplink.connected)
-    return skip(ms)
+        await asyncio.sleep(0.1)
+        print("day", day, held() - baseline, app.uplink.connected)
+        clock.set_speed(None)
 
 
-clock.skip = each_noon
-sys.exit(sys.modules["asyncio"].run(run(app, clock)))
+async def main():
+    await asyncio.gather(run(app, clock), each_noon())
+
+
+asyncio.run(main())

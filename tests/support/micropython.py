@@ -2,6 +2,7 @@
 
 import subprocess
 
+from pvtherm.deploy.bytecode import compiled
 from support import ROOT, program
 
 
@@ -14,7 +15,7 @@ def compile_tree(target):
         relative = path.relative_to(base)
         output = (target / relative).with_suffix(".mpy")
         output.parent.mkdir(parents=True, exist_ok=True)
-        subprocess.run([program("mpy-cross"), "-o", output, relative], cwd=base, check=True)
+        output.write_bytes(compiled(path, str(relative)))
     return target
 
 

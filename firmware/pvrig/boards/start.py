@@ -22,7 +22,17 @@ if TYPE_CHECKING:
 _NOTE = STORAGE + "/restart.json"
 _REPL_S = 900  # after Ctrl-C, until the watchdog takes a forgotten board back to logging
 _RESTART_S = 5
-_ON_DEMAND = ("thermal.catalogue", "commands", "remote", "datagrams", "events", "discovery", "tls")
+_ON_DEMAND = (
+    "thermal.catalogue",
+    "thermal.published",
+    "thermal.night",
+    "commands",
+    "remote",
+    "datagrams",
+    "events",
+    "discovery",
+    "tls",
+)
 
 app: App | None = None
 
@@ -66,7 +76,7 @@ def main() -> None:
     print("pvtherm", VERSION)
     try:
         try:
-            config, board, app = load()
+            board, app = load()[1:]
             left = flash.load(_NOTE)
             board.last_crash = left.get("crash")
             if left.get("cause"):
@@ -75,7 +85,7 @@ def main() -> None:
             watchdog = Watchdog(board.port)
             release()
             gc.collect()
-            asyncio.run(_run(config, board, app, watchdog))
+            asyncio.run(_run(board, app, watchdog))
         except Reboot:
             note("command", None)
         except Exception as error:
@@ -109,13 +119,13 @@ def note(cause: str | None, crash: str | None) -> None:
         flash.save(_NOTE, content)
 
 
-async def _run(config: "Json", board: Board, running: App, watchdog: Watchdog) -> None:
+async def _run(board: Board, running: App, watchdog: Watchdog) -> None:
     async def supervise() -> None:
         stalled = await watchdog.supervise(running.watched)
         print("error: stalled:", stalled)
         note("watchdog", "stalled: " + stalled)
 
-    led = board.port.LED if config["led"] is None else config["led"]
+    led = board.port.LED if running.config["led"] is None else running.config["led"]
     await asyncio.gather(running.run(), supervise(), _indicate(running, led))
 
 

@@ -93,7 +93,9 @@ class Journal:
             end = self._starts[i + 1] - 1 if i + 1 < len(self._starts) else self.last
             if end >= first and start <= last:
                 try:
-                    if not self._reading or self._reading.first != start:
+                    if self._writing and self._writing.first == start:
+                        self._reading = self._writing
+                    elif not self._reading or self._reading.first != start:
                         self._reading = self._open(start)
                     records = self._reading.read(first, min(last, end), limit)
                 except OSError:

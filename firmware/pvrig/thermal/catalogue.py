@@ -1,6 +1,7 @@
 """Every model, for board and host alike. A source is a paper and its equation or table."""
 
-from pvrig.thermal import models as m
+from pvrig.thermal import models
+from pvrig.thermal import published as m
 from pvrig.thermal.model import EFFICIENCY, GAMMA, NOCT, Model
 
 TYPE_CHECKING = False
@@ -46,9 +47,10 @@ _HEAT = _losses(25, 4) + (("c", 12, "kJ/m2/K", 1, 60), ("q", 50, "W/m2", -50, 30
 
 # fmt: off
 MODELS = {
-    "adaptive": Model(m.adaptive, "pvtherm", _WIND + ("air_trend", "clearness"), (),
-        _HEAT + (("k_air", 0, "W/m2/K", -40, 40), ("q_clear", 0, "W/m2", -200, 300)), dynamic=True),
-    "transient": Model(m.transient, "pvtherm", _WIND, _HEAT, dynamic=True),
+    "adaptive": Model(models.adaptive, "pvtherm", _WIND + ("air_trend", "clearness"),
+        (), _HEAT + (("k_air", 0, "W/m2/K", -40, 40), ("q_clear", 0, "W/m2", -200, 300)),
+        dynamic=True),
+    "transient": Model(models.transient, "pvtherm", _WIND, _HEAT, dynamic=True),
     "ross": Model(m.ross, "Diouf table 1", _SUN, (_slope(0.035),)),
     "schott": _first_form("Diouf table 1", 0.028, 1),
     "mondol": _first_form("Diouf table 1", 0.031, 0.058),

@@ -7,7 +7,8 @@ takes one bounded step. So nothing measured since sunrise touches that day's pre
 replacing only `_before` and `_total`.
 """
 
-from math import atan2, pi
+from array import array
+from math import pi
 
 from pvrig.thermal import ASSUMED_WIND, DAYLIGHT, models
 
@@ -18,21 +19,16 @@ if TYPE_CHECKING:
     from pvrig.thermal.model import Model
     from pvrig.thermal.models import X
 
-_SPREADS = (8, 3, 5, 60, 10, 60)  # how far from its start each coefficient is likely to lie
-_COUNT = len(_SPREADS)
-_MAX_STEP = 2  # spreads a night
-_MEMORY = 0.9  # of the old information, kept each night
-_INDEPENDENT_S = 3000  # errors last about this long, so this much data counts as one 1 K reading
-_LEAST_S = 3600  # of usable daylight, for a day to teach anything
-_DARK_S, _DAY_S = 3 * 3600, 14 * 3600
-_AIR_S, _SUN_S = 4 * 3600, 1200
-_SETTLING_DAYS = 2
+_COUNT = 6
+MATRICES = ("information", "sums")
+_DARK_S, _DAY_S = 10800, 50400  # 3 and 14 h
+_AIR_S, _SUN_S = 14400, 1200
 LONG_AGO = 10**7  # the `elapsed` of a first row
-_AIR, _SUN, _STEADY, _MODULE, _SLOPES = range(5)  # places in `filters`
+_AIR, _SUN, _STEADY, _MODULE, _SLOPES = 0, 1, 2, 3, 4  # places in `filters`
 
 
 class Learner:
-    """All that it knows is in `state`, which is plain JSON."""
+    """All that it knows is in `state`: numbers, lists, and the two arrays of MATRICES."""
 
     def __init__(self, model: "Model", start: list[float]) -> None:
         self.model = model
@@ -49,12 +45,12 @@ class Learner:
         """Forget what has been learnt, and go on from these coefficients."""
         self.state.update({"values": list(start), "settled": [0.0] * _COUNT, "days": 0})
         self.state.update({"usual": None, "anchor": None, "refused": 0})
-        self.state["information"] = [[0.0] * _COUNT for _ in range(_COUNT)]
+        self.state["information"] = array("f", [0.0] * _COUNT * _COUNT)
         self.discard_day()
 
     def discard_day(self) -> None:
-        # Row i has the sums for coefficients 0 to i; the last row is the error's.
-        self.state["sums"] = [[0.0] * (i + 1) for i in range(_COUNT + 1)]
+        # A lower triangle, row by row: a row for each coefficient, and the last for the error.
+        self.state["sums"] = array("f", [0.0] * ((_COUNT + 1) * (_COUNT + 2) // 2))
         self.state["seconds"] = 0.0
 
     def is_night(self, elapsed: float, poa: float) -> bool:
@@ -141,57 +137,25 @@ class Learner:
         usable = self._total(seconds, seconds > 0)
         if usable:
             self.state["seconds"] += usable
-            for i, sums in enumerate(self.state["sums"]):
-                weighted = row[i] * seconds
+            sums, at = self.state["sums"], 0
+            for i, slope in enumerate(row):
+                weighted = slope * seconds
                 for j in range(i + 1):
-                    sums[j] += self._total(weighted, row[j])
+                    sums[at + j] += self._total(weighted, row[j])
+                at += i + 1
 
     def learn(self) -> None:
-        state, sums, seconds = self.state, self.state["sums"], self.state["seconds"]
-        self.discard_day()
-        if abs(state["noon"][0]) + abs(state["noon"][1]) > 1e6:
-            state["phase"] = atan2(*state["noon"])
-            state["noon"] = [_MEMORY * part for part in state["noon"]]
-        if seconds < _LEAST_S or self.frozen:
-            return
-        rmse, usual = (sums[-1][-1] / seconds) ** 0.5, state["usual"]
-        if usual and rmse > 2 * usual + 2:  # a fault, until somebody says to relearn
-            state["refused"] += 1
-            return
-        self._step(sums)
-        state["days"] += 1
-        state["refused"] = 0
-        if state["days"] >= _SETTLING_DAYS:
-            state["usual"] = rmse if usual is None else usual + 0.2 * (rmse - usual)
-        if state["days"] == 7 * _SETTLING_DAYS:
-            state["anchor"] = self._reference()
+        from pvrig.thermal.night import learn  # on demand: a board needs it once a night
 
-    def _step(self, sums: list[list[float]]) -> None:
-        """Solve (information + 1) x = gradient in units of the spreads, by Gauss-Jordan."""
-        state, rows = self.state, []
-        for i, known in enumerate(state["information"]):
-            scale = _SPREADS[i] / _INDEPENDENT_S
-            for j in range(_COUNT):
-                known[j] = _MEMORY * known[j] + sums[max(i, j)][min(i, j)] * scale * _SPREADS[j]
-            unit = [float(i == j) for j in range(_COUNT)]
-            rows.append([a + b for a, b in zip(known, unit)] + unit + [sums[-1][i] * scale])
-        for i in range(_COUNT):
-            pivot = rows[i] = [x / rows[i][i] for x in rows[i]]
-            for k in range(_COUNT):
-                if k != i:
-                    rows[k] = [x - rows[k][i] * p for x, p in zip(rows[k], pivot)]
-        for i, (_, _, _, low, high) in enumerate(self.model.coefficients):
-            step = max(-_MAX_STEP, min(rows[i][-1], _MAX_STEP)) * _SPREADS[i]
-            state["values"][i] = max(low, min(state["values"][i] + step, high))
-            state["settled"][i] = 1 - max(rows[i][_COUNT + i], 0) ** 0.5
+        learn(self)
 
-    def _reference(self) -> float:
+    def reference(self) -> float:
         return float(self.model.formula(800, 20, 1, 0, 0, *self.state["values"])[0])
 
     def drift(self) -> float:
         """In K at 800 W/m2 and 1 m/s, since the first fortnight."""
         anchor = self.state["anchor"]
-        return 0.0 if anchor is None else self._reference() - float(anchor)
+        return 0.0 if anchor is None else self.reference() - float(anchor)
 
     def summary(self) -> "dict[str, Any]":
         state, names = self.state, [c[0] for c in self.model.coefficients]

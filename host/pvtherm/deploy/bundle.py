@@ -3,13 +3,10 @@
 import base64
 import json
 import re
-import subprocess
-import tempfile
 from pathlib import Path
 
-import mpy_cross
-
 import pvrig
+from pvtherm.deploy.bytecode import compiled
 from pvtherm.errors import UserError
 from pvtherm.rig.boards import BOARDS
 from pvtherm.rig.schema import Rig
@@ -20,17 +17,6 @@ PACKAGE = Path(pvrig.__file__).parent
 def main_script() -> bytes:
     installed = Path(__file__).with_name("main.py.txt")  # a wheel has it here
     return (installed if installed.exists() else PACKAGE.parent / "main.py").read_bytes()
-
-
-def compiled(source: Path, name: str) -> bytes:
-    """`name` is what a traceback will show."""
-    with tempfile.TemporaryDirectory() as folder:
-        output = Path(folder, "out.mpy")
-        process = mpy_cross.run("-s", name, "-o", str(output), str(source), stderr=subprocess.PIPE)
-        errors = process.communicate()[1]
-        if process.returncode:
-            raise RuntimeError(f"mpy-cross failed on {name}: {errors.decode()}")
-        return output.read_bytes()
 
 
 def modules(rig: Rig) -> list[str]:

@@ -1,5 +1,7 @@
 """The latest of every rig, for Prometheus."""
 
+from typing import Any
+
 from fastapi import APIRouter, Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Gauge, generate_latest
 
@@ -29,7 +31,7 @@ def metrics(request: Request) -> Response:
         rigs = [with_state(entry) for entry in store.devices()]
     for rig in rigs:
         status, live = rig["status"], rig["live"] if rig["online"] else {}
-        samples = [
+        samples: list[tuple[Any, ...]] = [
             ("online", rig["online"]),
             ("last_seen_timestamp_seconds", rig["last_seen"]),
             ("rmse_kelvin", (status.get("errors") or {}).get("rmse")),

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pvrig.thermal import conversions, models
+from pvrig.thermal import conversions, published
 from pvtherm.analysis.fitting import fit
 from pvtherm.analysis.series import Series
 
@@ -39,7 +39,7 @@ def faiman(table: pd.DataFrame, has_wind: bool, options: dict[str, Any]) -> dict
         result = fit(table, "faiman", **options)
     else:
         result = fit(table.assign(wind_speed=0.0), "faiman", {"u1": 0.0}, **options)
-    return {"fit": result, "temperature": models.faiman(800, 20, 1, **result.coefficients)}
+    return {"fit": result, "temperature": published.faiman(800, 20, 1, **result.coefficients)}
 
 
 def heat(series: Series, module: dict[str, float]) -> dict[str, float]:

@@ -1,0 +1,121 @@
+"""The papers' formulas, on floats or numpy arrays, in the units of the module `models`."""
+
+from pvrig.thermal.models import exp, log
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pvrig.thermal.models import X
+
+
+def ross(poa_global: "X", temp_air: "X", k: float, g0: float = 0) -> "X":
+    """With `g0`, Diouf's first form."""
+    return temp_air + k * (poa_global - g0)
+
+
+def lasnier(
+    poa_global: "X", temp_air: "X", t0: float, k: float, m: float, g_ref: float, t_ref: float
+) -> "X":
+    """Diouf's second form."""
+    return t0 + k * (poa_global - g_ref) + m * (temp_air - t_ref)
+
+
+def muzathik(
+    poa_global: "X", temp_air: "X", wind_speed: "X", a: float, b: float, c: float, d: float
+) -> "X":
+    return a * temp_air + b * poa_global + c * wind_speed + d
+
+
+def king(poa_global: "X", temp_air: "X", wind_speed: "X", a: float, b: float) -> "X":
+    return temp_air + poa_global * exp(a + b * wind_speed)
+
+
+def faiman(poa_global: "X", temp_air: "X", wind_speed: "X", u0: float, u1: float) -> "X":
+    return temp_air + poa_global / (u0 + u1 * wind_speed)
+
+
+def pvsyst(
+    poa_global: "X", temp_air: "X", wind_speed: "X", u0: float, u1: float, alpha: float, eta: float
+) -> "X":
+    return faiman(alpha * (1 - eta) * poa_global, temp_air, wind_speed, u0, u1)
+
+
+def pvsyst_no_wind(poa_global: "X", temp_air: "X", u0: float, alpha: float, eta: float) -> "X":
+    return pvsyst(poa_global, temp_air, 0, u0, 0, alpha, eta)
+
+
+def nguyen_no_wind(
+    poa_global: "X", temp_air: "X", poa_change: "X", minutes: "X", k: "X", r: float, tau: float
+) -> "X":
+    """`poa_change` is the change between the means of consecutive intervals of `minutes`."""
+    return temp_air + (k * poa_global - r * poa_change * exp(-minutes / tau)) / 1000
+
+
+def nguyen_wind(
+    poa_global: "X",
+    temp_air: "X",
+    wind_speed: "X",
+    poa_change: "X",
+    minutes: "X",
+    k: float,
+    v0: float,
+    r: float,
+    tau: float,
+) -> "X":
+    cooled = k * exp(-wind_speed / v0)
+    return nguyen_no_wind(poa_global, temp_air, poa_change, minutes, cooled, r, tau)
+
+
+def ross_smokler(poa_global: "X", temp_air: "X", noct: float) -> "X":
+    return temp_air + poa_global / 800 * (noct - 20)
+
+
+def eckstein(poa_global: "X", temp_air: "X", noct: float, efficiency: float) -> "X":
+    return ross_smokler(poa_global * (1 - efficiency / 0.9), temp_air, noct)
+
+
+def duffie_beckman(
+    poa_global: "X", temp_air: "X", wind_speed: "X", noct: float, efficiency: float
+) -> "X":
+    return eckstein(poa_global * 9.5 / (5.7 + 3.8 * wind_speed), temp_air, noct, efficiency)
+
+
+def skoplaki_2008(
+    poa_global: "X", temp_air: "X", wind_speed: "X", noct: float, efficiency: float, gamma: float
+) -> "X":
+    heating = poa_global * 10.91 / (8.91 + 2 * wind_speed)
+    return eckstein(heating, temp_air, noct, efficiency * (1 - 25 * gamma))
+
+
+def skoplaki_2009(poa_global: "X", temp_air: "X", wind_speed: "X", w: float) -> "X":
+    return faiman(w * 0.32 * poa_global, temp_air, wind_speed, 8.91, 2)
+
+
+def mattei(
+    poa_global: "X",
+    temp_air: "X",
+    wind_speed: "X",
+    u0: float,
+    u1: float,
+    tau_alpha: float,
+    efficiency: "X",
+    gamma: float,
+) -> "X":
+    loss = u0 + u1 * wind_speed
+    heating = poa_global * (tau_alpha - efficiency * (1 - 25 * gamma))
+    return (loss * temp_air + heating) / (loss + efficiency * gamma * poa_global)
+
+
+def akhsassi(
+    poa_global: "X",
+    temp_air: "X",
+    wind_speed: "X",
+    u0: float,
+    u1: float,
+    tau_alpha: float,
+    efficiency: float,
+    gamma: float,
+    low_light: float,
+) -> "X":
+    suns = poa_global / 1000 + 1e-12  # in the dark the logarithm is then finite, and drops out
+    dimmed = efficiency * (1 + low_light * log(suns))
+    return mattei(poa_global, temp_air, wind_speed, u0, u1, tau_alpha, dimmed, gamma)

@@ -1,0 +1,92 @@
+"""Opening a year of one rig in Chromium, beside reading its rows: python -m benchmarks.page"""
+
+import tempfile
+import time
+from contextlib import closing
+from urllib.request import urlopen
+
+from playwright.sync_api import sync_playwright
+
+from pvtherm.store import Batch, Store, summary
+from pvtherm.web.server import serving
+from support import program, tables
+from support.bench import NOON, record
+
+YEAR = 365 * 86400
+
+
+def add_year(store):
+    batch = Batch(0)
+    for n, row in enumerate(tables.weather(365).round(2).to_dict("records")):
+        module = round(row["temp_air"] + row["poa_global"] / 35, 2)
+        batch.add("record", record(seq=n, time=NOON - 60 * n, temp_module=module, **row))
+    store.write(batch)
+    while summary.refresh(store, "rig-1"):
+        pass
+
+
+def add_earlier_years(store):
+    """Nine more of the same rig, copied within the database."""
+    for year in range(1, 10):
+        for table, changes in (
+            ("records", f"log = '{year}', time = time - {year * YEAR}"),
+            ("hours", f"hour = hour - {year * 8761}"),
+        ):
+            latest = (
+                f"time > {NOON - YEAR}"
+                if table == "records"
+                else f"hour >= {(NOON - YEAR) // 3600}"
+            )
+            store.db.query(f"CREATE TEMP TABLE copied AS SELECT * FROM {table} WHERE {latest}")
+            store.db.query(f"UPDATE copied SET {changes}")
+            store.db.query(f"INSERT INTO {table} SELECT * FROM copied")
+            store.db.query("DROP TABLE copied")
+
+
+def seconds(work):
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def measure(store, url, page):
+    def draw():
+        page.get_by_role("button", name="Year").click()
+        page.wait_for_function("document.getElementById('chart').data[0].x[0] < '2026'")
+        page.evaluate("new Promise(requestAnimationFrame)")
+
+    def load():
+        page.goto("about:blank")
+        page.goto(f"{url}#device=rig-1&span={YEAR}")
+        page.wait_for_selector("#chart .js-line")
+
+    page.goto(f"{url}#device=rig-1&span=21600")
+    page.wait_for_selector("#ranking table")
+    time.sleep(1)
+    return {
+        "every row, unsummarised": seconds(
+            lambda: sum(1 for _ in store.records("rig-1", NOON - YEAR))
+        ),
+        "API": seconds(
+            lambda: urlopen(f"{url}api/series?device=rig-1&start={NOON - YEAR}&points=800").read()
+        ),
+        "press Year, until drawn": seconds(draw),
+        "load the page, until drawn": seconds(load),
+    }
+
+
+if __name__ == "__main__":
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        closing(Store(f"{folder}/a.db", create=True)) as store,
+        serving(f"{folder}/a.db", 0) as url,
+        sync_playwright() as playwright,
+    ):
+        offline = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+        page = playwright.chromium.launch(
+            executable_path=program("chromium"), args=offline
+        ).new_page()
+        for years, grow in ((1, add_year), (10, add_earlier_years)):
+            grow(store)
+            for name, value in measure(store, url, page).items():
+                print(f"{years:2} years stored  {name:28}{value:6.2f} s", flush=True)

@@ -1,0 +1,69 @@
+import csv
+import io
+import sqlite3
+
+import pandas as pd
+import pytest
+import toa5
+
+from pvtherm.analysis import read
+from pvtherm.store import Batch, Store
+from support.bench import NOON, record
+
+
+@pytest.fixture
+def export(cli, database, cleanup):
+    batch = Batch(0)
+    for n in range(1, 13):
+        values = {
+            "temp_air": None if n == 2 else n,
+            "wind_gust": n,
+            "wind_direction": 350 + n % 2 * 20 - n % 2 * 360,
+        }
+        batch.add("record", record(seq=n, time=NOON + 60 * n, model="=cmd", **values))
+    cleanup(Store(database, create=True)).write(batch)
+    return lambda *arguments: cli("export", "--db", database, "--device", "rig-1", *arguments)
+
+
+@pytest.mark.parametrize("name", ["a.csv", "a.parquet", "a.dat"])
+def test_our_own_reader_reads_each_format(export, tmp_path, name):
+    assert (
+        export(
+            "-o", tmp_path / name, "--start", "2026-12-18T13:01+01:00", "--end", "2026-12-18 12:04"
+        ).code
+        == 0
+    )
+    table = read(tmp_path / name)
+    assert list(table.index) == list(
+        pd.to_datetime([NOON + 120, NOON + 180, NOON + 240], unit="s", utc=True)
+    )
+    assert list(table.temp_air.fillna(-1)) == [-1, 3, 4] and set(table.temp_module_2) == {45.93}
+
+
+def test_pytoa5_reads_toa5(export):
+    table = toa5.read_pandas(io.StringIO(export("--format", "toa5").out))
+    assert table.attrs["toa5_env_line"].station_name == "rig-1"
+    air = table.filter(like="temp_air").iloc[:, 0]
+    assert air.isna().sum() == 1 and air.sum() == 76
+    assert set(table.filter(like="model").iloc[:, 0]) == {"'=cmd"}
+
+
+def test_resampling_takes_means_gusts_and_directions_each_in_its_own_way(export):
+    first, _, last = csv.DictReader(io.StringIO(export("--resample", 5).out))
+    assert (first["time"], first["temp_air"], first["wind_gust"]) == (
+        "2026-12-18T12:05:00+00:00",
+        "3.25",
+        "5.0",
+    )
+    assert (first["flags"], last["flags"], last["wind_direction"]) == ("", "partial", "0.0")
+    assert "multiple" in export("--resample", 1.5).err
+
+
+def test_a_backup_is_made_while_a_collector_writes(export, cli, database, tmp_path):
+    if not database.startswith("postgresql"):
+        writer = sqlite3.connect(database, isolation_level=None)
+        writer.execute("BEGIN IMMEDIATE")
+        writer.execute("DELETE FROM records")
+    assert cli("backup", "--db", database, "-o", tmp_path / "copy.db").code == 0
+    assert cli("export", "--db", tmp_path / "copy.db", "--device", "rig-1").out == export().out
+    assert "exists" in cli("backup", "--db", database, "-o", tmp_path / "copy.db").err
