@@ -6,7 +6,7 @@ import subprocess
 import sys
 import time
 from collections import Counter
-from contextlib import closing, suppress
+from contextlib import closing
 
 from pvtherm.sim.board import HostNetwork
 from pvtherm.sim.weather import GeneratedWeather
@@ -78,7 +78,7 @@ class FaultRun:
             await self.live(0.5, days / 4)
             await fault()
         await self._until(lambda: len(self._stored()) >= len(self.written), fail=False)
-        self.uplink.cancel()
+        await self._power_off()
 
     def start_collector(self):
         command = ["-m", "pvtherm", "collect", "--broker", self.broker.url, "--db", self.database]
@@ -136,11 +136,14 @@ class FaultRun:
         await self.collector_kill(20, 20)  # 1,200 records, and Mosquitto queues 1,000
 
     async def reboot(self, rtc_error=0):
-        self.network.cut()
-        self.uplink.cancel()
-        with suppress(asyncio.CancelledError):
-            await self.uplink
+        await self._power_off()
         self.boot(rtc_error)
+
+    async def _power_off(self):
+        self.network.cut()
+        while self.uplink.cancel():  # Python 3.11's wait_for can swallow a cancellation
+            await asyncio.sleep(0.01)
+        self.network.cut()
 
     async def reboot_with_no_clock(self):
         self.network.up = False

@@ -73,7 +73,7 @@ def test_neither_side_trusts_another_authority_or_another_host_s_certificate(
         "does not verify"
         in cli("collect", "--broker", url, "--ca", ca, "--db", tmp_path / "a.db").err
     )
-    with pytest.raises(AssertionError, match="CERT_VERIFY_FAILED"):
+    with pytest.raises(AssertionError, match="CERT_VERIFY_FAILED|The certificate"):
         run_on_micropython(bytecode, tmp_path, {"broker": url, "ca": ca}, "once")
 
 

@@ -96,7 +96,7 @@ class Sqlite(Connection):
 
     def stream(self, sql: str, *values: object) -> Iterator[Any]:
         with self._translated():
-            yield from self._db.execute(sql, values)
+            yield from iter(self._db.execute(sql, values).fetchone, None)
 
     def _begin(self, exclusive: bool) -> None:
         # SQLite would go on writing to a file that has been deleted or moved.
