@@ -1,0 +1,101 @@
+"""The manual's `sh` blocks are run. `console` ones need a board or never end, and are parsed."""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import jsonschema
+import pytest
+
+from pvtherm import rig
+from pvtherm.analysis import predict
+from pvtherm.cli import COMMANDS, build_parser
+from pvtherm.messages import json_schema
+from pvtherm.rig.table import Table
+from support import ROOT, eventually, tables
+
+PAGES = [ROOT / "README.md", ROOT / "hardware" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page):
+    return re.findall(r"(?ms)^```(\w+) ?(\w*)\n(.*?)^```", page.read_text())
+
+
+def parse(text):
+    commands = [line for line in map(str.strip, text.splitlines()) if line.startswith("pvtherm ")]
+    return [build_parser().parse_args(shlex.split(line.split(" > ")[0])[1:]) for line in commands]
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p)], ids=lambda page: page.stem)
+def test_a_page_s_examples_work(page, tmp_path):
+    table = tables.weather(3, minutes=2)
+    table.assign(temp_module=predict(table, "transient")).round(2).to_csv(tmp_path / "site.csv")
+    shutil.copy(ROOT / "tests" / "fixtures" / "0.1" / "rigs.sqlite", tmp_path / "rigs.db")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    options = {
+        "cwd": tmp_path,
+        "check": True,
+        "env": os.environ | {"PATH": path, "WIFI_PASSWORD": "x"},
+    }
+    for language, kind, text in blocks(page):
+        if language in ("sh", "python"):
+            subprocess.run(
+                ["sh", "-ec", text] if language == "sh" else [sys.executable, "-c", text], **options
+            )
+        elif language == "json":
+            jsonschema.validate(json.loads(text), json_schema(kind))
+        elif language == "toml":
+            (tmp_path / "example.toml").write_text(text)
+            rig.load(tmp_path / "example.toml")
+        else:
+            assert language in ("console", "text")
+            parse(text)
+
+
+def test_the_readme_s_two_commands(spawn):
+    if Path(sys.prefix) != ROOT / ".venv":
+        pytest.skip("run.py would have to download packages")
+    demo, test = (line.split("#")[0].split() for line in blocks(PAGES[0])[0][2].splitlines())
+    process = spawn(
+        *demo[2:], "--no-browser", "--port", 0, command=(sys.executable, ROOT / demo[1])
+    )
+    eventually(lambda: "mosquitto_sub" in process.output())
+    process.terminate()
+    assert process.wait(20) == 0
+    inner = [sys.executable, *test[1:], "tests/test_imports.py", "-n0", "-p", "no:cacheprovider"]
+    assert "4 passed" in subprocess.check_output(inner, cwd=ROOT, text=True)
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_command_s_help_has_an_example_and_the_manual_lists_it(name, capsys):
+    with pytest.raises(SystemExit):
+        build_parser().parse_args([name, "--help"])
+    assert parse(capsys.readouterr().out.partition("example:")[2])
+    assert f"`{name}`" in (ROOT / "docs" / "command-line.md").read_text()
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys; from pvtherm.cli import build_parser; build_parser(); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"pandas", "numpy", "pydantic", "fastapi", "paho", "rich"} & set(loaded)
+
+
+def test_every_key_of_the_rig_file_is_in_the_manual():
+    text, pending = (ROOT / "docs" / "rig-file.md").read_text(), [Table]
+    for table in pending:
+        pending += table.__subclasses__()
+        assert [key for key in table.model_fields if not re.search(rf"[`.\[]{key}\b", text)] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        path = page.parent / target if target else page
+        assert path.exists()
+        headings = re.findall(r"(?m)^#+ (.*)", path.read_text()) if anchor else [""]
+        assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
