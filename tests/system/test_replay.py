@@ -4,7 +4,7 @@ from contextlib import closing
 import pandas as pd
 
 from pvtherm.store import Store
-from support import eventually
+from support import eventually, tables
 
 
 def count(path, device):
@@ -50,3 +50,12 @@ def test_a_second_run_on_the_same_flash_follows_the_first(broker, watcher, cli, 
     assert [(r["seq"], r["time"] - records[0]["time"]) for r in records] == [
         (n + 1, 60 * n) for n in range(72)
     ]
+
+
+def test_a_replay_goes_on_where_it_stopped(broker, watcher, cli, tmp_path):
+    tables.weather(0.05).to_csv(tmp_path / "a.csv")
+    replay = ["--weather", tmp_path / "a.csv", "--speed", "max", "--state", tmp_path]
+    for limit in (["--days", 0.025], []):
+        assert cli("simulate", "--broker", broker.url, *replay, *limit).code == 0
+    records = eventually(lambda: len(watcher.of("record")) >= 72 and watcher.of("record"))
+    assert [r["time"] - records[0]["time"] for r in records] == [60 * n for n in range(72)]

@@ -35,13 +35,15 @@ _ON_DEMAND = (
 )
 
 app: App | None = None
+watchdog: Watchdog | None = None
 
 
 class ConfigError(Exception):
     pass
 
 
-def load() -> "tuple[Json, Board, App]":
+def load(arm: bool = False) -> "tuple[Json, Board, App]":
+    global watchdog
     try:
         with open("rig.json") as file:
             config = json.load(file)
@@ -52,6 +54,8 @@ def load() -> "tuple[Json, Board, App]":
         except OSError:
             pass  # it exists; or the flash has failed, which the journal reports
         board = Board(config)
+        if arm:  # before the journal is read: a soft reset leaves the hardware counting down
+            watchdog = Watchdog(board.port)
         return config, board, App(config, board)
     except (OSError, ValueError, KeyError, TypeError, ImportError) as error:
         raise ConfigError(f"cannot start from rig.json ({error!r}): run pvtherm deploy again")
@@ -72,17 +76,16 @@ def release() -> None:
 
 def main() -> None:
     global app
-    watchdog = None
     print("pvtherm", VERSION)
     try:
         try:
-            board, app = load()[1:]
+            board, app = load(arm=True)[1:]
             left = flash.load(_NOTE)
             board.last_crash = left.get("crash")
             if left.get("cause"):
                 board.reset_cause = left["cause"]
                 note(None, board.last_crash)
-            watchdog = Watchdog(board.port)
+            assert watchdog
             release()
             gc.collect()
             asyncio.run(_run(board, app, watchdog))

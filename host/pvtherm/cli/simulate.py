@@ -66,10 +66,12 @@ def run(arguments: Namespace) -> None:
         nullcontext(arguments.state) if arguments.state else tempfile.TemporaryDirectory() as state
     ):
         if arguments.weather:
-            weather, start, end = _replayed(arguments, content)
+            weather, start, end = _replayed(arguments, content, _last_time(str(state)))
         config = simulation.configure(content)
         if not arguments.weather:
-            weather, start, end = _generated(arguments, config["timing"]["record"], str(state))
+            weather, start, end = _generated(
+                arguments, config["timing"]["record"], _last_time(str(state))
+            )
         clock = VirtualClock(start, end, arguments.speed)
         parts = (config, weather, clock, str(state), arguments.seed, arguments.fault)
         run_rig = simulation.run_through_reboots
@@ -104,28 +106,36 @@ def _rig_content(arguments: Namespace) -> dict[str, Any]:
     return content
 
 
-def _replayed(arguments: Namespace, content: dict[str, Any]) -> tuple["Weather", int, int | None]:
+def _last_time(state: str) -> int:
+    """Where an earlier run on this flash stopped, or 0."""
+    from pvrig.journal import Journal
+
+    journal = Journal(state, 0, [])
+    return max([0, *(r["time"] or 0 for r in journal.read(journal.last, journal.last, 1))])
+
+
+def _replayed(
+    arguments: Namespace, content: dict[str, Any], last: int
+) -> tuple["Weather", int, int | None]:
     from pvtherm import simulation
 
     table = data_options.read_files(arguments.weather, arguments)
     weather = simulation.replay(table)
     if not arguments.rig:
         content["sensor"] = simulation.sensors_for(list(table.columns), content["sensor"])
-    end = weather.start + round(arguments.days * 86400) if arguments.days else weather.end
-    return weather, weather.start, min(end, weather.end)
+    start = last if weather.start < last <= weather.end else weather.start
+    if start == last:
+        log.info("going on from where the last run on this --state stopped")
+    end = start + round(arguments.days * 86400) if arguments.days else weather.end
+    return weather, start, min(end, weather.end)
 
 
-def _generated(
-    arguments: Namespace, interval: int, state: str
-) -> tuple["Weather", int, int | None]:
-    """A run of known length ends about now, unless it has to follow the last run on `state`."""
-    from pvrig.journal import Journal
+def _generated(arguments: Namespace, interval: int, last: int) -> tuple["Weather", int, int | None]:
+    """A run of known length ends about now, unless it has to follow the `last` record."""
     from pvtherm.sim.weather import GeneratedWeather
 
     days = arguments.days or (0 if arguments.speed else 1)
     seconds = round(days * 86400)
     start = int(time.time() - seconds + (seconds / arguments.speed if arguments.speed else 0))
-    journal = Journal(state, 0, [])
-    earlier = [record["time"] or 0 for record in journal.read(journal.last, journal.last, 1)]
-    start = max([start // interval * interval if days else start, *earlier])
+    start = max(start // interval * interval if days else start, last)
     return GeneratedWeather(arguments.seed, start), start, start + seconds if days else None
