@@ -51,6 +51,8 @@ class App:
             self.watched.append(("uplink", self.uplink, config["mqtt"]["keepalive"] + 60))
         self._interval_end = 0
         self._start_timing()
+        for table in ("spi", "i2c", "rs485", "wifi", "journal", "clock"):
+            del config[table]  # their work is done, and the heap is short
 
     def change(self, table: str, values: "Json") -> None:
         """Timing changes when the interval in progress ends, and the rest at once."""

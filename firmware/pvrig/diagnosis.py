@@ -65,7 +65,8 @@ class Diagnosis:
         self._weigh("temp_predicted:drifted", drift > 7, drift < 5, 600)
         refused = learner.state["refused"]
         self._weigh("temp_predicted:not_learning", refused >= 3, not refused, 600)
-        self._last = dict(row, expected=expected)
+        self._last = {field: row[field] for field in self._fields}
+        self._last["expected"] = expected
         row["flags"] = row["flags"] + sorted(self.active)
 
     def module_mean(self, row: "Json") -> float | None:

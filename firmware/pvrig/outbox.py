@@ -99,6 +99,7 @@ class Outbox:
             "last": journal.last,
             "sent": self._sent,
             "backlog": self.backlog(),
+            "resending": bool(self._requested),
             "dropped": self._dropped,
             "missing": self._missing,
             "unsaved": journal.failures,

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 _MAX_BACKOFF_S = 60
 _STATUS_S = 60
+_BUSY_STATUS_S = 5  # during a backlog, so that the collector can ask for what it has missed
 _COMMANDS_A_SECOND = 5
 # MicroPython raises ValueError for a certificate that does not verify.
 _LINK_ERRORS = (OSError, ValueError, MqttError, asyncio.TimeoutError)
@@ -175,7 +176,7 @@ class Uplink:
             if sending:
                 await self._in_time(self._send_records(client))
                 status_in, sent = 1, sent + sending
-            if self._seconds - status_at >= (_STATUS_S if sending else status_in):
+            if self._seconds - status_at >= (_BUSY_STATUS_S if sending else status_in):
                 self._publish_status(client)
                 # The broker may drop the status that ends a burst, so then it is soon repeated.
                 status_at, status_in = self._seconds, 3 * status_in if sent > 1 else _STATUS_S

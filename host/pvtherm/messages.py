@@ -57,6 +57,7 @@ class JournalRange(Part):
     last: Count
     sent: Count
     backlog: Count
+    resending: bool = False
     dropped: Count = 0
     missing: Annotated[list[tuple[Count, Count]], Field(max_length=64)] = []
     unsaved: Count = 0

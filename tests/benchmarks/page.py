@@ -52,7 +52,7 @@ def seconds(work):
 def measure(store, url, page):
     def draw():
         page.get_by_role("button", name="Year").click()
-        page.wait_for_function("document.getElementById('chart').data[0].x[0] < '2026'")
+        page.wait_for_function("document.getElementById('chart').data[0].x.some(x => x < '2026')")
         page.evaluate("new Promise(requestAnimationFrame)")
 
     def load():
@@ -61,8 +61,8 @@ def measure(store, url, page):
         page.wait_for_selector("#chart .js-line")
 
     page.goto(f"{url}#device=rig-1&span=21600")
-    page.wait_for_selector("#ranking table")
-    time.sleep(1)
+    page.wait_for_selector("#chart .js-line")
+    time.sleep(3)
     return {
         "every row, unsummarised": seconds(
             lambda: sum(1 for _ in store.records("rig-1", NOON - YEAR))

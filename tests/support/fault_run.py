@@ -74,7 +74,7 @@ class FaultRun:
                 else self.random.choice(kinds)
             )
             self.faults[fault.__name__.replace("<lambda>", "long_outage")] += 1
-            await self._until(lambda: self.rig.app.uplink.connected)
+            await self._until(lambda: self.rig.app.uplink.connected and self._is_nearly_whole())
             await self.live(0.5, days / 4)
             await fault()
         await self._until(lambda: len(self._stored()) >= len(self.written), fail=False)
@@ -156,6 +156,14 @@ class FaultRun:
         self.rig.app.timekeeper.set(self.rig.clock.ms + 1000 * step, "ntp")
         await self.live(0.1, 1)
         self.rig.app.timekeeper.set(self.rig.clock.ms, "ntp")
+
+    def _is_nearly_whole(self):
+        """A second of real reconnecting is hours of the rig's time. Were the next fault not to
+        wait for all but the last two days, outages would chain into one longer than the journal.
+        """
+        journal = self.rig.app.journal
+        with closing(Store(self.database, create=True)) as store:
+            return not store.gaps("rig-1", journal.log, 1, journal.last - 2880, 1)
 
     def _stored(self):
         with closing(Store(self.database, create=True)) as store:

@@ -54,7 +54,7 @@ class Requests:
 
     def _resend(self, store: Store, status: Json) -> str | None:
         device, journal = status["device"], status.get("journal")
-        if not journal or journal["backlog"]:
+        if not journal or journal.get("resending"):
             return None
         progress = self._progress.get(device)
         if not progress or progress.log != journal["log"]:
