@@ -7,7 +7,7 @@ from pvrig.thermal import DAYLIGHT, conversions
 from pvtherm.store import Store, Unavailable, summary
 
 Json = dict[str, Any]
-_MOST_RAW_S = 4 * 86400
+_MOST_RAW_S = 8 * 86400
 _STATISTICS = ("min", "mean", "max")
 
 

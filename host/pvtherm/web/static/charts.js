@@ -9,8 +9,9 @@ function lines(series, field, name, yaxis, color) {
   const values = series.values[field];
   if (!values) return [];
   const mean = { x: [], y: [] }, extremes = { x: [], y: [] };
-  series.ends.forEach((end, i) => {
-    const time = (series.labels ??= series.ends.map(clock))[i];
+  // A record is drawn at its time, and a long span at its middle.
+  series.labels ??= series.ends.map((end, i) => clock(series.width < 600 ? end : (series.starts[i] + end) / 2));
+  series.labels.forEach((time, i) => {
     if (series.starts[i] - series.ends[i - 1] > Math.max(5, series.width / 2)) {
       for (const line of [mean, extremes]) line.x.push(time), line.y.push(null);
     }

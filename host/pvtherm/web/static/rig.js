@@ -1,7 +1,7 @@
 import { drawDetails, drawMain } from "./charts.js";
 import { $, clock, duration, element, get, number, table, unclock, url } from "./common.js";
 
-const RANKED_UNASKED_S = 8 * 86400;
+const SHORT_RANGE_S = 8 * 86400;
 let drawn = {};
 
 function pairAlerts(events) {
@@ -74,8 +74,8 @@ export async function showRig(rig, address) {
   const query = { device: rig.device, start: span ? Math.max(0, end - span, (rig.first ?? 0) - 60) : Number(address.get("start")), end };
   const view = location.hash + zone + matchMedia("(prefers-color-scheme: dark)").matches, moved = drawn.view !== view;
   const changed = drawn.last !== rig.last || drawn.events !== rig.events.length;
-  if (!moved && !(changed && (end - query.start < RANKED_UNASKED_S || Date.now() - drawn.at > 60000))) return;
-  const series = await get("series", { ...query, points: end - query.start > 4 * 86400 ? 800 : 3000 });
+  if (!moved && !(changed && (end - query.start < SHORT_RANGE_S || Date.now() - drawn.at > 60000))) return;
+  const series = await get("series", { ...query, points: end - query.start > SHORT_RANGE_S ? 800 : 3000 });
   const details = moved || Date.now() - drawn.detailed > 10000;
   drawn = { view, last: rig.last, events: rig.events.length, at: Date.now(), detailed: details ? Date.now() : drawn.detailed };
   await drawMain(series, alerts);
@@ -92,7 +92,7 @@ export async function showRig(rig, address) {
     link.download = `${rig.device}.${format === "toa5" ? "dat" : format}`;
   }
   $("rank").onclick = () => rank(query);
-  if (moved && end - query.start <= RANKED_UNASKED_S) rank(query);
+  if (moved && end - query.start <= SHORT_RANGE_S) rank(query);
   else if (moved) table("ranking", [], [], "A long range takes a while: press Rank.");
 }
 
