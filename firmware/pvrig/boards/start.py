@@ -26,6 +26,7 @@ _ON_DEMAND = (
     "thermal.catalogue",
     "thermal.published",
     "thermal.night",
+    "journal.recovery",
     "commands",
     "remote",
     "datagrams",

@@ -5,7 +5,7 @@ import os
 from binascii import hexlify
 
 from pvrig import flash
-from pvrig.journal.segment import MIN_FRAME, VERSION, Segment
+from pvrig.journal.segment import SUFFIX, VERSION, Segment
 from pvrig.record import describe
 
 TYPE_CHECKING = False
@@ -14,7 +14,6 @@ if TYPE_CHECKING:
 
 _BLOCK = 4096
 _SEGMENT_BYTES = 4 * _BLOCK - 64  # littlefs keeps a few pointers in each block
-_SUFFIX = ".log"
 _MAX_UNSAVED = 16
 _FULL = getattr(errno, "ENOSPC", 28)
 
@@ -32,6 +31,8 @@ class Journal:
     """
 
     def __init__(self, storage: str, quota: int, fields: list[str], write_every: int = 0) -> None:
+        from pvrig.journal.recovery import recover
+
         self.boot = _random_id()
         self.unsaved: list[Json] = []
         self.failures = 0
@@ -47,9 +48,8 @@ class Journal:
         try:
             if "journal" not in os.listdir(storage):
                 os.mkdir(self._directory)
-            names = [n[: -len(_SUFFIX)] for n in os.listdir(self._directory) if n.endswith(_SUFFIX)]
-            self._starts = sorted(int(name) for name in names if name.isdigit())
-            self.log, self.last = self._find_log(), self._find_last()
+            self._starts, log, self.last, self._writing = recover(self._directory, self._open)
+            self.log = log or _random_id()
         except OSError:  # writing without knowing what is there could reuse a number
             self._starts, self.log, self.last, self._usable = [], _random_id(), 0, False
         self.first = self._starts[0] if self._starts else 1
@@ -146,29 +146,7 @@ class Journal:
         return flash.remove(path)
 
     def _path(self, start: int) -> str:
-        return f"{self._directory}/{start:010d}{_SUFFIX}"
+        return f"{self._directory}/{start:010d}{SUFFIX}"
 
     def _open(self, start: int) -> Segment:
         return Segment(self._path(start), start)
-
-    def _find_log(self) -> str:
-        for start in reversed(self._starts):
-            header = self._open(start).header
-            if header:
-                return str(header["log"])
-        return _random_id()
-
-    def _find_last(self) -> int:
-        if not self._starts:
-            return 0
-        segment = self._open(self._starts[-1])
-        if (
-            not segment.size
-        ):  # littlefs leaves a new file empty if the power goes before it is closed
-            return self._starts.pop() - 1
-        last, damaged = segment.tail()
-        if damaged or last < segment.first:
-            # What stood there may have been published: skip every number that it could have had.
-            return last + damaged // MIN_FRAME + 1
-        self._writing = segment
-        return last

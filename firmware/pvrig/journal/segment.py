@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from pvrig.interfaces import Json
 
 VERSION = 1
+SUFFIX = ".log"
 MIN_FRAME = 6
 _ALERT = 64  # the first alert's reason number
 
@@ -51,19 +52,11 @@ class Segment:
                 return header if header and header["v"] == VERSION else None
         return None
 
-    def tail(self) -> tuple[int, int]:
-        """The last readable `seq`, and how many unreadable bytes follow it."""
-        place = end = 0
-        with open(self.path, "rb") as file:
-            for body, end in frames.scan(file, 0):  # noqa: B007
-                place = frames.unpack(body[:3])[0]
-        return self.first + place - 1, self.size - end
-
     def is_undated(self) -> bool:
         return bool(self.header and self.header["boot"])
 
     def takes(self, header: "Json", pending: list[bytes], limit: int) -> bool:
-        """Whether a record of this kind can follow the `pending` ones, at twice the usual size."""
+        """Whether a record of this kind can follow the `pending` ones, even a large one."""
         size = (
             self.size + sum(len(body) + MIN_FRAME for body in pending) + 8 * len(header["fields"])
         )

@@ -33,7 +33,8 @@ class Ads1115(Sensor):
             | _RANGES_MV.index(spec["range_mv"]) << 9
             | _SINGLE_SHOT_8_PER_S_NO_COMPARATOR
         )
-        self.spec = spec
+        self._microvolts_per_count: float = spec["range_mv"] * 1000 / _FULL_SCALE
+        self._live, self._zero, self._slope = spec["live_uv"], spec["zero_uv"], spec["sensitivity"]
 
     async def read(self) -> float:
         # A start during a conversion is ignored, and would return another input's value.
@@ -45,14 +46,14 @@ class Ads1115(Sensor):
             raise SensorFault("timeout", "the conversion did not finish, or this is another chip")
         counts = self._register(_RESULT, ">h")
         if counts in (-_FULL_SCALE, _FULL_SCALE - 1):
-            raise SensorFault("saturated", "the signal is beyond range_mv, or an input floats")
-        microvolts = counts * self.spec["range_mv"] * 1000 / _FULL_SCALE
-        low, high = self.spec["live_uv"] or (microvolts, microvolts)
+            raise SensorFault("saturated", "the signal is too large, or an input floats")
+        microvolts = counts * self._microvolts_per_count
+        low, high = self._live or (microvolts, microvolts)
         if microvolts < low:
             raise SensorFault("open_circuit", "under 3.8 mA: the loop is open or has no power")
         if microvolts > high:
             raise SensorFault("device_error", "over 20.5 mA: a short, or the transmitter's alarm")
-        return float((microvolts - self.spec["zero_uv"]) / self.spec["sensitivity"])
+        return float((microvolts - self._zero) / self._slope)
 
     def _register(self, pointer: int, layout: str) -> int:
         self._i2c.writeto(self._address, bytes((pointer,)))

@@ -3,6 +3,10 @@
 from pvrig.sensors import SensorFault
 from pvrig.sensors.ads1115 import Ads1115
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pvrig.interfaces import Buses, Json, Wait
+
 # The share of the supply across the ladder with a 10 kohm pull-up, in steps of 22.5 degrees.
 # fmt: off
 _LADDER = (0.767, 0.396, 0.451, 0.082, 0.091, 0.064, 0.180, 0.124,
@@ -14,12 +18,16 @@ _TOLERANCE = 0.035
 class Vane(Ads1115):
     """The ADS1115 is scaled to read the share of the supply."""
 
+    def __init__(self, spec: "Json", buses: "Buses", wait: "Wait") -> None:
+        super().__init__(spec, buses, wait)
+        self._sweep: float | None = spec["sweep"] if spec["kind"] == "potentiometer" else None
+
     async def read(self) -> float:
         share = await super().read()
-        if self.spec["kind"] == "potentiometer":
+        if self._sweep:
             if not -_TOLERANCE < share < 1 + _TOLERANCE:
                 raise SensorFault("bad_voltage", "the wiper is beyond supply_mv")
-            return float(share * self.spec["sweep"])
+            return share * self._sweep
         distance, step = min((abs(share - level), i) for i, level in enumerate(_LADDER))
         if distance > _TOLERANCE:
             reason = "open_circuit" if share > 0.5 else "short_circuit"

@@ -1,0 +1,37 @@
+"""Finds where a journal left off. A board needs this only as it starts."""
+
+import os
+
+from pvrig.journal import frames
+from pvrig.journal.segment import MIN_FRAME, SUFFIX, Segment
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+
+def recover(
+    directory: str, opened: "Callable[[int], Segment]"
+) -> tuple[list[int], str | None, int, Segment | None]:
+    """Each file's first `seq`, the log's id, the last `seq`, and the file to go on with."""
+    names = [name[: -len(SUFFIX)] for name in os.listdir(directory) if name.endswith(SUFFIX)]
+    starts = sorted(int(name) for name in names if name.isdigit())
+    if not starts:
+        return starts, None, 0, None
+    log = None
+    for start in reversed(starts):
+        if header := opened(start).header:
+            log = header["log"]
+            break
+    newest = opened(starts[-1])
+    if not newest.size:  # littlefs leaves a new file empty if the power goes before it is closed
+        return starts[:-1], log, starts[-1] - 1, None
+    place = end = 0
+    with open(newest.path, "rb") as file:
+        for body, end in frames.scan(file, 0):  # noqa: B007
+            place = frames.unpack(body[:3])[0]
+    last, damaged = newest.first + place - 1, newest.size - end
+    if damaged or not place:
+        # What stood there may have been published: skip every number that it could have had.
+        return starts, log, last + damaged // MIN_FRAME + 1, None
+    return starts, log, last, newest
