@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
-from scipy.special import wrightomega
 
 from pvtherm.analysis.prediction import ModuleData, module_data
 from pvtherm.analysis.series import Floats
@@ -79,7 +78,7 @@ class SingleDiode:
     def current(self, voltage: ArrayLike, poa_global: float, temp_cell: float) -> Floats:
         light, dark, resistance, thermal = self.parameters(poa_global, temp_cell)
         exponent: Any = (np.asarray(voltage, float) + resistance * (light + dark)) / thermal
-        omega = wrightomega(exponent + log(dark * resistance / thermal))
+        omega = scipy.special.wrightomega(exponent + log(dark * resistance / thermal))
         return np.asarray(light + dark - thermal / resistance * omega)
 
     def curve(self, poa_global: float, temp_cell: float, points: int = 100) -> pd.DataFrame:
@@ -99,5 +98,5 @@ class SingleDiode:
         def power_slope(i: float) -> float:
             return voltage(i) - i * (thermal / (light + dark - i) + resistance)
 
-        i_mp = float(brentq(power_slope, 0, light)) if light else 0.0
+        i_mp = float(scipy.optimize.brentq(power_slope, 0, light)) if light else 0.0
         return {"v_mp": voltage(i_mp), "i_mp": i_mp, "p_mp": i_mp * voltage(i_mp)}

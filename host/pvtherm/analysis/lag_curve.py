@@ -1,7 +1,7 @@
 """Nguyen's y(dt): the coefficient of dG at each time step, and the exponential through them."""
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy
 
 from pvtherm.analysis.prediction import Setup
 from pvtherm.analysis.series import Floats, Series
@@ -27,5 +27,5 @@ def lag_curve(
     def misfit(curve: Floats) -> Floats:
         return np.asarray(curve[0] * np.exp(-steps / curve[1]) - 1000 * y)
 
-    r, tau = least_squares(misfit, (18, 16.7), bounds=((0, 0.5), (100, 120))).x
+    r, tau = scipy.optimize.least_squares(misfit, (18, 16.7), bounds=((0, 0.5), (100, 120))).x
     return {"y": points, "r": float(r), "tau": float(tau)}

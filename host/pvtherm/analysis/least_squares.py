@@ -3,9 +3,8 @@
 from collections.abc import Collection
 
 import numpy as np
+import scipy  # which loads its slow parts only when they are used
 from numpy.typing import NDArray
-from scipy.optimize import least_squares
-from scipy.special import stdtrit
 
 from pvtherm.analysis.prediction import Setup
 from pvtherm.analysis.series import Floats, Mask, Series
@@ -78,7 +77,7 @@ class Problem:
         blind = np.diag(np.linalg.inv(whole + ridge)) * ridge[0, 0] > 1e-4
         errors = np.sqrt((count - 1) * np.var(shifts, axis=0)) * (self.high - self.low)
         errors[blind] = np.inf
-        return errors, errors * stdtrit(count - 1, 0.975)
+        return errors, errors * scipy.special.stdtrit(count - 1, 0.975)
 
     def _jacobian(self, free: Floats) -> Floats:
         """Per whole range of each coefficient."""
@@ -93,7 +92,7 @@ class Problem:
         def misfit(free: Floats) -> Floats:
             return self.predict(free)[rows] - measured
 
-        result = least_squares(
+        result = scipy.optimize.least_squares(
             misfit,
             start,
             bounds=(self.low, self.high),
