@@ -46,7 +46,8 @@ class App:
         self.uplink = Uplink(config, self.fields, board, self.outbox, self.status, self._command)
         self.timekeeper = Timekeeper(config, board, self.clock, self._date_records)
         # Each task's name, what counts its `progress`, and how many seconds that may take.
-        self.watched: list[tuple[str, object, int]] = [("clock", self.timekeeper, 60)] * 2
+        self.watched: list[tuple[str, object, int]] = [("sampler", self.sampler, 0)]
+        self.watched.append(("clock", self.timekeeper, 60))
         if config["mqtt"]["host"]:
             self.watched.append(("uplink", self.uplink, config["mqtt"]["keepalive"] + 60))
         self._interval_end = 0

@@ -142,13 +142,9 @@ async def _indicate(running: App, led: int | str | None) -> None:
             shown = running.latest
             print(running.uplink.encode(running.live()))
         release()
-        flashes = (
-            3
-            if shown.flags or running.watch.diagnosis.active
-            else 1
-            if running.uplink.connected
-            else 2
-        )
+        flashes = 1 if running.uplink.connected else 2
+        if shown.flags or running.watch.diagnosis.active:
+            flashes = 3
         for step in range(20):
             if pin and step <= 2 * flashes:
                 pin.value(step < 2 * flashes and step % 2 == 0)
