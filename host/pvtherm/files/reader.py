@@ -14,6 +14,8 @@ from pvtherm.rig.table import one_of
 
 log = logging.getLogger(__name__)
 
+_SENSORS_APART = 6  # K
+
 
 def read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
     """Quantities under the record's names and units, indexed by zoned, sorted, unique times."""
@@ -36,6 +38,13 @@ def read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
     sensors = [name for name in table.columns if is_module_sensor(name)]
     if sensors and "temp_module" not in table:
         table["temp_module"] = table[sensors].mean(axis=1)
+        apart = (table[sensors].max(axis=1) - table[sensors].min(axis=1)).median()
+        if apart > _SENSORS_APART:
+            log.warning(
+                "temp_module is the mean of sensors that are usually %.0f K apart: "
+                "name the sound ones with --column temp_module=HEADER",
+                apart,
+            )
     table.attrs["headers"] = [header for header in headers if header]
     return table
 

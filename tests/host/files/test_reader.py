@@ -95,6 +95,11 @@ def test_the_mapping_and_every_assumption_is_told(load, caplog):
     assert "UTC" in caplog.text and "row 5 has 'Total'" in caplog.text
 
 
+def test_a_mean_of_sensors_that_are_far_apart_is_warned_of(load, caplog):
+    load("time,ModTemp1,ModTemp2\n2024-03-20 12:00,40,-27\n2024-03-20 12:01,41,-27")
+    assert "68 K apart" in caplog.text
+
+
 DOUBTS = [
     (PLAIN.replace("2024-03-20", "03/04/2024"), "--date-order", {"date_order": "mdy"}),
     (
