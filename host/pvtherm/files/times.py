@@ -63,7 +63,7 @@ def parse(cells: "pd.Series[str]", options: ReadOptions) -> pd.DatetimeIndex:
 def _index(seconds: Floats) -> pd.DatetimeIndex:
     known = ~np.isnan(seconds)
     times = np.round(np.where(known, seconds, 0) * 1000).astype("datetime64[ms]")
-    return pd.DatetimeIndex(np.where(known, times, np.datetime64("NaT")), name="time")
+    return pd.DatetimeIndex(np.where(known, times, np.datetime64("NaT", "ms")), name="time")
 
 
 def _localize(seconds: Floats, tz: str | None) -> pd.DatetimeIndex:
