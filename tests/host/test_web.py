@@ -149,6 +149,7 @@ def test_a_phone_in_the_dark_in_another_zone_and_stale_data(path, page):
     )
     with serving(path, 0) as url:
         phone.goto(url)
+        phone.wait_for_function(TRACE)  # or the zone may change between the table and the chart
         phone.select_option("#zone", index=1)
         eventually(lambda: phone.evaluate(f"{TRACE}?.x.at(-1)") == "2026-12-18 17:30:00")
         assert "Asia/" in phone.inner_text("#alerts")
