@@ -15,6 +15,7 @@ def send(
     broker: BrokerUrl, prefix: str, device: str, timeout: float, name: str, **fields: object
 ) -> None:
     topic, payload = f"{prefix}/{check_device(device)}/", messages.command(name, **fields)
+    command_id = json.loads(payload)["id"]
     deadline, sent = time.monotonic() + timeout, False
     with closing(Subscriber(broker, [topic + "reply"])) as subscriber:
         while time.monotonic() < deadline:
@@ -22,7 +23,7 @@ def send(
                 reply = {}
                 with suppress(ValueError):
                     reply = messages.parse(message.topic, message.payload)[1]
-                if reply.get("id") == json.loads(payload)["id"]:
+                if reply.get("id") == command_id:
                     if not reply["ok"]:
                         raise UserError(
                             f"{device} refused, and changed nothing: {reply.get('error')}"

@@ -65,13 +65,12 @@ def run(arguments: Namespace) -> None:
     with (
         nullcontext(arguments.state) if arguments.state else tempfile.TemporaryDirectory() as state
     ):
+        last = _last_time(str(state))
         if arguments.weather:
-            weather, start, end = _replayed(arguments, content, _last_time(str(state)))
+            weather, start, end = _replayed(arguments, content, last)
         config = simulation.configure(content)
         if not arguments.weather:
-            weather, start, end = _generated(
-                arguments, config["timing"]["record"], _last_time(str(state))
-            )
+            weather, start, end = _generated(arguments, config["timing"]["record"], last)
         clock = VirtualClock(start, end, arguments.speed)
         parts = (config, weather, clock, str(state), arguments.seed, arguments.fault)
         run_rig = simulation.run_through_reboots

@@ -30,14 +30,13 @@ def series(store: Store, device: str, start: int | None, end: int | None, points
     columns = {
         f: zip(*(part["values"].get(f, nothing) for part in parts), strict=True) for f in fields
     }
-    logging = min(end, last or 0) - max(
-        start, parts[0]["start"] if parts and (first or 0) > start else start
-    )
+    began = max(start, parts[0]["start"]) if parts and (first or 0) > start else start
+    running = min(end, last or 0) - began
     return {
         "start": start,
         "end": end,
         "width": width,
-        "completeness": min(1, sum(p["seconds"] for p in parts) / logging) if logging > 0 else None,
+        "completeness": min(1, sum(p["seconds"] for p in parts) / running) if running > 0 else None,
         "starts": [part["start"] for part in parts],
         "ends": [part["end"] for part in parts],
         "values": {f: dict(zip(_STATISTICS, columns[f], strict=True)) for f in fields},
