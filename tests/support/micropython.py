@@ -19,7 +19,7 @@ def compile_tree(target):
         relative = path.relative_to(base)
         output = (target / relative).with_suffix(".mpy")
         output.parent.mkdir(parents=True, exist_ok=True)
-        output.write_bytes(compiled(path, str(relative)))
+        output.write_bytes(compiled(path.read_text(), str(relative)))
     return target
 
 

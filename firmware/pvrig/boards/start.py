@@ -2,10 +2,8 @@
 
 import asyncio
 import gc
-import io
 import json
 import os
-import sys
 import time
 
 import machine
@@ -93,9 +91,9 @@ def _describe(error: Exception) -> str:
     if isinstance(error, ConfigError):
         return str(error)
     try:
-        stream = io.StringIO()
-        sys.print_exception(error, stream)
-        return " ".join(stream.getvalue().split())
+        from pvrig.boards.crash import traceback
+
+        return traceback(error)
     except MemoryError:
         return "MemoryError"
 

@@ -1,6 +1,6 @@
 """Cell and module temperature, wind height, and power. Each takes floats or numpy arrays."""
 
-from math import log
+from pvrig.thermal.elementwise import log
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ def wind_factor(measured_at: float | None, wanted_at: float | None) -> float:
     """Takes a speed between heights in m by the log law; 1 when either height is unknown."""
     if measured_at is None or wanted_at is None:
         return 1.0
-    return log(wanted_at / _ROUGHNESS) / log(measured_at / _ROUGHNESS)
+    return float(log(wanted_at / _ROUGHNESS) / log(measured_at / _ROUGHNESS))
 
 
 def efficiency(temp_cell: "X", rated_efficiency: float, gamma: float) -> "X":

@@ -8,8 +8,8 @@ from functools import cache
 from pathlib import Path
 
 import pvrig
-from pvtherm.deploy import short_names
 from pvtherm.deploy.bytecode import compiled
+from pvtherm.deploy.linking import link
 
 PACKAGE = Path(pvrig.__file__).parent
 _FORMAT = b"pvtherm image 1\n"
@@ -21,18 +21,21 @@ _HOST_ONLY = ("thermal/presets.py", "thermal/origins.py")
 @cache
 def firmware() -> bytes:
     """The same for every rig, so that it runs with any rig file: a board loads what it uses."""
-    sources = sorted(set(PACKAGE.rglob("*.py")) - {PACKAGE / name for name in _HOST_ONLY})
-    scripts = sorted(Path(__file__).with_name("scripts").glob("*.py"))  # they call the firmware
-    new_names = short_names.choose(
-        {str(path): path.read_text("utf-8") for path in sources + scripts}
-    )
     files = {}
-    for source in sources:
-        path = source.relative_to(PACKAGE.parent).with_suffix("").as_posix()
-        # Tracebacks show the module's name, which the board holds anyway.
-        mpy = compiled(source, path.removesuffix("/__init__").replace("/", "."))
-        files[f"{path}.mpy"] = short_names.applied(mpy, new_names[str(source)])
+    for module, text in linked_sources().items():
+        path = module.replace(".", "/")
+        path += "/__init__.mpy" if (PACKAGE.parent / path).is_dir() else ".mpy"
+        files[path] = compiled(text, module)  # a name that the board holds anyway
     return pack(files)
+
+
+def linked_sources() -> dict[str, str]:
+    sources = {}
+    for path in sorted(set(PACKAGE.rglob("*.py")) - {PACKAGE / name for name in _HOST_ONLY}):
+        parts = path.relative_to(PACKAGE.parent).with_suffix("").parts
+        sources[".".join(parts).removesuffix(".__init__")] = path.read_text("utf-8")
+    scripts = Path(__file__).with_name("scripts").glob("*.py")
+    return link(sources, callers=[path.read_text("utf-8") for path in scripts])
 
 
 def pack(files: Mapping[str, bytes]) -> bytes:

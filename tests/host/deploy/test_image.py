@@ -5,8 +5,10 @@ import subprocess
 
 import pytest
 
-from pvtherm.deploy import bundle, image, short_names
+import pvrig
+from pvtherm.deploy import bundle, image
 from support import ROOT, program
+from support.micropython import STANDINS
 
 
 @pytest.fixture
@@ -25,31 +27,41 @@ def output(flash, code):
 
 def test_modules_come_from_the_image_whatever_an_older_release_left(flash):
     (flash / "pvrig").mkdir()
-    (flash / "pvrig" / "record.py").write_text("WIRE_VERSION = 'old'")
-    code = "main.mount_image(); from pvrig import app, record; print(record.WIRE_VERSION)"
-    assert output(flash, code) == "1\n"
+    (flash / "pvrig" / "__init__.py").write_text("VERSION = 'old'")
+    code = "main.mount_image(); import pvrig.app; print(pvrig.VERSION)"
+    assert output(flash, code) == pvrig.VERSION + "\n"
 
 
-def test_a_traceback_has_the_file_and_the_line(flash):
+def test_a_crash_is_told_with_the_source_s_module_and_line(flash):
     source = (image.PACKAGE / "record.py").read_text().splitlines()
     line = 1 + next(n for n, text in enumerate(source) if "return QUANTITIES[" in text)
-    code = "main.mount_image(); from pvrig import record; record.describe('x')"
-    assert f'File "pvrig.record", line {line}, in describe' in output(flash, code)
+    code = """
+import sys
+sys.path.append(%r)
+main.mount_image()
+from pvrig import describe
+from pvrig.boards.crash import traceback
+try:
+    describe("x")
+except KeyError as error:
+    print(traceback(error))
+"""
+    said = output(flash, code % str(STANDINS))
+    assert f'File "pvrig.record", line {line}, in describe KeyError: x' in said
 
 
 def test_what_is_loaded_on_demand_is_forgotten_and_can_be_loaded_again(flash):
     code = """
 import sys
 main.mount_image()
-import pvrig.thermal.elementwise
-from pvrig.on_demand import OnDemand
+import pvrig.thermal
 for _ in range(2):
-    with OnDemand():
+    with pvrig.OnDemand():
         from pvrig.thermal.catalogue import MODELS
-    kept = [name for name in sys.modules if name.startswith("pvrig.thermal.")]
+    kept = [name for name in sys.modules if name.startswith("pvrig.thermal")]
     print(MODELS["ross"].formula(1000, 20, 0.03), kept, hasattr(pvrig.thermal, "catalogue"))
 """
-    assert output(flash, code) == 2 * "50.0 ['pvrig.thermal.elementwise'] False\n"
+    assert output(flash, code) == 2 * "50.0 ['pvrig.thermal'] False\n"
 
 
 @pytest.mark.parametrize(
@@ -64,18 +76,3 @@ def test_an_image_that_is_not_whole_is_not_run(flash, spoil, reason):
     (flash / bundle.IMAGE).write_bytes(spoil(image.firmware()))
     said = output(flash, "main.run()")
     assert reason in said and "deploy again" in said
-
-
-def test_only_names_that_no_other_module_knows_are_shortened():
-    one = """
-import os
-_LIMIT = 1
-shown = None
-class One:
-    def run(self, private, keyword, sep, shown):
-        self._own, self._shared, self.public = private + _LIMIT, os.sep + sep, keyword
-        getattr(self, "_named"), self._named.x
-        self._named = self._foreign
-"""
-    chosen = short_names.choose({"one": one, "two": "one.run(keyword=one._shared); self = 1"})
-    assert (set(chosen["one"]), chosen["two"]) == ({"_LIMIT", "_own", "private"}, {})

@@ -1,0 +1,72 @@
+import ast
+import builtins
+import symtable
+
+import pytest
+
+from pvtherm.deploy import image
+from pvtherm.deploy.linking import link
+
+START = "from pvrig.part.two import twice\nfrom pvrig.part import one\n"
+
+
+def linked(one, two="def twice(): pass", callers=()):
+    sources = {"pvrig": "", "pvrig.part": "", "pvrig.boards": "", "pvrig.boards.start": START}
+    two = "from pvrig.part.one import LIMIT\n" + two
+    return link(sources | {"pvrig.part.one": one, "pvrig.part.two": two}, callers)
+
+
+def test_what_is_always_loaded_becomes_one_module_with_its_numbers_folded():
+    result = linked("_A, _B = 2, -3\nLIMIT = _A * _B", "\n\ndef twice():\n    return LIMIT**2")
+    names = {}
+    exec(result["pvrig.part"], {}, names)
+    assert list(names) == ["twice"] and names["twice"]() == 36
+    assert result["pvrig.boards.start"].startswith("from pvrig.part import twice\n")
+    assert "pvrig.part.two" not in result
+
+
+def test_a_name_that_others_may_use_is_not_shortened():
+    one = """
+LIMIT = 1
+class Base:
+    def set(self, hidden, keyword):
+        self._inherited = hidden + keyword
+class One(Base):
+    def run(self, scripted):
+        self._own = self._peeked = self._inherited = self.public = scripted
+        return lambda inner: self._own + inner + scripted
+"""
+    text = linked(one, callers=["x.set(keyword=x._peeked, scripted=1)"])["pvrig.part"]
+    kept = "keyword scripted _inherited _peeked public"
+    assert [n for n in f"hidden _own inner {kept}".split() if n in text] == kept.split()
+    exec(text, names := {})
+    assert names["One"]().run(scripted=3)(1) == 7
+
+
+@pytest.mark.parametrize("clash", ["def twice(): pass", "def open(): pass", "from x import twice"])
+def test_a_name_with_two_meanings_in_one_package_is_refused(clash):
+    with pytest.raises(ValueError, match="has another meaning in pvrig.part"):
+        linked("LIMIT = 1\n" + clash)
+
+
+def unbound(text, module):
+    """The globals that it reads and never sets, leaving out annotations."""
+    tables = [symtable.symtable("from __future__ import annotations\n" + text, module, "exec")]
+    for table in tables:
+        tables += table.get_children()
+    read = {s.get_name() for t in tables for s in t.get_symbols() if s.is_global()}
+    return read - bound(tables[0]) - set(dir(builtins))
+
+
+def bound(table):
+    return {s.get_name() for s in table.get_symbols() if s.is_assigned() or s.is_imported()}
+
+
+def test_every_name_in_the_linked_firmware_can_be_found():
+    sources = image.linked_sources()
+    names = {m: bound(symtable.symtable(text, m, "exec")) for m, text in sources.items()}
+    for module, text in sources.items():
+        assert not unbound(text, module) or "asm_pio" in text, module  # PIO has its own words
+        for node in ast.walk(ast.parse(text)):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("pvrig"):
+                assert {name.name for name in node.names} <= names[node.module], module
