@@ -55,6 +55,9 @@ class Network(Protocol):
         """The broker has gone quiet: make the next `join` start afresh."""
 
     async def open(self, host: str, port: int, tls: SSLContext | None) -> Streams: ...
+    def established(self) -> None:
+        """The broker has answered on what `open` gave, so any handshake is over."""
+
     async def close(self, streams: Streams) -> None: ...
     async def time_ms(self, server: str) -> int | None:
         """Unix time by NTP, or None while there is no network."""

@@ -6,10 +6,7 @@ from pathlib import Path
 
 from support import ROOT, micropython
 from support.certificates import make_certificates
-from support.tight_heap import TightHeap
-
-SPARE = 50_000  # bytes: more than the budget's 35,000, since objects here are twice the size
-
+from support.tight_heap import SPARE, TightHeap
 
 if __name__ == "__main__":
     days = float(sys.argv[1]) if sys.argv[1:] else 30

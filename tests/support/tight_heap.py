@@ -9,6 +9,7 @@ from pvtherm.deploy import bundle
 from support import program
 from support.micropython import STANDINS
 
+SPARE = 44_000  # bytes: the budget's 35,000 on a board, which needs 0.8 of what this port does
 _AMPLE = 1_000_000
 
 
@@ -22,7 +23,8 @@ class TightHeap:
         content = rig.read(rig_file) | network | {"mqtt": mqtt | {"home_assistant": True}}
         self._files = bundle.build(rig.Rig.checked(content | {"board": "pico_w"}))
         self._library, self._size = library, _AMPLE
-        self._size -= int(self.run(hours=0.2)["least_free"]) - spare
+        for _ in range(2):  # the collector's own table shrinks with the heap
+            self._size -= int(self.run(hours=0.2)["least_free"]) - spare
 
     def run(self, hours, guarded=True):
         """Until the firmware first restarts, if it does."""

@@ -137,10 +137,6 @@ def wire(config):
     world.buses = SimulatedBuses(config, GeneratedWeather(1, START), time, 0)
 
 
-async def never_collect(app):
-    pass
-
-
 def run():
     with open("rig.json") as file:
         wire(json.load(file))
@@ -150,7 +146,6 @@ def run():
     if sys.argv[3:]:
         rp2.TLS_BLOCKS = ()
         gc.threshold(-1)
-        start._collect_early = never_collect
     try:
         start.main()
     except (machine.HardReset, SystemExit):

@@ -32,19 +32,26 @@ def largest_block(limit: int | None = None) -> int:
 
 
 class Reserve:
-    """Holds pieces of these sizes in bytes, so that no small object can come to split them."""
+    """Holds pieces of these sizes in bytes for TLS, so that no small object can split them."""
 
     def __init__(self, sizes: tuple[int, ...]) -> None:
         self._sizes = sizes
         self._blocks: list[list[None]] = []
+        self._collect_every = gc.threshold()  # bytes, as main.py has set it
+        self.hold()
 
     def hold(self) -> None:
         """Where a margin has been lost, it holds as much as there is."""
         self.release()
         self._blocks = [_take(size) or _take(largest_block(size)) for size in self._sizes]
+        self.collect_early()
 
     def release(self) -> None:
-        for block in self._blocks:
-            block.clear()
-        self._blocks = []
+        """For a handshake, which collecting early would slow badly."""
+        while self._blocks:
+            self._blocks.pop().clear()
         gc.collect()
+        gc.threshold(-1)
+
+    def collect_early(self) -> None:
+        gc.threshold(self._collect_every)

@@ -1,7 +1,6 @@
 """Starts the logger on a board, and restarts it whatever goes wrong."""
 
 import asyncio
-import gc
 import json
 import os
 import time
@@ -23,7 +22,6 @@ _REPL_S = 900  # after Ctrl-C, until the watchdog takes a forgotten board back t
 _RESTART_S = 5
 _OFFLINE_S, _STILL_OFFLINE_S = 6 * 3600, 24 * 3600  # until the first hard reset, and the next
 _LOOK_S = 10
-_COLLECT_S = 2
 
 app: App | None = None
 watchdog: Watchdog | None = None
@@ -98,19 +96,6 @@ def _describe(error: Exception) -> str:
         return "MemoryError"
 
 
-async def _collect_early(app: App) -> None:
-    """main.py has the collector run after every few kB, which would slow a TLS handshake badly.
-
-    So while there is no connection, it runs by the clock.
-    """
-    every_bytes = gc.threshold()
-    while True:
-        gc.threshold(every_bytes if app.uplink.connected else -1)
-        if not app.uplink.connected:
-            gc.collect()
-        await asyncio.sleep(_COLLECT_S)
-
-
 async def _run(board: Board, app: App) -> None:
     async def supervise() -> None:
         assert watchdog
@@ -126,7 +111,7 @@ async def _run(board: Board, app: App) -> None:
         left = _STILL_OFFLINE_S if board.reset_cause == "offline" else _OFFLINE_S
         while left > 0 or not app.clock.is_set():
             await asyncio.sleep(_LOOK_S)
-            if board.network.has_lost_its_room() and app.clock.is_set():
+            if app.uplink.has_lost_its_room() and app.clock.is_set():
                 app.recorder.stop("memory")
             left = _OFFLINE_S if app.uplink.connected else left - _LOOK_S
         app.recorder.stop("offline")
@@ -134,7 +119,6 @@ async def _run(board: Board, app: App) -> None:
     tasks = [
         app.run(),
         supervise(),
-        _collect_early(app),
         indicate(app.recorder, app.uplink, board.led),
     ]
     if app.settings.config["mqtt"]["host"]:

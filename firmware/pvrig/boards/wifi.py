@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 
 _JOIN_POLLS, _JOIN_POLL_S = 80, 0.25
 _POWER_CUT_EVERY_MS = 300_000  # at most: a Pico's radio blocks every task as it starts
-_MOST_REFUSALS = 10  # in a row, which is about five minutes
 _MULTICAST_DNS = ("224.0.0.251", 5353)
 _DNS_PORT, _NTP_PORT = 53, 123
 
@@ -34,9 +33,7 @@ class Wifi:
         self._suspect = True  # a soft reset leaves it joined, perhaps with other settings
         self._power_cut_due_ms = 0
         self._addresses: dict[str, str] = {}
-        self._has_opened, self._refusals = False, 0
         self._room_for_tls = Reserve(port.TLS_BLOCKS if config["mqtt"]["tls"] else ())
-        self._room_for_tls.hold()
 
     def suspect(self) -> None:
         """A Pico W can say that it is connected long after the access point has gone."""
@@ -72,18 +69,15 @@ class Wifi:
         except OSError as error:
             if error.args[:1] != (errno.ENOMEM,):
                 raise
-            self._refusals += 1
             largest = self._port.largest_free_block()
-            raise OSError(f"too little memory: the largest free block is {largest} bytes")
+            raise MemoryError(f"too little memory: the largest free block is {largest} bytes")
         finally:
             if not streams:
                 self._room_for_tls.hold()
-        self._has_opened, self._refusals = True, 0
         return streams
 
-    def has_lost_its_room(self) -> bool:
-        """TLS fitted the heap earlier in this boot, and now does not, so a restart will mend it."""
-        return self._has_opened and self._refusals >= _MOST_REFUSALS
+    def established(self) -> None:
+        self._room_for_tls.collect_early()
 
     async def close(self, streams: "Streams") -> None:
         try:

@@ -27,6 +27,7 @@ _MAX_BACKOFF_S = 60
 _STATUS_S = 60
 _BUSY_STATUS_S = 5  # during a backlog, so that the collector can ask for what it has missed
 _COMMANDS_A_SECOND = 5
+_MOST_MEMORY_ERRORS = 6  # in a row, which is about a minute
 # MicroPython raises ValueError for a certificate that does not verify.
 _LINK_ERRORS = (OSError, ValueError, MemoryError, MqttError, asyncio.TimeoutError)
 
@@ -57,6 +58,7 @@ class Uplink:
         self._seconds = 0
         self._commands_left = _COMMANDS_A_SECOND
         self._backoff = 1
+        self._has_served, self._memory_errors = False, 0
         self._tls = None
         if self._settings["tls"]:
             with OnDemand():
@@ -77,6 +79,10 @@ class Uplink:
         self._stopping = True
         self.wake()
 
+    def has_lost_its_room(self) -> bool:
+        """A session fitted the heap earlier in this boot and now does not: a restart mends it."""
+        return self._has_served and self._memory_errors >= _MOST_MEMORY_ERRORS
+
     async def run(self) -> None:
         if not self._settings["host"]:
             return
@@ -89,6 +95,7 @@ class Uplink:
                 except _LINK_ERRORS as error:
                     if isinstance(error, asyncio.TimeoutError) or self._backoff == _MAX_BACKOFF_S:
                         self._board.network.suspect()
+                    self._memory_errors += isinstance(error, MemoryError)
                     problem = str(error).strip() or "no answer in time"
                     if problem != reported or self._backoff == 1:
                         reported = problem
@@ -140,6 +147,7 @@ class Uplink:
                 settings["password"],
             )
             await self._in_time(client.flush())
+            board.network.established()
             client.subscribe(self._topic + "command")
             if settings["home_assistant"]:
                 with OnDemand():
@@ -191,6 +199,7 @@ class Uplink:
                 client.ping()
             if await self._in_time(client.flush()):
                 answered_at, self._backoff = self._seconds, 1
+                self._has_served, self._memory_errors = True, 0
             if sending:
                 self._outbox.acknowledge()
             else:

@@ -31,6 +31,9 @@ class HostNetwork:
             host, port, ssl=tls, server_hostname=host if tls else None
         )
 
+    def established(self) -> None:
+        pass
+
     async def close(self, streams: "Streams") -> None:
         streams[1].close()
         await streams[1].wait_closed()

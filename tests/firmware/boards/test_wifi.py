@@ -1,5 +1,4 @@
 import asyncio
-from contextlib import suppress
 
 import pytest
 
@@ -144,20 +143,15 @@ def test_a_name_is_sought_of_every_server_known_and_its_last_address_stands(hard
     assert asked[0] == ["127.0.0.4", "127.0.0.3", "127.0.0.2"] and opened == 2 * ["127.0.0.9"]
 
 
-@pytest.mark.parametrize("has_opened", [True, False])
-def test_only_room_that_was_once_there_counts_as_lost(hardware, monkeypatch, has_opened):
-    outcomes = [("reader", "writer")] * has_opened
+@pytest.mark.parametrize(("was_online", "end"), [(True, "soft reset"), (False, "repl")])
+def test_a_rig_restarts_if_its_heap_has_lost_the_room_that_it_had(
+    hardware, monkeypatch, was_online, end
+):
+    def run_short():
+        monkeypatch.setattr("pvrig.link.client.Client.publish", lambda *_, **__: bytes(2**60))
 
-    async def open_connection(*_, **__):
-        if not outcomes:
-            raise OSError(12)
-        return outcomes.pop()
-
-    monkeypatch.setattr(asyncio, "open_connection", open_connection)
     hardware.wire(wifi=LAB)
-    network = hardware.load().board.network
-    for _ in range(10 + has_opened):
-        assert not network.has_lost_its_room()
-        with suppress(OSError):
-            hardware.run(network.open("127.0.0.1", 8883, None))
-    assert network.has_lost_its_room() == has_opened
+    hardware.load().app.timekeeper.set(hardware.ms, "host")
+    hardware.serve(monkeypatch)
+    hardware.loop.call_later(100 * was_online, run_short)
+    assert hardware.boot(400) == end
