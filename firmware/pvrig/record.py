@@ -1,4 +1,12 @@
-"""The fields and flags of a record: the one definition, for board and host."""
+"""The fields and flags of a record: the one definition, for board and host.
+
+The weather and the first module stand at a record's top level. Each further module has a part of
+its own under "modules", with the same names.
+"""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pvrig.interfaces import Json
 
 WIRE_VERSION = 1
 
@@ -73,3 +81,16 @@ def describe(field: str) -> tuple[int, str, int, int]:
 
 def rounded(field: str, value: float | None) -> float | None:
     return None if value is None else round(value, describe(field)[0])
+
+
+def part_of(record: "Json", module: str) -> "Json":
+    """The first module's name is empty."""
+    part: Json = record["modules"][module] if module else record
+    return part
+
+
+def all_flags(record: "Json") -> list[str]:
+    """A further module's are written "NAME/flag"."""
+    parts = record.get("modules", {}).items()
+    flags: list[str] = record["flags"]
+    return flags + [name + "/" + flag for name, part in parts for flag in part["flags"]]

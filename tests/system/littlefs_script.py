@@ -1,6 +1,6 @@
 """On MicroPython: the journal on real littlefs, shaped as a Pico W's. Prints JSON.
 
-littlefs_script.py cuts | fill FIRMWARE_FOLDER QUOTA_KIB DAYS
+littlefs_script.py cuts | fill FIRMWARE_FOLDER QUOTA_KIB DAYS WRITE_EVERY
 """
 
 import json
@@ -19,11 +19,14 @@ FIELDS = FIELDS.split() + ["temp_module", "temp_predicted"]
 
 
 def entry(n):
-    """As large as the reference rig's records are, in sun."""
-    record = dict.fromkeys(FIELDS, 40 + n % 2000 / 100)
-    record.update({"poa_global": 900 + n % 100, "relative_humidity": 50, "flags": []})
-    record.update({"time": 1797552000 + 60 * n, "interval": 60, "model": "transient"})
+    """Its values change more than those of the reference rig do, on average."""
+    record = {field: 40 + n * n * (i + 3) % 7 / 10 for i, field in enumerate(FIELDS)}
+    record.update({"time": 1797552000 + 60 * n, "interval": 60, "model": "transient", "flags": []})
     return record
+
+
+def is_right(record):
+    return all(abs(record[f] - entry(record["seq"])[f]) < 0.001 for f in ["time"] + FIELDS)
 
 
 def cuts():
@@ -35,7 +38,7 @@ def cuts():
         outbox = Outbox(journal, ChangeLog("/flash", journal, {}), "/flash")
         assert log in (None, journal.log) and journal.last - finished in (0, 1)
         start = max(journal.first, finished - 40) if cut % 50 else journal.first
-        found = [r["seq"] for r in journal.records(start) if r["time"] == entry(r["seq"])["time"]]
+        found = [r["seq"] for r in journal.records(start) if is_right(r)]
         lost += len(set(range(start, finished + 1)) - set(found))
         flash.fuse = random.randrange(200)
         while flash.fuse >= 0:
@@ -47,17 +50,14 @@ def cuts():
     return {"cuts": cut, "finished": finished, "lost": lost, "first": journal.first}
 
 
-def fill(firmware, quota_kib, days):
+def fill(firmware, quota_kib, days, write_every):
     flash = Flash(212)
     mount(flash, fresh=True)
     copy(firmware, "/flash")
     os.mkdir("/flash/data")
-    journal = Journal("/flash/data", 1024 * int(quota_kib), FIELDS)
-    outbox, least_held, least_free = (
-        Outbox(journal, ChangeLog("/flash/data", journal, {}), "/flash/data"),
-        10**9,
-        212,
-    )
+    journal = Journal("/flash/data", 1024 * int(quota_kib), FIELDS, int(write_every))
+    outbox = Outbox(journal, ChangeLog("/flash/data", journal, {}), "/flash/data")
+    least_held, least_free = 10**9, 212
     count, flash.erases = 1440 * int(days), 0
     for n in range(1, count + 1):
         journal.append(entry(n))

@@ -28,16 +28,14 @@ def test_a_thousand_power_cuts_lose_no_finished_record(bytecode):
     assert result["first"] > 1  # so cuts also met the starting and deleting of files
 
 
-def test_a_pico_w_holds_ten_days_beside_the_firmware_at_about_one_erase_a_record(
-    bytecode, firmware
-):
-    result = on_littlefs(bytecode, "fill", firmware, BOARDS["pico_w"].quota_kib, 15)
-    print(result)
-    assert 10 <= result["days_held"] < 15 and result["erases_a_record"] < 1.2
-    assert result["least_free_kib"] >= 64 and result["refused"] == 0
+def test_a_pico_w_holds_three_weeks_beside_two_images(bytecode, firmware):
+    (firmware / "second image").write_bytes((firmware / bundle.IMAGE).read_bytes())
+    result = on_littlefs(bytecode, "fill", firmware, BOARDS["pico_w"].quota_kib, 30, 600)
+    assert 21 <= result["days_held"] < 30
+    assert result["least_free_kib"] >= 32 and result["refused"] == 0
 
 
-def test_a_full_disk_makes_room_unaided(bytecode, firmware):
+def test_a_full_disk_makes_room_unaided_at_about_one_erase_a_record(bytecode, firmware):
     (firmware / "someone's file").write_bytes(bytes(660_000))
-    result = on_littlefs(bytecode, "fill", firmware, BOARDS["pico_w"].quota_kib, 5)
-    assert result["days_held"] < 5 and result["refused"] == 0
+    result = on_littlefs(bytecode, "fill", firmware, BOARDS["pico_w"].quota_kib, 5, 60)
+    assert result["days_held"] < 5 and result["refused"] == 0 and result["erases_a_record"] < 1.2

@@ -1,4 +1,7 @@
-"""Checksummed frames: length (varint), body, and the low three bytes of the body's CRC-32."""
+"""Checksummed frames: a length, the body, and the low three bytes of the body's CRC-32.
+
+The length has seven bits to a byte, low bits first. A set top bit means that a second follows.
+"""
 
 from binascii import crc32
 
@@ -8,30 +11,8 @@ if TYPE_CHECKING:
     from typing import BinaryIO
 
 _CRC_BYTES = 3
+FRAMING = 1 + _CRC_BYTES  # bytes, round a short body
 _MAX_BODY = 4096  # bounds what a corrupt length can make a reader allocate
-
-
-def pack(numbers: list[int]) -> bytes:
-    """Non-negative integers at 7 bits a byte, low bits first; a set top bit means more follow."""
-    data = bytearray()
-    for number in numbers:
-        while number > 0x7F:
-            data.append(number & 0x7F | 0x80)
-            number >>= 7
-        data.append(number)
-    return bytes(data)
-
-
-def unpack(data: bytes) -> list[int]:
-    numbers = []
-    number = shift = 0
-    for byte in data:
-        number |= (byte & 0x7F) << shift
-        shift += 7
-        if byte < 0x80:
-            numbers.append(number)
-            number = shift = 0
-    return numbers
 
 
 def _checksum(body: bytes) -> bytes:
@@ -39,11 +20,13 @@ def _checksum(body: bytes) -> bytes:
 
 
 def frame(body: bytes) -> bytes:
-    return pack([len(body)]) + body + _checksum(body)
+    size = len(body)
+    length = (size,) if size < 0x80 else (size & 0x7F | 0x80, size >> 7)
+    return bytes(length) + body + _checksum(body)
 
 
-def scan(file: "BinaryIO", offset: int) -> "Iterator[tuple[bytes, int]]":
-    """Yield each intact body with the offset after its frame, stepping over any damage."""
+def scan(file: "BinaryIO", offset: int) -> "Iterator[tuple[bytes, int, int]]":
+    """Yield each intact body with where its frame starts and ends, stepping over any damage."""
     while True:
         file.seek(offset)
         head = file.read(2)
@@ -55,7 +38,7 @@ def scan(file: "BinaryIO", offset: int) -> "Iterator[tuple[bytes, int]]":
             file.seek(offset + width)
             body = file.read(length)
             if file.read(_CRC_BYTES) == _checksum(body):
-                offset += width + length + _CRC_BYTES
-                yield body, offset
+                start, offset = offset, offset + width + length + _CRC_BYTES
+                yield body, start, offset
                 continue
         offset += 1

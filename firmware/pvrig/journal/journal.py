@@ -5,7 +5,8 @@ import os
 from binascii import hexlify
 
 from pvrig.journal import flash
-from pvrig.journal.segment import FRAMING, SUFFIX, VERSION, Segment
+from pvrig.journal.frames import FRAMING
+from pvrig.journal.segment import SUFFIX, VERSION, Segment
 from pvrig.on_demand import OnDemand
 from pvrig.record import describe
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 _BLOCK = 4096
 _SEGMENT_BYTES = 4 * _BLOCK - 64  # littlefs keeps a few pointers in each block
+_HEADER_BYTES = 190  # about, besides the fields' names
 _MAX_UNSAVED = 16
 _IN_MEMORY = 4  # records read at a time
 _FULL = getattr(errno, "ENOSPC", 28)
@@ -26,12 +28,25 @@ def _random_id() -> str:
     return hexlify(os.urandom(4)).decode()
 
 
+def _layout(fields: list[str]) -> "Json":
+    """As text, which takes little heap. Neighbours of one unit tend to change together."""
+    kinds = [describe(key.rpartition("/")[2])[:2] for key in fields]
+    return {
+        "fields": " ".join(fields),
+        "decimals": "".join(str(kind[0]) for kind in kinds),
+        "follows": "".join(
+            "1" if i and kinds[i - 1] == kind else "0" for i, kind in enumerate(kinds)
+        ),
+    }
+
+
 class Journal:
     """Holds `seq` from `first` to `last`; it is empty while `last` is below `first`.
 
-    A record has "time", or "uptime" while the clock is unset. Records are written once they
-    cover `write_every` seconds, and cannot be read before. Those that the flash refuses wait in
-    `unsaved`, numbered in a log of their own, since a reboot would forget their numbers.
+    A further module's `fields` are written "NAME/field". A record has "time", or "uptime" while
+    the clock is unset. Records are written once they cover `write_every` seconds, and cannot be
+    read before. Those that the flash refuses wait in `unsaved`, numbered in a log of their own,
+    since a reboot would forget their numbers.
     """
 
     def __init__(self, storage: str, quota: int, fields: list[str], write_every: int = 0) -> None:
@@ -44,12 +59,12 @@ class Journal:
         self._directory = storage + "/journal"
         self._quota = quota
         self._write_every = write_every
-        self._fields = [[field, describe(field)[0]] for field in fields]
+        self._layout = _layout(fields)
         self._undated: list[int] = []
         self._pending: list[bytes] = []
         self._writing: Segment | None = None
         self._reading: Segment | None = None
-        self._record_bytes: int | None = None
+        self._appended = self._appended_bytes = 0
         self._usable = True
         try:
             if "journal" not in os.listdir(storage):
@@ -62,21 +77,24 @@ class Journal:
 
     def append(self, record: "Json") -> None:
         undated = "uptime" in record
+        models = {name: part["model"] for name, part in record.get("modules", {}).items()}
+        models[""] = record["model"]
         header = {
             "v": VERSION,
             "log": self.log,
-            "fields": self._fields,
             "interval": record["interval"],
-            "model": record["model"],
+            "models": models,
             "boot": self.boot if undated else None,
         }
+        header.update(self._layout)
         segment = self._writing
         if not segment or not segment.takes(header, self._pending, _SEGMENT_BYTES):
             self.flush()
             header["time"] = record["uptime" if undated else "time"]
             segment = self._writing = Segment(self._path(self.last + 1), self.last + 1, header)
         self._pending.append(segment.encode(self.next_seq(), record))
-        self._record_bytes = len(self._pending[-1]) + FRAMING
+        self._appended += 1
+        self._appended_bytes += len(self._pending[-1]) + FRAMING
         if len(self._pending) * record["interval"] >= self._write_every:
             self.flush()
 
@@ -88,9 +106,8 @@ class Journal:
             self.last += len(bodies)
             return
         self._writing = None
-        for body in bodies:
+        for record in segment.unwritten(bodies):
             self.failures += 1
-            record = segment.decode(body, None if segment.is_undated() else 0)
             record["log"], record["seq"] = self.boot, self.failures
             self.unsaved = self.unsaved[1 - _MAX_UNSAVED :] + [record]
 
@@ -98,8 +115,12 @@ class Journal:
         return self.last + len(self._pending) + 1
 
     def capacity(self) -> int | None:
-        """About how many records like the last it can hold."""
-        return self._record_bytes and (self._quota - _SEGMENT_BYTES) // self._record_bytes
+        """About how many records like this boot's it can hold."""
+        if not self._appended:
+            return None
+        in_a_segment = _SEGMENT_BYTES - 2 * (len(self._layout["fields"]) + _HEADER_BYTES)
+        room = (self._quota // _SEGMENT_BYTES - 1) * in_a_segment
+        return room * self._appended // self._appended_bytes
 
     def forget_unsaved(self, up_to: int) -> None:
         self.unsaved = [record for record in self.unsaved if record["seq"] > up_to]

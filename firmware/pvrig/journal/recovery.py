@@ -2,8 +2,8 @@
 
 import os
 
-from pvrig.journal import frames
-from pvrig.journal.segment import MIN_FRAME, SUFFIX, Segment
+from pvrig.journal.frames import FRAMING
+from pvrig.journal.segment import SUFFIX, Segment
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,10 +28,11 @@ def recover(
         return starts[:-1], log, starts[-1] - 1, None
     place = end = 0
     with open(newest.path, "rb") as file:
-        for body, end in frames.scan(file, 0):  # noqa: B007
-            place = frames.unpack(body[:3])[0]
+        for entry, end in newest.entries(file, place=newest.size):  # noqa: B007
+            place = entry[0]
     last, damaged = newest.first + place - 1, newest.size - end
     if damaged or not place:
         # What stood there may have been published: skip every number that it could have had.
-        return starts, log, last + damaged // MIN_FRAME + 1, None
+        least_frame = FRAMING + 1 + len(newest.header.get("decimals", "")) // 2
+        return starts, log, last + damaged // least_frame + 1, None
     return starts, log, last, newest

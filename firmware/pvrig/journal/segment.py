@@ -1,82 +1,71 @@
-"""One file of the journal: a header, written twice, then one frame per record.
+"""One file of the journal: a header, written twice, and then a frame for each record.
 
-A header's body is a zero byte and JSON. A record's body is varints: its place in the file
-from 1, its time less the header's, a value per field (0 for null), then a field number
-and a reason number per flag.
+A header's body is a zero byte and JSON. `differences` has the form of a record's.
 """
 
 import json
 import os
-from collections import OrderedDict
 
-from pvrig.journal import flash, frames
-from pvrig.record import ALERTS, REASONS
+from pvrig.journal import differences, flash, frames
+from pvrig.journal.entries import to_entry, to_record
+from pvrig.on_demand import OnDemand
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
+    from typing import Any, BinaryIO
+
     from pvrig.interfaces import Json
+    from pvrig.journal.differences import Entry
 
-VERSION = 1
+VERSION = 2
 SUFFIX = ".log"
-MIN_FRAME, FRAMING = 6, 4  # bytes
-_ALERT = 64  # the first alert's reason number
-
-
-def _unsigned(number: int) -> int:
-    return 2 * number if number >= 0 else -2 * number - 1
-
-
-def _signed(number: int) -> int:
-    return -(number + 1) // 2 if number & 1 else number // 2
-
-
-def _reason(number: int) -> str:
-    return REASONS[number] if number < _ALERT else ALERTS[number - _ALERT]
+# Damage costs the records up to the next key record, so one comes at least this often.
+_KEY_EVERY_S, _KEY_EVERY = 3600, 60
+_MOST_BYTES_A_FIELD = 8
 
 
 class Segment:
-    """`header` is None when the file has no readable one. `first` is its first `seq`."""
+    """`header` is empty when the file has no readable one. `first` is its first `seq`."""
 
     def __init__(self, path: str, first: int, header: "Json | None" = None) -> None:
         self.path = path
         self.first = first
         self.header = header or self._read_header()
         self.size = 0 if header else os.stat(path)[6]
-        self._resume = (first, 0)  # a seq and its offset, so that reading on needs no rescan
+        self._format: Any = differences
+        if self.header.get("v") == 1:
+            with OnDemand():
+                from pvrig.journal import version_1
 
-    def _read_header(self) -> "Json | None":
+            self._format, self.header = version_1, version_1.renewed(self.header)
+        self._last_encoded: Entry | None = None
+        self._last_written: Entry | None = None
+        self._last_read: tuple[Entry | None, int] = (None, 0)  # and where it ends
+
+    def _read_header(self) -> "Json":
         with open(self.path, "rb") as file:
-            for body, _ in frames.scan(file, 0):
-                header = json.loads(body[1:].decode()) if body[0] == 0 else None
-                return header if header and header["v"] == VERSION else None
-        return None
+            for body, _, _ in frames.scan(file, 0):
+                header: Json = {} if body[0] else json.loads(body[1:].decode())
+                return header if header.get("v") in (1, VERSION) else {}
+        return {}
 
     def is_undated(self) -> bool:
-        return bool(self.header and self.header["boot"])
+        return bool(self.header.get("boot"))
 
     def takes(self, header: "Json", pending: list[bytes], limit: int) -> bool:
         """Whether a record of this kind can follow the `pending` ones, even a large one."""
-        size = (
-            self.size + sum(len(body) + MIN_FRAME for body in pending) + 8 * len(header["fields"])
-        )
-        return size < limit and all((self.header or {}).get(key) == header[key] for key in header)
+        size = self.size + sum(len(body) + frames.FRAMING for body in pending)
+        has_room = size + _MOST_BYTES_A_FIELD * len(header["decimals"]) < limit
+        return has_room and all(self.header.get(key) == header[key] for key in header)
 
     def encode(self, seq: int, record: "Json") -> bytes:
-        assert self.header
-        names = [name for name, _ in self.header["fields"]]
-        time = record["uptime" if self.is_undated() else "time"]
-        numbers = [seq - self.first + 1, _unsigned(time - self.header["time"])]
-        for name, decimals in self.header["fields"]:
-            value = record[name]
-            numbers.append(0 if value is None else 1 + _unsigned(round(value * 10**decimals)))
-        for flag in record["flags"]:
-            parts = flag.split(":")
-            numbers.append(1 + names.index(parts[0]) if len(parts) == 2 else 0)
-            reason = parts[-1]
-            numbers.append(
-                _ALERT + ALERTS.index(reason) if reason in ALERTS else REASONS.index(reason)
-            )
-        return frames.pack(numbers)
+        """Records must come in order, and then be written in order."""
+        entry = to_entry(record, seq - self.first + 1, self.header)
+        run = max(1, min(_KEY_EVERY_S // record["interval"], _KEY_EVERY))
+        before = self._last_encoded if (seq - self.first) % run else None
+        self._last_encoded = entry
+        return differences.encoded(entry, before, self.header)
 
     def write(self, bodies: list[bytes]) -> None:
         if not self.size:
@@ -85,42 +74,51 @@ class Segment:
         with open(self.path, "ab" if self.size else "wb") as file:
             file.write(data)
         self.size += len(data)
+        self._last_written = self._last_encoded
+
+    def unwritten(self, bodies: list[bytes]) -> "Iterator[Json]":
+        """The records of those that `write` failed on."""
+        entry = self._last_written
+        for body in bodies:
+            entry = differences.decoded(body, entry, self.header)
+            assert entry
+            yield to_record(entry, self.first, self.header, None if self.is_undated() else 0)
 
     def read(self, first: int, last: int, limit: int) -> "list[Json]":
-        records: list[Json] = []
-        if not self.header:
-            return records
+        records = []
         offset = flash.load(self.path + ".time").get("offset") if self.is_undated() else 0
         with open(self.path, "rb") as file:
-            for body, end in frames.scan(file, self._resume[1] if self._resume[0] <= first else 0):
-                seq = self.first + frames.unpack(body[:3])[0] - 1
+            for entry, end in self.entries(file, first - self.first + 1):
+                seq = self.first + entry[0] - 1
                 if seq > last:
                     break
-                if body[0] and seq >= first:
-                    records.append(self.decode(body, offset))
-                    self._resume = (seq + 1, end)
+                self._last_read = entry, end
+                if seq >= first:
+                    records.append(to_record(entry, self.first, self.header, offset))
                     if len(records) == limit:
                         break
         return records
 
-    def decode(self, body: bytes, offset: int | None) -> "Json":
-        """`offset` is added to the stored time; None leaves the record undated."""
-        assert self.header
-        numbers = frames.unpack(body)
-        seq = self.first + numbers[0] - 1
-        header, fields = self.header, self.header["fields"]
-        time = header["time"] + _signed(numbers[1])
-        record: Json = OrderedDict((("log", header["log"]), ("seq", seq)))
-        record["time"] = None if offset is None else time + offset
-        record["interval"] = header["interval"]
-        if header["boot"]:
-            record["boot"], record["uptime"] = header["boot"], time
-        for i, (name, decimals) in enumerate(fields):
-            number = numbers[2 + i]
-            record[name] = _signed(number - 1) / 10**decimals if number else None
-        record["model"] = header["model"]
-        record["flags"] = [
-            (fields[numbers[i] - 1][0] + ":" if numbers[i] else "") + _reason(numbers[i + 1])
-            for i in range(2 + len(fields), len(numbers), 2)
-        ]
-        return record
+    def entries(self, file: "BinaryIO", place: int) -> "Iterator[tuple[Entry, int]]":
+        """Those that can be read, each with where it ends, from `place` or a little before."""
+        if not self.header:
+            return
+        entry, offset = self._last_read
+        if not (entry and 0 < place - entry[0] <= _KEY_EVERY):
+            entry, offset = None, self._last_key(file, place)
+        for body, start, end in frames.scan(file, offset):
+            before, offset = entry if start == offset else None, end
+            entry = self._format.decoded(body, before, self.header) if body[0] else None
+            if entry:
+                yield entry, end
+
+    def _last_key(self, file: "BinaryIO", place: int) -> int:
+        """Where the last key record up to that place starts."""
+        offset = 0
+        for body, start, _ in frames.scan(file, 0):
+            key_place = body[0] and self._format.key_place(body)
+            if key_place > place:
+                break
+            if key_place:
+                offset = start
+        return offset

@@ -49,7 +49,7 @@ _ANY_PIN: dict[str, dict[int, dict[str, Pins]]] = {"spi": {1: {}}, "i2c": {0: {}
 _STRAPPING = "sets the boot mode"
 
 BOARDS = {
-    "pico_w": _pico(480),
+    "pico_w": _pico(560),
     "pico_2_w": _pico(2048),
     "esp32": Board(
         "esp32",

@@ -52,10 +52,10 @@ def test_a_wiped_board_starts_another_log(tmp_path_factory):
 
 
 def test_the_oldest_records_make_room(tmp_path):
-    journal = filled(tmp_path, 8000, quota=64 * 1024)
+    journal = filled(tmp_path, 12_000, quota=64 * 1024)
     assert sum(file.stat().st_size for file in (tmp_path / "journal").iterdir()) <= 64 * 1024
-    assert 1 < journal.first < 5000
-    assert [r["seq"] for r in everything(journal)] == list(range(journal.first, 8001))
+    assert 1 < journal.first < 8000
+    assert [r["seq"] for r in everything(journal)] == list(range(journal.first, 12_001))
 
 
 def test_old_records_keep_their_fields_when_the_rig_changes(tmp_path):
@@ -67,18 +67,42 @@ def test_old_records_keep_their_fields_when_the_rig_changes(tmp_path):
     assert "temp_air" not in old and "poa_global" not in new
 
 
-def test_a_corrupt_byte_anywhere_costs_at_most_one_record(tmp_path):
-    whole = everything(filled(tmp_path, 12))
+@pytest.mark.parametrize(("interval", "count"), [(60, 125), (900, 10), (3600, 3)])
+def test_a_corrupt_byte_anywhere_costs_at_most_an_hour(tmp_path, interval, count):
+    journal = opened(tmp_path)
+    for n in range(count):
+        journal.append(entry(n, time=NOON + n * interval, interval=interval))
+    whole = everything(journal)
     (file,) = (tmp_path / "journal").iterdir()
     content = file.read_bytes()
-    for position in range(len(content)):
-        file.write_bytes(
-            content[:position] + bytes([content[position] ^ 0x55]) + content[position + 1 :]
-        )
+    for at in range(len(content)):
+        file.write_bytes(content[:at] + bytes([content[at] ^ 0x55]) + content[at + 1 :])
         journal = opened(tmp_path)
         found = everything(journal)
-        assert len(found) >= 11 and all(record in whole for record in found)
-        assert journal.last >= 12
+        assert (count - len(found)) * interval <= 3600 and journal.last >= count
+        assert found == [whole[record["seq"] - 1] for record in found]
+
+
+def test_any_record_can_be_read_first_and_in_any_order(tmp_path):
+    whole = everything(filled(tmp_path, 200))
+    journal = opened(tmp_path)
+    for seq in (200, 1, 62, 61, 60, 130, 59, 199):
+        assert list(journal.records(seq, seq + 1)) == whole[seq - 1 : seq + 1]
+
+
+def test_a_further_module_keeps_its_values_model_and_flags(tmp_path):
+    journal = opened(tmp_path, [*FIELDS, "b/temp_module_1"])
+    part = {"temp_module_1": 31.5, "model": "ross", "flags": ["temp_module_1:stuck"]}
+    journal.append(entry(1, modules={"b": part}, flags=["partial"]))
+    (record,) = everything(opened(tmp_path))
+    assert record == entry(1, modules={"b": part}, flags=["partial"], log=journal.log, seq=1)
+
+
+def test_a_reason_that_only_a_newer_firmware_knows_does_not_hide_its_record(tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("pvrig.journal.entries.REASONS", (*REASONS, "new"))
+        opened(tmp_path).append(entry(1, flags=["poa_global:new"]))
+    assert everything(opened(tmp_path))[0]["flags"] == ["poa_global:unknown"]
 
 
 @pytest.mark.parametrize("cut", [1, 5])
@@ -128,7 +152,7 @@ def test_short_intervals_are_written_in_groups_and_not_given_out_before(tmp_path
 
 
 def test_records_dropped_unsent_are_counted_over_reboots(tmp_path):
-    journal = filled(tmp_path, 8000, quota=64 * 1024)
+    journal = filled(tmp_path, 12_000, quota=64 * 1024)
     outbox = outbox_of(journal, tmp_path)
     assert next(outbox.take())["seq"] == journal.first
     outbox.acknowledge()
@@ -136,14 +160,15 @@ def test_records_dropped_unsent_are_counted_over_reboots(tmp_path):
 
 
 def test_a_corrupt_record_is_reported_as_missing(tmp_path):
-    filled(tmp_path, 5)
+    filled(tmp_path, 61)
     (file,) = (tmp_path / "journal").iterdir()
     content = bytearray(file.read_bytes())
-    content[-14] ^= 0xFF
+    content[-14] ^= 0xFF  # in the last before a key record
     file.write_bytes(content)
     outbox = outbox_of(opened(tmp_path), tmp_path)
-    assert [r["seq"] for r in outbox.take()] == [1, 2, 3, 5]
-    assert outbox.status()["missing"] == [[4, 4]]
+    list(outbox.take()), outbox.acknowledge()
+    assert [r["seq"] for r in outbox.take()][-2:] == [59, 61]
+    assert outbox.status()["missing"] == [[60, 60]]
 
 
 def test_what_the_flash_refuses_is_still_sent_under_numbers_that_cannot_recur(tmp_path):

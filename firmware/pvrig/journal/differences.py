@@ -1,0 +1,97 @@
+"""A record's body in a segment: mostly its differences from the record before, which are small.
+
+A body is whole numbers, each in half-bytes: three bits at a time, low bits first, and 8 where more
+follow. A signed number n is stored as 2n, or as -2n - 1 if it is negative. The numbers are:
+
+- for a key record, which needs no other: 2 x its place, and its time;
+  for any other: 1 + 2 x how much later it is than one interval after the last;
+- for each field: 0 for null, or 1 + its difference from what is expected. That is its last value,
+  or else 0. If the header says that it "follows", the change in the field before it is added;
+- its flags.
+"""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import TypeAlias
+
+    from pvrig.interfaces import Json
+
+    # A record's place in its file from 1, its time less the header's, its values and its flags.
+    Entry: TypeAlias = tuple[int, int, list[int | None], list[int]]
+
+_MORE = 8
+_NOT_A_KEY = 0x10  # in the first byte: the first number is odd
+
+
+def encoded(entry: "Entry", before: "Entry | None", header: "Json") -> bytes:
+    """With none `before`, as a key record."""
+    place, time, values, flags = entry
+    if before:
+        numbers = [1 + 2 * _unsigned(time - before[1] - header["interval"])]
+    else:
+        numbers = [2 * place, _unsigned(time)]
+    for i, value in enumerate(values):
+        expected = _expected(i, values, before, header)
+        numbers.append(0 if value is None else 1 + _unsigned(value - expected))
+    return _packed(numbers + flags)
+
+
+def decoded(body: bytes, before: "Entry | None", header: "Json") -> "Entry | None":
+    """None if it needs the record before, and that is lost."""
+    numbers, count = _unpacked(body), len(header["decimals"])
+    first = numbers.pop(0)
+    if not first & 1:
+        place, time, before = first // 2, signed(numbers.pop(0)), None
+    elif before:
+        place, time = before[0] + 1, before[1] + header["interval"] + signed(first // 2)
+    else:
+        return None
+    values: list[int | None] = []
+    for i, number in enumerate(numbers[:count]):
+        values.append(_expected(i, values, before, header) + signed(number - 1) if number else None)
+    return place, time, values, numbers[count:]
+
+
+def key_place(body: bytes) -> int:
+    """0 unless it is a key record."""
+    return 0 if body[0] & _NOT_A_KEY else _unpacked(body[:3])[0] // 2
+
+
+def signed(number: int) -> int:
+    return -(number + 1) // 2 if number & 1 else number // 2
+
+
+def _unsigned(number: int) -> int:
+    return 2 * number if number >= 0 else -2 * number - 1
+
+
+def _expected(i: int, values: "list[int | None]", before: "Entry | None", header: "Json") -> int:
+    last = before[2] if before else None
+    expected = (last and last[i]) or 0
+    if header["follows"][i] == "1":
+        expected += (values[i - 1] or 0) - ((last and last[i - 1]) or 0)
+    return expected
+
+
+def _packed(numbers: list[int]) -> bytes:
+    halves = bytearray()
+    for number in numbers:
+        while number >= _MORE:
+            halves.append(number % _MORE + _MORE)
+            number //= _MORE
+        halves.append(number)
+    halves.append(_MORE)  # to fill the last byte, if it needs it
+    return bytes(halves[i] << 4 | halves[i + 1] for i in range(0, len(halves) - 1, 2))
+
+
+def _unpacked(body: bytes) -> list[int]:
+    numbers = []
+    number = shift = 0
+    for i in range(2 * len(body)):
+        half = body[i // 2] & 0x0F if i & 1 else body[i // 2] >> 4
+        number |= half % _MORE << shift
+        shift += 3
+        if half < _MORE:
+            numbers.append(number)
+            number = shift = 0
+    return numbers

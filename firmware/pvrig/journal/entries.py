@@ -1,0 +1,60 @@
+"""From a record to whole numbers and back, by a segment's header.
+
+A flag is two numbers: its field's, from 1 or else 0, and its reason's.
+"""
+
+from collections import OrderedDict
+
+from pvrig.record import ALERTS, REASONS, all_flags, part_of
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pvrig.interfaces import Json
+    from pvrig.journal.differences import Entry
+
+_FIRST_ALERT = 64  # as a reason's number
+
+
+def to_entry(record: "Json", place: int, header: "Json") -> "Entry":
+    keys = header["fields"].split()
+    values, flags = [], []
+    for key, decimals in zip(keys, header["decimals"]):
+        name, _, field = key.rpartition("/")
+        value = part_of(record, name)[field]
+        values.append(None if value is None else round(value * 10 ** int(decimals)))
+    for flag in all_flags(record):
+        key, _, reason = flag.rpartition(":")
+        number = _FIRST_ALERT + ALERTS.index(reason) if reason in ALERTS else REASONS.index(reason)
+        flags += [1 + keys.index(key) if key else 0, number]
+    time = record["uptime" if header["boot"] else "time"]
+    return place, time - header["time"], values, flags
+
+
+def to_record(entry: "Entry", first: int, header: "Json", offset: int | None) -> "Json":
+    """`first` is the segment's first `seq`. `offset` is added to the time, or None for no date."""
+    place, time, values, flags = entry
+    time += header["time"]
+    record: Json = OrderedDict((("log", header["log"]), ("seq", first + place - 1)))
+    record["time"] = None if offset is None else time + offset
+    record["interval"] = header["interval"]
+    if header["boot"]:
+        record["boot"], record["uptime"] = header["boot"], time
+    if len(header["models"]) > 1:
+        record["modules"] = {name: OrderedDict() for name in header["models"] if name}
+    keys = header["fields"].split()
+    for key, decimals, value in zip(keys, header["decimals"], values):
+        name, _, field = key.rpartition("/")
+        part_of(record, name)[field] = None if value is None else value / 10 ** int(decimals)
+    for name, model in header["models"].items():
+        part = part_of(record, name)
+        part["model"], part["flags"] = model, []
+    for i in range(0, len(flags), 2):
+        name, _, field = (keys[flags[i] - 1] + ":" if flags[i] else "").rpartition("/")
+        part_of(record, name)["flags"].append(field + _reason(flags[i + 1]))
+    return record
+
+
+def _reason(number: int) -> str:
+    """A newer firmware may have written it, on a trial that was then undone."""
+    names, i = (REASONS, number) if number < _FIRST_ALERT else (ALERTS, number - _FIRST_ALERT)
+    return names[i] if i < len(names) else "unknown"
