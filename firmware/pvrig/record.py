@@ -68,6 +68,7 @@ ALERTS = (
 )
 
 _MODULE_SENSOR = "temp_module_"
+ANY_SENSOR = "temp_module_n"  # stands for each of a module's, in a table
 
 
 def is_module_sensor(field: str) -> bool:

@@ -7,6 +7,8 @@ from pvrig.on_demand import OnDemand
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from pvrig.alerts.evidence import Pace
+    from pvrig.alerts.rules import Symptom
     from pvrig.interfaces import Json
     from pvrig.thermal.learner import Learner
 
@@ -14,19 +16,26 @@ _SUSPICION = 0.35  # of the evidence for an alert: were such a day learnt, a ste
 _DERIVED = ["temp_module", "temp_predicted"]
 
 
+def _without_words() -> "list[tuple[str, tuple[str, ...], Symptom, Pace, bool]]":
+    with OnDemand():
+        from pvrig.alerts.rules import RULES
+
+    return [(rule.name, rule.fields, rule.symptom, rule.pace, rule.casts_doubt) for rule in RULES]
+
+
+_CHECKS = _without_words()
+
+
 class Diagnosis:
     def __init__(self, fields: list[str], limits: "Json", learner: "Learner") -> None:
         self._learner = learner
         self._evidence = Evidence()
         self._view = View(fields, limits, self._evidence, learner)
-        with OnDemand():  # the words are not kept
-            from pvrig.alerts.rules import RULES, SENSORS
-
         self._checks = [
-            (field + ":" + rule.name, field, rule.symptom, rule.pace, rule.casts_doubt)
-            for rule in RULES
+            (field + ":" + check[0], field, check)
+            for check in _CHECKS
             for field in fields + _DERIVED
-            if (SENSORS if record.is_module_sensor(field) else field) in rule.fields
+            if (record.ANY_SENSOR if record.is_module_sensor(field) else field) in check[1]
         ]
 
     def set_limits(self, limits: "Json") -> None:
@@ -40,7 +49,7 @@ class Diagnosis:
 
     def restore(self, state: "Json") -> None:
         """Of the sensors that the rig still has."""
-        for flag, *_ in self._checks:
+        for flag, _, _ in self._checks:
             for name, shares in self.state().items():
                 if flag in state[name]:
                     shares[flag] = min(state[name][flag], 1)
@@ -58,14 +67,7 @@ class Diagnosis:
         """Add to the row's flags, and set its temp_module. True if it is fit to learn from."""
         view, evidence, seconds = self._view, self._evidence, row["interval"]
         view.look(row, predicted, seconds, after_gap)
-        in_doubt = suspected = False
-        for flag, field, symptom, pace, casts_doubt in self._checks:
-            verdict = symptom(view, field)
-            if verdict > 0 or flag in evidence.open or flag in evidence.growing:
-                evidence.weigh(flag, pace, verdict, seconds)
-                if casts_doubt:
-                    in_doubt = in_doubt or flag in evidence.open
-                    suspected = suspected or evidence.growing.get(flag, 0) > _SUSPICION
+        in_doubt, suspected = self._weigh_symptoms(seconds)
         self._learner.today.add_row(view.poa or 0, seconds, in_doubt=in_doubt, suspected=suspected)
         row["temp_module"] = record.rounded("temp_module", self.module_mean(row))
         jumps = [field + ":jump" for field, trace in view.traces.items() if trace.has_jumped]
@@ -75,6 +77,18 @@ class Diagnosis:
         if hindrance and evidence.has("temp_predicted", "not_learning"):
             row["flags"].append("temp_predicted:" + hindrance)
         return is_fit and row["temp_module"] is not None
+
+    def _weigh_symptoms(self, seconds: float) -> tuple[bool, bool]:
+        """Whether an alert casts doubt on the day, and whether one is on its way to."""
+        evidence, in_doubt, suspected = self._evidence, False, False
+        for flag, field, (_, _, symptom, pace, casts_doubt) in self._checks:
+            verdict = symptom(self._view, field)
+            if verdict > 0 or flag in evidence.open or flag in evidence.growing:
+                evidence.weigh(flag, pace, verdict, seconds)
+                if casts_doubt:
+                    in_doubt = in_doubt or flag in evidence.open
+                    suspected = suspected or evidence.growing.get(flag, 0) > _SUSPICION
+        return in_doubt, suspected
 
     def _spoils(self, flag: str) -> bool:
         """A sensor that has failed or is out of the mean does no harm, and nor does a vane."""

@@ -88,10 +88,9 @@ class Examiner:
             predicted = learner.advance(row, time, max(self._unmodelled, step), step)
             self._unmodelled = 0
         is_fit = self._diagnosis.examine(row, predicted, after_gap=elapsed > 1.5 * step)
-        if is_fit and predicted is not None:
-            learner.observe(
-                row["temp_module"], use=not self._has_wind or row["wind_speed"] is not None
-            )
+        if predicted is not None:
+            lacks_wind = self._has_wind and row["wind_speed"] is None
+            learner.observe(row["temp_module"], use=is_fit and not lacks_wind)
         self._unsaved += step
         if is_night or self._unsaved >= _SAVE_S or alerts_before != self.alerts():
             self.save()

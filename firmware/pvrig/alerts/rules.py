@@ -2,15 +2,18 @@
 
 from pvrig.alerts import symptoms
 from pvrig.alerts.evidence import Pace
+from pvrig.record import ANY_SENSOR
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import TypeAlias
 
     from pvrig.alerts.view import View
 
+    Symptom: TypeAlias = Callable[[View, str], float]
+
 MINUTE, HOUR = 60, 3600
-SENSORS = "temp_module_n"  # each of the module's
 
 
 class Rule:
@@ -20,7 +23,7 @@ class Rule:
         self,
         name: str,
         fields: tuple[str, ...],
-        symptom: "Callable[[View, str], float]",
+        symptom: "Symptom",
         pace: Pace,
         seen: str,
         causes: str,
@@ -38,28 +41,28 @@ def _stuck(fields: tuple[str, ...], delay: int, casts_doubt: bool) -> Rule:
 
 # fmt: off
 RULES = (
-    Rule("failed", ("poa_global", "temp_air", "wind_speed", SENSORS), symptoms.failed,
+    Rule("failed", ("poa_global", "temp_air", "wind_speed", ANY_SENSOR), symptoms.failed,
         Pace(delay=2 * MINUTE, forgets=10 * MINUTE),
         seen="gives no usable reading",
         causes="wiring, power or the sensor: pvtherm doctor says more"),
     _stuck(("poa_global",), delay=30 * MINUTE, casts_doubt=True),
     _stuck(("temp_air", "wind_speed"), delay=2 * HOUR, casts_doubt=True),
-    _stuck((SENSORS,), delay=40 * MINUTE, casts_doubt=False),
+    _stuck((ANY_SENSOR,), delay=40 * MINUTE, casts_doubt=False),
     Rule("stopped", ("wind_speed",), symptoms.stopped,
         Pace(delay=4 * HOUR, forgets=2 * MINUTE), casts_doubt=True,
         seen="has been 0 through hours of sun",
         causes="a seized anemometer, a cut cable or a dead calm"),
-    Rule("spiking", ("temp_air", SENSORS), symptoms.spiking,
+    Rule("spiking", ("temp_air", ANY_SENSOR), symptoms.spiking,
         Pace(delay=1, records=3, forgets=HOUR, clears=20 * HOUR),
         seen="keeps jumping",
         causes="a loose contact, moisture or interference"),
-    Rule("left_out", (SENSORS,), symptoms.left_out, Pace(delay=10 * MINUTE),
+    Rule("left_out", (ANY_SENSOR,), symptoms.left_out, Pace(delay=10 * MINUTE),
         seen="is far from most other sensors, and is left out",
         causes="it is loose, shaded or faulty"),
-    Rule("disagrees", (SENSORS,), symptoms.disagrees, Pace(delay=10 * MINUTE), casts_doubt=True,
+    Rule("disagrees", (ANY_SENSOR,), symptoms.disagrees, Pace(delay=10 * MINUTE), casts_doubt=True,
         seen="is far from another sensor",
         causes="one is loose or faulty, or the module is uneven"),
-    Rule("suspect", (SENSORS,), symptoms.suspect, Pace(delay=10 * MINUTE),
+    Rule("suspect", (ANY_SENSOR,), symptoms.suspect, Pace(delay=10 * MINUTE),
         seen="is the further from the model",
         causes="it is the likelier of them to be wrong"),
     Rule("over_limit", ("temp_module",), symptoms.over_limit,

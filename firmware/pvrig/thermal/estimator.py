@@ -11,53 +11,65 @@ from array import array
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
+    from typing import Any, TypeAlias
 
     from pvrig.thermal.elementwise import X
+
+    Row: TypeAlias = Any  # a memoryview of floats
 
 MEMORY = 0.95
 LONGEST_STEP = 2
 
 
 class Estimator:
-    """Its symmetric matrices are kept as lower triangles. The last row of `today` is b."""
+    """Its symmetric matrices are kept as lower triangles, row after row. Today's last row is b."""
 
     def __init__(self, count: int) -> None:
-        self.information = _triangle(count)
-        self.today = _triangle(count + 1)
+        self._count = count
+        self._information = _triangle(count)
+        self._today = _triangle(count + 1)
         self.settled = array("f", [0] * count)  # the share of each spread that the data has removed
 
     def state(self) -> dict[str, list[str]]:
-        rows = {"information": self.information, "today": self.today, "settled": [self.settled]}
-        return {name: [packed(row) for row in rows[name]] for name in rows}
+        return {name: [packed(row) for row in rows] for name, rows in self._rows().items()}
 
     def restore(self, state: dict[str, list[str]]) -> None:
-        rows = {name: [array("f", bytes.fromhex(text)) for text in state[name]] for name in state}
-        self.information, self.today = rows["information"], rows["today"]
-        (self.settled,) = rows["settled"]
+        for name, rows in self._rows().items():
+            for row, text in zip(rows, state[name]):
+                row[:] = array("f", bytes.fromhex(text))
+
+    def _rows(self) -> "dict[str, list[Row]]":
+        return {
+            "information": _rows_of(self._information, self._count),
+            "today": _rows_of(self._today, self._count + 1),
+            "settled": [memoryview(self.settled)],
+        }
 
     def add(self, slopes: "list[X]", error: "X", weight: "X") -> None:
         earlier = []  # those that are not 0, with their places
+        rows = _rows_of(self._today, self._count + 1)
         for i, entry in enumerate(slopes + [error]):
             if entry:
                 earlier.append((i, entry))
-                sums, weighted = self.today[i], weight * entry
+                sums, weighted = rows[i], weight * entry
                 for j, other in earlier:
                     sums[j] += weighted * other
 
     def forget_today(self) -> None:
-        self.today = _triangle(len(self.today))
+        for i in range(len(self._today)):
+            self._today[i] = 0
 
     def steps(self, distances: list[float]) -> list[float]:
         """Take in today's sums, and say how far to move each unknown."""
-        for known, added in zip(self.information, self.today):
-            for j in range(len(known)):
-                known[j] = MEMORY * known[j] + added[j]
+        for i in range(len(self._information)):
+            self._information[i] = MEMORY * self._information[i] + self._today[i]
         lower: list[array[float]] = []  # Cholesky's factor of I + 1
-        for known in self.information:
+        for known in _rows_of(self._information, self._count):
             row = _substitute(lower, known)
             row.append(max(known[-1] + 1 - _dot(row, row), 1) ** 0.5)
             lower.append(row)
-        pull = _substitute(lower, [b - (1 - MEMORY) * z for b, z in zip(self.today[-1], distances)])
+        gradient = _rows_of(self._today, self._count + 1)[-1]
+        pull = _substitute(lower, [b - (1 - MEMORY) * z for b, z in zip(gradient, distances)])
         steps = []
         for i in range(len(lower)):
             column = _substitute(lower, [i == j for j in range(len(lower))])
@@ -71,8 +83,13 @@ def packed(numbers: "Sequence[float]") -> str:
     return bytes(array("f", numbers)).hex()
 
 
-def _triangle(count: int) -> "list[array[float]]":
-    return [array("f", [0] * (i + 1)) for i in range(count)]
+def _triangle(count: int) -> "array[float]":
+    return array("f", [0] * (count * (count + 1) // 2))
+
+
+def _rows_of(triangle: "array[float]", count: int) -> "list[Row]":
+    view = memoryview(triangle)
+    return [view[i * (i + 1) // 2 :][: i + 1] for i in range(count)]
 
 
 def _dot(a: "Sequence[float]", b: "Sequence[float]") -> float:

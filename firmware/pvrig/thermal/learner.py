@@ -50,6 +50,7 @@ class Learner:
         self.filters = self._Filters()
         self._has_wind = has_wind
         self._latest: tuple[Surroundings, Balance, X] | None = None
+        self._loss_heat_wind: tuple[X, X, X] | None = None
         self.relearn(start)
 
     def relearn(self, start: list[float]) -> None:
@@ -76,12 +77,13 @@ class Learner:
         balance = Balance(self.progress.values, around, elapsed, step, self.filters)
         self.sun.add(time, around.poa * step)
         self._latest = around, balance, step
+        self._loss_heat_wind = balance.loss, balance.heat, around.wind
         return balance.predicted
 
     def observe(self, measured: "X", use: "X") -> None:
         """Count the last row's error towards tonight's step, where `use` is true."""
         assert self._latest
-        around, balance, step = self._latest
+        (around, balance, step), self._latest = self._latest, None
         seconds = step * use * (around.poa >= DAYLIGHT)
         if total(seconds):
             error = measured - balance.predicted
@@ -140,9 +142,9 @@ class Learner:
     def as_transient(self) -> list[float]:
         """u0, u1, c and q, with every further term folded in as it stood in the last row."""
         u0, u1, c, q = self.progress.values[:4]
-        if self._latest:
-            around, balance, _ = self._latest
-            u0, q = max(balance.loss - u1 * around.wind, LEAST_U), -balance.heat
+        if self._loss_heat_wind:
+            loss, heat, wind = self._loss_heat_wind
+            u0, q = max(loss - u1 * wind, LEAST_U), -heat
         return [u0, u1, c, q]
 
     def coefficients(self) -> dict[str, float]:

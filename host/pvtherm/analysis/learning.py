@@ -32,7 +32,7 @@ class _ArrayEstimator(Estimator):
     """The same equations as the board's, by numpy."""
 
     def __init__(self, count: int) -> None:
-        self._information, self._sums = np.zeros((count, count)), np.zeros((count + 1, count + 1))
+        self._known, self._sums = np.zeros((count, count)), np.zeros((count + 1, count + 1))
 
     def add(self, slopes: list[Any], error: Any, weight: Any) -> None:
         rows = np.flatnonzero(weight)
@@ -44,9 +44,9 @@ class _ArrayEstimator(Estimator):
         self._sums[:] = 0
 
     def steps(self, distances: list[float]) -> list[float]:
-        self._information = MEMORY * self._information + self._sums[:-1, :-1]
+        self._known = MEMORY * self._known + self._sums[:-1, :-1]
         pull = self._sums[-1, :-1] - (1 - MEMORY) * np.array(distances)
-        steps = np.linalg.solve(self._information + np.eye(len(pull)), pull)
+        steps = np.linalg.solve(self._known + np.eye(len(pull)), pull)
         return list(map(float, steps.clip(-LONGEST_STEP, LONGEST_STEP)))
 
 
