@@ -3,7 +3,6 @@
 import asyncio
 
 from pvrig import VERSION
-from pvrig.alerts.examiner import Examiner
 from pvrig.clock.clock import Clock
 from pvrig.clock.timekeeper import Timekeeper
 from pvrig.control.settings import Settings
@@ -11,9 +10,11 @@ from pvrig.journal.change_log import ChangeLog
 from pvrig.journal.journal import Journal
 from pvrig.link.outbox import Outbox
 from pvrig.link.uplink import Uplink
-from pvrig.measure.recorder import Recorder, recorded_fields
+from pvrig.measure.module_recorder import ModuleRecorder
+from pvrig.measure.recorder import Recorder
 from pvrig.measure.sampler import Sampler
 from pvrig.on_demand import OnDemand
+from pvrig.record import qualified
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -35,12 +36,13 @@ class App:
         settings = self.settings.config
         self.clock = Clock(board.uptime_ms)
         self.sampler = Sampler(config["sensors"], settings["timing"]["sample"], board, self.clock)
-        self.examiner = Examiner(settings, self.sampler.fields, board.storage)
-        fields = recorded_fields(self.sampler.fields, config["module"])
+        names = [""] + sorted(config.get("modules", ()))
+        modules = [ModuleRecorder(name, self.sampler, settings, board.storage) for name in names]
+        fields = {module.name: module.fields for module in modules}
         self.journal = Journal(
             board.storage,
             quota=1024 * config["journal"]["quota_kib"],
-            fields=fields,
+            fields=[qualified(name, field) for name in names for field in fields[name]],
             write_every=config["journal"]["write_every"],
         )
         history = ChangeLog(board.storage, self.journal, _provenance(config, settings))
@@ -48,7 +50,7 @@ class App:
         self.uplink = Uplink(config, fields, board, self.outbox, self.status, self.obey)
         self.timekeeper = Timekeeper(config, board, self.clock, self._date_records)
         self.recorder = Recorder(
-            settings, self.sampler, self.examiner, self.journal, history, board.uptime_ms
+            settings, self.sampler, modules, self.journal, history, board.uptime_ms
         )
 
     async def run(self) -> None:
@@ -65,7 +67,7 @@ class App:
             from pvrig.control.upkeep import Upkeep
 
         upkeep = Upkeep(self.journal, self.outbox, self.timekeeper, self._board.uptime_ms)
-        remote = Remote(self.settings, self.sampler, self.examiner, self.recorder)
+        remote = Remote(self.settings, self.sampler, self.recorder)
         return handle(payload, self.settings, upkeep.handlers(), remote.handlers())
 
     def tasks(self) -> list[tuple[str, int, int]]:
@@ -92,11 +94,9 @@ class App:
             "journal": self.outbox.status(),
             "timing": config["timing"],
             "wind_height": config["model"]["wind_height"],
-            "limits": config["alerts"],
-            "module": config["module"],
         }
         status.update(board.memory())
-        for part in (self.clock, self.examiner, self.recorder):
+        for part in (self.clock, self.recorder):
             status.update(part.status())
         return status
 
@@ -117,6 +117,6 @@ class App:
 def _provenance(config: "Json", settings: "Json") -> "Json":
     """All that shapes a record. Nothing of the network's is here, and so no password."""
     sensors = {spec["field"]: spec for spec in config["sensors"]}
-    tables = {name: settings[name] for name in ("timing", "model", "module", "alerts")}
+    tables = {name: settings[name] for name in settings if name != "mqtt"}
     tables.update(sensors, firmware=VERSION, sensors=sorted(sensors))
     return tables

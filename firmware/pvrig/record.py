@@ -24,6 +24,15 @@ QUANTITIES = {
     "heat_loss": (1, "W", -100_000, 100_000),
     "temp_predicted_band": (2, "K", 0, 1000),
 }
+# A further module shares these, unless it has an irradiance sensor of its own.
+WEATHER = (
+    "poa_global",
+    "temp_air",
+    "relative_humidity",
+    "wind_speed",
+    "wind_gust",
+    "wind_direction",
+)
 
 CALM = -0.5  # m/s: an anemometer's offset may make a calm read as low as this
 
@@ -84,6 +93,11 @@ def rounded(field: str, value: float | None) -> float | None:
     return None if value is None else round(value, describe(field)[0])
 
 
+def qualified(module: str, name: str) -> str:
+    """A module's field, flag or table, where those of all modules stand together."""
+    return module + "/" + name if module else name
+
+
 def part_of(record: "Json", module: str) -> "Json":
     """The first module's name is empty."""
     part: Json = record["modules"][module] if module else record
@@ -91,7 +105,27 @@ def part_of(record: "Json", module: str) -> "Json":
 
 
 def all_flags(record: "Json") -> list[str]:
-    """A further module's are written "NAME/flag"."""
+    """Of every module, qualified."""
     parts = record.get("modules", {}).items()
     flags: list[str] = record["flags"]
-    return flags + [name + "/" + flag for name, part in parts for flag in part["flags"]]
+    return flags + [qualified(name, flag) for name, part in parts for flag in part["flags"]]
+
+
+def is_shared(field: str) -> bool:
+    """Whether it is of the whole rig, as the time and the weather are, and not of one module."""
+    if field in QUANTITIES:
+        return any(field.startswith(name) for name in WEATHER)
+    return field not in ("model", "modules") and not is_module_sensor(field)
+
+
+def seen_by(record: "Json", module: str) -> "Json":
+    """The record that a rig with only this further module would have made."""
+    own = record["modules"][module]
+
+    def is_borrowed(field: str) -> bool:
+        return is_shared(field) and field not in own
+
+    result = {field: record[field] for field in record if is_borrowed(field)}
+    result.update(own)
+    result["flags"] = [f for f in record["flags"] if is_borrowed(f.split(":")[0])] + own["flags"]
+    return result

@@ -48,7 +48,8 @@ class SetWeather(Weather):
         self.values |= {"relative_humidity": 40, "wind_direction": 90} | values
 
     def value(self, field, ms):
-        value = self.values.get(field, self.values["temp_module"])
+        name = field if field in self.values else field.rpartition("/")[2]
+        value = self.values.get(name, self.values["temp_module"])
         return value(ms / 1000 - NOON) if callable(value) else value
 
 

@@ -1,7 +1,7 @@
 """Events: an alert's flag appearing on a record, or leaving it."""
 
 from pvrig.alerts.rules import RULES
-from pvrig.record import ALERTS, describe, is_module_sensor
+from pvrig.record import ALERTS, all_flags, describe, is_module_sensor, seen_by
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,16 +17,20 @@ _HINDRANCES = {
 
 
 def between(before: list[str], record: "Json") -> "Iterator[Json]":
-    now = record["flags"]
-    for flag in sorted(set(before) ^ set(now)):
+    """`before` is all the flags of the record before. A further module's event has "module"."""
+    now = all_flags(record)
+    for key in sorted(set(before) ^ set(now)):
+        module, _, flag = key.rpartition("/")
         field, _, reason = flag.rpartition(":")
         if reason in ALERTS:
-            event = {key: record[key] for key in ("log", "seq", "time")}
-            event.update({"flag": flag, "state": "begin" if flag in now else "end"})
-            if flag in now:
+            event = {name: record[name] for name in ("log", "seq", "time")}
+            event.update({"flag": flag, "state": "begin" if key in now else "end"})
+            if module:
+                event["module"] = module
+            if key in now:
                 rule = next(rule for rule in RULES if rule.name == reason)
-                event["seen"] = f"{field} {rule.seen} ({_grounds(field, reason, record)})"
-                event["causes"] = rule.causes
+                grounds = _grounds(field, reason, seen_by(record, module) if module else record)
+                event["seen"], event["causes"] = f"{field} {rule.seen} ({grounds})", rule.causes
             yield event
 
 

@@ -1,9 +1,10 @@
-"""Gives each record to the learner and the diagnosis, and keeps what they know over reboots."""
+"""Gives a module's records to its learner and diagnosis, and keeps what they know over reboots."""
 
 from pvrig.alerts.diagnosis import Diagnosis
 from pvrig.alerts.view import time_of_day
 from pvrig.journal import flash
 from pvrig.on_demand import OnDemand
+from pvrig.record import qualified
 from pvrig.thermal import ADAPTIVE
 from pvrig.thermal.learner import LONG_AGO, Learner
 from pvrig.thermal.terms import starting_values
@@ -13,23 +14,24 @@ if TYPE_CHECKING:
     from pvrig.interfaces import Json
 
 _SAVE_S = 3600
-_FILE, _FILE_OF_0_1 = "/examiner.json", "/learned.json"
 
 
 class Examiner:
     """The learner runs whichever model is published, since the diagnosis needs it."""
 
-    def __init__(self, config: "Json", fields: list[str], storage: str) -> None:
-        self._storage = storage
+    def __init__(self, config: "Json", fields: list[str], storage: str, module: str = "") -> None:
+        self._module = module
+        self._path = f"{storage}/examiner{'-' if module else ''}{module}.json"
+        self._path_of_0_1 = None if module else storage + "/learned.json"
         self._has_wind = "wind_speed" in fields
         self._given: dict[str, float] = {}  # the coefficients that the learner was told to start at
         self.learner = Learner(starting_values({}), has_wind=self._has_wind)
-        self._diagnosis = Diagnosis(fields, config["alerts"], self.learner)
+        self._diagnosis = Diagnosis(fields, {}, self.learner)
         self._time: int | None = None
         self._uptime: int | None = None
         self._unmodelled = LONG_AGO
         self._unsaved = 0
-        saved = flash.load(storage + _FILE) or self._carried_over(config["model"])
+        saved = flash.load(self._path) or self._carried_over(config["model"])
         if saved:
             self._given, self._time = saved["given"], saved["time"]
             self.learner.restore(saved["learner"])
@@ -37,7 +39,7 @@ class Examiner:
         self.configure(config)
 
     def _carried_over(self, chosen: "Json") -> "Json":
-        old = flash.load(self._storage + _FILE_OF_0_1)
+        old = self._path_of_0_1 and flash.load(self._path_of_0_1)
         if not old:
             return {}
         with OnDemand():
@@ -53,9 +55,9 @@ class Examiner:
 
     def configure(self, config: "Json") -> None:
         """Other starting coefficients for the adaptive model are a new beginning."""
-        chosen = config["model"]
+        chosen = config[qualified(self._module, "model")]
         self.learner.frozen = chosen["frozen"]
-        self._diagnosis.set_limits(config["alerts"])
+        self._diagnosis.set_limits(config[qualified(self._module, "alerts")])
         if chosen["id"] == ADAPTIVE and chosen["coefficients"] != self._given:
             self._given = chosen["coefficients"]
             self.relearn(from_the_start=True)
@@ -71,9 +73,6 @@ class Examiner:
 
     def alerts(self) -> list[str]:
         return self._diagnosis.alerts()
-
-    def status(self) -> "Json":
-        return {"learning": self.learner.summary(), "alerts": self.alerts()}
 
     def follow(self, row: "Json", uptime: int) -> float | None:
         """Add the diagnosis to a record, learn from it if it is sound, and give its prediction."""
@@ -109,5 +108,6 @@ class Examiner:
     def save(self) -> None:
         self._unsaved = 0
         state = {"learner": self.learner.state(), "alerts": self._diagnosis.state()}
-        if flash.save(self._storage + _FILE, dict(state, given=self._given, time=self._time)):
-            flash.remove(self._storage + _FILE_OF_0_1)
+        is_saved = flash.save(self._path, dict(state, given=self._given, time=self._time))
+        if is_saved and self._path_of_0_1:
+            flash.remove(self._path_of_0_1)

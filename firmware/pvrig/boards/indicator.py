@@ -4,6 +4,8 @@ import asyncio
 
 from machine import Pin
 
+from pvrig.record import all_flags
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pvrig.link.uplink import Uplink
@@ -19,7 +21,7 @@ async def indicate(recorder: "Recorder", uplink: "Uplink", led: int | str | None
     while True:
         if recorder.latest is not shown:
             shown, live = recorder.latest, recorder.live()
-            flagged = bool(live["flags"])
+            flagged = bool(all_flags(live))
             print(uplink.encode(live))
         flashes = _FAULT if flagged else _WELL if uplink.connected else _OFFLINE
         for level in (1, 0) * flashes:

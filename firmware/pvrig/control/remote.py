@@ -2,23 +2,23 @@
 
 from pvrig.control.limits import ALERT_LIMITS, check_timing
 from pvrig.on_demand import OnDemand
+from pvrig.record import qualified
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pvrig.alerts.examiner import Examiner
     from pvrig.control.settings import Settings
     from pvrig.interfaces import Handlers, Json
+    from pvrig.measure.module_recorder import ModuleRecorder
     from pvrig.measure.recorder import Recorder
     from pvrig.measure.sampler import Sampler
 
 
 class Remote:
-    def __init__(
-        self, settings: "Settings", sampler: "Sampler", examiner: "Examiner", recorder: "Recorder"
-    ) -> None:
+    """A command that names no module is for the first."""
+
+    def __init__(self, settings: "Settings", sampler: "Sampler", recorder: "Recorder") -> None:
         self._settings = settings
         self._sampler = sampler
-        self._examiner = examiner
         self._recorder = recorder
 
     def handlers(self) -> "Handlers":
@@ -31,16 +31,23 @@ class Remote:
             "reboot": self._reboot,
         }
 
-    def _change(self, table: str, values: "Json") -> None:
-        self._settings.change(table, values)
-        self._recorder.configure(self._settings.config, new_model="id" in values)
+    def _module(self, command: "Json") -> "ModuleRecorder":
+        for module in self._recorder.modules:
+            if module.name == (command.get("module") or ""):
+                return module
+        raise ValueError("this rig has no such module")
+
+    def _change(self, command: "Json", table: str, values: "Json") -> None:
+        module = self._module(command)
+        self._settings.change(qualified(module.name, table), values)
+        self._recorder.reconfigure(module, new_model="id" in values)
 
     def _set_model(self, command: "Json") -> None:
         name, given = command.get("model"), command.get("coefficients", {})
-        self._check_model(name, given)
-        self._change("model", {"id": name, "coefficients": given})
+        self._check_model(name, given, self._module(command).table("module"))
+        self._change(command, "model", {"id": name, "coefficients": given})
 
-    def _check_model(self, name: object, given: object) -> None:
+    def _check_model(self, name: object, given: object, sheet: "Json") -> None:
         """Apart, so that the catalogue has left the heap before anything is saved."""
         with OnDemand():
             from pvrig.thermal.catalogue import MODELS
@@ -48,8 +55,8 @@ class Remote:
         if not isinstance(name, str) or name not in MODELS or not isinstance(given, dict):
             raise ValueError("model must be in the catalogue, and coefficients an object")
         model = MODELS[name]
-        model.resolve(given, self._settings.config["module"])
-        if model.needs_wind() and "wind_speed" not in self._sampler.fields:
+        model.resolve(given, sheet)
+        if model.needs_wind() and "wind_speed" not in self._sampler.fields(""):
             raise ValueError("this model needs an anemometer")
 
     def _set_timing(self, command: "Json") -> None:
@@ -58,7 +65,7 @@ class Remote:
         check_timing(timing["sample"], timing["record"])
         if self._sampler.lead_ms > 1000 * timing["sample"]:
             raise ValueError(f"reading the sensors takes {self._sampler.lead_ms} ms")
-        self._change("timing", timing)
+        self._settings.change("timing", timing)
 
     def _set_alerts(self, command: "Json") -> None:
         limits = command.get("limits")
@@ -68,15 +75,15 @@ class Remote:
             low, high = ALERT_LIMITS[name]
             if type(value) not in (int, float) or not low <= value <= high:
                 raise ValueError(f"{name} must be a number from {low} to {high}")
-        self._change("alerts", limits)
+        self._change(command, "alerts", limits)
 
     def _freeze(self, command: "Json") -> None:
         if not isinstance(command.get("frozen"), bool):
             raise ValueError("frozen must be true or false")
-        self._change("model", {"frozen": command["frozen"]})
+        self._change(command, "model", {"frozen": command["frozen"]})
 
     def _relearn(self, command: "Json") -> None:
-        self._examiner.relearn(from_the_start=command.get("reset") is True)
+        self._module(command).examiner.relearn(from_the_start=command.get("reset") is True)
 
     def _reboot(self, command: "Json") -> None:
         self._recorder.stop("command")

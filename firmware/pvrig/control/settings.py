@@ -1,6 +1,7 @@
 """What remote commands have changed. A change lasts until its table in the rig file is edited."""
 
 from pvrig.journal import flash
+from pvrig.record import qualified
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,7 +12,7 @@ _REMEMBERED = 8  # commands' ids
 
 
 class Settings:
-    """`config` is the rig's tables, with the changes laid over it."""
+    """`config` is the rig's tables and each further module's, with the changes laid over them."""
 
     def __init__(self, config: "Json", storage: str) -> None:
         self._path = storage + "/settings.json"
@@ -19,8 +20,11 @@ class Settings:
         self._done: list[str] = saved.get("done", [])
         self._changes: Json = {}  # table: [as deployed, as changed]
         self.config = {table: config[table] for table in _TABLES}
+        for name, sheet in config.get("modules", {}).items():
+            for table in ("module", "model", "alerts"):
+                self.config[qualified(name, table)] = sheet if table == "module" else config[table]
         for table, (deployed, changed) in saved.get("changes", {}).items():
-            if deployed == config[table]:
+            if deployed == self.config.get(table):
                 self._changes[table], self.config[table] = [deployed, changed], changed
 
     def change(self, table: str, values: "Json") -> None:

@@ -7,6 +7,10 @@ may use a client, since a MicroPython stream allows one writer. Reconnecting is 
 import asyncio
 import struct
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
 _CONNECT, _CONNACK, _PUBLISH, _PUBACK = 0x10, 0x20, 0x30, 0x40
 _SUBSCRIBE, _SUBACK, _PINGREQ, _PINGRESP, _DISCONNECT = 0x82, 0x90, 0xC0, 0xD0, 0xE0
 _QOS_1, _RETAIN = 0x02, 0x01
@@ -75,10 +79,12 @@ class Client:
     def subscribe(self, topic: str) -> None:
         self._queue(_SUBSCRIBE, self._new_id() + _string(topic) + b"\x01")
 
-    def publish(self, topic: str, *pieces: str, qos: int = 1, retain: bool = False) -> None:
+    def publish(
+        self, topic: str, payload: "str | Iterable[str]", qos: int = 1, retain: bool = False
+    ) -> None:
         """A long payload comes in pieces, since a board's heap may have no room for it whole."""
         kind = _PUBLISH | (_QOS_1 if qos else 0) | (_RETAIN if retain else 0)
-        encoded = [piece.encode() for piece in pieces]
+        encoded = [piece.encode() for piece in ([payload] if isinstance(payload, str) else payload)]
         self._queue(kind, _string(topic) + (self._new_id() if qos else b""), *encoded)
 
     def ping(self) -> None:

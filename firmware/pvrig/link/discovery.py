@@ -3,7 +3,14 @@
 import json
 
 from pvrig import VERSION
-from pvrig.record import describe
+from pvrig.link.pieces import with_parts
+from pvrig.record import describe, qualified
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from pvrig.interfaces import Json
 
 _LEAST_EXPIRY_S = 180
 _KINDS = {
@@ -17,35 +24,47 @@ _KINDS = {
 }
 
 
-def message(device: str, topic: str, fields: list[str], period: int) -> list[str]:
-    """The topic, then the payload in pieces. `topic` is the device's, up to its last slash.
+def message(
+    rig: str, module: str, topic: str, fields: list[str], period: int
+) -> "tuple[str, Iterator[str]]":
+    """The topic and the payload that make a module a device. `topic` is the rig's, with its slash.
 
     Values expire after three samples' `period`s, since a broker can lose a dead rig's will.
     """
-    name = "".join(
-        chr(b) if b < 128 and (chr(b).isalpha() or chr(b) in "0123456789-") else f"_{b:02x}"
-        for b in device.encode()
-    )
-    components: list[str] = []
-    for field in fields:
-        kind, unit = _KINDS[describe(field)[1]]
-        component = {
-            "platform": "sensor",
-            "name": field.replace("_", " "),
-            "unique_id": f"pvtherm_{name}_{field}",
-            "device_class": kind,
-            "state_class": "measurement_angle" if kind == "wind_direction" else "measurement",
-            "unit_of_measurement": unit,
-            "expire_after": max(_LEAST_EXPIRY_S, 3 * period),
-            "value_template": "{{ value_json." + field + " }}",
-        }
-        components.append(f'{", " if components else ""}"{field}": {json.dumps(component)}')
+    title = qualified(rig, module) if module else rig
+    name = _escaped(title)
+    device = {"identifiers": ["pvtherm_" + name], "name": title, "sw_version": VERSION}
+    if module:
+        device["via_device"] = "pvtherm_" + _escaped(rig)
     payload = {
-        "device": {"identifiers": ["pvtherm_" + name], "name": device, "sw_version": VERSION},
+        "device": device,
         "origin": {"name": "pvtherm", "sw_version": VERSION},
         "state_topic": topic + "live",
         "availability_topic": topic + "status",
         "availability_template": "{{ 'online' if value_json.online else 'offline' }}",
     }
-    opening = json.dumps(payload)[:-1] + ', "components": {'
-    return [f"homeassistant/device/{name}/config", opening] + components + ["}}"]
+    part = f"value_json.modules['{module}']" if module else "value_json"
+    components = ((field, _component(name, part, field, period)) for field in fields)
+    pieces = with_parts(json.dumps(payload), "components", components)
+    return f"homeassistant/device/{name}/config", pieces
+
+
+def _escaped(text: str) -> str:
+    return "".join(
+        chr(b) if b < 128 and (chr(b).isalpha() or chr(b) in "0123456789-") else f"_{b:02x}"
+        for b in text.encode()
+    )
+
+
+def _component(device: str, part: str, field: str, period: int) -> "Json":
+    kind, unit = _KINDS[describe(field)[1]]
+    return {
+        "platform": "sensor",
+        "name": field.replace("_", " "),
+        "unique_id": f"pvtherm_{device}_{field}",
+        "device_class": kind,
+        "state_class": "measurement_angle" if kind == "wind_direction" else "measurement",
+        "unit_of_measurement": unit,
+        "expire_after": max(_LEAST_EXPIRY_S, 3 * period),
+        "value_template": "{{ " + part + "." + field + " }}",
+    }

@@ -1,6 +1,7 @@
 """Which of the journal's records go to the broker next."""
 
 from pvrig.journal import flash
+from pvrig.record import all_flags
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -81,11 +82,11 @@ class Outbox:
     def flags_before(self, record: "Json") -> list[str]:
         """Those of the record before this one. Events come from them, and so outlast an outage."""
         log, seq, flags = self._previous
-        self._previous = (record["log"], record["seq"], record["flags"])
+        self._previous = (record["log"], record["seq"], all_flags(record))
         if record["log"] != self._journal.log or (log, seq + 1) == self._previous[:2]:
             return flags
         earlier = list(self._journal.records(record["seq"] - 1, record["seq"] - 1))
-        return earlier[0]["flags"] if earlier else []
+        return all_flags(earlier[0]) if earlier else []
 
     def acknowledge(self) -> None:
         self._journal.forget_unsaved(up_to=self._unsaved_in_flight)

@@ -10,8 +10,9 @@ import os
 from collections import OrderedDict
 
 from pvrig.link.client import Client, MqttError
+from pvrig.link.pieces import with_parts
 from pvrig.on_demand import OnDemand
-from pvrig.record import WIRE_VERSION
+from pvrig.record import WIRE_VERSION, all_flags, qualified
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -33,10 +34,12 @@ _LINK_ERRORS = (OSError, ValueError, MemoryError, MqttError, asyncio.TimeoutErro
 
 
 class Uplink:
+    """`fields` are those of each module's live message."""
+
     def __init__(
         self,
         config: "Json",
-        fields: list[str],
+        fields: dict[str, list[str]],
         board: "Board",
         outbox: "Outbox",
         status: "Callable[[], Json]",
@@ -150,12 +153,7 @@ class Uplink:
             board.network.established()
             client.subscribe(self._topic + "command")
             if settings["home_assistant"]:
-                with OnDemand():
-                    from pvrig.link.discovery import message
-
-                period = self._status()["timing"]["sample"]
-                pieces = message(self._device, self._topic, self._fields, period)
-                client.publish(*pieces, retain=True)
+                await self._in_time(self._announce(client))
             self._publish_status(client)
             await self._in_time(client.flush())
             self.connected = True
@@ -173,6 +171,15 @@ class Uplink:
                 await self._in_time(board.network.close(streams))
             except _LINK_ERRORS:
                 pass  # already broken; the error that ended the session is the one to report
+
+    async def _announce(self, client: Client) -> None:
+        with OnDemand():
+            from pvrig.link.discovery import message
+
+        period = self._status()["timing"]["sample"]
+        for module, fields in self._fields.items():
+            client.publish(*message(self._device, module, self._topic, fields, period), retain=True)
+            await client.send()
 
     async def _serve(self, client: Client) -> None:
         answered_at = status_at = self._seconds
@@ -224,18 +231,23 @@ class Uplink:
     async def _send_records(self, client: Client) -> None:
         for record in self._outbox.take():
             before = self._outbox.flags_before(record)
-            if record["flags"] != before:
+            if all_flags(record) != before:
                 with OnDemand():
                     from pvrig.alerts.events import between
 
                 for event in between(before, record):
-                    client.publish(self._topic + "event", self.encode(event))
+                    kind = qualified(event.get("module", ""), "event")
+                    client.publish(self._topic + kind, self.encode(event))
             client.publish(self._topic + "record", self.encode(record))
             await client.send()
 
     def _publish_status(self, client: Client) -> None:
-        status = dict(self._status(), online=not self._stopping)
-        client.publish(self._topic + "status", self.encode(status), retain=True)
+        status = self._status()
+        status["online"] = not self._stopping
+        modules = status.pop("modules", None)
+        text = self.encode(status)
+        payload = with_parts(text, "modules", modules.items()) if modules else text
+        client.publish(self._topic + "status", payload, retain=True)
 
     def encode(self, fields: "Json") -> str:
         message: Json = OrderedDict((("v", WIRE_VERSION), ("device", self._device)))

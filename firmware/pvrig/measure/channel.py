@@ -9,15 +9,16 @@ if TYPE_CHECKING:
 
 
 class Channel:
-    """One sensor, with its calibration and its present fault."""
+    """One sensor, with its calibration and its present fault. `field` is qualified."""
 
     def __init__(self, spec: "Json", sensor: Sensor) -> None:
         self.field: str = spec["field"]
+        self.module, _, self.name = self.field.rpartition("/")
         self.sensor = sensor
         self.fault: SensorFault | None = None
         self._gain: float = spec["gain"]
         self._offset: float = spec["offset"]
-        _, self._unit, self._low, self._high = record.describe(self.field)
+        _, self._unit, self._low, self._high = record.describe(self.name)
 
     async def read(self) -> float | None:
         try:
@@ -43,4 +44,4 @@ class Channel:
         value = value * self._gain + self._offset
         if self._unit == "m/s" and record.CALM <= value < 0:
             return 0.0
-        return value % 360 if self.field == "wind_direction" else value
+        return value % 360 if self.name == "wind_direction" else value

@@ -1,60 +1,47 @@
-"""From samples to records: predicts, averages, examines, and writes to the journal."""
+"""From samples to the journal's records."""
 
-from pvrig import record
-from pvrig.measure.averager import Averager
 from pvrig.measure.sample import Sample
-from pvrig.on_demand import OnDemand
-from pvrig.thermal import ADAPTIVE, conversions
-from pvrig.thermal.learnt_predictor import LearntPredictor
-from pvrig.thermal.running_errors import RunningErrors
+from pvrig.record import qualified
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from pvrig.alerts.examiner import Examiner
     from pvrig.interfaces import Json
     from pvrig.journal.change_log import ChangeLog
     from pvrig.journal.journal import Journal
+    from pvrig.measure.module_recorder import ModuleRecorder
     from pvrig.measure.sampler import Sampler
-    from pvrig.thermal.predictor import Predictor
-
-
-def recorded_fields(sampled: list[str], module: "Json") -> list[str]:
-    power = ["power_expected", "heat_loss"] if "power" in module else []
-    return sampled + ["temp_module", "temp_predicted"] + power + ["temp_predicted_band"]
 
 
 class Recorder:
+    """`config` may change. Its timing then does when the interval in progress ends."""
+
     def __init__(
         self,
         config: "Json",
         sampler: "Sampler",
-        examiner: "Examiner",
+        modules: "list[ModuleRecorder]",
         journal: "Journal",
         history: "ChangeLog",
         uptime_ms: "Callable[[], int]",
     ) -> None:
         self.latest = Sample()
+        self.modules = modules
         self._config = config
         self._sampler = sampler
-        self._examiner = examiner
         self._journal = journal
         self._history = history
         self._uptime_ms = uptime_ms
-        self._interval_end = 0
+        self._interval_end: int | None = None  # of the interval in progress
         self._stop_cause: str | None = None
         self._start_timing()
 
-    def configure(self, config: "Json", new_model: bool = False) -> None:
-        """Timing changes when the interval in progress ends, and the rest at once."""
-        self._config = config
-        self._examiner.configure(config)
-        self._examiner.save()
-        self._history.note({name: config[name] for name in ("model", "alerts")})
-        if new_model:
-            self._start_model()
-            self._averager.forget("temp_predicted")
+    def reconfigure(self, module: "ModuleRecorder", new_model: bool) -> None:
+        module.reconfigure(new_model)
+        self._history.note(
+            {qualified(module.name, t): module.table(t) for t in ("model", "alerts")}
+        )
 
     def stop(self, cause: str) -> None:
         """Make `run` return the cause, once the interval in progress is on flash."""
@@ -63,8 +50,8 @@ class Recorder:
     async def run(self, on_sample: "Callable[[], None]", on_record: "Callable[[], None]") -> str:
         while True:
             sample = await self._sampler.next()
-            end = -(-sample.time // self._interval) * self._interval
-            if self._averager.samples and end != self._interval_end and not sample.stepped:
+            end = -(-sample.time // self._timing["record"]) * self._timing["record"]
+            if self._interval_end not in (None, end) and not sample.stepped:
                 self._record()  # the sample that should have ended it was missed
                 on_record()
             self._interval_end = end
@@ -82,84 +69,40 @@ class Recorder:
 
     def save(self) -> None:
         self._journal.flush()
-        self._examiner.save()
+        for module in self.modules:
+            module.examiner.save()
 
     def live(self) -> "Json":
         sample = self.latest
-        live: Json = {field: record.rounded(field, v) for field, v in sample.values.items()}
+        live = self._of_all(lambda module: module.live(sample))
         live["time"] = sample.time if sample.dated else None
-        live["model"] = self._predictor.model_id
-        live["flags"] = sample.flags + self._examiner.alerts()
         return live
 
     def status(self) -> "Json":
-        return {
-            "model": self._predictor.model_id,
-            "coefficients": self._predictor.coefficients(),
-            "errors": self._errors.summary(),
-        }
+        return self._of_all(lambda module: module.status())
+
+    def _of_all(self, part: "Callable[[ModuleRecorder], Json]") -> "Json":
+        whole = part(self.modules[0])
+        if len(self.modules) > 1:
+            whole["modules"] = {module.name: part(module) for module in self.modules[1:]}
+        return whole
 
     def _start_timing(self) -> None:
         self._timing = self._config["timing"]
-        period, self._interval = self._timing["sample"], self._timing["record"]
-        self._sampler.realign(period)
-        fields = recorded_fields(self._sampler.fields, self._config["module"])
-        self._averager = Averager(fields, expected=self._interval // period)
-        self._start_model()
-
-    def _start_model(self) -> None:
-        self._predictor = self._new_predictor(self._config["model"])
-        self._errors = RunningErrors()
-
-    def _new_predictor(self, settings: "Json") -> "Predictor | LearntPredictor":
-        if settings["id"] == ADAPTIVE:
-            return LearntPredictor(self._examiner.learner)
-        with OnDemand():
-            from pvrig.thermal.catalogue import MODELS
-            from pvrig.thermal.predictor import Predictor
-
-        return Predictor(MODELS[settings["id"]], settings, self._config["module"], self._interval)
+        self._sampler.realign(self._timing["sample"])
+        for module in self.modules:
+            module.start(self._timing)
 
     def _take(self, sample: Sample) -> None:
-        sample.values["temp_module"] = self._examiner.module_mean(sample.values)
-        self._predict(sample)
-        if "power" in self._config["module"]:
-            _add_power(sample.values, self._config["module"])
-        self._averager.add(sample)
+        for module in self.modules:
+            module.take(sample)
         self.latest = sample
 
-    def _predict(self, sample: Sample) -> None:
-        values = sample.values
-        wind = values.get("wind_speed")
-        predicted = self._predictor.step(
-            values.get("poa_global"), values.get("temp_air"), wind, sample.elapsed
-        )
-        values["temp_predicted"] = predicted
-        values["temp_predicted_band"] = self._predictor.band(predicted, values.get("temp_air"))
-        if predicted is None:
-            sample.flags.append("temp_predicted:no_input")
-        elif wind is None and "wind_speed" in values and self._predictor.uses_wind:
-            sample.flags.append("temp_predicted:wind_assumed")
-
     def _record(self) -> None:
-        entry = self._averager.finish()
+        entry = self._of_all(lambda module: module.means())
         entry["time" if self.latest.dated else "uptime"] = self._interval_end
-        entry["interval"] = self._interval
-        entry["model"] = self._predictor.model_id
-        learnt = self._examiner.follow(entry, self._uptime_ms() // 1000)
-        if entry["model"] == ADAPTIVE:  # from the record's own means, so that a file gives the same
-            entry["temp_predicted"] = record.rounded("temp_predicted", learnt)
-        band = self._predictor.band(entry["temp_predicted"], entry.get("temp_air"))
-        entry["temp_predicted_band"] = record.rounded("temp_predicted_band", band)
+        entry["interval"] = self._timing["record"]
+        self._interval_end = None
+        for module in reversed(self.modules):  # the first's alerts must not reach the others
+            module.examine(entry, self._uptime_ms() // 1000)
         self._journal.append(entry)
-        self._predictor.end_interval(entry.get("poa_global"))
-        self._errors.add(entry.get("poa_global"), entry["temp_predicted"], entry["temp_module"])
-
-
-def _add_power(values: dict[str, float | None], module: "Json") -> None:
-    poa, measured = values.get("poa_global"), values["temp_module"]
-    power = (None, None)
-    if poa is not None and measured is not None:
-        cell = conversions.cell_from_module(measured, max(poa, 0), module["delta_t"])
-        power = conversions.power(max(poa, 0), cell, module["power"], module["gamma"])
-    values["power_expected"], values["heat_loss"] = power

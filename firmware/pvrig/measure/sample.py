@@ -10,3 +10,10 @@ class Sample:
         self.stepped = self.dated = False
         self.values: dict[str, float | None] = {}
         self.flags: list[str] = []
+        self._modules: dict[str, Sample] = {}
+
+    def part(self, module: str) -> "Sample":
+        """A module's values and flags. The first's are with the weather's."""
+        if module and module not in self._modules:
+            self._modules[module] = Sample()
+        return self._modules[module] if module else self

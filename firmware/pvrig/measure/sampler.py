@@ -20,11 +20,15 @@ class Sampler:
         self._clock = clock
         self._sampled_ms = self._polled_ms = board.uptime_ms()
         self.channels = [Channel(s, load(s, board.buses, self.wait)) for s in specs]
-        self.fields = [f for c in self.channels for f in (c.field,) + c.sensor.extras]
         # Reading starts this early, so that a sample lies inside the interval that it ends.
         self.lead_ms = sum(c.sensor.read_ms for c in self.channels) + SLACK_MS
         self._poll(board.uptime_ms())
         self.realign(period)
+
+    def fields(self, module: str) -> list[str]:
+        """Those that a module's sensors give. The weather's count as the first module's."""
+        own = [channel for channel in self.channels if channel.module == module]
+        return [field for channel in own for field in (channel.name,) + channel.sensor.extras]
 
     def realign(self, period: int) -> None:
         """Start from the clock as it now stands, with no step to flag."""
@@ -44,18 +48,18 @@ class Sampler:
         sample.elapsed = (now - self._sampled_ms) / 1000
         self._sampled_ms = now
         for channel in self.channels:
-            await self._read(channel, sample)
+            await self._read(channel, sample.part(channel.module))
         self.progress += 1
         return sample
 
     async def _read(self, channel: Channel, sample: Sample) -> None:
         before = channel.fault
-        sample.values[channel.field] = await channel.read()
+        sample.values[channel.name] = await channel.read()
         fault = channel.fault
         for extra in channel.sensor.extras:
             sample.values[extra] = channel.extra(extra)
         if fault:
-            sample.flags.append(channel.field + ":" + fault.reason)
+            sample.flags.append(channel.name + ":" + fault.reason)
             if not before or before.reason != fault.reason:
                 self._board.log(f"{channel.field}: {fault.reason}: {fault.hint}")
         elif before:

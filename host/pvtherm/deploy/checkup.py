@@ -7,7 +7,7 @@ from typing import Any
 
 from mpremote.transport import TransportExecError
 
-from pvrig.record import describe, is_module_sensor
+from pvrig.record import describe, is_module_sensor, qualified
 from pvtherm.deploy.bundle import IMAGE, LOOSE_MODULES
 from pvtherm.deploy.session import Session
 from pvtherm.errors import UserError
@@ -56,7 +56,7 @@ def judge_sensors(
             yield "FAULT", subject, text
         else:
             doubt = _doubt(sensor, values)
-            reading = f"{value:.1f} {describe(field)[1]}"
+            reading = f"{value:.1f} {describe(field.rpartition('/')[2])[1]}"
             yield ("check", subject, f"{reading}: {doubt}") if doubt else ("ok", subject, reading)
     for pin, found in roms.items():
         yield (
@@ -67,7 +67,7 @@ def judge_sensors(
 
 
 def _doubt(sensor: Json, values: dict[str, float]) -> str | None:
-    field, value = sensor["field"], values[sensor["field"]]
+    value, (module, _, field) = values[sensor["field"]], sensor["field"].rpartition("/")
     if field == "poa_global" and value < -10:
         return "negative, so its wires are probably swapped"
     if field == "poa_global" and value < 5:
@@ -78,7 +78,8 @@ def _doubt(sensor: Json, values: dict[str, float]) -> str | None:
         return None
     thermocouple = sensor["driver"] in ("max31855", "max31856")
     suspect = "are its wires swapped?" if thermocouple else "check r_ref, wires and the jumpers"
-    others = [v for name, v in values.items() if is_module_sensor(name) and name != field]
+    siblings = (key for key in values if key.startswith(qualified(module, "temp_module_")))
+    others = [values[key] for key in siblings if key != sensor["field"]]
     if value < values.get("temp_air", value) - 10:
         return f"far colder than the air; {suspect}"
     if others and abs(value - median(others)) > 5:

@@ -1,11 +1,13 @@
 """Topic names: <prefix>/<device>/<kind>."""
 
+import re
 from functools import lru_cache
 
 from pvtherm.errors import UserError
 
 DEFAULT_PREFIX = "pvtherm"
 _MAX_LENGTH = 64
+MODULE_NAME = r"^[A-Za-z0-9][A-Za-z0-9_-]{0,23}$"  # it stands in topics, flags and file names
 
 
 @lru_cache(100_000)
@@ -13,6 +15,18 @@ def check_device(name: str) -> str:
     if not _is_level(name):
         raise UserError(f"a device name is 1 to {_MAX_LENGTH} printable characters without / + #")
     return name
+
+
+def check_module(name: str) -> str:
+    if not re.fullmatch(MODULE_NAME, name):
+        raise UserError(f"{name!r} cannot name a module: use up to 24 of A-Z, a-z, 0-9, - and _")
+    return name
+
+
+def rig_and_module(device: str) -> tuple[str, str]:
+    """Of "rig-1/cooled". A rig's name alone stands for its first module, whose name is empty."""
+    rig, slash, module = device.partition("/")
+    return rig, check_module(module) if slash else ""
 
 
 def check_prefix(prefix: str) -> str:

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from pvrig.measure.sampler import SLACK_MS
+from pvrig.record import qualified
 from pvrig.sensors.sensor import load
 from pvrig.thermal.catalogue import MODELS
+from pvtherm.rig import module_checks
 from pvtherm.rig.pinouts import BOARDS
 from pvtherm.rig.rig_file import Rig
 
@@ -102,12 +104,13 @@ def _addresses(rig: Rig) -> Iterator[str]:
 
 
 def readings(rig: Rig) -> Iterator[str]:
-    """What matters even to a simulated rig: the quantities, and the time to read them."""
+    """What matters even to a simulated rig: quantities, modules, and the time to read them."""
     users: dict[str, str] = {}
     for key, sensor in _sensors(rig):
-        quantity = sensor["quantity"]
-        if users.setdefault(quantity, key) != key and quantity != "temp_module":
-            yield f"{key}.quantity: {users[quantity]} already gives {quantity}"
+        field = qualified(sensor.get("module") or "", sensor["quantity"])
+        if users.setdefault(field, key) != key and sensor["quantity"] != "temp_module":
+            yield f"{key}.quantity: {users[field]} already gives {field}"
+    yield from module_checks.problems(rig)
     if MODELS[rig.model.id].needs_wind() and "wind_speed" not in users:
         yield f"model.id: {rig.model.id} needs a wind_speed sensor"
     if (needed := read_ms(rig)) > 1000 * rig.timing.sample:

@@ -1,15 +1,17 @@
 """What a rig file may say: the one definition. A board gets it completed, as JSON."""
 
 import os
+from collections import Counter
 from ipaddress import IPv4Address
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from pvrig.control.limits import check_timing
+from pvrig.record import qualified
 from pvtherm.errors import UserError
 from pvtherm.mqtt.broker_url import BrokerUrl
-from pvtherm.mqtt.topics import DEFAULT_PREFIX, check_device, check_prefix
+from pvtherm.mqtt.topics import DEFAULT_PREFIX, check_device, check_module, check_prefix
 from pvtherm.rig.model_tables import Alerts, Model, Module
 from pvtherm.rig.pinouts import BOARDS
 from pvtherm.rig.sensor_tables import AnySensor
@@ -136,6 +138,7 @@ class Rig(Table):
     clock: Clock = Clock()
     model: Model = Model()
     module: Module = Module()
+    modules: dict[Annotated[str, AfterValidator(check_module)], Module] = {}
     alerts: Alerts = Alerts()
     journal: Journal = Journal()
     spi: Spi | None = None
@@ -146,6 +149,12 @@ class Rig(Table):
     def quota_kib(self) -> int:
         return self.journal.quota_kib or BOARDS[self.board].quota_kib
 
+    def datasheets(self) -> dict[str, dict[str, float]]:
+        """Of every module. The first one's name is empty."""
+        names = sorted({sensor.module for sensor in self.sensor if sensor.module})
+        further = {name: self.modules.get(name, Module()).data() for name in names}
+        return {"": self.module.data()} | further
+
     def board_config(self, secrets: bool = True) -> dict[str, Any]:
         board = BOARDS[self.board]
         config = self.model_dump(exclude={"sensor"})
@@ -154,16 +163,23 @@ class Rig(Table):
             config["wifi"] = self.wifi.model_dump(exclude={"password_env"}) | {"password": password}
         config["mqtt"] = self.mqtt.settings(secrets)
         config["model"] = self.model.settings()
-        config["module"] = self.module.data()
+        config["modules"] = self.datasheets()
+        config["module"] = config["modules"].pop("")
         config["journal"]["quota_kib"] = self.quota_kib()
         for bus in ("spi", "i2c", "rs485"):
             if config[bus]:
                 config[bus]["id"] = board.bus_id(bus, config[bus])
-        config["sensors"] = [s.spec() | {"mains_hz": self.mains_hz} for s in self.sensor]
-        modules = 0
-        for sensor in config["sensors"]:
-            sensor["field"] = sensor.pop("quantity")
-            if sensor["field"] == "temp_module":
-                modules += 1
-                sensor["field"] += f"_{modules}"
-        return config
+        return config | {"sensors": self._sensor_specs()}
+
+    def _sensor_specs(self) -> list[dict[str, Any]]:
+        specs: list[dict[str, Any]] = [
+            dict(sensor.spec(), mains_hz=self.mains_hz) for sensor in self.sensor
+        ]
+        counts: Counter[str] = Counter()
+        for spec in specs:
+            module, field = spec.pop("module", None) or "", spec.pop("quantity")
+            if field == "temp_module":
+                counts[module] += 1
+                field += f"_{counts[module]}"
+            spec["field"] = qualified(module, field)
+        return specs

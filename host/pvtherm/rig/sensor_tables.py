@@ -3,9 +3,10 @@
 from datetime import date
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from pvrig.record import QUANTITIES
+from pvtherm.mqtt.topics import check_module
 from pvtherm.rig.table import Table, one_of
 
 Temperature = Literal["temp_module", "temp_air"]
@@ -39,6 +40,7 @@ def _iso_date(given: object) -> str:
 class Sensor(Table):
     BUS: ClassVar[str | None] = None
 
+    module: Annotated[str, AfterValidator(check_module)] | None = None
     gain: float = Field(default=1.0, gt=0)
     offset: float = 0.0
     serial: str | None = Field(default=None, max_length=64, pattern=r"^[^\x00-\x1f]*$")

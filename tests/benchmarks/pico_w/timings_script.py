@@ -35,20 +35,20 @@ def timings(firmware):
         return timed(recorder._record)
 
     def one_night():
-        assert app.examiner.learner.today.usable_s, "no record was learnt from"
-        app.examiner.learner.today.usable_s = 36_000
-        app.examiner.learner.learn()
+        assert app.recorder.modules[0].examiner.learner.today.usable_s, "no record was learnt from"
+        app.recorder.modules[0].examiner.learner.today.usable_s = 36_000
+        app.recorder.modules[0].examiner.learner.learn()
 
     def handshake():
         app.uplink.stop()
         asyncio.run(app.uplink.session())
 
     app.journal.append = lambda record: None  # the emulator does not time the flash
-    app.examiner.save = lambda: None
-    app.examiner.learner.sun.noon = 3.14  # as after the first night
-    track_record = app.examiner.learner.track_record
+    app.recorder.modules[0].examiner.save = lambda: None
+    app.recorder.modules[0].examiner.learner.sun.noon = 3.14  # as after the first night
+    track_record = app.recorder.modules[0].examiner.learner.track_record
     track_record.usual_rmse, track_record.second_brightest = 1.5, 1000
-    yield "a sample's prediction", timed(lambda: recorder._predict(sample), 10)
+    yield "a sample's prediction", timed(lambda: recorder.modules[0]._predict(sample, 800), 10)
     yield "a record, with learning and alerts", max(one_record() for _ in range(3))
     yield "a night's learning", timed(one_night)
     yield "a collection", timed(gc.collect)

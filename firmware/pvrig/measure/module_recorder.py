@@ -1,0 +1,128 @@
+"""One module's part of each sample and record: its mean, prediction, power and alerts."""
+
+from pvrig import record
+from pvrig.alerts.examiner import Examiner
+from pvrig.measure.averager import Averager
+from pvrig.on_demand import OnDemand
+from pvrig.thermal import ADAPTIVE, conversions
+from pvrig.thermal.learnt_predictor import LearntPredictor
+from pvrig.thermal.running_errors import RunningErrors
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pvrig.interfaces import Json
+    from pvrig.measure.sample import Sample
+    from pvrig.measure.sampler import Sampler
+    from pvrig.thermal.predictor import Predictor
+
+
+class ModuleRecorder:
+    """The first module's `name` is empty, and its part has the weather too."""
+
+    def __init__(self, name: str, sampler: "Sampler", config: "Json", storage: str) -> None:
+        self.name = name
+        self._config = config
+        own = sampler.fields(name)
+        borrowed = [f for f in sampler.fields("") if f in record.WEATHER and f not in own]
+        self.examiner = Examiner(config, borrowed + own, storage, name)
+        power = ["power_expected", "heat_loss"] if "power" in self.table("module") else []
+        self.fields = own + ["temp_module", "temp_predicted"] + power + ["temp_predicted_band"]
+
+    def table(self, name: str) -> "Json":
+        """Its "module", "model" or "alerts"."""
+        table: Json = self._config[record.qualified(self.name, name)]
+        return table
+
+    def start(self, timing: "Json") -> None:
+        self._interval = timing["record"]
+        self._averager = Averager(self.fields, expected=self._interval // timing["sample"])
+        self._start_model()
+
+    def reconfigure(self, new_model: bool) -> None:
+        self.examiner.configure(self._config)
+        self.examiner.save()
+        if new_model:
+            self._start_model()
+            self._averager.forget("temp_predicted")
+
+    def take(self, sample: "Sample") -> None:
+        own = sample.part(self.name)
+        values = own.values
+        poa = values.get("poa_global", sample.values.get("poa_global"))
+        values["temp_module"] = self.examiner.module_mean(values)
+        self._predict(sample, poa)
+        if "power_expected" in self.fields:
+            _add_expected_power(values, poa, self.table("module"))
+        self._averager.add(own)
+
+    def means(self) -> "Json":
+        """Its part of a record, which ends the interval."""
+        return dict(self._averager.finish(), model=self._predictor.model_id)
+
+    def examine(self, entry: "Json", uptime: int) -> None:
+        """Complete its part of a record, and learn from it."""
+        row = record.seen_by(entry, self.name) if self.name else entry
+        learnt = self.examiner.follow(row, uptime)
+        if row["model"] == ADAPTIVE:  # from the record's own means, so that a file gives the same
+            row["temp_predicted"] = record.rounded("temp_predicted", learnt)
+        band = self._predictor.band(row["temp_predicted"], row.get("temp_air"))
+        row["temp_predicted_band"] = record.rounded("temp_predicted_band", band)
+        self._predictor.end_interval(row.get("poa_global"))
+        self._errors.add(row.get("poa_global"), row["temp_predicted"], row["temp_module"])
+        own = record.part_of(entry, self.name)
+        own.update({field: row[field] for field in own}, flags=self._own(row["flags"]))
+
+    def live(self, sample: "Sample") -> "Json":
+        own = sample.part(self.name)
+        live: Json = {field: record.rounded(field, v) for field, v in own.values.items()}
+        live["model"] = self._predictor.model_id
+        live["flags"] = own.flags + self._own(self.examiner.alerts())
+        return live
+
+    def status(self) -> "Json":
+        return {
+            "model": self._predictor.model_id,
+            "coefficients": self._predictor.coefficients(),
+            "errors": self._errors.summary(),
+            "learning": self.examiner.learner.summary(),
+            "alerts": self._own(self.examiner.alerts()),
+            "limits": self.table("alerts"),
+            "module": self.table("module"),
+        }
+
+    def _own(self, flags: list[str]) -> list[str]:
+        """Every module watches the weather's sensors, and the first reports on them."""
+        return [flag for flag in flags if not self.name or flag.split(":")[0] in self.fields]
+
+    def _start_model(self) -> None:
+        self._predictor = self._new_predictor(self.table("model"))
+        self._errors = RunningErrors()
+
+    def _new_predictor(self, settings: "Json") -> "Predictor | LearntPredictor":
+        if settings["id"] == ADAPTIVE:
+            return LearntPredictor(self.examiner.learner)
+        with OnDemand():
+            from pvrig.thermal.catalogue import MODELS
+            from pvrig.thermal.predictor import Predictor
+
+        return Predictor(MODELS[settings["id"]], settings, self.table("module"), self._interval)
+
+    def _predict(self, sample: "Sample", poa: float | None) -> None:
+        own = sample.part(self.name)
+        air, wind = sample.values.get("temp_air"), sample.values.get("wind_speed")
+        predicted = self._predictor.step(poa, air, wind, sample.elapsed)
+        own.values["temp_predicted"] = predicted
+        own.values["temp_predicted_band"] = self._predictor.band(predicted, air)
+        if predicted is None:
+            own.flags.append("temp_predicted:no_input")
+        elif wind is None and "wind_speed" in sample.values and self._predictor.uses_wind:
+            own.flags.append("temp_predicted:wind_assumed")
+
+
+def _add_expected_power(values: dict[str, float | None], poa: float | None, sheet: "Json") -> None:
+    measured = values["temp_module"]
+    power = (None, None)
+    if poa is not None and measured is not None:
+        cell = conversions.cell_from_module(measured, max(poa, 0), sheet["delta_t"])
+        power = conversions.power(max(poa, 0), cell, sheet["power"], sheet["gamma"])
+    values["power_expected"], values["heat_loss"] = power

@@ -1,0 +1,72 @@
+"""Several modules on one rig."""
+
+import json
+
+import pytest
+
+from pvrig.record import seen_by
+from pvtherm import rig
+from support.bench import Bench, SetWeather
+
+RTD = {"quantity": "temp_module", "driver": "max31865", "r0": 1000, "r_ref": 4300, "wires": 4}
+SUN = {"quantity": "poa_global", "driver": "ads1115", "signal": "thermopile", "sensitivity": 10}
+FURTHER = [
+    RTD | {"cs": 21, "module": "cooled"},
+    RTD | {"cs": 22, "module": "cooled"},
+    RTD | {"cs": 26, "module": "west"},
+    SUN | {"input": "2-3", "module": "west"},
+]
+VALUES = {"cooled/temp_module_1": 35, "cooled/temp_module_2": 36, "west/poa_global": 400}
+
+
+def three(folder, **changes):
+    sensors = rig.reference()["sensor"] + FURTHER
+    return Bench(folder, SetWeather(**VALUES), sensor=sensors, **changes)
+
+
+def obey(bench, command, **fields):
+    return bench.app.obey(json.dumps({"id": str(fields), "command": command} | fields).encode())
+
+
+def test_the_first_module_s_record_is_that_of_a_rig_with_no_other(tmp_path_factory):
+    alone, together = (make(tmp_path_factory.mktemp("flash")).run(60)[0] for make in (Bench, three))
+    assert list(together.pop("modules")) == ["cooled", "west"] and list(together) == list(alone)
+    assert together | {"log": 0} == pytest.approx(alone | {"log": 0}, abs=0.3)
+
+
+def test_each_has_its_own_mean_datasheet_and_plane(tmp_path):
+    sheets = {"west": {"power": 300, "gamma": -0.004, "delta_t": 0}}
+    record = three(tmp_path, modules=sheets, model={"id": "ross", "coefficients": {"k": 0.03}}).run(
+        60
+    )[0]
+    cooled, west = record["modules"].values()
+    assert (record["temp_module"], cooled["temp_module"]) == pytest.approx((45, 35.5), abs=0.05)
+    assert (cooled["temp_predicted"], west["temp_predicted"]) == pytest.approx((49, 37), abs=0.05)
+    assert west["power_expected"] == pytest.approx(300 * 0.4 * (1 - 0.004 * 20), abs=0.2)
+    assert "power_expected" not in cooled | record
+    poas = [seen_by(record, name)["poa_global"] for name in ("cooled", "west")]
+    assert poas == pytest.approx([800, 400], abs=0.5)
+
+
+def test_a_fault_is_flagged_only_where_it_is(tmp_path):
+    bench = three(tmp_path)
+    bench.chips["cooled/temp_module_2"].fault = "open"
+    bench.weather.values["temp_air"] = None
+    record, status = bench.run(180)[-1], bench.app.status()
+    own = ["temp_module_2:open_circuit", "temp_predicted:no_input", "temp_module_2:failed"]
+    assert record["modules"]["cooled"]["flags"] == own
+    assert record["modules"]["west"]["flags"] == ["temp_predicted:no_input"]
+    assert status["alerts"] == ["temp_air:failed"]
+    assert [part["alerts"] for part in status["modules"].values()] == [own[-1:], []]
+    assert "temp_air:failed" in seen_by(record, "west")["flags"]
+
+
+def test_a_command_changes_the_module_that_it_names_and_outlasts_a_reboot(tmp_path):
+    bench = three(tmp_path)
+    assert obey(bench, "set_model", model="ross", module="cooled")["ok"]
+    assert obey(bench, "set_alerts", limits={"hotter": 9})["ok"]
+    assert "no such module" in obey(bench, "relearn", module="east")["error"]
+    status = three(tmp_path).app.status()
+    parts = [status, *status["modules"].values()]
+    assert [part["model"] for part in parts] == ["adaptive", "ross", "adaptive"]
+    assert [part["limits"]["hotter"] for part in parts] == [9, 4, 4]
