@@ -23,6 +23,9 @@ QUANTITIES = {
     "power_expected": (1, "W", -100_000, 100_000),
     "heat_loss": (1, "W", -100_000, 100_000),
     "temp_predicted_band": (2, "K", 0, 1000),
+    "voltage": (2, "V", -1, 100),
+    "current": (3, "A", -200, 200),
+    "power_measured": (2, "W", -20_000, 20_000),
 }
 # A further module shares these, unless it has an irradiance sensor of its own.
 WEATHER = (

@@ -18,6 +18,7 @@ _NAMES = {
     "poa_global": "The irradiance",
     "temp_air": "The air temperature",
     "wind_speed": "The wind speed",
+    "current": "The power monitor",
     "temp_module": "The module",
     "temp_predicted": "The model",
 }

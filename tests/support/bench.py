@@ -45,7 +45,8 @@ class SetWeather(Weather):
 
     def __init__(self, **values):
         self.values = {"poa_global": 800, "temp_air": 25, "wind_speed": 2, "temp_module": 45}
-        self.values |= {"relative_humidity": 40, "wind_direction": 90} | values
+        self.values |= {"relative_humidity": 40, "wind_direction": 90}
+        self.values |= {"voltage": 30, "current": 8} | values
 
     def value(self, field, ms):
         name = field if field in self.values else field.rpartition("/")[2]

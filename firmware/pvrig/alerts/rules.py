@@ -41,7 +41,7 @@ def _stuck(fields: tuple[str, ...], delay: int, casts_doubt: bool) -> Rule:
 
 # fmt: off
 RULES = (
-    Rule("failed", ("poa_global", "temp_air", "wind_speed", ANY_SENSOR), symptoms.failed,
+    Rule("failed", ("poa_global", "temp_air", "wind_speed", "current", ANY_SENSOR), symptoms.failed,
         Pace(delay=2 * MINUTE, forgets=10 * MINUTE),
         seen="gives no usable reading",
         causes="wiring, power or the sensor: pvtherm doctor says more"),

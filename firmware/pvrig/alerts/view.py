@@ -28,7 +28,9 @@ class View:
     ) -> None:
         self.limits, self.evidence, self.learner = limits, evidence, learner
         self.sensors = [field for field in fields if is_module_sensor(field)]
-        self.traces = {f: Trace() for f in fields if f in INPUTS or f in self.sensors}
+        self.traces = {
+            f: Trace() for f in fields if f in INPUTS + ("current",) or f in self.sensors
+        }
 
     def look(self, row: "Json", predicted: float | None, seconds: float, after_gap: bool) -> None:
         self.poa: float | None = row.get("poa_global")

@@ -20,6 +20,8 @@ _KINDS = {
     "m/s": ("wind_speed", "m/s"),
     "%": ("humidity", "%"),
     "W": ("power", "W"),
+    "V": ("voltage", "V"),
+    "A": ("current", "A"),
     "degrees": ("wind_direction", "\u00b0"),
 }
 

@@ -27,6 +27,7 @@ class ModuleRecorder:
         self.examiner = Examiner(config, borrowed + own, storage, name)
         power = ["power_expected", "heat_loss"] if "power" in self.table("module") else []
         self.fields = own + ["temp_module", "temp_predicted"] + power + ["temp_predicted_band"]
+        self.fields += ["power_measured"] if "current" in own else []
 
     def table(self, name: str) -> "Json":
         """Its "module", "model" or "alerts"."""
@@ -53,6 +54,9 @@ class ModuleRecorder:
         self._predict(sample, poa)
         if "power_expected" in self.fields:
             _add_expected_power(values, poa, self.table("module"))
+        if "current" in values:
+            volts, amperes = values["voltage"], values["current"]
+            values["power_measured"] = None if volts is None or amperes is None else volts * amperes
         self._averager.add(own)
 
     def means(self) -> "Json":

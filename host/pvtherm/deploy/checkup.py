@@ -74,6 +74,8 @@ def _doubt(sensor: Json, values: dict[str, float]) -> str | None:
         return "dark. A short, or a cut 0-10 V wire, reads the same, so try it in the light"
     if field == "wind_speed" and not value:
         return "calm. A cut cable reads the same, so spin it and try again"
+    if field == "current" and value < -0.05:
+        return "negative, so IN+ and IN- are probably swapped"
     if not is_module_sensor(field):
         return None
     thermocouple = sensor["driver"] in ("max31855", "max31856")

@@ -20,7 +20,8 @@ from pvtherm.store import COLUMNS, Selection, Store, clashes, logbook
 log = logging.getLogger(__name__)
 
 Json = dict[str, Any]
-_ADDED = ("temp_predicted_band", "history")  # since 0.1, whose columns keep their places
+# Since 0.1, whose columns keep their places. New quantities are appended to the record's.
+_ADDED = (*list(QUANTITIES)[list(QUANTITIES).index("temp_predicted_band") :], "history")
 _TEXT = ("device", "log", "model", "boot", "flags", "history")
 
 

@@ -5,12 +5,42 @@ from difflib import get_close_matches
 
 from pvrig.record import WEATHER
 from pvtherm.rig.rig_file import Rig
+from pvtherm.rig.sensor_tables import PowerMonitor
 
 MOST_MODULES = 4
 _ALIKE = 0.8  # a name this like another may be a slip
+_MONITORS = {"ina226": (36, 0.08192), "ina228": (85, 0.16384)}  # volts: of the bus, of the shunt
+_USUAL_BETA_VOC = -0.004  # per K: on the steep side
+_BRIGHTEST = 1.4  # suns, at the edge of a cloud
 
 
 def problems(rig: Rig) -> Iterator[str]:
+    yield from _names(rig)
+    for n, sensor in enumerate(rig.sensor, 1):
+        if isinstance(sensor, PowerMonitor):
+            yield from _ratings(f"sensor[{n}]", sensor, rig.datasheets()[sensor.module or ""])
+
+
+def _ratings(key: str, sensor: PowerMonitor, sheet: dict[str, float]) -> Iterator[str]:
+    table, chip = f"modules.{sensor.module}" if sensor.module else "module", sensor.driver.upper()
+    if not {"v_oc", "i_sc"} <= set(sheet):
+        yield f"{table}: give v_oc and i_sc, to check that the {chip} of {key} can take the module"
+        return
+    most_volts, shunt_volts = _MONITORS[sensor.driver]
+    cold = sheet["v_oc"] * (1 + sheet.get("beta_voc", _USUAL_BETA_VOC) * (sensor.coldest - 25))
+    if cold > most_volts:
+        yield (
+            f"{key}.driver: the module's open-circuit voltage is {cold:.1f} V at "
+            f"{sensor.coldest:g} C, and an {chip} takes {most_volts} V"
+        )
+    if (amperes := _BRIGHTEST * sheet["i_sc"]) * sensor.shunt_ohm > shunt_volts:
+        yield (
+            f"{key}.shunt_ohm: the module's short-circuit current reaches {amperes:.1f} A in "
+            f"bright sun, so an {chip} needs a shunt below {shunt_volts / amperes:.2g} ohm"
+        )
+
+
+def _names(rig: Rig) -> Iterator[str]:
     names = list(rig.datasheets())
     if len(names) > MOST_MODULES:
         yield f"sensor: a rig takes {MOST_MODULES} modules, and these are the first and {names[1:]}"

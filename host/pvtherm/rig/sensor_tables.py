@@ -195,7 +195,18 @@ class Modbus(Sensor):
         return self.model_dump() | profile
 
 
+class PowerMonitor(Sensor):
+    """`coldest` is the lowest temperature of the module in sun, in C."""
+
+    BUS = "i2c"
+    driver: Literal["ina228", "ina226"]
+    quantity: Literal["current"]
+    address: int = Field(default=0x40, ge=0x40, le=0x4F)
+    shunt_ohm: float = Field(gt=0, le=100)
+    coldest: float = Field(default=-10.0, ge=-60, le=25)
+
+
 AnySensor = Annotated[
-    Max31865 | Thermocouple | Ads1115 | Vane | Sht | Ds18b20 | Pulse | Modbus,
+    Max31865 | Thermocouple | Ads1115 | Vane | Sht | Ds18b20 | Pulse | Modbus | PowerMonitor,
     Field(discriminator="driver"),
 ]

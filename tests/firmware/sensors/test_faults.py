@@ -57,6 +57,13 @@ CASES = [
         SUN | {"driver": "modbus", "profile": "kipp_zonen_smp"},
         {"absent": "absent", "late": "absent", "garbled": "checksum", "refusing": "device_error"},
     ),
+    *(
+        (
+            {"quantity": "current", "driver": driver, "shunt_ohm": 0.001},
+            {"absent": "absent", "slow": "timeout", "shunt_open": "saturated"},
+        )
+        for driver in ("ina226", "ina228")
+    ),
 ]
 
 

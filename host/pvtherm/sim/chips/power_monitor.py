@@ -1,0 +1,64 @@
+"""What TI's power monitors share: a pointer to a register, and conversions that take time."""
+
+from pvtherm.sim.chips.chip import Chip
+from pvtherm.sim.chips.probe import Probe
+
+AVERAGES = (1, 4, 16, 64, 128, 256, 512, 1024)
+ONCE_OF_BOTH = 3  # a mode
+
+
+class PowerMonitor(Chip):
+    BUS = "i2c"
+    ADDRESS_KEY = "address"
+    FAULTS = ("absent", "slow", "shunt_open")
+    POWER_ON: dict[int, int] = {}
+    THREE_BYTES: tuple[int, ...] = ()
+    FLAGS = READY = 0  # a register, and its bit
+
+    def __init__(self, probe: Probe) -> None:
+        super().__init__(probe)
+        self.registers = dict(self.POWER_ON)
+        self._pointer = 0
+        self._ready_ms: float | None = None
+
+    def write(self, data: bytes) -> None:
+        self._pointer = data[0]
+        if len(data) == 3:
+            self.registers[data[0]] = data[1] << 8 | data[2]
+            if microseconds := self.conversion_us(data[0], self.registers[data[0]]):
+                self.registers[self.FLAGS] &= ~self.READY
+                slowness = 2 if self.fault == "slow" else 1.1
+                self._ready_ms = self.clock.ms + slowness * microseconds / 1000
+
+    def read(self, count: int) -> bytes:
+        self._update()
+        word = self.registers.get(self._pointer, 0)
+        if self._pointer == self.FLAGS:
+            self.registers[self.FLAGS] &= ~self.READY
+        return word.to_bytes(3 if self._pointer in self.THREE_BYTES else 2, "big")[:count]
+
+    def conversion_us(self, register: int, word: int) -> int:
+        """How long the conversions take that this write starts, or 0."""
+        raise NotImplementedError
+
+    def store(self, shunt_volts: float, bus_volts: float) -> None:
+        raise NotImplementedError
+
+    def _update(self) -> None:
+        if self._ready_ms is None or self.clock.ms < self._ready_ms:
+            return
+        probe, amperes = self.probe, self.probe.sense()
+        volts = probe.weather.value(
+            probe.spec["field"][: -len("current")] + "voltage", self.clock.ms
+        )
+        if amperes is not None and volts is not None:
+            shunt = volts if self.fault == "shunt_open" else amperes * probe.spec["shunt_ohm"]
+            self.store(shunt + 1e-6 * probe.normal(), volts + 0.0005 * probe.normal())
+            self.registers[self.FLAGS] |= self.READY
+        self._ready_ms = None
+
+
+def code(volts: float, step: float, bits: int) -> int:
+    """In two's complement. Beyond full scale, the converter clips."""
+    half = 1 << bits - 1
+    return max(-half, min(round(volts / step), half - 1)) % (2 * half)
