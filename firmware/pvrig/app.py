@@ -42,7 +42,7 @@ class App:
         self.journal = Journal(
             board.storage,
             quota=1024 * config["journal"]["quota_kib"],
-            fields=[qualified(name, field) for name in names for field in fields[name]],
+            fields=[qualified(m.name, field) for m in modules for field in m.recorded_fields()],
             write_every=config["journal"]["write_every"],
         )
         history = ChangeLog(board.storage, self.journal, _provenance(config, settings))
@@ -117,6 +117,6 @@ class App:
 def _provenance(config: "Json", settings: "Json") -> "Json":
     """All that shapes a record. Nothing of the network's is here, and so no password."""
     sensors = {spec["field"]: spec for spec in config["sensors"]}
-    tables = {name: settings[name] for name in settings if name != "mqtt"}
+    tables = {name: settings[name] for name in settings if name not in ("mqtt", "spread")}
     tables.update(sensors, firmware=VERSION, sensors=sorted(sensors))
     return tables

@@ -10,15 +10,16 @@ if TYPE_CHECKING:
 
 WIRE_VERSION = 1
 
+_IRRADIANCE, _MODULE_TEMPERATURE = (1, "W/m2", -50, 2200), (2, "C", -60, 130)
 # name: (decimals, unit, lowest and highest credible value)
 QUANTITIES = {
-    "poa_global": (1, "W/m2", -50, 2200),
+    "poa_global": _IRRADIANCE,
     "temp_air": (2, "C", -60, 70),
     "relative_humidity": (1, "%", 0, 100),
     "wind_speed": (2, "m/s", 0, 75),
     "wind_gust": (2, "m/s", 0, 110),
     "wind_direction": (0, "degrees", 0, 360),
-    "temp_module": (2, "C", -60, 130),
+    "temp_module": _MODULE_TEMPERATURE,
     "temp_predicted": (2, "C", -100, 200),
     "power_expected": (1, "W", -100_000, 100_000),
     "heat_loss": (1, "W", -100_000, 100_000),
@@ -26,6 +27,12 @@ QUANTITIES = {
     "voltage": (2, "V", -1, 100),
     "current": (3, "A", -200, 200),
     "power_measured": (2, "W", -20_000, 20_000),
+    "poa_global_min": _IRRADIANCE,
+    "poa_global_max": _IRRADIANCE,
+    "poa_global_std": _IRRADIANCE,
+    "temp_module_min": _MODULE_TEMPERATURE,
+    "temp_module_max": _MODULE_TEMPERATURE,
+    "temp_module_std": (2, "K", 0, 100),
 }
 # A further module shares these, unless it has an irradiance sensor of its own.
 WEATHER = (

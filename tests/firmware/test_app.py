@@ -73,3 +73,13 @@ def test_a_stall_closes_its_interval_as_partial(tmp_path):
         (180, []),
         (240, []),
     ]
+
+
+def test_spread_gives_the_extremes_and_the_deviation_of_an_interval_s_samples(tmp_path):
+    weather = SetWeather(poa_global=lambda t: 200 if t <= 15 else 1000)
+    weather.values["temp_module"] = lambda t: 45 if t <= 60 else None
+    first, second = Bench(tmp_path, weather, spread=True).run(120)
+    found = [first["poa_global" + suffix] for suffix in ("_min", "_max", "_std")]
+    assert found == pytest.approx([200, 1000, 800 * (3 / 16) ** 0.5], abs=1)
+    assert first["temp_module_min"] < first["temp_module"] < first["temp_module_max"] < 45.2
+    assert second["poa_global_std"] < 1 and second["temp_module_std"] is None

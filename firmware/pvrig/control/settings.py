@@ -20,6 +20,7 @@ class Settings:
         self._done: list[str] = saved.get("done", [])
         self._changes: Json = {}  # table: [as deployed, as changed]
         self.config = {table: config[table] for table in _TABLES}
+        self.config["spread"] = config.get("spread", False)
         for name, sheet in config.get("modules", {}).items():
             for table in ("module", "model", "alerts"):
                 self.config[qualified(name, table)] = sheet if table == "module" else config[table]

@@ -17,7 +17,10 @@ if TYPE_CHECKING:
 
 
 class ModuleRecorder:
-    """The first module's `name` is empty, and its part has the weather too."""
+    """The first module's `name` is empty, and its part has the weather too.
+
+    `fields` are those of a sample. A record may also have their spread.
+    """
 
     def __init__(self, name: str, sampler: "Sampler", config: "Json", storage: str) -> None:
         self.name = name
@@ -28,6 +31,16 @@ class ModuleRecorder:
         power = ["power_expected", "heat_loss"] if "power" in self.table("module") else []
         self.fields = own + ["temp_module", "temp_predicted"] + power + ["temp_predicted_band"]
         self.fields += ["power_measured"] if "current" in own else []
+        self._dispersions = []
+        if config["spread"]:
+            from pvrig.measure.dispersion import Dispersion
+
+            self._dispersions = [
+                Dispersion(f) for f in ("poa_global", "temp_module") if f in self.fields
+            ]
+
+    def recorded_fields(self) -> list[str]:
+        return self.fields + [field for each in self._dispersions for field in each.fields]
 
     def table(self, name: str) -> "Json":
         """Its "module", "model" or "alerts"."""
@@ -58,10 +71,16 @@ class ModuleRecorder:
             volts, amperes = values["voltage"], values["current"]
             values["power_measured"] = None if volts is None or amperes is None else volts * amperes
         self._averager.add(own)
+        for dispersion in self._dispersions:
+            if (value := values[dispersion.field]) is not None:
+                dispersion.add(value)
 
     def means(self) -> "Json":
         """Its part of a record, which ends the interval."""
-        return dict(self._averager.finish(), model=self._predictor.model_id)
+        means = self._averager.finish()
+        for dispersion in self._dispersions:
+            means.update(dispersion.finish(has_mean=means[dispersion.field] is not None))
+        return dict(means, model=self._predictor.model_id)
 
     def examine(self, entry: "Json", uptime: int) -> None:
         """Complete its part of a record, and learn from it."""

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import astuple
 from datetime import UTC, datetime
 from itertools import chain, groupby, islice, pairwise
+from statistics import fmean
 from typing import Any
 
 from pvrig import VERSION
@@ -83,19 +84,32 @@ def _resampled(records: Iterable[Json], seconds: int, fields: list[str]) -> Iter
         means = {"flags": sorted(flags | {"partial"} if covered < seconds else flags)}
         result: Json = group[-1] | means | {"time": end, "interval": seconds}
         for field in fields:
-            known = [(r[field], r["interval"]) for r in group if r.get(field) is not None]
-            enough = 2 * sum(weight for _, weight in known) > seconds
-            result[field] = round(_mean(field, known), 3) if enough else None
+            known = [record for record in group if record.get(field) is not None]
+            enough = 2 * sum(record["interval"] for record in known) > seconds
+            result[field] = round(_combined(field, known), 3) if enough else None
         yield result
 
 
-def _mean(field: str, known: list[tuple[float, int]]) -> float:
-    if field == "wind_gust":
-        return max(known)[0]
+def _processing(field: str) -> str:
+    """In Campbell's words."""
+    last_word = field.rpartition("_")[2]
+    return {"gust": "Max", "max": "Max", "min": "Min", "std": "Std"}.get(last_word, "Avg")
+
+
+def _combined(field: str, records: list[Json]) -> float:
+    values, weights = ([record[key] for record in records] for key in (field, "interval"))
+    if _processing(field) in ("Min", "Max"):
+        return float(min(values) if _processing(field) == "Min" else max(values))
+    if _processing(field) == "Std":  # within the records, and between their means
+        means = [record[field.removesuffix("_std")] or 0 for record in records]
+        mean = fmean(means, weights)
+        squares = [std**2 + (m - mean) ** 2 for std, m in zip(values, means, strict=True)]
+        return math.sqrt(fmean(squares, weights))
     if field == "wind_direction":
-        east, north = (sum(f(math.radians(v)) * w for v, w in known) for f in (math.sin, math.cos))
+        angles = [math.radians(value) for value in values]
+        east, north = (fmean(map(part, angles), weights) for part in (math.sin, math.cos))
         return round(math.degrees(math.atan2(east, north)), 3) % 360
-    return sum(value * weight for value, weight in known) / sum(weight for _, weight in known)
+    return fmean(values, weights)
 
 
 def _safe(value: object) -> object:
@@ -120,7 +134,7 @@ def _toa5(rows: Iterable[Json], columns: list[str], file: Any, device: str) -> N
     writer.writerow(["TOA5", station, "pvtherm", "0", VERSION, "pvtherm", "0", "RecordsUTC"])
     writer.writerow(["TIMESTAMP", "RECORD", *fields, *text])
     writer.writerow(["TS", "RN", *(describe(field)[1] for field in fields), *[""] * len(text)])
-    processing = ["Max" if field == "wind_gust" else "Avg" for field in fields]
+    processing = [_processing(field) for field in fields]
     writer.writerow(["", "", *processing, *["Smp"] * len(text)])
     for number, row in enumerate(rows):
         time = f"{datetime.fromtimestamp(row['time'], UTC):%Y-%m-%d %H:%M:%S}"

@@ -132,6 +132,7 @@ class Rig(Table):
     board: Annotated[str, AfterValidator(lambda name: one_of(name, BOARDS, "board"))]
     mains_hz: Literal[50, 60]
     led: int | None = None
+    spread: bool = False
     timing: Timing = Timing()
     wifi: Wifi | None = None
     mqtt: Mqtt = Mqtt()

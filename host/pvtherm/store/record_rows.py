@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic_core import to_json
 
-from pvrig.record import QUANTITIES
+from pvrig.record import QUANTITIES, is_module_sensor
 from pvtherm.store.connection import Connection
 
 Json = dict[str, Any]
@@ -26,7 +26,7 @@ def sensors(record: Json) -> list[float | None]:
 @lru_cache(1024)
 def _sensor_names(keys: tuple[str, ...]) -> list[str]:
     """Up to the highest. A rig's records all have the same keys."""
-    numbers = [int(key[len(_PREFIX) :]) for key in keys if key.startswith(_PREFIX)]
+    numbers = [int(key[len(_PREFIX) :]) for key in keys if is_module_sensor(key)]
     return [f"{_PREFIX}{n}" for n in range(1, max(numbers, default=0) + 1)]
 
 

@@ -31,7 +31,8 @@ def obey(bench, command, **fields):
 def test_the_first_module_s_record_is_that_of_a_rig_with_no_other(tmp_path_factory):
     alone, together = (make(tmp_path_factory.mktemp("flash")).run(60)[0] for make in (Bench, three))
     assert list(together.pop("modules")) == ["cooled", "west"] and list(together) == list(alone)
-    assert together | {"log": 0} == pytest.approx(alone | {"log": 0}, abs=0.3)
+    for field in set(alone) - {"log"}:
+        assert together[field] == pytest.approx(alone[field], abs=0.3)
 
 
 def test_each_has_its_own_mean_datasheet_and_plane(tmp_path):

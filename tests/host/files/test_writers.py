@@ -2,6 +2,7 @@ import csv
 import io
 import sqlite3
 
+import numpy as np
 import pandas as pd
 import pytest
 import toa5
@@ -9,6 +10,7 @@ import toa5
 from pvtherm.analysis import read
 from pvtherm.store import Batch, Store
 from support.bench import NOON, record
+from support.stored import write
 
 
 @pytest.fixture
@@ -74,3 +76,15 @@ def test_a_backup_is_made_while_a_collector_writes(export, cli, database, tmp_pa
     assert cli("backup", "--db", database, "-o", tmp_path / "copy.db").code == 0
     assert cli("export", "--db", tmp_path / "copy.db", "--device", "rig-1").out == export().out
     assert "exists" in cli("backup", "--db", database, "-o", tmp_path / "copy.db").err
+
+
+def test_resampled_spread_is_that_of_all_the_samples(cli, store, database):
+    halves = [
+        {"poa_global": 100 * n, "poa_global_min": 90 * n, "poa_global_std": 3} for n in (1, 2)
+    ]
+    write(store, "record", *(record(seq=n, time=NOON + 60 * n, **halves[n - 1]) for n in (1, 2)))
+    (row,) = csv.DictReader(
+        io.StringIO(cli("export", "--db", database, "--device", "rig-1", "--resample", 2).out)
+    )
+    assert float(row["poa_global_min"]) == 90
+    assert float(row["poa_global_std"]) == pytest.approx(np.std([97, 103, 197, 203]), abs=0.001)

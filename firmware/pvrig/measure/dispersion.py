@@ -1,0 +1,34 @@
+"""The lowest and highest sample of a field in one interval, and their standard deviation."""
+
+from pvrig.record import rounded
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pvrig.interfaces import Json
+
+
+class Dispersion:
+    """By Welford's method: in float32, a sum of squares would lose a small deviation."""
+
+    def __init__(self, field: str) -> None:
+        self.field = field
+        self.fields = [field + suffix for suffix in ("_min", "_max", "_std")]
+        self._count = 0
+
+    def add(self, value: float) -> None:
+        if not self._count:
+            self._low = self._high = self._mean = value
+            self._squares = 0.0
+        self._count += 1
+        self._low, self._high = min(self._low, value), max(self._high, value)
+        distance = value - self._mean
+        self._mean += distance / self._count
+        self._squares += distance * (value - self._mean)
+
+    def finish(self, has_mean: bool) -> "Json":
+        """Start the next interval. The deviation is of these samples: it divides by their count."""
+        count, self._count = self._count, 0
+        if not has_mean:
+            return dict.fromkeys(self.fields)
+        values = self._low, self._high, (self._squares / count) ** 0.5
+        return {field: rounded(field, value) for field, value in zip(self.fields, values)}
