@@ -128,18 +128,18 @@ def _csv(rows: Iterable[Json], columns: list[str], file: Any, device: str) -> No
 
 
 def _toa5(rows: Iterable[Json], columns: list[str], file: Any, device: str) -> None:
-    fields, text = [name for name in columns if _is_value(name)], ["model", "flags", "history"]
+    names = [name for name in columns if _is_value(name) or name in ("model", "flags", "history")]
     writer = csv.writer(codecs.getwriter("utf-8")(file), quoting=csv.QUOTE_NONNUMERIC)
     station = str(_safe(device)).encode("ascii", "backslashreplace").decode()
     writer.writerow(["TOA5", station, "pvtherm", "0", VERSION, "pvtherm", "0", "RecordsUTC"])
-    writer.writerow(["TIMESTAMP", "RECORD", *fields, *text])
-    writer.writerow(["TS", "RN", *(describe(field)[1] for field in fields), *[""] * len(text)])
-    processing = [_processing(field) for field in fields]
-    writer.writerow(["", "", *processing, *["Smp"] * len(text)])
+    writer.writerow(["TIMESTAMP", "RECORD", *names])
+    writer.writerow(["TS", "RN", *(describe(n)[1] if _is_value(n) else "" for n in names)])
+    writer.writerow(["", "", *(_processing(n) if _is_value(n) else "Smp" for n in names)])
+    missing = {name: "NAN" if _is_value(name) else "" for name in names}
     for number, row in enumerate(rows):
         time = f"{datetime.fromtimestamp(row['time'], UTC):%Y-%m-%d %H:%M:%S}"
-        values = ["NAN" if row.get(field) is None else row[field] for field in fields]
-        writer.writerow([time, number, *values, *(_safe(row[name] or "") for name in text)])
+        cells = (missing[n] if row.get(n) is None else _safe(row[n]) for n in names)
+        writer.writerow([time, number, *cells])
 
 
 def _parquet(rows: Iterable[Json], columns: list[str], file: Any, device: str) -> None:

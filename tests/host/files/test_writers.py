@@ -88,3 +88,13 @@ def test_resampled_spread_is_that_of_all_the_samples(cli, store, database):
     )
     assert float(row["poa_global_min"]) == 90
     assert float(row["poa_global_std"]) == pytest.approx(np.std([97, 103, 197, 203]), abs=0.001)
+
+
+def test_the_columns_of_0_1_keep_their_places(export):
+    values = "poa_global,temp_air,relative_humidity,wind_speed,wind_gust,wind_direction,"
+    values += "temp_module,temp_module_1,temp_module_2,temp_predicted,power_expected,heat_loss"
+    assert export().out.startswith(
+        f"time,device,log,seq,interval,{values},model,boot,uptime,flags,"
+    )
+    header = export("--format", "toa5").out.splitlines()[1].replace('"', "")
+    assert header.startswith(f"TIMESTAMP,RECORD,{values},model,flags,")
