@@ -16,6 +16,7 @@ from asyncio import core
 import machine
 import world
 
+from pvtherm.sim.field import with_modules
 from pvtherm.sim.simulated_buses import SimulatedBuses
 from pvtherm.sim.weather import GeneratedWeather
 
@@ -134,7 +135,7 @@ def wire(config):
     asyncio.open_connection, sys.modules["time"] = open_connection, time
     world.now_ms, world.kept["rtc_ms"] = time.ticks_ms, 1000 * START
     world.access_point = (config["wifi"]["ssid"], config["wifi"]["password"])
-    world.buses = SimulatedBuses(config, GeneratedWeather(1, START), time, 0)
+    world.buses = SimulatedBuses(config, with_modules(GeneratedWeather(1, START), config), time, 0)
 
 
 def run():

@@ -7,6 +7,7 @@ Example:
 import logging
 import os
 from argparse import ArgumentParser, Namespace
+from collections import Counter
 from pathlib import Path
 
 log = logging.getLogger(__name__)
@@ -29,3 +30,6 @@ def run(arguments: Namespace) -> None:
         f"{rig.device} on a {rig.board} is in order: {len(rig.sensor)} sensors, "
         f"read in {consistency.read_ms(rig)} ms of every {rig.timing.sample} s"
     )
+    further = Counter(sensor.module for sensor in rig.sensor if sensor.module)
+    for module, count in sorted(further.items()):
+        print(f"{rig.device}/{module} has {count} of them")

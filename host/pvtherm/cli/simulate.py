@@ -44,7 +44,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         default=[],
         metavar="FAULT",
         help="KIND[:FIELD][@START[+LENGTH]], such as loose@2.5d+3h. The kinds are "
-        f"{', '.join(KINDS)}, and each chip's own, such as open:temp_module_1",
+        f"{', '.join(KINDS)}, and each chip's own, such as open:temp_module_1. "
+        "FIELD may be a further module, or NAME/FIELD",
     )
     add("--seed", type=int, default=0, help="of the generated weather and the sensors' noise")
     add("--model", metavar="ID", help="the model to predict with")
@@ -57,6 +58,7 @@ def run(arguments: Namespace) -> None:
     import asyncio
 
     from pvtherm.sim import simulation
+    from pvtherm.sim.field import with_modules
     from pvtherm.sim.virtual_clock import VirtualClock
 
     content = _rig_content(arguments)
@@ -72,7 +74,14 @@ def run(arguments: Namespace) -> None:
         if not arguments.weather:
             weather, start, end = _generated(arguments, config["timing"]["record"], last)
         clock = VirtualClock(start, end, arguments.speed)
-        parts = (config, weather, clock, str(state), arguments.seed, arguments.fault)
+        parts = (
+            config,
+            with_modules(weather, config),
+            clock,
+            str(state),
+            arguments.seed,
+            arguments.fault,
+        )
         run_rig = simulation.run_through_reboots
         app = asyncio.run(run_rig(lambda: simulation.build(*parts), clock, arguments.linger))
     unsent = app.outbox.backlog()

@@ -38,8 +38,11 @@ class FaultyWeather(Weather):
     def add(
         self, kind: str, field: str | None, start: float, end: float, chips: "dict[str, Chip]"
     ) -> None:
-        field = field or KINDS.get(kind, "temp_module_1")
-        if field not in chips and not (field == _MODULE and kind in KINDS):
+        """`field` may also be a further module's name, for its usual victim."""
+        usual = KINDS.get(kind, "temp_module_1")
+        field = f"{field}/{usual}" if f"{field}/temp_module_1" in chips else field or usual
+        is_a_module = field.endswith(_MODULE) and field + "_1" in chips
+        if field not in chips and not (is_a_module and kind in KINDS):
             raise ValueError(f"this rig has no {field}, but has {', '.join(chips)}")
         if kind in KINDS:
             self._faults.append((kind, field, start, end))
@@ -58,7 +61,7 @@ class FaultyWeather(Weather):
         value = self._weather.value(field, ms)
         self.noiseless = ()
         for kind, target, start, end in self._faults:
-            struck = field == target or (target == _MODULE and field.startswith(_MODULE))
+            struck = field == target or (target.endswith(_MODULE) and field.startswith(target))
             if value is not None and struck and start <= ms < end:
                 value = self._spoil(kind, field, value, ms, 1 - exp((start - ms) / _SETTLING_MS))
         return value
@@ -77,11 +80,6 @@ class FaultyWeather(Weather):
             return value + 25 * (ms % 420_000 < 30_000)
         if kind in ("dark", "stopped"):
             return 0.0
-        return (
-            value
-            + {
-                "out_of_range": 150 if field != "poa_global" else 2500,
-                "offset": 10,
-                "night_offset": 30,
-            }[kind]
-        )
+        if kind == "out_of_range":
+            return value + (2500 if field.endswith("poa_global") else 150)
+        return value + (10 if kind == "offset" else 30)

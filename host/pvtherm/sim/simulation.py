@@ -60,7 +60,7 @@ async def run_through_reboots(
 
 def _fault(text: str, now_ms: int) -> tuple[str, str | None, float, float]:
     span = r"(\d+(?:\.\d+)?)([mhd])"
-    match = re.fullmatch(rf"(\w+)(?::(\w+))?(?:@{span}(?:\+{span})?)?", text)
+    match = re.fullmatch(rf"(\w+)(?::([\w/-]+))?(?:@{span}(?:\+{span})?)?", text)
     if not match:
         raise ValueError("write KIND[:FIELD][@START[+LENGTH]], such as loose@2.5d+3h")
     start, length = (

@@ -7,6 +7,7 @@ from pvtherm.sim.noise import Noise
 
 STEP = 5  # seconds
 _LATITUDE = 23 * pi / 180  # the module is tilted by as much, towards the equator
+_TURNED = 20 * pi / 180  # to the west: the plane of a module with a pyranometer of its own
 _DAY = 86400
 
 
@@ -40,9 +41,7 @@ class GeneratedWeather(Weather):
             self._step()
         if field in self._values:
             return self._values[field]
-        # Module sensors sit at different spots, which differ by a few percent of the rise.
-        spot = 0.012 * cos(2.4 * int(field[len("temp_module_") :]))
-        return self._module.back + spot * (self._module.back - self._values["temp_air"])
+        return self._module.at_sensor(field, self._values["temp_air"])
 
     def _wander(self, value: float, seconds: float) -> float:
         """One step of a random walk with unit spread that forgets over `seconds`."""
@@ -58,6 +57,7 @@ class GeneratedWeather(Weather):
             self._breeze = 0.8 + 2.2 * noise.uniform()
         season = sin(2 * pi * (self._day % 365.25 - 80) / 365.25)
         hour_angle = 2 * pi * (self._time % _DAY / _DAY - 0.5)
+        self._move_clouds()
         poa = self._irradiance(0.409 * season, hour_angle)
 
         self._warming += (0.019 * poa - self._warming) * STEP / 10800
@@ -67,24 +67,30 @@ class GeneratedWeather(Weather):
         mean_wind = self._breeze * (1 + 0.45 * cos(hour_angle - 0.6)) * exp(0.3 * self._lull)
         wind = max(0.0, mean_wind * (1 + 0.28 * self._gust))
 
-        self._module.step(poa, air, wind, 0.5 * (self._cover + self._shade), STEP)
+        cloud = 0.5 * (self._cover + self._shade)
+        self._module.step(poa, air, wind, cloud, STEP)
         self._values = {
             "poa_global": poa - 1.5,  # a thermopile's offset, from facing a cold sky
+            "poa_turned": self._irradiance(0.409 * season, hour_angle, _TURNED) - 1.5,
+            "cloud": cloud,
             "temp_air": air,
             "relative_humidity": 62 * exp(-0.06 * self._warming),
             "wind_speed": wind,
             "wind_direction": (300 + 25 * self._lull + 12 * self._gust) % 360,
         }
 
-    def _irradiance(self, declination: float, hour_angle: float) -> float:
+    def _move_clouds(self) -> None:
         noise = self._noise
         shaded = self._cloud_depth > 0
         mean_spell = 420 if shaded else 420 * (1 - self._cover) / self._cover
         if noise.uniform() < STEP / mean_spell:
             self._cloud_depth = 0.0 if shaded else 0.45 + 0.5 * noise.uniform()
         self._shade += (self._cloud_depth - self._shade) * 0.2
-        incidence = cos(declination) * cos(hour_angle)
-        height = sin(_LATITUDE) * sin(declination) + cos(_LATITUDE) * incidence
+
+    def _irradiance(self, declination: float, hour_angle: float, west: float = 0) -> float:
+        incidence = cos(declination) * cos(hour_angle - west)
+        height = sin(_LATITUDE) * sin(declination)
+        height += cos(_LATITUDE) * cos(declination) * cos(hour_angle)
         if height <= 0.001:
             return 0.0
         beam = 1353 * 0.72 ** (height**-0.678)

@@ -170,3 +170,36 @@ def test_the_rest_is_refused_with_its_cause_and_without_its_value(tmp_path, line
     with pytest.raises(UserError, match=cause) as caught:
         rig.load(tmp_path / "a.toml")
     assert "s3cret" not in str(caught.value)
+
+
+FOUR = (ROOT / "hardware" / "four_modules.toml").read_text()
+HELIENE = '[modules.cooled]\npreset = "heliene_215ma"'
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("", "", None),
+        ("cdte", "CdTe", None),
+        ('module = "cooled"', 'module = "coled"', "sensor[6].module: did you mean cooled?"),
+        ('module = "cooled"', 'module = "a/b"', "'a/b' cannot name a module"),
+        ('module = "cdte"', 'module = "west"', "modules.cdte: no temp_module sensor"),
+        ('driver = "sht4x"', 'driver = "sht4x"\nmodule = "west"', "all modules share temp_air"),
+        ("cs = 17", 'cs = 17\nmodule = "fifth"', "a rig takes 4 modules"),
+        ("cs = 17", 'cs = 17\nmodule = "west"', "leave out module on the sensors of the one"),
+        (
+            'module = "west"\nquantity = "poa',
+            'quantity = "poa',
+            "sensor[1] already gives poa_global",
+        ),
+        ("0x41", "0x44", "sensor[7].address: sensor[2] has it too"),
+        ("ina228", "ina226", "voltage is 41.9 V at -10 C, and an INA226 takes 36 V"),
+        ("0.002", "0.015", "reaches 12.2 A in bright sun, so an INA228 needs a shunt below 0.013"),
+        (HELIENE, HELIENE + "\nv_oc = 77", "sensor[7].driver: the module's open-circuit voltage"),
+        (HELIENE, "[modules.cooled]", "modules.cooled: give v_oc and i_sc"),
+    ],
+)
+def test_check_of_several_modules(cli, tmp_path, old, new, message):
+    (tmp_path / "rig.toml").write_text(FOUR.replace(old, new, -1 if old == "cdte" else 1))
+    result = cli("check", tmp_path / "rig.toml")
+    assert message in result.err if message else f"bench-1/{new or 'west'} has" in result.out

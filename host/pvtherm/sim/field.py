@@ -1,0 +1,104 @@
+"""Adds to the weather what a rig's own modules do: the further ones' heat, and the power of all."""
+
+from math import log
+
+from pvtherm.sim.module import Module
+from pvtherm.sim.weather import STEP, Weather
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pvrig.interfaces import Json
+
+_NOCT_AIR = 20  # C
+_LONGEST_CATCHING_UP_S = 3600
+_USUAL_CLOUD = 0.2
+_CELL_ABOVE_BACK = 1.5  # K at 1000 W/m2
+_DIMMEST = 0.002  # suns
+_POWER_IN_DIM_LIGHT, _VOLTS_IN_DIM_LIGHT = 0.025, 0.04  # lost for each factor of e below one sun
+
+
+class Field(Weather):
+    """A further module is as much cooler than the first as their NOCTs say.
+
+    Each module's load holds it at its maximum power.
+    """
+
+    def __init__(self, weather: Weather, config: "Json") -> None:
+        self._weather = weather
+        self._sheets = dict(config["modules"], **{"": config["module"]})
+        self._fields = [spec["field"] for spec in config["sensors"]]
+        self._modules: dict[str, Module] = {}
+        self._time = 0
+
+    def resume(self, ms: int) -> int:
+        return self._weather.resume(ms)
+
+    def value(self, field: str, ms: int) -> float | None:
+        self._catch_up(ms // 1000)
+        name, _, quantity = field.rpartition("/")
+        if quantity in ("voltage", "current"):
+            return self._electrical(name, quantity, ms)
+        if not name:
+            return self._weather.value(field, ms)
+        if quantity == "poa_global":
+            return self._irradiance(name, ms)
+        air = self._weather.value("temp_air", ms)
+        return (
+            None
+            if air is None or not self._modules
+            else self._modules[name].at_sensor(quantity, air)
+        )
+
+    def _irradiance(self, name: str, ms: int) -> float | None:
+        has_own_plane = name + "/poa_global" in self._fields
+        turned = self._weather.value("poa_turned", ms) if has_own_plane else None
+        return self._weather.value("poa_global", ms) if turned is None else turned
+
+    def _catch_up(self, time: int) -> None:
+        if time - self._time > _LONGEST_CATCHING_UP_S:
+            self._time, self._modules = time - STEP, {}
+        while self._time + STEP <= time:
+            self._time += STEP
+            self._step(1000 * self._time)
+
+    def _step(self, ms: int) -> None:
+        weather = self._weather
+        air, first = weather.value("temp_air", ms), weather.value("temp_module_1", ms)
+        wind, cloud = weather.value("wind_speed", ms), weather.value("cloud", ms)
+        if air is None:
+            return
+        if not self._modules:
+            names = (name for name in self._sheets if name)
+            self._modules = {
+                n: self._new_module(n, air, air if first is None else first) for n in names
+            }
+        for name, module in self._modules.items():
+            poa = self._irradiance(name, ms) or 0
+            module.step(poa, air, 1 if wind is None else max(wind, 0), cloud or _USUAL_CLOUD, STEP)
+
+    def _new_module(self, name: str, air: float, first: float) -> Module:
+        usual, sheet = self._sheets[""], self._sheets[name]
+        cooling = (usual["noct"] - _NOCT_AIR) / (sheet["noct"] - _NOCT_AIR)
+        efficiency = sheet["efficiency"] / usual["efficiency"]
+        return Module(air + (first - air) / cooling, cooling, efficiency)
+
+    def _electrical(self, name: str, quantity: str, ms: int) -> float | None:
+        sheet, poa = self._sheets[name], self._irradiance(name, ms)
+        back = self.value(name + "/temp_module_1" if name else "temp_module_1", ms)
+        if poa is None or back is None:
+            return None
+        suns = poa / 1000
+        if suns < _DIMMEST:
+            return 0.0
+        warming = back + _CELL_ABOVE_BACK * suns - 25
+        volts = sheet.get("v_mp", 0.82 * sheet["v_oc"]) * (1 + _VOLTS_IN_DIM_LIGHT * log(suns))
+        volts *= 1 + sheet.get("beta_voc", sheet["gamma"]) * warming
+        watts = sheet.get("power", 0.76 * sheet["v_oc"] * sheet["i_sc"]) * suns
+        watts *= (1 + sheet["gamma"] * warming) * (1 + _POWER_IN_DIM_LIGHT * log(suns))
+        return float(volts if quantity == "voltage" else watts / volts)
+
+
+def with_modules(weather: Weather, config: "Json") -> Weather:
+    """The weather itself, where the rig needs no more."""
+    is_plain = not config["modules"] and all(s["field"] != "current" for s in config["sensors"])
+    return weather if is_plain else Field(weather, config)
