@@ -8,13 +8,15 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError, create_model
 
 from pvrig.record import QUANTITIES, WIRE_VERSION, is_module_sensor
-from pvtherm.mqtt.topics import check_device, split
+from pvtherm.mqtt.topics import MODULE_NAME, check_device, split
 
 MAX_BYTES = 16384
 MAX_MODULE_SENSORS = 256
+_FEW = Field(max_length=16)  # further modules
 
 Text = Annotated[str, Field(max_length=200, pattern=r"^[^\x00-\x1f]*$")]
 Prose = Annotated[str, Field(max_length=500, pattern=r"^[^\x00-\x1f]*$")]
+ModuleName = Annotated[str, Field(pattern=MODULE_NAME)]
 Count = Annotated[int, Field(ge=0, lt=2**53)]
 Time = Annotated[int, Field(ge=0, lt=2**33)]
 Value = Annotated[float, Field(ge=-1e6, le=1e6, allow_inf_nan=False)]
@@ -32,16 +34,22 @@ class Message(Part):
     device: Text
 
 
-class _Readings(Message):
+class _Part(Part):
     model_config = ConfigDict(extra="allow")  # for temp_module_1 and on
 
-    time: Time | None
     model: Text | None = None
     flags: list[Text] = []
 
 
 _FIELDS: dict[str, Any] = dict.fromkeys(QUANTITIES, (Value | None, None))
-Live = create_model("Live", __base__=_Readings, **_FIELDS)
+Readings: Any = create_model("Readings", __base__=_Part, **_FIELDS)
+
+
+class Live(Readings, Message):  # type: ignore[misc]
+    time: Time | None
+    modules: Annotated[dict[ModuleName, Readings], _FEW] | None = None
+
+
 Record = create_model(
     "Record",
     __base__=Live,
@@ -91,6 +99,7 @@ class Event(Message):
     log: Text
     seq: Count
     time: Time | None
+    module: ModuleName | None = None
     flag: Text
     state: Literal["begin", "end"]
     seen: Prose | None = None
@@ -107,7 +116,17 @@ class Settings(Message):
     value: Setting | dict[Text, Setting | dict[Text, Number]]
 
 
-class Status(Message):
+class ModuleStatus(Part):
+    model: Text | None = None
+    coefficients: dict[Text, Value] | None = None
+    module: dict[Text, Value] | None = None
+    limits: dict[Text, Value] | None = None
+    learning: Learning | None = None
+    alerts: list[Text] | None = None
+    errors: Errors | None = None
+
+
+class Status(ModuleStatus, Message):
     """The last will has only `online`, `board` and `board_id`."""
 
     online: bool
@@ -124,15 +143,9 @@ class Status(Message):
     boot: Text | None = None
     boot_time: Time | None = None
     journal: JournalRange | None = None
-    model: Text | None = None
-    coefficients: dict[Text, Value] | None = None
-    module: dict[Text, Value] | None = None
     timing: dict[Text, Count] | None = None
     wind_height: Value | None = None
-    limits: dict[Text, Value] | None = None
-    learning: Learning | None = None
-    alerts: list[Text] | None = None
-    errors: Errors | None = None
+    modules: Annotated[dict[ModuleName, ModuleStatus], _FEW] | None = None
 
 
 class Reply(Message):
@@ -149,6 +162,7 @@ class Command(Part):
     command: Literal[
         "resend", "set_time", "set_model", "set_timing", "set_alerts", "freeze", "relearn", "reboot"
     ]
+    module: ModuleName | None = None
     log: Text | None = None
     ranges: list[tuple[Count, Count]] | None = None
     settings: bool | None = None
@@ -173,7 +187,8 @@ KINDS["reply"] = Reply
 def json_schema(kind: str) -> dict[str, Any]:
     schema = (KINDS | {"command": Command})[kind].model_json_schema()
     if kind in ("record", "live"):
-        schema["patternProperties"] = {"^temp_module_[1-9][0-9]*$": {"type": ["number", "null"]}}
+        for part in (schema, schema["$defs"]["Readings"]):
+            part["patternProperties"] = {"^temp_module_[1-9][0-9]*$": {"type": ["number", "null"]}}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema"} | schema
 
 
@@ -187,24 +202,37 @@ def parse(topic: str, payload: bytes | bytearray) -> tuple[str, dict[str, Any]]:
     check_device(device)
     if len(payload) > MAX_BYTES:
         raise ValueError(f"longer than {MAX_BYTES} bytes")
-    where: tuple[str, ...] = ()
     try:
         message = KINDS[kind].model_validate_json(payload)
-        if isinstance(message, _Readings):  # flat, and so many that model_dump would tell
-            fields = dict(vars(message))
-        else:
-            fields = message.model_dump(exclude_unset=True)
-        for name, value in (message.model_extra or {}).items():
-            if _is_sensor(name):
-                where = (name,)
-                fields[name] = _VALUE.validate_python(value)
     except ValidationError as error:
         first = error.errors()[0]
-        name = ".".join(map(str, first["loc"] or where))
+        name = ".".join(map(str, first["loc"]))
         raise ValueError(f"{name}: {first['msg']}" if name else first["msg"]) from None
     if message.device != device:
         raise ValueError("its device is not the one in its topic")
+    if not isinstance(message, _Part):
+        return kind, message.model_dump(exclude_unset=True)
+    fields: dict[str, Any] = vars(message) | _sensors(message)  # model_dump would be slow
+    if modules := fields.pop("modules"):
+        fields["modules"] = {name: _given(part) for name, part in modules.items()}
     return kind, fields
+
+
+def _given(part: _Part) -> dict[str, Any]:
+    """A further module has only its own fields, and shares the rest."""
+    given = {name: v for name, v in vars(part).items() if name in part.model_fields_set}
+    return {"flags": []} | given | _sensors(part)
+
+
+def _sensors(part: _Part) -> dict[str, float | None]:
+    sensors = {}
+    for name, value in (part.model_extra or {}).items():
+        if _is_sensor(name):
+            try:
+                sensors[name] = _VALUE.validate_python(value)
+            except ValidationError as error:
+                raise ValueError(f"{name}: {error.errors()[0]['msg']}") from None
+    return sensors
 
 
 @lru_cache(1024)

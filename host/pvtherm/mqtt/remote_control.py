@@ -1,37 +1,78 @@
-"""Sends a rig one command, and waits for its reply."""
+"""Sends a rig commands, and hears its replies and its status."""
 
 import json
 import time
+from collections.abc import Callable
 from contextlib import closing, suppress
+from typing import Any
 
 from pvtherm.errors import UserError
 from pvtherm.mqtt import messages
 from pvtherm.mqtt.broker_url import BrokerUrl
 from pvtherm.mqtt.subscriber import Subscriber
-from pvtherm.mqtt.topics import check_device
+from pvtherm.mqtt.topics import check_device, rig_and_module
+
+Json = dict[str, Any]
+
+
+class RemoteControl:
+    """`status` is the rig's latest, and empty until one is heard."""
+
+    def __init__(self, broker: BrokerUrl, prefix: str, rig: str) -> None:
+        self.status: Json = {}
+        self._broker = broker
+        self._topic = f"{prefix}/{check_device(rig)}/"
+        self._replies: dict[str, Json] = {}
+        self._subscriber = Subscriber(broker, [self._topic + "reply", self._topic + "status"])
+
+    def close(self) -> None:
+        self._subscriber.close()
+
+    def connect(self, timeout: float) -> None:
+        if not self.wait(lambda: self._subscriber.subscribed, timeout):
+            raise UserError(f"cannot reach {self._broker}: check --broker")
+
+    def ask(self, name: str, timeout: float, **fields: object) -> Json | None:
+        """The reply, or None if none came in time."""
+        payload = messages.command(name, **fields)
+        command_id = json.loads(payload)["id"]
+        self._subscriber.publish(self._topic + "command", payload)
+        self.wait(lambda: command_id in self._replies, timeout)
+        return self._replies.pop(command_id, None)
+
+    def wait(self, condition: Callable[[], object], timeout: float) -> bool:
+        deadline = time.monotonic() + timeout
+        while not condition() and time.monotonic() < deadline:
+            received = self._subscriber.receive(0.1)
+            self._subscriber.acknowledge(received)
+            for message in received:
+                with suppress(ValueError):
+                    kind, fields = messages.parse(message.topic, message.payload)
+                    if kind == "status":
+                        self.status = fields
+                    else:
+                        self._replies[fields["id"]] = fields
+        return bool(condition())
 
 
 def send(
     broker: BrokerUrl, prefix: str, device: str, timeout: float, name: str, **fields: object
 ) -> None:
-    topic, payload = f"{prefix}/{check_device(device)}/", messages.command(name, **fields)
-    command_id = json.loads(payload)["id"]
-    deadline, sent = time.monotonic() + timeout, False
-    with closing(Subscriber(broker, [topic + "reply"])) as subscriber:
-        while time.monotonic() < deadline:
-            for message in subscriber.receive(0.1):
-                reply = {}
-                with suppress(ValueError):
-                    reply = messages.parse(message.topic, message.payload)[1]
-                if reply.get("id") == command_id:
-                    if not reply["ok"]:
-                        raise UserError(
-                            f"{device} refused, and changed nothing: {reply.get('error')}"
-                        )
-                    return
-            if subscriber.subscribed and not sent:
-                subscriber.publish(topic + "command", payload)
-                sent = True
-    if not sent:
-        raise UserError(f"cannot reach {broker}: check --broker")
-    raise UserError(f"no reply from {device}: check its name, and that it is online")
+    """One command, for a rig or for "rig/NAME"."""
+    rig, module = rig_and_module(device)
+    with closing(RemoteControl(broker, prefix, rig)) as remote:
+        remote.connect(timeout)
+        reply = None
+        if not module:
+            reply = remote.ask(name, timeout, **fields)
+        elif remote.wait(lambda: remote.status.get("online"), timeout):
+            # Release 0.1 would take it for a command to its one module.
+            if module not in (further := list(remote.status.get("modules") or ())):
+                raise UserError(
+                    f"{rig} has no module {module!r}; besides its first, it has {further}"
+                )
+            reply = remote.ask(name, timeout, module=module, **fields)
+    if not reply:
+        raise UserError(f"no reply from {rig}: check its name, and that it is online")
+    if not reply["ok"]:
+        raise UserError(f"{device} refused, and changed nothing: {reply.get('error')}")

@@ -29,6 +29,10 @@ def rig_and_module(device: str) -> tuple[str, str]:
     return rig, check_module(module) if slash else ""
 
 
+def address(rig: str, module: str) -> str:
+    return f"{rig}/{module}" if module else rig
+
+
 def check_prefix(prefix: str) -> str:
     if prefix.startswith("$") or not all(_is_level(level) for level in prefix.split("/")):
         raise UserError("a topic prefix is printable text without + #, a leading $ or empty levels")

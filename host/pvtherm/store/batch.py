@@ -35,6 +35,10 @@ WIDEN_LOG = f"""
     ON CONFLICT (device, log) DO UPDATE SET
         {_keep("logs", "first_time", "<")}, {_keep("logs", "last_time", ">")}
 """
+WIDEN_MODULE = f"""
+    INSERT INTO modules VALUES (?, ?, ?, ?) ON CONFLICT (device, name) DO UPDATE SET
+        {_keep("modules", "sensors", ">")}, {_keep("modules", "has_irradiance", ">")}
+"""
 
 
 @dataclass
@@ -124,7 +128,7 @@ class Batch:
 
     def _insert_records(self, db: Connection) -> None:
         rows, widest = [], dict.fromkeys(self.seen, 0)
-        keys, flagged = set(), set()
+        keys, flagged, modules = set(), set(), set()
         times: dict[str, dict[str, list[int]]] = {device: {} for device in sorted(self.seen)}
         for record in self.records:
             key = device, log, _ = record["device"], record["log"], record["seq"]
@@ -137,10 +141,17 @@ class Batch:
             keys.add(key)
             if record.get("flags"):
                 flagged.add(key)
+            for name, part in record.get("modules", {}).items():
+                modules.add(
+                    (device, name, len(record_rows.sensors(part)), int("poa_global" in part))
+                )
+                if part["flags"]:
+                    flagged.add(key)
         # Devices come first and in order, so that two collectors cannot deadlock.
         spans = {d: _span([t for ts in logs.values() for t in ts]) for d, logs in times.items()}
         db.many(TOUCH, [(d, self.seen[d], widest[d], *span) for d, span in spans.items()])
         db.many(WIDEN_LOG, [(d, log, *_span(t)) for d in times for log, t in times[d].items()])
+        db.many(WIDEN_MODULE, sorted(modules))
         db.many(_INSERT, rows)
         transitions.derive(db, keys, flagged)
 

@@ -5,7 +5,10 @@ from collections import Counter
 from itertools import groupby, pairwise
 from typing import Any
 
+from pvrig.record import WEATHER, qualified
 from pvtherm.errors import UserError
+from pvtherm.mqtt.topics import rig_and_module
+from pvtherm.store import views
 from pvtherm.store.statuses import add_note
 from pvtherm.store.store import Store, whose
 
@@ -21,7 +24,8 @@ def note(store: Store, device: str, time: int, text: str) -> None:
     text = " ".join(text.split())
     if not 0 < len(text) <= _LONGEST_NOTE or not text.isprintable():
         raise UserError(f"a note is 1 to {_LONGEST_NOTE} printable characters")
-    add_note(store.db, device, time, "note", text)
+    rig, module = rig_and_module(device)
+    add_note(store.db, rig, time, "note", f"{module}: {text}" if module else text)
 
 
 def entries(store: Store, device: str, board: str | None = None) -> list[Json]:
@@ -30,10 +34,13 @@ def entries(store: Store, device: str, board: str | None = None) -> list[Json]:
     The kind "settings" also has the `log` and `seq` of the first record that they shaped, whose
     time it takes, and all the `settings` in force from then on.
     """
-    notes = store.db.query("SELECT time, kind, text FROM notes WHERE device = ?", device)
+    rig, module = rig_and_module(device)
+    notes = store.db.query("SELECT time, kind, text FROM notes WHERE device = ?", rig)
     found = [{"time": time, "kind": kind, "text": text} for time, kind, text in notes]
     before: Json = {}
-    for entry in sorted(_states(store, device, board), key=lambda entry: entry["time"]):
+    for entry in sorted(_states(store, rig, board), key=lambda entry: entry["time"]):
+        if module:
+            entry["settings"] = _of_module(entry["settings"], module)
         if text := describe(entry["settings"], before):
             found.append(entry | {"kind": "settings", "text": text})
         before = entry["settings"]
@@ -88,14 +95,27 @@ def _states(store: Store, device: str, board: str | None) -> list[Json]:
         for stored_seq, together in groupby(changes, lambda row: row[1]):
             *_, (_, _, seq, _, _, received) = rows = list(together)
             settings = settings | {name: json.loads(value) for _, _, _, name, value, _ in rows}
-            present = [*_TABLES, *(settings.get("sensors") or ())]
             time = store.db.query(
                 "SELECT time FROM records WHERE device = ? AND log = ? AND seq = ?",
                 *(device, log, stored_seq),
             )
             place = {"time": time[0][0] if time else received, "log": log, "seq": seq}
-            states.append(place | {"settings": {k: settings[k] for k in settings if k in present}})
+            states.append(place | {"settings": _present(settings)})
     return states
+
+
+def _present(settings: Json) -> Json:
+    """Without the sensors and the modules that have since gone."""
+    sensors = settings.get("sensors") or ()
+    modules = {str(sensor).rpartition("/")[0] for sensor in sensors} | {""}
+    tables = {qualified(module, table) for module in modules for table in _TABLES}
+    return {name: value for name, value in settings.items() if name in tables or name in sensors}
+
+
+def _of_module(settings: Json, module: str) -> Json:
+    own = views.own(settings, module)
+    shared = {name: settings[name] for name in ("firmware", "timing", *WEATHER) if name in settings}
+    return own and shared | own
 
 
 def _flat(value: object) -> Json:

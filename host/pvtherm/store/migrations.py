@@ -135,6 +135,15 @@ MIGRATIONS = (
         "ALTER TABLE records ADD COLUMN temp_module_min DOUBLE PRECISION",
         "ALTER TABLE records ADD COLUMN temp_module_max DOUBLE PRECISION",
         "ALTER TABLE records ADD COLUMN temp_module_std DOUBLE PRECISION",
+        # The further modules' values, as JSON. Their flags are among the record's, qualified.
+        "ALTER TABLE records ADD COLUMN modules TEXT",
+        """CREATE TABLE modules (
+            device TEXT NOT NULL,
+            name TEXT NOT NULL,
+            sensors INTEGER NOT NULL,
+            has_irradiance INTEGER NOT NULL,
+            PRIMARY KEY (device, name)
+        )""",
         "ALTER TABLE losses ADD COLUMN found BIGINT",
         "ALTER TABLE devices ADD COLUMN clock_error BIGINT",
     ),

@@ -7,14 +7,14 @@ from typing import Any
 
 from pydantic_core import to_json
 
-from pvrig.record import QUANTITIES, is_module_sensor
+from pvrig.record import QUANTITIES, all_flags, is_module_sensor
 from pvtherm.store.connection import Connection
 
 Json = dict[str, Any]
 Range = tuple[int, int]
 
 COLUMNS = ("time", "device", "log", "seq", "interval", *QUANTITIES, "model", "boot", "uptime")
-STORED = (*COLUMNS, "module_sensors", "flags")
+STORED = (*COLUMNS, "module_sensors", "flags", "modules")
 SELECT = f"SELECT {', '.join(STORED)} FROM records"
 _PREFIX = "temp_module_"
 
@@ -31,13 +31,23 @@ def _sensor_names(keys: tuple[str, ...]) -> list[str]:
 
 
 def to_row(record: Json, module_sensors: list[float | None]) -> tuple[Any, ...]:
-    lists = to_json(module_sensors).decode(), to_json(record.get("flags", ())).decode()
-    return (*map(record.get, COLUMNS), *lists)
+    flags, modules = record.get("flags", ()), None
+    if parts := record.get("modules"):
+        flags = all_flags(record)
+        modules = to_json({name: part | {"flags": []} for name, part in parts.items()}).decode()
+    lists = to_json(module_sensors).decode(), to_json(flags).decode()
+    return (*map(record.get, COLUMNS), *lists, modules)
 
 
 def from_row(row: Sequence[Any]) -> Json:
-    *cells, module_sensors, flags = row
+    *cells, module_sensors, flags, modules = row
     record = dict(zip(COLUMNS, cells, strict=True), flags=json.loads(flags))
+    if modules:
+        record["modules"], every_flag, record["flags"] = json.loads(modules), record["flags"], []
+        for flag in every_flag:
+            name, _, own = flag.partition("/")
+            part = record["modules"].get(name)
+            (part or record)["flags"].append(own if part else flag)
     return record | {f"{_PREFIX}{n}": t for n, t in enumerate(json.loads(module_sensors), 1)}
 
 

@@ -6,10 +6,10 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 from pvtherm.errors import UserError
-from pvtherm.mqtt.topics import check_device
+from pvtherm.mqtt.topics import address, check_device, rig_and_module
 from pvtherm.plain import counted, duration, utc
 from pvtherm.store import clashes
-from pvtherm.store.batch import TOUCH, WIDEN_LOG
+from pvtherm.store.batch import TOUCH, WIDEN_LOG, WIDEN_MODULE
 from pvtherm.store.filings import FOR_EVER, Filing, Filings
 from pvtherm.store.selection import Selection
 from pvtherm.store.statuses import add_note
@@ -38,7 +38,7 @@ def transaction(store: Store, for_real: bool) -> Iterator[None]:
 
 def rename(store: Store, device: str, new: str) -> str:
     """Onto a name that is in use, it joins the two."""
-    store.require(device)
+    _require_a_rig(store, device)
     joined = f", joining those that {new} has" if store.devices(new) else ""
     moved = _move(store, device, None, new)
     for table in _BY_DEVICE:
@@ -51,6 +51,7 @@ def rename(store: Store, device: str, new: str) -> str:
 
 
 def split(store: Store, device: str, board: str, new: str) -> str:
+    _require_a_rig(store, device)
     clashes.require_one_board(store, Selection(device, board=board))
     text = f"Move board {board}'s {_move(store, device, board, new)} from {device} to {new}"
     _reindex(store, device)
@@ -59,11 +60,10 @@ def split(store: Store, device: str, board: str, new: str) -> str:
 
 
 def shift(store: Store, selection: Selection, seconds: int) -> str:
+    device = selection.device
+    _require_a_rig(store, device)
     clashes.require_one_board(store, selection)
-    device, (where, values) = (
-        selection.device,
-        _where(replace(selection, start=selection.start or 0)),
-    )
+    where, values = _where(replace(selection, start=selection.start or 0))
     count, first, last = _extent(store, (where, values))
     if not (first + seconds >= 0 and last + seconds < _LAST_TIME):
         raise UserError("that would take records out of the years 1970 to 2242")
@@ -80,9 +80,8 @@ def shift(store: Store, selection: Selection, seconds: int) -> str:
 
 def delete(store: Store, selection: Selection) -> str:
     device, is_whole = selection.device, selection == Selection(selection.device)
-    if is_whole:
-        store.require(device)
-    else:
+    _require_a_rig(store, device)
+    if not is_whole:
         clashes.require_one_board(store, selection)
     where, values = which = _where(selection)
     count, first, last = _extent(store, which, may_be_empty=is_whole)
@@ -97,6 +96,15 @@ def delete(store: Store, selection: Selection) -> str:
         return text + ", with its history"
     _reindex(store, device)
     return _noted(store, device, text)
+
+
+def _require_a_rig(store: Store, device: str) -> None:
+    store.require(device)
+    rig, module = rig_and_module(device)
+    if module:
+        raise UserError(
+            f"{module} is a module, whose values are in the records of {rig}: name that"
+        )
 
 
 def _where(selection: Selection) -> Where:
@@ -144,6 +152,8 @@ def _move(store: Store, device: str, board: str | None, new: str) -> str:
         *(new, device),
     )
     db.query(TOUCH, new, None, len(store.module_sensors(device)), None, None)
+    modules = db.query("SELECT name, sensors, has_irradiance FROM modules WHERE device = ?", device)
+    db.many(WIDEN_MODULE, [(new, *module) for module in modules])
     for (log,) in db.query(f"SELECT log FROM logs WHERE {where}", *values):
         of_log = ("device = ? AND log = ?", (device, log))
         db.query(
@@ -170,8 +180,14 @@ def _move_rows(store: Store, table: str, key: str, which: Where, new: str) -> No
 
 
 def _forget(store: Store, device: str) -> None:
-    for table in (*_BY_DEVICE, "logs", "hours", "devices"):
+    _forget_hours(store, device)
+    for table in (*_BY_DEVICE, "logs", "modules", "devices"):
         store.db.query(f"DELETE FROM {table} WHERE device = ?", device)
+
+
+def _forget_hours(store: Store, device: str) -> None:
+    for module in ("", *store.modules(device)):
+        store.db.query("DELETE FROM hours WHERE device = ?", address(device, module))
 
 
 def _reindex(store: Store, device: str) -> None:
@@ -180,7 +196,7 @@ def _reindex(store: Store, device: str) -> None:
     db.query("UPDATE logs SET first_time = NULL, last_time = NULL WHERE device = ?", device)
     spans = "SELECT device, log, min(time), max(time) FROM records WHERE device = ? GROUP BY 1, 2"
     db.many(WIDEN_LOG, db.query(spans, device))
-    db.query("DELETE FROM hours WHERE device = ?", device)
+    _forget_hours(store, device)
     db.query(TOUCH, device, None, 0, 0, _LAST_TIME)
 
 

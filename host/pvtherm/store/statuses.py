@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
+from pvrig.record import qualified
 from pvrig.thermal import ADAPTIVE
 from pvtherm.plain import duration
 from pvtherm.store import losses
@@ -35,7 +36,8 @@ def write(db: Connection, device: str, status: Json, received: int, fresh: bool)
     """A last will says little, so it is laid over what is known."""
     ((text,),) = db.query("SELECT status FROM devices WHERE device = ?", device)
     old = json.loads(text)
-    merged = json.dumps(old | status | {"device": device})
+    kept = {key: old[key] for key in old if key != "modules" or "journal" not in status}
+    merged = json.dumps(kept | status | {"device": device})
     db.query("UPDATE devices SET status = ? WHERE device = ?", merged, device)
     if fresh and "time" in status:
         _compare_clocks(db, device, old, status, received)
@@ -43,10 +45,19 @@ def write(db: Connection, device: str, status: Json, received: int, fresh: bool)
         db.query(
             "INSERT INTO learning VALUES (?, ?, ?) "
             "ON CONFLICT (device, day) DO UPDATE SET coefficients = excluded.coefficients",
-            *(device, status["time"] // _DAY, json.dumps(status["learning"]["coefficients"])),
+            *(device, status["time"] // _DAY, json.dumps(_learnt(status))),
         )
     if status.get("journal"):
         write_log(db, device, status, received)
+
+
+def _learnt(status: Json) -> dict[str, float]:
+    parts = {"": status} | (status.get("modules") or {})
+    return {
+        qualified(module, name): value
+        for module, part in parts.items()
+        for name, value in (part.get("learning") or {}).get("coefficients", {}).items()
+    }
 
 
 def write_log(db: Connection, device: str, status: Json, received: int) -> None:

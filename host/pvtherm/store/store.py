@@ -5,7 +5,8 @@ import time
 from collections.abc import Iterator
 
 from pvtherm.errors import UserError
-from pvtherm.store import losses
+from pvtherm.mqtt.topics import rig_and_module
+from pvtherm.store import losses, views
 from pvtherm.store.batch import Batch
 from pvtherm.store.connection import connect
 from pvtherm.store.filings import Filings
@@ -20,7 +21,10 @@ _DAY = 86400
 
 
 class Store:
-    """`address` is a SQLite file's path, or postgresql://..."""
+    """`address` is a SQLite file's path, or postgresql://...
+
+    To be read, a `device` is a rig's name, or "rig/NAME" for a further module of it.
+    """
 
     def __init__(self, address: str, create: bool = False) -> None:
         self.db = connect(address, create)
@@ -62,41 +66,57 @@ class Store:
                 losses.add(self.db, device, log, ranges, int(time.time()))
 
     def losses(self, device: str) -> list[tuple[str, int, int]]:
-        return losses.of(self.db, device)
+        return losses.of(self.db, _rig(device))
 
     def events(self, device: str, board: str | None = None) -> list[Json]:
         where, values = whose(device, board)
         query = f"SELECT {', '.join(EVENT_COLUMNS)} FROM events WHERE {where} ORDER BY log, seq"
-        return [dict(zip(EVENT_COLUMNS, row, strict=True)) for row in self.db.query(query, *values)]
+        rows = [dict(zip(EVENT_COLUMNS, row, strict=True)) for row in self.db.query(query, *values)]
+        has_irradiance = any(has for _, has in self._module_rows(device))
+        return views.of_events(rows, rig_and_module(device)[1], has_irradiance)
 
     def record_of(self, event: Json) -> Json:
         """Empty if it has not come."""
         query = f"{SELECT} WHERE device = ? AND log = ? AND seq = ?"
-        rows = self.db.query(query, event["device"], event["log"], event["seq"])
-        return from_row(rows[0]) if rows else {}
+        rig, module = rig_and_module(event["device"])
+        rows = self.db.query(query, rig, event["log"], event["seq"])
+        return views.of_record(from_row(rows[0]), module) if rows else {}
 
     def learning(self, device: str) -> list[Json]:
         """The learnt coefficients as they stood at the end of each UTC day."""
-        rows = self.db.query(
-            "SELECT day, coefficients FROM learning WHERE device = ? ORDER BY 1", device
+        rig, module = rig_and_module(device)
+        query = "SELECT day, coefficients FROM learning WHERE device = ? ORDER BY 1"
+        days = (
+            (day, views.own(json.loads(text), module)) for day, text in self.db.query(query, rig)
         )
-        return [{"time": 86400 * day, "coefficients": json.loads(text)} for day, text in rows]
+        return [{"time": _DAY * day, "coefficients": learnt} for day, learnt in days if learnt]
 
     def devices(self, only: str | None = None) -> list[Json]:
+        rig, module = rig_and_module(only or "")
         where = "" if only is None else "WHERE device = ?"
         query = f"SELECT device, last_seen, status, live FROM devices {where} ORDER BY 1"
-        return [
+        rigs = [
             {"device": d, "last_seen": seen, "status": json.loads(status), "live": json.loads(live)}
-            for d, seen, status, live in self.db.query(query, *[only] * bool(where))
+            for d, seen, status, live in self.db.query(query, *[rig] * bool(where))
         ]
+        return [views.of_rig(each, module) for each in rigs]
+
+    def modules(self, device: str) -> list[str]:
+        """The further ones that this rig has ever recorded."""
+        rows = self.db.query("SELECT name FROM modules WHERE device = ?", _rig(device))
+        return sorted(name for (name,) in rows)
 
     def require(self, device: str) -> None:
         if not device.isprintable() or not self.devices(device):
             known = [name for (name,) in self.db.query("SELECT device FROM devices LIMIT 20")]
             raise UserError(f"no device {device!r} is stored; there are: {known}")
+        rig, module = rig_and_module(device)
+        if module and module not in (further := self.modules(rig)):
+            raise UserError(f"{rig} has no module {module!r}; besides its first, it has {further}")
 
     def span(self, device: str) -> tuple[int | None, int | None]:
         """The first and the last time. A leap into the future is a wrong clock, and is left out."""
+        device = _rig(device)
         ((first,),) = self.db.query("SELECT min(time) FROM records WHERE device = ?", device)
         latest = "SELECT max(time) FROM records WHERE device = ? AND time <= ?"
         last, reach = None, max(int(time.time()), first or 0)
@@ -107,16 +127,17 @@ class Store:
     def strays(self, device: str) -> tuple[int, int | None]:
         """How many records lie beyond the span, and the first of their times."""
         query = "SELECT count(*), min(time) FROM records WHERE device = ? AND time > ?"
-        ((count, first),) = self.db.query(query, device, self.span(device)[1])
+        ((count, first),) = self.db.query(query, _rig(device), self.span(device)[1])
         return count, first
 
     def undated(self, device: str) -> int:
         query = "SELECT count(*) FROM records WHERE device = ? AND time IS NULL"
-        return int(self.db.query(query, device)[0][0])
+        return int(self.db.query(query, _rig(device))[0][0])
 
     def module_sensors(self, device: str) -> list[str]:
-        rows = self.db.query("SELECT sensors FROM devices WHERE device = ?", device)
-        return [f"temp_module_{n}" for (count,) in rows for n in range(1, count + 1)]
+        of_first = self.db.query("SELECT sensors FROM devices WHERE device = ?", device)
+        counts = [row[0] for row in of_first or self._module_rows(device)]
+        return [f"temp_module_{n}" for count in counts for n in range(1, count + 1)]
 
     def records(
         self,
@@ -126,16 +147,28 @@ class Store:
         board: str | None = None,
     ) -> Iterator[Json]:
         """With start < time <= end, in time order. With no bounds, undated ones come first."""
-        which, names = whose(device, board)
+        (which, names), module = whose(device, board), rig_and_module(device)[1]
         bounds = (-1 if start is None else start, _END_OF_TIME if end is None else end)
         undated = [("time IS NULL", ())] if start is None and end is None else []
         for when, times in [*undated, ("time > ? AND time <= ?", bounds)]:
             query = f"{SELECT} WHERE {which} AND {when} ORDER BY time, log, seq"
-            yield from map(from_row, self.db.stream(query, *names, *times))
+            for row in self.db.stream(query, *names, *times):
+                if record := views.of_record(from_row(row), module):
+                    yield record
+
+    def _module_rows(self, device: str) -> list[tuple[int, int]]:
+        """One for a further module, and none for a first."""
+        query = "SELECT sensors, has_irradiance FROM modules WHERE device = ? AND name = ?"
+        return self.db.query(query, *rig_and_module(device))
+
+
+def _rig(device: str) -> str:
+    return rig_and_module(device)[0]
 
 
 def whose(device: str, board: str | None) -> tuple[str, tuple[str, ...]]:
     """A condition on the columns device and log, and its values."""
+    device = _rig(device)
     if board is None:
         return "device = ?", (device,)
     return f"device = ? {_OF_BOARD}", (device, device, board)

@@ -9,11 +9,13 @@ from itertools import groupby
 from typing import Any
 
 from pvrig.record import QUANTITIES, is_module_sensor
+from pvtherm.mqtt.topics import address
+from pvtherm.store import views
 from pvtherm.store.store import Store
 
 Json = dict[str, Any]
 HOUR = 3600
-_CHUNK_S = 5 * 86400
+_CHUNK_S = 86400
 
 
 def of_record(record: Json) -> Json:
@@ -60,7 +62,7 @@ def overdue(store: Store) -> list[str]:
 
 
 def refresh(store: Store, device: str) -> bool:
-    """Work out some days of a device's changed hours. True if there were any."""
+    """Work out a day of a rig's changed hours, for each module. True if there were any."""
     db, stale = store.db, "SELECT stale_from, stale_to FROM devices WHERE device = ?"
     if db.query(stale, device)[0][0] is None:
         return False
@@ -73,15 +75,18 @@ def refresh(store: Store, device: str) -> bool:
         if first is not None:
             start = (first - 1) // HOUR * HOUR
             end = min(start + _CHUNK_S, -(-high // HOUR) * HOUR)
-            parts = merged(map(of_record, store.records(device, start, end)), HOUR)
-            db.many(
-                "INSERT INTO hours VALUES (?, ?, ?) "
-                "ON CONFLICT (device, hour) DO UPDATE SET summary = excluded.summary",
-                [
-                    (device, (p["end"] - 1) // HOUR, json.dumps(p, separators=(",", ":")))
-                    for p in parts
-                ],
-            )
+            records = list(store.records(device, start, end))
+            for module in ("", *store.modules(device)):
+                seen = filter(None, (views.of_record(record, module) for record in records))
+                _keep(store, address(device, module), merged(map(of_record, seen), HOUR))
         left = (None, None) if end is None or end >= high else (end + 1, high)
         db.query("UPDATE devices SET stale_from = ?, stale_to = ? WHERE device = ?", *left, device)
     return True
+
+
+def _keep(store: Store, device: str, parts: list[Json]) -> None:
+    store.db.many(
+        "INSERT INTO hours VALUES (?, ?, ?) "
+        "ON CONFLICT (device, hour) DO UPDATE SET summary = excluded.summary",
+        [(device, (p["end"] - 1) // HOUR, json.dumps(p, separators=(",", ":"))) for p in parts],
+    )

@@ -21,6 +21,7 @@ _CHUNK = 10_000
 _TABLES = {
     "devices": ("device", "last_seen", "sensors", "status", "live", "clock_error"),
     "logs": ("device", "log", "board_id", "boot", "made", "heard", "first_time", "last_time"),
+    "modules": ("device", "name", "sensors", "has_irradiance"),
     "records": STORED,
     "events": EVENT_COLUMNS,
     "learning": ("device", "day", "coefficients"),

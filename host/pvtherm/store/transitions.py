@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from pvrig.alerts.events import between
-from pvrig.record import ALERTS, QUANTITIES, is_module_sensor
+from pvrig.record import ALERTS, QUANTITIES, all_flags, is_module_sensor, qualified
 from pvtherm.store.connection import Connection
 from pvtherm.store.record_rows import SELECT, from_row
 
@@ -26,6 +26,8 @@ _KEYS_A_QUERY = 250
 
 
 def insert(db: Connection, events: Iterable[Json], told: bool = False) -> None:
+    """A further module's flag is stored qualified."""
+    events = (e | {"flag": qualified(e.get("module") or "", e["flag"])} for e in events)
     db.many(_INSERT, [(*map(event.get, EVENT_COLUMNS), int(told)) for event in events])
 
 
@@ -45,7 +47,7 @@ def derive_over_loss(db: Connection, device: str, log: str, last_lost: int) -> N
     query = f"{SELECT} WHERE device = ? AND log = ? AND seq <= ? ORDER BY seq DESC LIMIT 2"
     records = [from_row(row) for row in db.query(query, device, log, last_lost + 1)]
     if records and records[0]["seq"] > last_lost:
-        insert(db, _events(records[1]["flags"] if records[1:] else [], records[0]))
+        insert(db, _events(all_flags(records[1]) if records[1:] else [], records[0]))
 
 
 def _flags(db: Connection, keys: Iterable[Key], where: str = "") -> dict[Key, list[str]]:
@@ -75,13 +77,16 @@ def _around(db: Connection, flagged: Iterable[Key]) -> Iterator[Json]:
 
 
 def _events(before: list[str], record: Json) -> Iterator[Json]:
-    sound = [flag for flag in record["flags"] if _is_of_a_field(flag)]
-    for event in between(sorted(_alerts(before)), record | {"flags": sound}):
+    for part in (record, *record.get("modules", {}).values()):
+        part["flags"] = [flag for flag in part["flags"] if _is_of_a_field(flag)]
+    for event in between(sorted(_alerts(before)), record):
         yield event | {"device": record["device"]}
 
 
 def _alerts(flags: list[str]) -> set[str]:
-    return {flag for flag in flags if flag.rpartition(":")[2] in ALERTS and _is_of_a_field(flag)}
+    """Of any module."""
+    of_fields = (flag for flag in flags if _is_of_a_field(flag.split("/", 1)[-1]))
+    return {flag for flag in of_fields if flag.rpartition(":")[2] in ALERTS}
 
 
 def _is_of_a_field(flag: str) -> bool:

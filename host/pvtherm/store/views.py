@@ -1,0 +1,56 @@
+"""A rig's data as one of its modules has it, as if that were alone on a rig of its own.
+
+All of it is stored under the rig's name. Here `module` is a name, which for the first is empty.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pvrig.record import is_shared, seen_by
+from pvtherm.mqtt.messages import ModuleStatus
+from pvtherm.mqtt.topics import address
+
+Json = dict[str, Any]
+
+
+def own(named: Mapping[str, Any], module: str) -> Json:
+    """Of values by qualified name, that module's by their plain names."""
+    pairs = ((key.rpartition("/"), value) for key, value in named.items())
+    return {name: value for (whose, _, name), value in pairs if whose == module}
+
+
+def of_record(record: Json, module: str) -> Json:
+    """Or of a live message. It is empty if the rig then had no such module."""
+    if not module:
+        return record
+    if module not in record.get("modules", ()):
+        return {}
+    return seen_by(record, module) | {"device": address(record["device"], module)}
+
+
+def of_status(status: Json, module: str) -> Json:
+    if not module:
+        return status
+    theirs = {*ModuleStatus.model_fields, "modules"}
+    shared = {key: value for key, value in status.items() if key not in theirs}
+    return shared | dict((status.get("modules") or {}).get(module, {}))
+
+
+def of_rig(rig: Json, module: str) -> Json:
+    """Of what `Store.devices` gives."""
+    if not module:
+        return rig
+    parts = {"status": of_status(rig["status"], module), "live": of_record(rig["live"], module)}
+    return rig | parts | {"device": address(rig["device"], module)}
+
+
+def of_events(events: list[Json], module: str, has_irradiance: bool = False) -> list[Json]:
+    """Its own, and those of the weather's sensors that it shares."""
+    chosen = []
+    for event in events:
+        whose, _, flag = event["flag"].rpartition("/")
+        field = flag.partition(":")[0]
+        is_borrowed = is_shared(field) and not (has_irradiance and field == "poa_global")
+        if whose == module or (not whose and is_borrowed):
+            chosen.append(event | {"flag": flag, "device": address(event["device"], module)})
+    return chosen
