@@ -12,6 +12,8 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
+from pvrig.record import is_shared
+from pvtherm.mqtt.topics import address
 from pvtherm.store.statuses import SILENT_S
 
 Json = dict[str, Any]
@@ -34,7 +36,10 @@ def show(updates: Iterator[Json]) -> None:
     with Live(table(rigs), console=console, auto_refresh=False, transient=True) as live:
         for update in updates:
             if update:
-                rigs[update["device"]] |= {"online": True} | update | {"heard": time.monotonic()}
+                rig = rigs[update["device"]]
+                known, parts = rig.get("modules", {}), update.get("modules") or {}
+                rig |= {"online": True} | update | {"heard": time.monotonic()}
+                rig["modules"] = {name: known.get(name, {}) | part for name, part in parts.items()}
                 changed = True
             for rig in rigs.values():
                 if rig["online"] and time.monotonic() - rig["heard"] > SILENT_S:
@@ -52,7 +57,7 @@ def table(rigs: dict[str, Json]) -> Table:
     for title, _ in _COLUMNS.values():
         result.add_column(title, justify="right")
     notes = [] if rigs else ["waiting for a rig"]
-    for device, rig in sorted(rigs.items()):
+    for device, rig in sorted(_with_modules(rigs).items()):
         values = rig | (rig.get("errors") or {})
         if rig.get("temp_predicted") is not None and rig.get("temp_module") is not None:
             values["residual"] = rig["temp_predicted"] - rig["temp_module"]
@@ -69,3 +74,12 @@ def table(rigs: dict[str, Json]) -> Table:
         notes += [f"{device}: {', '.join(remarks)}"] if remarks else []
     result.caption, result.caption_justify = Text("\n".join(notes)), "left"
     return result
+
+
+def _with_modules(rigs: dict[str, Json]) -> dict[str, Json]:
+    further = {}
+    for device, rig in rigs.items():
+        shared = {key: value for key, value in rig.items() if is_shared(key) and key != "errors"}
+        for name, part in rig.get("modules", {}).items():
+            further[address(device, name)] = shared | {"flags": [], "board": None} | part
+    return rigs | further

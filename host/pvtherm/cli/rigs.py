@@ -84,6 +84,7 @@ def _list(store: "Store", as_json: bool) -> None:
             "device": rig["device"],
             "records": counts.get(rig["device"], 0),
             "last_seen": rig["last_seen"],
+            "modules": store.modules(rig["device"]),
             "boards": clashes.boards(store, rig["device"]),
             "clashes": [str(clash) for clash in clashes.find(store, rig["device"])],
         }
@@ -95,6 +96,8 @@ def _list(store: "Store", as_json: bool) -> None:
     for rig in rigs:
         heard = f"last heard {utc(rig['last_seen'])}" if rig["last_seen"] else "never heard"
         print(f"{rig['device']}: {counted(rig['records'], 'record')}, {heard}")
+        for module in rig["modules"]:
+            print(f"  module {rig['device']}/{module}")
         for board in rig["boards"]:
             print(f"  board {board['board']}: {utc(board['first'])} to {utc(board['last'])}")
         for clash in rig["clashes"]:

@@ -21,7 +21,7 @@ _PLAIN: dict[str, tuple[str, dict[str, Any]]] = {
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("device", metavar="DEVICE")
+    add("device", metavar="DEVICE", help="a rig, which stands for its first module, or RIG/MODULE")
     add(
         "action",
         choices=("model", "timing", "alerts", *_PLAIN),
@@ -45,17 +45,16 @@ def run(arguments: Namespace) -> None:
         )
     if arguments.action == "timing" and set(values) - {"sample", "record"}:
         raise UserError("timing takes --set sample=SECONDS and --set record=SECONDS")
-    name, fields = (
-        _PLAIN
-        | {
-            "model": ("set_model", {"model": arguments.model, "coefficients": values}),
-            "timing": ("set_timing", values),
-            "alerts": ("set_alerts", {"limits": values}),
-        }
-    )[arguments.action]
+    is_for_all = arguments.action in ("timing", "reboot")
+    if is_for_all and "/" in arguments.device:
+        raise UserError(f"{arguments.action} is for the whole rig: name no module")
+    commands = _PLAIN | {
+        "model": ("set_model", {"model": arguments.model, "coefficients": values}),
+        "timing": ("set_timing", values),
+        "alerts": ("set_alerts", {"limits": values}),
+    }
+    name, fields = commands[arguments.action]
     target = options.broker(arguments), options.prefix(arguments), arguments.device
     send(*target, arguments.timeout, name, **fields)
-    later = ", from the end of the interval in progress" * (
-        arguments.action in ("timing", "reboot")
-    )
+    later = ", from the end of the interval in progress" * is_for_all
     print(f"{arguments.device} accepted it{later}")

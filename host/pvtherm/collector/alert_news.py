@@ -6,8 +6,9 @@ from itertools import groupby
 from typing import Any
 
 from pvtherm import incidents
+from pvtherm.mqtt.topics import address
 from pvtherm.plain import counted, utc
-from pvtherm.store import Store
+from pvtherm.store import Store, views
 from pvtherm.store.transitions import EVENT_COLUMNS
 
 Json = dict[str, Any]
@@ -39,7 +40,9 @@ class AlertNews:
             events = list(its_events)
             if self._is_ripe(store, device, len(events)):
                 del self._waits[device]
-                lines += _words(store, device, events)
+                for module in sorted({event["flag"].rpartition("/")[0] for event in events}):
+                    own = [e for e in events if e["flag"].rpartition("/")[0] == module]
+                    lines += _words(store, address(device, module), views.of_events(own, module))
                 store.db.many(
                     _MARK_TOLD,
                     [(device, event["log"], event["seq"], event["flag"]) for event in events],

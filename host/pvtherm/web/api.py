@@ -9,6 +9,7 @@ from fastapi import APIRouter, Depends, Query, Request
 from fastapi.responses import HTMLResponse, JSONResponse, StreamingResponse
 
 from pvtherm import incidents
+from pvtherm.mqtt.topics import rig_and_module
 from pvtherm.store import Selection, Store, clashes, logbook
 from pvtherm.store.statuses import SILENT_S
 from pvtherm.web.curves import series
@@ -61,12 +62,12 @@ def devices(request: Request) -> list[Json]:
 
 @router.get("/device")
 def one_device(request: Request, device: str, board: str | None = None) -> Json:
-    """One rig, with the span of its records, its boards, history, alerts, learning and losses."""
+    """A rig or "rig/NAME", with its records' span, boards, history, alerts, learning and losses."""
     with opened(request) as store:
         store.require(device)
         first, last = store.span(device)
         losses = [dict(zip(("log", "first", "last"), r, strict=True)) for r in store.losses(device)]
-        events = store.events(device, board)
+        events, rig = store.events(device, board), rig_and_module(device)[0]
         return with_state(store.devices(device)[0]) | {
             "first": first,
             "last": last,
@@ -77,7 +78,8 @@ def one_device(request: Request, device: str, board: str | None = None) -> Json:
             "learning": store.learning(device),
             "boards": clashes.boards(store, device),
             "history": logbook.entries(store, device, board),
-            "problems": [p.public() for p in request.app.state.health.problems(device)],
+            "problems": [p.public() for p in request.app.state.health.problems(rig)],
+            "modules": store.modules(device),
         }
 
 

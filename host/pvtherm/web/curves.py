@@ -5,6 +5,7 @@ from dataclasses import astuple
 from typing import Any
 
 from pvrig.thermal import DAYLIGHT, conversions
+from pvtherm.mqtt.topics import rig_and_module
 from pvtherm.store import Selection, Store, Unavailable, logbook, summary
 
 Json = dict[str, Any]
@@ -23,7 +24,7 @@ def series(store: Store, selection: Selection, points: int) -> Json:
         parts = summary.merged(map(summary.of_record, records), width)
     else:
         with suppress(Unavailable):
-            while summary.refresh(store, device):
+            while summary.refresh(store, rig_and_module(device)[0]):
                 pass
         width = -(-width // summary.HOUR) * summary.HOUR
         parts = summary.merged(summary.hours(store, device, start, end), width)

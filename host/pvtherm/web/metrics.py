@@ -9,7 +9,11 @@ from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Gauge, gen
 from pvrig.record import QUANTITIES, is_module_sensor
 from pvtherm.collector.problem import Problem
 from pvtherm.errors import UserError
+from pvtherm.store import views
 from pvtherm.web.api import opened, with_state
+
+Json = dict[str, Any]
+Sample = tuple[Any, ...]  # a gauge's name, its value, and any further label
 
 router = APIRouter()
 _GAUGES = {
@@ -36,21 +40,34 @@ def metrics(request: Request) -> Response:
     with suppress(UserError), opened(request) as store:  # which is then one of the problems
         rigs = [with_state(entry) for entry in store.devices()]
     for rig in rigs:
-        status, live = rig["status"], rig["live"] if rig["online"] else {}
-        samples: list[tuple[Any, ...]] = [
-            ("online", rig["online"] if rig["online"] or health.is_hearing() else None),
-            ("last_seen_timestamp_seconds", rig["last_seen"]),
-            ("rmse_kelvin", (status.get("errors") or {}).get("rmse")),
-            ("backlog_records", (status.get("journal") or {}).get("backlog")),
-            ("free_heap_bytes", status.get("free_heap")),
-            ("largest_free_block_bytes", status.get("largest_free_block")),
-            *(("alert", 1, flag) for flag in status.get("alerts") or ()),
-            *(("reading", v, k) for k, v in live.items() if k in QUANTITIES or is_module_sensor(k)),
-        ]
-        for name, value, *labels in samples:
+        samples = [(rig["device"], *sample) for sample in _of_board(rig, health.is_hearing())]
+        for module in ("", *(rig["status"].get("modules") or ())):
+            its = views.of_rig(rig, module)
+            samples += [(its["device"], *sample) for sample in _of_module(its)]
+        for device, name, value, *labels in samples:
             if value is not None:
-                gauges[name].labels(rig["device"], *labels).set(value)
+                gauges[name].labels(device, *labels).set(value)
     return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)
+
+
+def _of_board(rig: Json, is_hearing: bool) -> list[Sample]:
+    status = rig["status"]
+    return [
+        ("online", rig["online"] if rig["online"] or is_hearing else None),
+        ("last_seen_timestamp_seconds", rig["last_seen"]),
+        ("backlog_records", (status.get("journal") or {}).get("backlog")),
+        ("free_heap_bytes", status.get("free_heap")),
+        ("largest_free_block_bytes", status.get("largest_free_block")),
+    ]
+
+
+def _of_module(rig: Json) -> list[Sample]:
+    status, live = rig["status"], rig["live"] if rig["online"] else {}
+    return [
+        ("rmse_kelvin", (status.get("errors") or {}).get("rmse")),
+        *(("alert", 1, flag) for flag in status.get("alerts") or ()),
+        *(("reading", v, k) for k, v in live.items() if k in QUANTITIES or is_module_sensor(k)),
+    ]
 
 
 def _add_health(registry: CollectorRegistry, problems: list[Problem]) -> None:
