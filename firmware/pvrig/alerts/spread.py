@@ -1,6 +1,6 @@
 """How the module's sensors stand to one another in one record."""
 
-_UNEVENNESS = 0.2  # of the rise: a sound module's spots differ more, the more that it is heated
+UNEVENNESS = 0.2  # of the rise: a sound module's spots differ more, the more that it is heated
 _WARM_K = 5  # with less rise than this, even a loose sensor agrees
 HEALED = 0.7  # of the allowance
 
@@ -14,7 +14,7 @@ class Spread:
         ordered = sorted(values.values())
         self.values, self.kept = values, kept or values
         self.middle = ordered[len(ordered) // 2]
-        self.allowance = limit + _UNEVENNESS * (0 if air is None else max(self.middle - air, 0))
+        self.allowance = limit + UNEVENNESS * (0 if air is None else max(self.middle - air, 0))
         self.is_warm = air is None or self.middle - air > _WARM_K
         agreeing = sum(abs(value - self.middle) <= self.allowance for value in ordered)
         self.has_majority = len(ordered) > 2 and 2 * agreeing > len(ordered)

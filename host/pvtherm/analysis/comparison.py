@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 
 from pvrig.thermal import DAYLIGHT
 from pvrig.thermal.catalogue import MODELS
+from pvtherm.analysis.bands import IRRADIANCE_EDGES, banded
 from pvtherm.analysis.fitting import MIN_ROWS, doubts
 from pvtherm.analysis.least_squares import Problem
 from pvtherm.analysis.prediction import ModuleData, Setup
@@ -21,7 +21,6 @@ from pvtherm.progress import progress
 
 DEFAULT_MODELS = [model for model in MODELS if model != "fuentes"]  # which goes row by row
 STEPS = (1, 5, 10, 15)
-_BAND_EDGES = (200, 400, 600, 800, 1000)
 _DAY_CLASSES = ("HH", "HL", "LH", "LL")
 
 
@@ -84,7 +83,7 @@ def compare(
         raise UserError("fitted models are judged on days left out: give two days or more")
 
     classes, thresholds = _day_classes(series, rows, day_thresholds)
-    bands = _bands(series.poa[rows], min_poa)
+    bands = _Split(*banded(series.poa[rows], min_poa, IRRADIANCE_EDGES))
     steps = {}
     for minutes in STEPS:
         if means := series.averaged(minutes):
@@ -152,12 +151,6 @@ def _days(series: Series, rows: Mask) -> int:
 
 def _root_mean(squares: Floats) -> float:
     return float(np.sqrt(squares.mean()))
-
-
-def _bands(poa: Floats, lowest: float) -> _Split:
-    edges = [lowest, *(edge for edge in _BAND_EDGES if edge > lowest)]
-    names = [*(f"{low:g}-{high:g}" for low, high in pairwise(edges)), f"{edges[-1]:g}+"]
-    return _Split(names, np.searchsorted(edges[1:], poa, side="right"))
 
 
 def _day_classes(

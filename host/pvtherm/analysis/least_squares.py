@@ -7,6 +7,7 @@ import numpy as np
 import scipy  # which loads its slow parts only when they are used
 from numpy.typing import NDArray
 
+from pvtherm.analysis.intervals import blocks_of_days
 from pvtherm.analysis.prediction import Setup
 from pvtherm.analysis.series import Series
 from pvtherm.files.arrays import Floats, Mask
@@ -14,7 +15,6 @@ from pvtherm.progress import progress
 
 FOLDS = 7
 _MANY_DAYS, _SMALL = 60, 0.01  # and a step, as a share of a coefficient's range
-_MAX_BLOCKS = 30
 _MIN_DAYS = 4  # for days to serve as the blocks of the uncertainty
 
 
@@ -81,7 +81,7 @@ class Problem:
         """
         jacobian, residual = self._at_best
         if self.days >= _MIN_DAYS:
-            block = self.day * min(self.days, _MAX_BLOCKS) // self.days
+            block = blocks_of_days(self.day)
         else:
             block = np.arange(len(residual)) * _MIN_DAYS // len(residual)
         count = int(block[-1]) + 1

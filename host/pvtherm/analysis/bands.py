@@ -1,0 +1,21 @@
+"""Sorts rows by their irradiance or their wind."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pvtherm.files.arrays import Floats
+
+IRRADIANCE_EDGES = (200, 400, 600, 800, 1000)  # W/m2
+WIND_EDGES = (1, 2, 4, 6)  # m/s
+
+
+def banded(
+    values: Floats, lowest: float, edges: Sequence[float]
+) -> tuple[list[str], NDArray[np.intp]]:
+    """The bands' names, and which of them each value is in."""
+    edges = [lowest, *(edge for edge in edges if edge > lowest)]
+    names = [*(f"{low:g}-{high:g}" for low, high in pairwise(edges)), f"{edges[-1]:g}+"]
+    return names, np.searchsorted(edges[1:], values, side="right")

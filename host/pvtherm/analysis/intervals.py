@@ -1,0 +1,42 @@
+"""How far to trust a figure made from many rows. Neighbouring rows err alike, and days do less."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy  # which loads its slow parts only when they are used
+from numpy.typing import NDArray
+
+from pvtherm.files.arrays import Floats
+
+_MOST_BLOCKS = 30
+_FEWEST_DAYS = 3
+
+
+class Estimate(NamedTuple):
+    """`half_width` is of a 95 % interval, and NaN where there are too few days for one."""
+
+    value: float
+    half_width: float
+
+
+def blocks_of_days(day: NDArray[Any]) -> NDArray[Any]:
+    """A number for each row. In a long series, a block is several days that follow each other."""
+    days, place = np.unique(day, return_inverse=True)
+    return np.asarray(place * min(len(days), _MOST_BLOCKS) // len(days))
+
+
+def from_sums(terms: Floats, day: NDArray[Any], figure: Callable[[Floats], float]) -> Estimate:
+    """A jackknife over whole days, for a `figure` of the sums of `terms`, which go row by row."""
+    starts = np.flatnonzero(np.diff(blocks_of_days(day), prepend=-1))
+    sums, count = np.add.reduceat(terms, starts), len(starts)
+    whole = sums.sum(axis=0)
+    if count < _FEWEST_DAYS:
+        return Estimate(float(figure(whole)), np.nan)
+    error = np.sqrt((count - 1) * np.var([figure(whole - block) for block in sums]))
+    return Estimate(float(figure(whole)), float(error * scipy.special.stdtrit(count - 1, 0.975)))
+
+
+def ratio(above: Floats, below: Floats, day: NDArray[Any]) -> Estimate:
+    """Of their sums."""
+    return from_sums(np.c_[above, below], day, lambda sums: sums[0] / sums[1])

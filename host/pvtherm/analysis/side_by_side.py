@@ -1,0 +1,137 @@
+"""Further modules against the first, on the daylight rows that they share."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pvrig.alerts.spread import UNEVENNESS
+from pvrig.record import is_module_sensor
+from pvrig.thermal import ASSUMED_WIND, DAYLIGHT, conversions
+from pvtherm.analysis import intervals
+from pvtherm.analysis.bands import IRRADIANCE_EDGES, WIND_EDGES, banded
+from pvtherm.analysis.fitting import MIN_ROWS
+from pvtherm.analysis.intake import timed
+from pvtherm.analysis.least_squares import Problem
+from pvtherm.analysis.prediction import ModuleData, Setup, module_data
+from pvtherm.analysis.series import Series
+from pvtherm.errors import UserError
+from pvtherm.files.arrays import Floats, Mask
+from pvtherm.rig.model_tables import Alerts
+
+Json = dict[str, Any]
+
+_OTHER_LIGHT = 0.03  # of the irradiance, on average
+
+
+@dataclass(frozen=True)
+class FurtherModule:
+    """`table` has the weather too. With no `datasheet`, the first module's serves."""
+
+    table: pd.DataFrame
+    datasheet: ModuleData = None
+
+
+def side_by_side(
+    table: pd.DataFrame,
+    others: Mapping[str, FurtherModule],
+    *,
+    module: ModuleData = None,
+    min_poa: float = DAYLIGHT,
+    keep_flagged: bool = False,
+) -> list[Json]:
+    """For each module, the first one first: its `thermal` figures, and how it differs from that.
+
+    Where one cannot be compared, `problem` says why.
+    """
+    first = Series(table, ["temp_module"], screened=not keep_flagged)
+    sound = _sound_rows(first, min_poa, keep_flagged)
+    results: list[Json] = [{"name": "", "thermal": _thermal(first, sound)}]
+    for name, other in others.items():
+        try:
+            series = aligned(other, first, keep_flagged)
+            rows = sound & _sound_rows(series, 0, keep_flagged)
+            if rows.sum() < MIN_ROWS:
+                raise UserError("it has too few daylight rows in common with the first module")
+        except UserError as error:
+            results.append({"name": name, "problem": str(error)})
+            continue
+        sheet = module_data(other.datasheet or module)
+        result = {"name": name, "thermal": _thermal(series, rows)}
+        result["energy"] = _energy(first, series, rows, sheet)
+        results.append(result | _differences(first, series, rows, min_poa))
+    return results
+
+
+def aligned(other: FurtherModule, first: Series, keep_flagged: bool) -> Series:
+    table = timed(other.table)
+    if not table.index.is_unique or (table.index.tz is None) != (first.index.tz is None):  # type: ignore[attr-defined]
+        raise UserError("its times repeat, or only one of the two tables has a zone")
+    return Series(table.reindex(first.index), ["temp_module"], screened=not keep_flagged)
+
+
+def _sound_rows(series: Series, min_poa: float, keep_flagged: bool) -> Mask:
+    """Of two sensors that disagree, neither can be left out of the mean, so the row is."""
+    rows = series.usable(min_poa)[0]
+    sensors = [values for name, values in series.columns.items() if is_module_sensor(name)]
+    if len(sensors) == 2 and not keep_flagged:
+        rise = np.maximum(np.maximum(*sensors) - series.air, 0)
+        rows &= ~(np.abs(sensors[0] - sensors[1]) > Alerts().disagreement + UNEVENNESS * rise)
+    return rows
+
+
+def _differences(first: Series, other: Series, rows: Mask, min_poa: float) -> Json:
+    difference = other.measured - first.measured
+
+    def mean(chosen: Mask) -> Json:
+        step, day = first.step[chosen], first.day[chosen]
+        counts = {"rows": len(day), "days": len(np.unique(day))}
+        return intervals.ratio(difference[chosen] * step, step, day)._asdict() | counts
+
+    def by_band(values: Floats, lowest: float, edges: tuple[int, ...]) -> dict[str, Json]:
+        names, band = banded(values, lowest, edges)
+        members = ((n, rows & (band == i) & ~np.isnan(values)) for i, n in enumerate(names))
+        return {name: mean(chosen) for name, chosen in members if chosen.any()}
+
+    unlike = np.abs(other.poa - first.poa)[rows].sum() / first.poa[rows].sum()
+    return {
+        "difference": mean(rows),
+        "by_irradiance": by_band(first.poa, min_poa, IRRADIANCE_EDGES),
+        "by_wind": by_band(first.wind, 0, WIND_EDGES),
+        "in_other_light": bool(unlike > _OTHER_LIGHT),
+    }
+
+
+def _energy(first: Series, other: Series, rows: Mask, sheet: Mapping[str, float]) -> Json:
+    """What it yields at its own temperature, beyond what it would at the first module's."""
+    poa, hours = other.poa[rows], first.step[rows] / 3600
+
+    def kwh_per_kw(series: Series) -> Floats:
+        cell = conversions.cell_from_module(series.measured[rows], poa, sheet["delta_t"])
+        return np.asarray(conversions.power(poa, cell, 1, sheet["gamma"])[0] * hours)
+
+    base = kwh_per_kw(first)
+    gain = kwh_per_kw(other) - base
+    return {
+        "percent": intervals.ratio(100 * gain, base, first.day[rows])._asdict(),
+        "kwh_per_kw": float(gain.sum()),
+        "kwh": float(gain.sum() * sheet["power"] / 1000) if "power" in sheet else None,
+        "gamma": sheet["gamma"],
+    }
+
+
+def _thermal(series: Series, rows: Mask) -> Json | None:
+    """Faiman's U0 and U1, fitted with thermal mass. With no anemometer, U0 is the whole loss."""
+    rows = rows & series.usable(0, wind=True)[0]
+    if rows.sum() < MIN_ROWS:
+        return None
+    held = {"q": 0.0} if series.has_wind else {"q": 0.0, "u1": 0.0}
+    setup = Setup("transient", held)
+    problem = Problem(setup, series, rows, held)
+    values = dict(zip(setup.names, problem.values(problem.best), strict=True))
+    widths = zip((setup.names[i] for i in problem.free), problem.uncertainty()[1], strict=True)
+    fitted = {name: {"value": values[name], "half_width": float(w)} for name, w in widths}
+    seconds = 1000 * values["c"] / (values["u0"] + values["u1"] * ASSUMED_WIND)
+    return {"u0": fitted["u0"], "u1": fitted.get("u1"), "time_constant": seconds}
