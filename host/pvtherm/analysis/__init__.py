@@ -12,12 +12,14 @@ from pvtherm.analysis.examination import diagnose
 from pvtherm.analysis.fitting import Fit, fit
 from pvtherm.analysis.prediction import predict, predict_band
 from pvtherm.analysis.report import report
+from pvtherm.analysis.side_by_side import FurtherModule
 from pvtherm.analysis.sources import read, read_database
 from pvtherm.analysis.statistics import statistics
 
 __all__ = [
     "Comparison",
     "Fit",
+    "FurtherModule",
     "SingleDiode",
     "compare",
     "diagnose",

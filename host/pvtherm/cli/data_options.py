@@ -11,6 +11,8 @@ from pvtherm.errors import UserError
 if TYPE_CHECKING:
     import pandas as pd
 
+    from pvtherm.store import Selection
+
 WEATHER = ("poa_global", "temp_air")
 
 
@@ -100,22 +102,28 @@ def add_ranking(parser: ArgumentParser) -> None:
 def table(
     arguments: Namespace, needs: tuple[str, ...] = (*WEATHER, "temp_module")
 ) -> "pd.DataFrame":
-    from pvtherm.analysis.clock_shift import shifted
-
-    found = _as_stored(arguments, needs)
-    return shifted(found, arguments.shift_module) if arguments.shift_module else found
-
-
-def _as_stored(arguments: Namespace, needs: tuple[str, ...]) -> "pd.DataFrame":
     from pvtherm.analysis import read_database
-    from pvtherm.files.zones import zone
 
     if not arguments.db:
-        return read_files(arguments.files, arguments, needs)
+        return adjusted(read_files(arguments.files, arguments, needs), arguments)
+    device = selection(arguments).device
+    return adjusted(read_database(arguments.db, device, board=arguments.board), arguments)
+
+
+def selection(arguments: Namespace) -> "Selection":
+    from pvtherm.store import Selection
+
     if arguments.files or not arguments.device:
         raise UserError("give either FILE, or --db DB with --device ID")
-    stored = read_database(arguments.db, arguments.device, board=arguments.board)
-    return stored.tz_convert(zone(arguments.tz or "UTC"))
+    return Selection(arguments.device, board=arguments.board)
+
+
+def adjusted(found: "pd.DataFrame", arguments: Namespace) -> "pd.DataFrame":
+    from pvtherm.analysis.clock_shift import shifted
+    from pvtherm.files.zones import zone
+
+    found = found.tz_convert(zone(arguments.tz or "UTC")) if arguments.db else found
+    return shifted(found, arguments.shift_module) if arguments.shift_module else found
 
 
 def site(arguments: Namespace) -> dict[str, Any]:
@@ -123,6 +131,10 @@ def site(arguments: Namespace) -> dict[str, Any]:
     from pvtherm import rig
 
     module = arguments.module
-    if module and (module.lower().endswith(".toml") or Path(module).is_file()):
+    if is_a_file(module):
         module = rig.read_table(Path(module), "module")
     return {"module": module, "wind_height": arguments.wind_height}
+
+
+def is_a_file(module: str | None) -> bool:
+    return bool(module and (module.lower().endswith(".toml") or Path(module).is_file()))

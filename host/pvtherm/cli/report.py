@@ -1,16 +1,21 @@
 """Document a data set in one self-contained HTML file.
 
+A stored rig's further modules are compared with its first. In a file, name each one's columns, as
+in --column cooled/temp_module=TModB.
+
 Example:
   pvtherm report site.csv --module msi -o site.html
 """
 
 from argparse import ArgumentParser, Namespace
-from contextlib import closing
 from pathlib import Path
 from typing import Any
 
+from pvrig.record import is_shared
 from pvtherm.cli import data_options
 from pvtherm.cli.output import destination
+from pvtherm.errors import UserError
+from pvtherm.mqtt.topics import check_module
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -27,22 +32,47 @@ def run(arguments: Namespace) -> None:
     name = arguments.device or ", ".join(path.name for path in arguments.files)
     with destination(arguments.output, [*arguments.files, arguments.db]) as file:
         html = report(
-            data_options.table(arguments),
-            arguments.model,
+            **(_from_database(arguments) if arguments.db else _from_files(arguments)),
+            model=arguments.model,
             title=f"Module temperature: {name}",
             fitted=arguments.fitted,
             **data_options.rows(arguments),
             day_thresholds=arguments.day_thresholds,
-            history=_history(arguments),
-            **data_options.site(arguments),
         )
         file.write(html.encode(errors="replace"))
 
 
-def _history(arguments: Namespace) -> list[dict[str, Any]]:
-    from pvtherm.store import Store, logbook
+def _from_database(arguments: Namespace) -> dict[str, Any]:
+    """The options take the place of what the rig said of itself."""
+    from pvtherm.analysis import stored
 
-    if not arguments.db:
-        return []
-    with closing(Store(arguments.db)) as store:
-        return logbook.entries(store, arguments.device, arguments.board)
+    selection = data_options.selection(arguments)
+    rig = stored.load(arguments.db, selection)
+    given = {key: value for key, value in data_options.site(arguments).items() if value}
+    found = {"table": data_options.adjusted(rig.table, arguments), "history": rig.history}
+    return found | {"others": stored.further_modules(arguments.db, selection)} | rig.site() | given
+
+
+def _from_files(arguments: Namespace) -> dict[str, Any]:
+    from pvtherm import rig
+    from pvtherm.analysis import FurtherModule
+
+    names = dict.fromkeys(key.rpartition("/")[0] for key, _ in arguments.column if "/" in key)
+    is_rig_file = data_options.is_a_file(arguments.module)
+    sheets = rig.read(Path(arguments.module)).get("modules", {}) if is_rig_file else {}
+    first = data_options.table(_for_module(arguments, ""))
+    others = {
+        name: FurtherModule(data_options.table(_for_module(arguments, name)), sheets.get(name))
+        for name in map(check_module, names)
+    }
+    return {"table": first, "others": others} | data_options.site(arguments)
+
+
+def _for_module(arguments: Namespace, module: str) -> Namespace:
+    """With its own columns, and the first module's for the weather that it shares."""
+    columns = [(*key.rpartition("/")[::2], header) for key, header in arguments.column]
+    own = [(quantity, header) for name, quantity, header in columns if name == module]
+    if module and "temp_module" not in dict(own):
+        raise UserError(f"name its temperature too, with --column {module}/temp_module=HEADER")
+    shared = [(q, h) for name, q, h in columns if not name and q not in dict(own) and is_shared(q)]
+    return Namespace(**vars(arguments) | {"column": own + shared})

@@ -65,6 +65,7 @@ KINDS = {
     ),
     "wind_direction": Kind(("winddirection", "wd|wdir|winddir"), "winddir(ection)?|wdir|wd"),
     "ir_down": Kind(("irdown",)),
+    "power_measured": Kind(("powermeasured",)),  # any other may be a whole array's
 }
 QUANTITIES = tuple(KINDS)
 # Headers that might be taken for a quantity, and that are never taken without asking.

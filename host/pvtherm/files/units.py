@@ -25,6 +25,7 @@ _UNITS: dict[str, dict[str, tuple[str, float, float]]] = {
         "knots": ("kn|kts?|knots?", 1852 / 3600, 0),
         "ft/s": ("fts|fps", 0.3048, 0),
     },
+    "W": {"W": ("w(atts?)?", 1, 0), "kW": ("kw", 1000, 0)},
     "%": {"%": ("", 1, 0)},
     "degrees": {"degrees": ("", 1, 0)},
 }

@@ -99,6 +99,13 @@ def ranking(request: Request, selection: Selected) -> StreamingResponse:
     return StreamingResponse(result, media_type="application/json")
 
 
+@router.get("/comparison")
+def comparison(request: Request, selection: Selected) -> StreamingResponse:
+    """Each further module against the first, on the range's daylight."""
+    result = request.app.state.analyst.run("comparison", selection)
+    return StreamingResponse(result, media_type="application/json")
+
+
 @router.get("/report", response_class=HTMLResponse)
 def get_report(request: Request, selection: Selected) -> StreamingResponse:
     """What pvtherm report writes."""

@@ -4,12 +4,11 @@ import json
 import os
 import sys
 from contextlib import closing
-from dataclasses import astuple
 from typing import Any
 
 from pvtherm.errors import UserError
 from pvtherm.plain import finite
-from pvtherm.store import Selection, Store, Unavailable, logbook
+from pvtherm.store import Selection, Store, Unavailable
 
 REFUSED, UNAVAILABLE = 3, 4  # exit codes, with the reason as the last line of stderr
 
@@ -22,38 +21,32 @@ def _export(database: str, selection: Selection, kind: str, seconds: int | None)
 
 
 def _ranking(database: str, selection: Selection) -> None:
-    from pvtherm.analysis import compare
+    from pvtherm.analysis import compare, stored
 
-    table, site, _ = _read(database, selection)
-    result = compare(table, **site)
+    rig = stored.load(database, selection)
+    result = compare(rig.table, **rig.site())
     models = finite(result.ranking.reset_index().to_dict("records"))
     print(json.dumps({"rows": result.rows_used, "models": models}))
 
 
+def _comparison(database: str, selection: Selection) -> None:
+    from pvtherm.analysis import stored
+    from pvtherm.analysis.side_by_side import side_by_side
+
+    table, others = (
+        stored.load(database, selection).table,
+        stored.further_modules(database, selection),
+    )
+    print(json.dumps({"modules": finite(side_by_side(table, others))}))
+
+
 def _report(database: str, selection: Selection) -> None:
-    from pvtherm.analysis import report
+    from pvtherm.analysis import report, stored
 
-    table, site, history = _read(database, selection)
+    rig, others = stored.load(database, selection), stored.further_modules(database, selection)
     title = f"Module temperature: {selection.device}"
-    sys.stdout.buffer.write(report(table, title=title, history=history, **site).encode())
-
-
-def _read(database: str, selection: Selection) -> tuple[Any, dict[str, Any], list[Any]]:
-    """The records, the module and the anemometer as they were then, and the history."""
-    from pvtherm.analysis import read_database
-
-    device, start, end, board = astuple(selection)
-    table = read_database(database, device, start, end, board=board)
-    if table.empty:
-        raise UserError("there are no records in this range")
-    with closing(Store(database)) as store:
-        history, status = logbook.entries(store, device, board), store.devices(device)[0]["status"]
-    first, last = (int(table.index[i].timestamp()) for i in (0, -1))
-    then = logbook.prevailing(history, first - 1, last) or status | {"model": status}
-    module = then.get("module") or {}
-    site = {"module": module if "power" in module else None}
-    site["wind_height"] = (then.get("model") or {}).get("wind_height")
-    return table, site, logbook.within(history, start, end)
+    html = report(rig.table, title=title, history=rig.history, others=others, **rig.site())
+    sys.stdout.buffer.write(html.encode())
 
 
 def main() -> int:
@@ -61,6 +54,7 @@ def main() -> int:
         os.nice(10)  # collecting comes first
     name, database, selection, *arguments = json.load(sys.stdin)
     work: dict[str, Any] = {"export": _export, "ranking": _ranking, "report": _report}
+    work["comparison"] = _comparison
     try:
         work[name](database, Selection(*selection), *arguments)
     except UserError as error:

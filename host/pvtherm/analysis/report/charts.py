@@ -1,5 +1,6 @@
 """The report's charts, as plotly figures in plain dicts."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy.special import ndtri
 
 from pvrig.thermal import conversions
 from pvtherm.analysis.diode import SingleDiode
+from pvtherm.analysis.electrical import Output
 from pvtherm.analysis.series import Series
 from pvtherm.files.arrays import Floats, Mask
 
@@ -15,6 +17,8 @@ Figure = dict[str, Any]
 
 _MAX_POINTS = 5000
 _MEASURED, _PREDICTED, _MUTED = "#d55e00", "#0072b2", "#7a8591"
+_COLOURS = [_PREDICTED, _MEASURED, "#009e73", "#cc79a7", "#e69f00", _MUTED]
+_FIRST = "first module"
 
 
 def _figure(title: str, x: str, y: str, traces: list[Figure], **layout: Any) -> Figure:
@@ -23,7 +27,7 @@ def _figure(title: str, x: str, y: str, traces: list[Figure], **layout: Any) -> 
         "margin": {"t": 10, "r": 20, "b": 50, "l": 60},
         "legend": {"orientation": "h", "y": 1, "yanchor": "bottom", "itemsizing": "constant"},
         "showlegend": any("name" in trace for trace in traces),
-        "colorway": [_PREDICTED, _MEASURED, "#009e73", "#cc79a7", "#e69f00", _MUTED],
+        "colorway": _COLOURS,
     }
     return {"title": title, "data": traces, "layout": axes | frame | layout}
 
@@ -139,3 +143,38 @@ def iv_curves(diode: SingleDiode, conditions: list[tuple[float, float]]) -> Figu
         name = f"{poa:.0f} W/m², {cell:.0f} °C: {watts:.1f} W"
         traces.append(_line(curve["voltage"], curve["current"], name=name))
     return _figure("I-V curve", "Voltage, V", "Current, A", traces)
+
+
+def together(title: str, modules: Mapping[str, Series], day: int) -> Figure:
+    first = modules[""]
+    rows = first.day == day
+    times = first.index[rows]
+    local = {"x": times.strftime("%Y-%m-%d %H:%M:%S").tolist()}
+    traces = [_line([], s.measured[rows], name=n or _FIRST) | local for n, s in modules.items()]
+    traces.append(_line([], first.air[rows], _MUTED, name="air") | local)
+    title = f"{title}: {times[len(times) // 2]:%Y-%m-%d}"
+    return _figure(title, f"Time, {times.tz or 'as given'}", "°C", traces)
+
+
+def differences(by: str, unit: str, compared: list[dict[str, Any]]) -> Figure:
+    """The modules have the colours that they have `together`."""
+    bars = []
+    for module, colour in zip(compared, _COLOURS[1:], strict=False):
+        bands = module[f"by_{by}"]
+        values, widths = (
+            _list([b[key] for b in bands.values()]) for key in ("value", "half_width")
+        )
+        style = {"name": module["name"], "marker": {"color": colour}, "error_y": {"array": widths}}
+        bars.append({"type": "bar", "x": list(bands), "y": values} | style)
+    axis = {"type": "category", "title": {"text": unit}}
+    return _figure(f"Difference by {by}", unit, "Above the first module, K", bars, xaxis=axis)
+
+
+def measured_power(outputs: Mapping[str, Output]) -> list[Figure]:
+    rated = {n: (o.expected, o.measured) for n, o in outputs.items() if o.expected is not None}
+    if not rated:
+        return []
+    ends = [0, max(expected.max() for expected, _ in rated.values())]
+    traces = [_cloud(*pair, name=name or _FIRST) for name, pair in rated.items()]
+    traces.append(_line(ends, ends, _MUTED, showlegend=False))
+    return [_figure("Measured against expected power", "Expected, W", "Measured, W", traces)]

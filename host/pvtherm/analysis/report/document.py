@@ -8,6 +8,7 @@ import pandas as pd
 from pvrig.thermal import DAYLIGHT
 from pvtherm.analysis.intake import timed
 from pvtherm.analysis.prediction import ModuleData
+from pvtherm.analysis.side_by_side import FurtherModule
 
 
 def report(
@@ -22,13 +23,17 @@ def report(
     day_thresholds: tuple[float, float] | None = None,
     history: Sequence[Mapping[str, Any]] = (),
     keep_flagged: bool = False,
+    others: Mapping[str, FurtherModule] | None = None,
 ) -> str:
     """The report as HTML. `model` is fitted and examined closely; the rest is as in `compare`.
 
-    `history` has the entries that pvtherm history --json gives.
+    `history` has the entries that pvtherm history --json gives. The `others`, by name, are
+    each compared with the module of `table`.
     """
     from pvtherm.analysis.report.page import render  # plotly is slow to import
 
     options = {"module": module, "wind_height": wind_height, "min_poa": min_poa}
     options["keep_flagged"] = keep_flagged
-    return render(timed(table), model, title, options, fitted, day_thresholds, history)
+    return render(
+        timed(table), model, title, options, fitted, day_thresholds, history, others or {}
+    )

@@ -18,8 +18,9 @@ from pvtherm.analysis.examination import diagnose
 from pvtherm.analysis.fitting import fit
 from pvtherm.analysis.least_squares import Problem
 from pvtherm.analysis.prediction import Setup, module_data
-from pvtherm.analysis.report import charts, findings
+from pvtherm.analysis.report import charts, findings, rig_sections
 from pvtherm.analysis.series import Series, describe_rows
+from pvtherm.analysis.side_by_side import FurtherModule
 from pvtherm.errors import UserError
 from pvtherm.files.arrays import Mask
 from pvtherm.plain import utc
@@ -37,6 +38,7 @@ def render(
     fitted: bool,
     day_thresholds: tuple[float, float] | None,
     history: Sequence[Mapping[str, Any]],
+    others: Mapping[str, FurtherModule],
 ) -> str:
     result = fit(table, model, **options)
     comparison = compare(table, fitted=fitted, day_thresholds=day_thresholds, **options)
@@ -50,7 +52,8 @@ def render(
     predicted = setup.predict(series)
     massless = Problem(Setup("diouf_1"), series, used)
     electrical, diode_note = _electrical(series, used, module)
-    figures = {
+    of_the_rig, figures = rig_sections.sections(series, others, options)
+    figures |= {
         "coverage": [charts.rows_per_day(series, used)],
         "ranking": [
             charts.rmse_against_mae(comparison.ranking),
@@ -72,6 +75,7 @@ def render(
         ],
         "electrical": electrical,
     }
+    datasheets = {str(entry["settings"].get("module")) for entry in history if "settings" in entry}
     environment = Environment(
         loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined
     )
@@ -80,8 +84,7 @@ def render(
     return environment.get_template("report.html").render(
         title=title,
         history=history,
-        module_changed=len({str(e["settings"].get("module")) for e in history if "settings" in e})
-        > 1,
+        module_changed=len(datasheets) > 1,
         version=VERSION,
         plotly=get_plotlyjs(),
         figures=figures,
@@ -100,6 +103,7 @@ def render(
         module=module,
         module_given=bool(options["module"]),
         diode_note=diode_note,
+        **of_the_rig,
     )
 
 

@@ -1,0 +1,60 @@
+"""A module's measured power: against its datasheet, and against its temperature."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from pvrig.thermal import conversions
+from pvtherm.analysis import intervals
+from pvtherm.analysis.fitting import MIN_ROWS
+from pvtherm.analysis.series import Series
+from pvtherm.files.arrays import Floats, Mask
+
+BRIGHT = 300  # W/m2: in less, the angle and the spectrum tell more than the temperature
+
+
+@dataclass(frozen=True)
+class Output:
+    """`measured` and `expected` are in W for each row, and `expected` needs a rated power.
+
+    `gamma` is in % per K, and `rating` is the power at 1000 W/m2 and 25 C that goes with it.
+    """
+
+    hours: Floats
+    measured: Floats
+    expected: Floats | None
+    gamma: intervals.Estimate | None
+    rating: float | None
+
+
+def output(series: Series, used: Mask, sheet: Mapping[str, float]) -> Output | None:
+    """None where no power was measured."""
+    watts = series.column("power_measured")
+    rows = used & ~np.isnan(watts)
+    if not rows.any():
+        return None
+    cell = conversions.cell_from_module(series.measured, series.poa, sheet["delta_t"])
+    expected = None
+    if "power" in sheet:
+        expected = conversions.power(series.poa, cell, sheet["power"], sheet["gamma"])[0][rows]
+    loaded = rows & (series.poa >= BRIGHT) & (watts > 0)
+    fitted = _fit(series, cell, loaded) if loaded.sum() >= MIN_ROWS else (None, None)
+    return Output(series.step[rows] / 3600, watts[rows], expected, *fitted)
+
+
+def _fit(series: Series, cell: Floats, rows: Mask) -> tuple[intervals.Estimate, float]:
+    """P / suns = P0 (1 + gamma (T - 25)) + k ln suns. Without k, dim light would pass for cold."""
+    suns = series.poa[rows] / 1000
+    terms = np.c_[np.ones(len(suns)), cell[rows] - 25, np.log(suns)]
+    both = np.c_[terms, series.columns["power_measured"][rows] / suns]
+    products = terms[:, :, None] * both[:, None, :]
+
+    def solved(sums: Floats) -> Floats:
+        return np.asarray(np.linalg.lstsq(sums[:, :-1], sums[:, -1], rcond=None)[0])
+
+    def gamma(sums: Floats) -> float:
+        rating, slope, _ = solved(sums)
+        return float(100 * slope / rating)
+
+    return intervals.from_sums(products, series.day[rows], gamma), solved(products.sum(axis=0))[0]

@@ -1,0 +1,48 @@
+"""The report's sections on further modules and on measured power."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from pvtherm.analysis.electrical import output
+from pvtherm.analysis.prediction import module_data
+from pvtherm.analysis.report import charts, findings
+from pvtherm.analysis.series import Series
+from pvtherm.analysis.side_by_side import FurtherModule, aligned, side_by_side
+from pvtherm.errors import UserError
+
+Json = dict[str, Any]
+
+
+def sections(
+    first: Series, others: Mapping[str, FurtherModule], options: Json
+) -> tuple[Json, dict[str, list[charts.Figure]]]:
+    """What the template takes, and the figures of each section."""
+    every, sheets = {"": first}, {"": module_data(options["module"])}
+    for name, other in others.items():
+        with suppress(UserError):  # which the comparison then tells
+            every[name] = aligned(other, first, options["keep_flagged"])
+            sheets[name] = module_data(other.datasheet or options["module"])
+    found = {n: output(s, s.usable(options["min_poa"])[0], sheets[n]) for n, s in every.items()}
+    outputs = {name: each for name, each in found.items() if each}
+    rows = {key: options[key] for key in ("module", "min_poa", "keep_flagged")}
+    compared = side_by_side(first.table(), others, **rows) if others else []
+    figures = {"modules": [], "power": charts.measured_power(outputs)}
+    if differing := [each for each in compared if "difference" in each]:
+        figures["modules"] = [
+            *(
+                charts.together(title, every, day)
+                for title, day in findings.contrasting_days(first).items()
+            ),
+            charts.differences("irradiance", "W/m²", differing),
+            *([charts.differences("wind", "m/s", differing)] if first.has_wind else []),
+        ]
+    power = [
+        {"name": name, "gamma": each.gamma, "rating": each.rating, "sheet": sheets[name]}
+        | {"measured": each.measured @ each.hours / 1000}
+        | {"expected": np.nan if each.expected is None else each.expected @ each.hours / 1000}
+        for name, each in outputs.items()
+    ]
+    return {"compared": compared, "power": power}, figures

@@ -1,0 +1,96 @@
+"""Modules against each other, and measured power."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pvtherm.analysis import FurtherModule, predict, read
+from pvtherm.analysis.electrical import output
+from pvtherm.analysis.prediction import module_data
+from pvtherm.analysis.series import Series
+from pvtherm.analysis.side_by_side import side_by_side
+from support import tables
+
+WEATHER = tables.weather(12, minutes=5)
+DAYLIGHT = WEATHER.poa_global >= 20
+
+
+def module(u0=25, u1=5, c=12, noise=0, seed=0):
+    clean = predict(WEATHER, "transient", {"u0": u0, "u1": u1, "c": c, "q": 0})
+    return WEATHER.assign(temp_module=clean + tables.slow_noise(len(clean), noise, seed, rows=24))
+
+
+def compared(first, other, datasheet=None):
+    return side_by_side(first, {"b": FurtherModule(other, datasheet)})
+
+
+def test_a_known_difference_its_bands_and_its_worth():
+    first = module()
+    other = first.assign(temp_module=first.temp_module - 0.005 * first.poa_global)
+    result = compared(first, other, {"power": 400, "gamma": -0.004})[1]
+    poa = first.poa_global[DAYLIGHT]
+    assert result["difference"]["value"] == pytest.approx(-0.005 * poa.mean())
+    assert result["by_irradiance"]["400-600"]["value"] == pytest.approx(-2.5, abs=0.05)
+    assert sum(band["rows"] for band in result["by_wind"].values()) == len(poa)
+    kwh_per_kw = (poa / 1000 * 0.004 * 0.005 * poa).sum() / 12
+    assert result["energy"]["kwh"] == pytest.approx(0.4 * kwh_per_kw) and kwh_per_kw > 0
+    assert not result["in_other_light"]
+
+
+def test_each_module_s_own_coefficients_and_time_constant():
+    first, other = (each["thermal"] for each in compared(module(), module(u0=33, u1=7, c=20)))
+    found = [[t["u0"]["value"], t["u1"]["value"], t["time_constant"]] for t in (first, other)]
+    assert np.allclose(found, [[25, 5, 400], [33, 7, 500]], rtol=0.01)
+
+
+def test_the_interval_holds_the_truth_about_95_times_in_100():
+    first = module()
+    results = [compared(first, module(noise=1, seed=n))[1]["difference"] for n in range(60)]
+    assert 52 <= sum(abs(r["value"]) <= r["half_width"] for r in results) <= 60
+    spread = np.std([r["value"] for r in results])
+    assert np.mean([r["half_width"] for r in results]) == pytest.approx(2.2 * spread, rel=0.25)
+
+
+def test_two_days_give_no_interval_and_no_rows_give_a_reason():
+    first = module()
+    result = compared(first[:576], first[:576])[1]["difference"]
+    assert result["days"] == 2 and np.isnan(result["half_width"])
+    assert "too few daylight rows" in compared(first[:576], first[560:])[1]["problem"]
+
+
+def test_rows_with_one_of_two_sensors_loose_are_left_out():
+    first = module()
+    loose = first.temp_module.where(first.index < "2025-03-07", first.temp_air)
+    other = first.assign(temp_module_1=first.temp_module, temp_module_2=loose)
+    other["temp_module"] = (other.temp_module_1 + other.temp_module_2) / 2
+    assert compared(first, other)[1]["by_irradiance"]["600-800"]["value"] == 0
+
+
+def test_the_temperature_coefficient_is_told_from_the_loss_in_dim_light():
+    table = module()
+    suns, cell = table.poa_global / 1000, table.temp_module + 0.003 * table.poa_global
+    watts = 300 * suns * (1 - 0.0042 * (cell - 25) + 0.03 * np.log(suns.clip(0.001)))
+    watts *= 1 + tables.slow_noise(len(table), 0.005, seed=1, rows=24)
+    series = Series(table.assign(power_measured=watts))
+    result = output(series, series.usable()[0], module_data({"power": 310, "gamma": -0.003}))
+    assert abs(result.gamma.value + 0.42) < result.gamma.half_width < 0.05
+    assert result.rating == pytest.approx(300, abs=2)
+    assert result.expected == pytest.approx((310 * suns * (1 - 0.003 * (cell - 25)))[DAYLIGHT])
+
+
+def test_two_real_modules_in_one_file(cli, data, tmp_path):
+    source, path = data / "as-saved" / "bumbuna.csv", tmp_path / "r.html"
+    columns = ["poa_global=ModA", "temp_module=TModA", "b/poa_global=ModB", "b/temp_module=TModB"]
+    assert cli("report", source, "-o", path, *(f"--column={c}" for c in columns)).code == 0
+    rows = pd.read_csv(source).query("ModA >= 20")
+    found = re.search(r"<td>b<td>(-?[\d.]+) ± ([\d.]+)<td>7<", path.read_text())
+    assert float(found[1]) == pytest.approx((rows.TModB - rows.TModA).mean(), abs=0.02)
+
+
+def test_an_export_s_measured_power_is_read_back(tmp_path):
+    module().assign(power_measured=1.5, temp_module_max=99).to_csv(
+        tmp_path / "a.csv", index_label="time"
+    )
+    assert list(read(tmp_path / "a.csv"))[-2:] == ["temp_module", "power_measured"]
