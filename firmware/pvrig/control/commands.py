@@ -21,11 +21,13 @@ def handle(payload: bytes, settings: "Settings", upkeep: "Handlers", remote: "Ha
         if not settings.has_done(command["id"]):
             if name in remote and not settings.config["mqtt"]["remote_control"]:
                 raise ValueError("the rig file switches remote control off")
+            if name in remote and settings.config["on_trial"]:
+                raise ValueError("an update is on trial")
             handler = upkeep.get(name) or remote.get(name)
             if not handler:
                 raise ValueError("unknown command")
-            handler(command)
-            if name != "resend":
+            reply.update(handler(command) or {})
+            if name not in ("resend", "update"):  # which do no harm twice
                 settings.note_done(command["id"])
         reply["ok"] = True
     except ValueError as error:

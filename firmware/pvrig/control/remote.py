@@ -7,7 +7,7 @@ from pvrig.record import qualified
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pvrig.control.settings import Settings
-    from pvrig.interfaces import Handlers, Json
+    from pvrig.interfaces import Board, Handlers, Json
     from pvrig.measure.module_recorder import ModuleRecorder
     from pvrig.measure.recorder import Recorder
     from pvrig.measure.sampler import Sampler
@@ -16,7 +16,10 @@ if TYPE_CHECKING:
 class Remote:
     """A command that names no module is for the first."""
 
-    def __init__(self, settings: "Settings", sampler: "Sampler", recorder: "Recorder") -> None:
+    def __init__(
+        self, settings: "Settings", sampler: "Sampler", recorder: "Recorder", board: "Board"
+    ) -> None:
+        self._board = board
         self._settings = settings
         self._sampler = sampler
         self._recorder = recorder
@@ -29,6 +32,7 @@ class Remote:
             "freeze": self._freeze,
             "relearn": self._relearn,
             "reboot": self._reboot,
+            "update": self._update,
         }
 
     def _module(self, command: "Json") -> "ModuleRecorder":
@@ -87,3 +91,9 @@ class Remote:
 
     def _reboot(self, command: "Json") -> None:
         self._recorder.stop("command")
+
+    def _update(self, command: "Json") -> "Json":
+        with OnDemand():
+            from pvrig.control.receiver import Receiver
+
+        return Receiver(self._board, self._recorder.stop).obey(command)

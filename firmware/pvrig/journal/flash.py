@@ -27,7 +27,14 @@ def save(path: str, content: "Json") -> bool:
     try:
         with open(path + ".new", "w") as file:
             json.dump(dict(content, v=_VERSION), file)
-        _replace(path + ".new", path)
+    except OSError:
+        return False
+    return rename(path + ".new", path)
+
+
+def rename(path: str, to: str) -> bool:
+    try:
+        _replace(path, to)
     except OSError:
         return False
     return True

@@ -1,0 +1,127 @@
+"""Takes in an update: an `offer`, its files `piece` by piece, and the order to `install`.
+
+Each order is sealed for this board, and has the update's counter. Counters only rise.
+"""
+
+import json
+import os
+from binascii import a2b_base64
+
+from pvrig.control.seal import Seal
+from pvrig.control.update_files import IMAGE, KEY, RIG, STAGED, STATE, TRIAL
+from pvrig.journal import flash
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+
+    from pvrig.interfaces import Board, Json
+
+_BLOCK = 4096
+_WORKING_ROOM = 3 * _BLOCK  # for littlefs, and the journal's next write
+_TRIAL_BOOTS = 3  # so that a power cut does not undo a sound update
+
+
+class Receiver:
+    def __init__(self, board: "Board", restart: "Callable[[str], None]") -> None:
+        self._board = board
+        self._restart = restart
+        self._state = flash.load(board.storage + STATE)
+        key = flash.load(board.root + KEY)
+        if not key:
+            raise ValueError("this rig has no key: it needs one pvtherm deploy by USB")
+        self._seal = Seal(bytes.fromhex(key["key"]))
+
+    def obey(self, command: "Json") -> "Json":
+        """The reply's "have" is how many bytes have come of each file that is needed."""
+        text, mac = command.get("order"), command.get("mac")
+        is_well_formed = isinstance(text, str) and isinstance(mac, str)
+        if not (is_well_formed and self._seal.is_on(self._board.id, str(text), str(mac))):
+            raise ValueError("the order is not sealed with this rig's key")
+        order = json.loads(str(text))
+        self._check_turn(order)
+        step = {"offer": self._offer, "piece": self._piece, "install": self._install}[order["step"]]
+        try:
+            reply = step(order) or {}
+        except OSError as error:
+            raise ValueError(f"the flash failed ({error})")
+        return dict(reply, have={name: self._staged_size(name) for name in self._state["files"]})
+
+    def _check_turn(self, order: "Json") -> None:
+        if flash.load(self._board.storage + TRIAL):
+            raise ValueError("an update is on trial")
+        counter = self._state.get("counter", 0)
+        is_under_way = order["counter"] == counter and self._state.get("state") == "receiving"
+        if not (is_under_way or (order["step"] == "offer" and order["counter"] > counter)):
+            raise ValueError("the order is of an earlier update")
+
+    def _offer(self, order: "Json") -> "Json":
+        """`files` has each one's size and mark. What has come of the same file before is kept."""
+        running = {name: self._mark(name) for name in order["files"]}
+        files = {name: file for name, file in order["files"].items() if file[1] != running[name]}
+        self._check_fit(order, files)
+        earlier = self._state.get("files", {})
+        for name in IMAGE, RIG:
+            if name not in files or files[name] != earlier.get(name):
+                flash.remove(self._board.root + name + STAGED)
+        state = "receiving" if files else "unchanged"
+        self._save({"counter": order["counter"], "state": state, "files": files})
+        return {"running": running}
+
+    def _check_fit(self, order: "Json", files: "Json") -> None:
+        board = self._board
+        if IMAGE in files and order["bytecode"] != board.bytecode:
+            raise ValueError(
+                f"its MicroPython runs bytecode of version {board.bytecode}, "
+                f"and this firmware is of version {order['bytecode']}"
+            )
+        free, whole = board.flash_bytes()
+        free += sum(self._staged_size(name) for name in (IMAGE, RIG))
+        needed = sum(-(-size // _BLOCK) * _BLOCK for size, _ in files.values()) + _WORKING_ROOM
+        if files and needed > free:
+            raise ValueError(f"too little flash: {needed // 1024} KiB needed, {free // 1024} free")
+        if order["flash"] > whole:
+            raise ValueError("too little flash: journal.quota_kib leaves none for the next update")
+
+    def _piece(self, order: "Json") -> None:
+        name, offset = order["file"], order["offset"]
+        if offset == self._staged_size(name):
+            data = self._seal.veiled(
+                self._state["files"][name][1], offset, a2b_base64(order["data"])
+            )
+            with open(self._board.root + name + STAGED, "ab") as file:
+                file.write(data)
+
+    def _install(self, order: "Json") -> None:
+        for name, (_, mark) in self._state["files"].items():
+            if self._mark(name + STAGED) != mark:
+                flash.remove(self._board.root + name + STAGED)
+                raise ValueError(name + " arrived damaged")
+        if not flash.save(self._board.storage + TRIAL, {"boots": _TRIAL_BOOTS}):
+            raise OSError(TRIAL)
+        self._restart("update")
+        self._state["state"] = "trial"
+        flash.save(self._board.storage + STATE, self._state)
+
+    def _save(self, state: "Json") -> None:
+        if not flash.save(self._board.storage + STATE, state):
+            raise OSError(STATE)
+        self._state = state
+
+    def _mark(self, name: str) -> str | None:
+        try:
+            return self._seal.of_file(_pieces(self._board.root + name))
+        except OSError:
+            return None
+
+    def _staged_size(self, name: str) -> int:
+        try:
+            return os.stat(self._board.root + name + STAGED)[6]
+        except OSError:
+            return 0
+
+
+def _pieces(path: str) -> "Iterator[bytes]":
+    with open(path, "rb") as file:
+        while piece := file.read(512):
+            yield piece
