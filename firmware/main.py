@@ -1,4 +1,6 @@
-"""Mounts the firmware's image, and runs it.
+"""Chooses the firmware's image, mounts it and runs it. This file is never updated over the air.
+
+While a trial's file has boots left, it takes an update's files where there are any.
 
 An image is `FORMAT`, the SHA-256 of all that follows, the length of an index, the index, and
 then each module as a zlib stream. The index has the CRC-32 of each path, and its offset from the
@@ -7,14 +9,18 @@ end of the index, or -1 for a folder. Numbers are little-endian.
 
 import gc
 import hashlib
+import json
+import os
 import struct
 import sys
 from binascii import crc32
 
 import deflate
+import machine
 import vfs
 
-IMAGE = "lib/pvrig.img"
+IMAGE, _RIG, _TRIAL, _STAGED = "lib/pvrig.img", "rig.json", "data/trial.json", ".new"
+_WATCHDOG_MS = 8388  # for a trial to start in; the most that an RP2040 allows
 FORMAT = b"pvtherm image 1\n"
 _MOUNT_POINT = "/image"
 _FILE, _FOLDER = 0x8000, 0x4000
@@ -28,7 +34,7 @@ class Image:
     """As much of a read-only file system as `import` needs."""
 
     def __init__(self, path: str) -> None:
-        self._path = path
+        self.path = path
         with open(path, "rb") as file:
             if file.read(len(FORMAT)) != FORMAT:
                 raise ValueError("it is of another format")
@@ -49,7 +55,7 @@ class Image:
         return (_FOLDER if self._offset(path) < 0 else _FILE,) + (0,) * 9
 
     def open(self, path: str, mode: str) -> deflate.DeflateIO:
-        file = open(self._path, "rb")  # noqa: SIM115
+        file = open(self.path, "rb")  # noqa: SIM115
         file.seek(self._start + self._offset(path))
         return deflate.DeflateIO(file, deflate.ZLIB, 0, True)  # which closes the file
 
@@ -61,14 +67,56 @@ class Image:
         return offset
 
 
-def mount_image() -> None:
+def mount_image(path: str = IMAGE) -> Image:
     """It comes first on the path, so that nothing left by an older release can hide it."""
     gc.threshold(_COLLECT_EVERY_BYTES)
-    vfs.mount(Image(IMAGE), _MOUNT_POINT)
+    image = Image(path)
+    vfs.mount(image, _MOUNT_POINT)
     sys.path.insert(0, _MOUNT_POINT)
+    return image
+
+
+def _spend_a_boot(why: str | None = None) -> bool:
+    """False if there is no trial with one to spend. With a reason, it spends them all."""
+    try:
+        with open(_TRIAL) as file:
+            trial = json.load(file)
+        if trial["boots"] < 1 and not why:
+            return False
+        trial["boots"], trial["why"] = 0 if why else trial["boots"] - 1, why
+        with open(_TRIAL, "w") as file:  # littlefs keeps the old content until this is closed
+            json.dump(trial, file)
+    except (OSError, ValueError):
+        return False
+    return True
+
+
+def _newest(path: str) -> str:
+    try:
+        os.stat(path + _STAGED)
+    except OSError:
+        return path
+    return path + _STAGED
+
+
+def _try_the_update() -> None:
+    machine.WDT(timeout=_WATCHDOG_MS)
+    try:
+        image = mount_image(_newest(IMAGE))
+        from pvrig.boards import start
+
+        start.main(image, _newest(_RIG), True)
+    except Exception as error:
+        why = f"it did not start: {error!r}"[:200]
+        print("error:", why)
+        _spend_a_boot(why)
+        machine.soft_reset()
 
 
 def run() -> None:
+    if _spend_a_boot():
+        _try_the_update()
+        return
     try:
         mount_image()
     except (OSError, ValueError) as error:

@@ -6,6 +6,8 @@ from pvrig import VERSION
 from pvrig.clock.clock import Clock
 from pvrig.clock.timekeeper import Timekeeper
 from pvrig.control.settings import Settings
+from pvrig.control.update_files import KEY, STATE, TRIAL
+from pvrig.journal import flash
 from pvrig.journal.change_log import ChangeLog
 from pvrig.journal.journal import Journal
 from pvrig.link.outbox import Outbox
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
     from pvrig.interfaces import Board, Json
 
 _GRACE_S = 60  # beyond a task's longest wait, before it counts as stalled
+_NOTED = ("timing", "model", "module", "alerts")  # in the history
 
 
 class Reboot(Exception):
@@ -32,7 +35,13 @@ class App:
 
     def __init__(self, config: "Json", board: "Board") -> None:
         self._board = board
-        self.settings = Settings(config, board.storage)
+        on_trial = False
+        if flash.load(board.storage + TRIAL):
+            with OnDemand():
+                from pvrig.control.trial import Trial, settle
+
+            on_trial = settle(board)
+        self.settings = Settings(config, board.storage, on_trial)
         settings = self.settings.config
         self.clock = Clock(board.uptime_ms)
         self.sampler = Sampler(config["sensors"], settings["timing"]["sample"], board, self.clock)
@@ -52,6 +61,7 @@ class App:
         self.recorder = Recorder(
             settings, self.sampler, modules, self.journal, history, board.uptime_ms
         )
+        self._trial = Trial(board, config, self.outbox, self.uplink) if on_trial else None
 
     async def run(self) -> None:
         await asyncio.gather(self.measure(), self.uplink.run(), self.timekeeper.run())
@@ -67,7 +77,7 @@ class App:
             from pvrig.control.upkeep import Upkeep
 
         upkeep = Upkeep(self.journal, self.outbox, self.timekeeper, self._board.uptime_ms)
-        remote = Remote(self.settings, self.sampler, self.recorder)
+        remote = Remote(self.settings, self.sampler, self.recorder, self._board)
         return handle(payload, self.settings, upkeep.handlers(), remote.handlers())
 
     def tasks(self) -> list[tuple[str, int, int]]:
@@ -83,6 +93,8 @@ class App:
 
     def status(self) -> "Json":
         board, config = self._board, self.settings.config
+        update = flash.load(board.storage + STATE)
+        update.pop("files", None)
         status = {
             "board": board.name,
             "board_id": board.id,
@@ -94,6 +106,7 @@ class App:
             "journal": self.outbox.status(),
             "timing": config["timing"],
             "wind_height": config["model"]["wind_height"],
+            "update": dict(update, key=flash.load(board.root + KEY).get("id")),
         }
         status.update(board.memory())
         for part in (self.clock, self.recorder):
@@ -102,6 +115,14 @@ class App:
 
     def _on_sample(self) -> None:
         self.uplink.offer_live(self.recorder.live)
+        outcome = self._trial and self._trial.look()
+        if outcome == "kept":
+            self.settings.config["on_trial"] = False
+            self.recorder.save()
+            self.uplink.report_soon()
+        elif outcome:
+            self.recorder.stop("rollback")
+        self._trial = None if outcome else self._trial
 
     def _on_record(self) -> None:
         if self.clock.is_set() and not self.recorder.latest.dated:
@@ -117,6 +138,6 @@ class App:
 def _provenance(config: "Json", settings: "Json") -> "Json":
     """All that shapes a record. Nothing of the network's is here, and so no password."""
     sensors = {spec["field"]: spec for spec in config["sensors"]}
-    tables = {name: settings[name] for name in settings if name not in ("mqtt", "spread")}
+    tables = {name: settings[name] for name in settings if name.rpartition("/")[2] in _NOTED}
     tables.update(sensors, firmware=VERSION, sensors=sorted(sensors))
     return tables

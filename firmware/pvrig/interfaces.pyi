@@ -6,8 +6,8 @@ from ssl import SSLContext
 from typing import Any, Protocol, TypeAlias
 
 Json: TypeAlias = dict[str, Any]
-Handlers: TypeAlias = dict[str, Callable[[Json], None]]
-"""By command. Each raises ValueError to refuse."""
+Handlers: TypeAlias = dict[str, Callable[[Json], Json | None]]
+"""By command. Each raises ValueError to refuse, and may return more for the reply."""
 Streams: TypeAlias = tuple[StreamReader, StreamWriter]
 Wait: TypeAlias = Callable[[int], Awaitable[None]]
 """Sleeps for a number of milliseconds."""
@@ -68,6 +68,12 @@ class Board(Protocol):
     """Its own, which no wiping or renaming changes."""
     storage: str
     """The directory that stands for flash."""
+    root: str
+    """What goes before the paths of the firmware's own files."""
+    bytecode: int
+    """The version that it can run."""
+    on_trial: bool
+    """Whether this boot is of an update's files."""
     reset_cause: str
     last_crash: str | None
     @property
@@ -85,5 +91,11 @@ class Board(Protocol):
     def set_time(self, unix: int) -> None: ...
     def memory(self) -> Json:
         """The status's "free_heap" and "largest_free_block", in bytes or None."""
+
+    def flash_bytes(self) -> tuple[int, int]:
+        """Free, and in all."""
+
+    def image_is_in_place(self) -> None:
+        """The one that is running has been renamed, from a staged file."""
 
     def log(self, text: str) -> None: ...

@@ -20,6 +20,7 @@ class Examiner:
     """The learner runs whichever model is published, since the diagnosis needs it."""
 
     def __init__(self, config: "Json", fields: list[str], storage: str, module: str = "") -> None:
+        self._config = config
         self._module = module
         self._path = f"{storage}/examiner{'-' if module else ''}{module}.json"
         self._path_of_0_1 = None if module else storage + "/learned.json"
@@ -36,7 +37,7 @@ class Examiner:
             self._given, self._time = saved["given"], saved["time"]
             self.learner.restore(saved["learner"])
             self._diagnosis.restore(saved["alerts"])
-        self.configure(config)
+        self.configure()
 
     def _carried_over(self, chosen: "Json") -> "Json":
         old = self._path_of_0_1 and flash.load(self._path_of_0_1)
@@ -53,11 +54,11 @@ class Examiner:
         alerts = {"open": old["alerts"], "growing": {}}
         return {"given": given, "time": old["time"], "learner": learner, "alerts": alerts}
 
-    def configure(self, config: "Json") -> None:
+    def configure(self) -> None:
         """Other starting coefficients for the adaptive model are a new beginning."""
-        chosen = config[qualified(self._module, "model")]
+        chosen = self._config[qualified(self._module, "model")]
         self.learner.frozen = chosen["frozen"]
-        self._diagnosis.set_limits(config[qualified(self._module, "alerts")])
+        self._diagnosis.set_limits(self._config[qualified(self._module, "alerts")])
         if chosen["id"] == ADAPTIVE and chosen["coefficients"] != self._given:
             self._given = chosen["coefficients"]
             self.relearn(from_the_start=True)
@@ -106,6 +107,8 @@ class Examiner:
         return elapsed
 
     def save(self) -> None:
+        if self._config.get("on_trial"):
+            return
         self._unsaved = 0
         state = {"learner": self.learner.state(), "alerts": self._diagnosis.state()}
         is_saved = flash.save(self._path, dict(state, given=self._given, time=self._time))

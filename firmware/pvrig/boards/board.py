@@ -2,6 +2,8 @@
 
 import asyncio
 import gc
+import os
+import sys
 import time
 from binascii import hexlify
 
@@ -11,9 +13,12 @@ from pvrig.boards import restart_note
 from pvrig.boards.buses import Buses
 from pvrig.boards.wifi import Wifi
 from pvrig.clock import calendar
+from pvrig.control.update_files import IMAGE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from pvrig.interfaces import Json
 
 _NOTE_MS = 1500  # longer than the flash can take to write one
@@ -21,9 +26,14 @@ _PROBE_EVERY_MS = 50_000  # at most: finding the largest block takes several col
 
 
 class Board:
-    """`port` is the module rp2 or esp32 of this package."""
+    """`port` is the module rp2 or esp32 of this package. `image` is main.py's."""
 
-    def __init__(self, config: "Json") -> None:
+    root = ""
+
+    def __init__(self, config: "Json", image: "Any" = None, on_trial: bool = False) -> None:
+        self.on_trial = on_trial
+        self._image = image
+        self.bytecode: int = sys.implementation._mpy & 0xFF
         self.name: str = config["board"]
         self.id = hexlify(machine.unique_id()).decode()
         name = "esp32" if self.name.startswith("esp32") else "rp2"
@@ -68,8 +78,17 @@ class Board:
             now = note["time_ms"] + time.ticks_ms()  # the ticks count from the reset
             time.sleep_ms(-now % 1000)
             self.set_time(-(-now // 1000))
-        self.reset_cause = note.get("cause") or self.reset_cause
+        if self.reset_cause != "watchdog":  # or the note is of a restart before that
+            self.reset_cause = note.get("cause") or self.reset_cause
         self.last_crash = note.get("crash")
+
+    def flash_bytes(self) -> tuple[int, int]:
+        _, block, whole, _, free = os.statvfs(self.storage)[:5]
+        return free * block, whole * block
+
+    def image_is_in_place(self) -> None:
+        if self._image:
+            self._image.path = IMAGE
 
     def log(self, text: str) -> None:
         print(text)

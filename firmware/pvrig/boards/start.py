@@ -13,9 +13,12 @@ from pvrig.boards import restart_note
 from pvrig.boards.board import Board
 from pvrig.boards.indicator import indicate
 from pvrig.boards.watchdog import Watchdog
+from pvrig.control.update_files import RIG
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from pvrig.interfaces import Json
 
 _REPL_S = 900  # after Ctrl-C, until the watchdog takes a forgotten board back to logging
@@ -31,11 +34,13 @@ class ConfigError(Exception):
     pass
 
 
-def load(to_run: bool = False) -> "tuple[Json, Board, App]":
+def load(
+    to_run: bool = False, image: "Any" = None, rig: str = RIG, on_trial: bool = False
+) -> "tuple[Json, Board, App]":
     """The host's scripts call this too, to look at the rig."""
     global watchdog
     try:
-        with open("rig.json") as file:
+        with open(rig) as file:
             config = json.load(file)
         if config["version"] != 1:
             raise ValueError("it is of another version")
@@ -43,7 +48,7 @@ def load(to_run: bool = False) -> "tuple[Json, Board, App]":
             os.mkdir(restart_note.STORAGE)
         except OSError:
             pass  # it exists; or the flash has failed, which the journal reports
-        board = Board(config)
+        board = Board(config, image, on_trial)
         if to_run:  # before the journal is read: a soft reset leaves the hardware counting down
             watchdog = Watchdog(board.port)
             board.read_restart_note()
@@ -52,10 +57,11 @@ def load(to_run: bool = False) -> "tuple[Json, Board, App]":
         raise ConfigError(f"cannot start from rig.json ({error!r}): run pvtherm deploy again")
 
 
-def main() -> None:
+def main(image: "Any" = None, rig: str = RIG, on_trial: bool = False) -> None:
+    """main.py calls this, and is never updated: its arguments cannot change."""
     print("pvtherm", VERSION)
     try:
-        _log_until_restart()
+        _log_until_restart(image, rig, on_trial)
     except MemoryError:
         print("error: out of memory")  # even to say why: the restart gives a new heap
     except KeyboardInterrupt:
@@ -66,10 +72,10 @@ def main() -> None:
     machine.soft_reset()  # a hard one would clear a Pico's clock
 
 
-def _log_until_restart() -> None:
+def _log_until_restart(image: "Any", rig: str, on_trial: bool) -> None:
     global app
     try:
-        board, app = load(to_run=True)[1:]
+        board, app = load(to_run=True, image=image, rig=rig, on_trial=on_trial)[1:]
         asyncio.run(_run(board, app))
     except Reboot as reboot:
         if reboot.args[0] == "offline" and app:
@@ -79,6 +85,10 @@ def _log_until_restart() -> None:
         text = _describe(error)
         print("error:", text)
         restart_note.leave("crash", crash=text[-200:])
+        if on_trial:
+            from pvrig.control.trial import give_up
+
+            give_up(restart_note.STORAGE, "it crashed: " + text[-180:])
         time.sleep(_RESTART_S)
     finally:
         if app:

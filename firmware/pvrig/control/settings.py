@@ -12,15 +12,18 @@ _REMEMBERED = 8  # commands' ids
 
 
 class Settings:
-    """`config` is the rig's tables and each further module's, with the changes laid over them."""
+    """`config` is the rig's tables and each further module's, with the changes laid over them.
 
-    def __init__(self, config: "Json", storage: str) -> None:
+    While its "on_trial" is true, no settings or learning are saved: the update may yet be undone.
+    """
+
+    def __init__(self, config: "Json", storage: str, on_trial: bool) -> None:
         self._path = storage + "/settings.json"
         saved = flash.load(self._path)
         self._done: list[str] = saved.get("done", [])
         self._changes: Json = {}  # table: [as deployed, as changed]
         self.config = {table: config[table] for table in _TABLES}
-        self.config["spread"] = config.get("spread", False)
+        self.config.update(spread=config.get("spread", False), on_trial=on_trial)
         for name, sheet in config.get("modules", {}).items():
             for table in ("module", "model", "alerts"):
                 self.config[qualified(name, table)] = sheet if table == "module" else config[table]
@@ -40,4 +43,5 @@ class Settings:
 
     def note_done(self, command_id: str) -> None:
         self._done = self._done[1 - _REMEMBERED :] + [command_id]
-        flash.save(self._path, {"changes": self._changes, "done": self._done})
+        if not self.config["on_trial"]:
+            flash.save(self._path, {"changes": self._changes, "done": self._done})

@@ -23,6 +23,7 @@ class Outbox:
     def __init__(self, journal: "Journal", history: "ChangeLog", storage: str) -> None:
         self._journal = journal
         self._history = history
+        self.acknowledged = 0  # the highest `seq` in this boot
         self._changes_sent = 0
         self._path = storage + "/sent.json"
         saved = flash.load(self._path)
@@ -93,7 +94,7 @@ class Outbox:
         pending, last = self._in_flight
         pending[0] = last + 1
         self._requested = [pair for pair in self._requested if pair[0] <= pair[1]]
-        self._sent = max(self._sent, last)
+        self._sent, self.acknowledged = max(self._sent, last), max(self.acknowledged, last)
         if self._sent - self._saved >= _SAVE_EVERY:
             self.save()
 

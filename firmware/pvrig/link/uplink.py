@@ -46,7 +46,8 @@ class Uplink:
         on_command: "Callable[[bytes], Json]",
     ) -> None:
         self.connected = False
-        self.progress = 0
+        self.progress = self.seconds = self.failures = 0
+        self.problem = ""  # the last failure's
         self._settings: Json = config["mqtt"]
         self._device: str = config["device"]
         self._topic: str = self._settings["prefix"] + "/" + self._device + "/"
@@ -58,7 +59,7 @@ class Uplink:
         self._live: Callable[[], Json] | None = None
         self._activity = asyncio.Event()
         self._stopping = False
-        self._seconds = 0
+        self._has_news = False
         self._commands_left = _COMMANDS_A_SECOND
         self._backoff = 1
         self._has_served, self._memory_errors = False, 0
@@ -77,6 +78,10 @@ class Uplink:
         self._live = live
         self.wake()
 
+    def report_soon(self) -> None:
+        self._has_news = True
+        self.wake()
+
     def stop(self) -> None:
         """Make `run` say goodbye to the broker and return."""
         self._stopping = True
@@ -90,7 +95,6 @@ class Uplink:
         if not self._settings["host"]:
             return
         timer = asyncio.create_task(self._count_seconds())
-        reported = ""
         try:
             while not self._stopping:
                 try:
@@ -100,9 +104,9 @@ class Uplink:
                         self._board.network.suspect()
                     self._memory_errors += isinstance(error, MemoryError)
                     problem = str(error).strip() or "no answer in time"
-                    if problem != reported or self._backoff == 1:
-                        reported = problem
+                    if problem != self.problem or self._backoff == 1:
                         self._board.log(f"broker {self._address()}: {problem}; retrying")
+                    self.failures, self.problem = self.failures + 1, problem
                     await self._back_off()
         finally:
             timer.cancel()
@@ -113,7 +117,7 @@ class Uplink:
     async def _count_seconds(self) -> None:
         while True:
             await asyncio.sleep(1)
-            self._seconds += 1
+            self.seconds += 1
             self._commands_left = _COMMANDS_A_SECOND
             self.wake()
 
@@ -124,9 +128,9 @@ class Uplink:
 
     async def _back_off(self) -> None:
         # The random part keeps a field of rigs from returning in step.
-        until = self._seconds + self._backoff + self._backoff * os.urandom(1)[0] // 1024
+        until = self.seconds + self._backoff + self._backoff * os.urandom(1)[0] // 1024
         self._backoff = min(2 * self._backoff, _MAX_BACKOFF_S)
-        while self._seconds < until and not self._stopping:
+        while self.seconds < until and not self._stopping:
             await self._idle()
 
     async def _in_time(self, step: "Awaitable[T]") -> "T":
@@ -182,11 +186,12 @@ class Uplink:
             await client.send()
 
     async def _serve(self, client: Client) -> None:
-        answered_at = status_at = self._seconds
+        answered_at = status_at = self.seconds
         status_in, sent = _STATUS_S, 0
         while not self._stopping:
-            if self._answer_commands(client):
-                status_in = 1
+            self._answer_commands(client)
+            if self._has_news:
+                self._has_news, status_in = False, 1
             if self._outbox.has_changes():
                 await self._in_time(self._send_changes(client))
             if self._live:
@@ -196,32 +201,30 @@ class Uplink:
             if sending:
                 await self._in_time(self._send_records(client))
                 status_in, sent = 1, sent + sending
-            if self._seconds - status_at >= (_BUSY_STATUS_S if sending else status_in):
+            if self.seconds - status_at >= (_BUSY_STATUS_S if sending else status_in):
                 self._publish_status(client)
                 # The broker may drop the status that ends a burst, so then it is soon repeated.
-                status_at, status_in = self._seconds, 3 * status_in if sent > 1 else _STATUS_S
+                status_at, status_in = self.seconds, 3 * status_in if sent > 1 else _STATUS_S
                 if status_in >= _STATUS_S // 2:
                     status_in, sent = _STATUS_S, 0
-            elif self._seconds - answered_at >= self._settings["keepalive"] // 2:
+            elif self.seconds - answered_at >= self._settings["keepalive"] // 2:
                 client.ping()
             if await self._in_time(client.flush()):
-                answered_at, self._backoff = self._seconds, 1
+                answered_at, self._backoff = self.seconds, 1
                 self._has_served, self._memory_errors = True, 0
             if sending:
                 self._outbox.acknowledge()
             else:
                 await self._idle()
 
-    def _answer_commands(self, client: Client) -> bool:
+    def _answer_commands(self, client: Client) -> None:
         """Those beyond the limit wait in the client's small inbox, or are dropped."""
-        answered = False
         while client.inbox and self._commands_left:
             self._commands_left -= 1
             client.publish(
                 self._topic + "reply", self.encode(self._on_command(client.inbox.pop(0)))
             )
-            answered = True
-        return answered
+            self.report_soon()
 
     async def _send_changes(self, client: Client) -> None:
         for change in self._outbox.take_changes():

@@ -53,7 +53,7 @@ class ModuleRecorder:
         self._start_model()
 
     def reconfigure(self, new_model: bool) -> None:
-        self.examiner.configure(self._config)
+        self.examiner.configure()
         self.examiner.save()
         if new_model:
             self._start_model()

@@ -161,6 +161,7 @@ def hardware(monkeypatch, tmp_path):
         (time, "sleep_us", lambda us: None),
         (time, "time_ns", lambda: 1_000_000 * bench.world.rtc_ms()),
         (sys.implementation, "_machine", "Raspberry Pi Pico W with RP2040"),
+        (sys.implementation, "_mpy", 0x1306),
         (gc, "mem_free", lambda: 100_000),
         (gc, "threshold", lambda amount=-1: -1),
         (gc, "collect", lambda: None),
