@@ -18,6 +18,14 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def keys(tmp_path_factory, monkeypatch):
+    """The folder of the keys for updates, in place of the user's own."""
+    folder = tmp_path_factory.getbasetemp() / "keys"
+    monkeypatch.setenv("PVTHERM_KEYS", str(folder))
+    return folder
+
+
 @pytest.fixture
 def data():
     if not data_directory().is_dir():

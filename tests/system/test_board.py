@@ -12,6 +12,7 @@ import pytest
 
 from pvtherm import rig
 from pvtherm.deploy import bundle
+from pvtherm.deploy.keys import Key
 from pvtherm.rig.template import template
 from pvtherm.store import Store, logbook
 from support import ROOT, eventually, program
@@ -108,7 +109,7 @@ def test_a_0_1_board_is_served_as_it_is_and_loses_nothing_in_its_upgrade(
     assert len(before) > len(old_board["records"]) and "lib/pvrig/app.mpy" in files_on(board)
 
     deploy()
-    assert files_on(board) == ["lib", "lib/pvrig.img", "main.py", "rig.json"]
+    assert files_on(board) == ["lib", "lib/pvrig.img", "lib/update.key", "main.py", "rig.json"]
     assert next_record(watcher)["log"] == before[0]["log"]
     status = watcher.of("status")[-1]
     assert status["coefficients"].items() >= old_board["coefficients"].items()
@@ -138,7 +139,7 @@ def test_a_deploy_that_is_killed_leaves_the_old_firmware_logging(
 def test_a_power_cut_between_the_renames_leaves_a_rig_that_logs(
     old_board, board, rig_file, watcher, replaced
 ):
-    for path, content in list(bundle.build(rig.load(rig_file)).items())[:replaced]:
+    for path, content in list(bundle.build(rig.load(rig_file), Key("rig-1")).items())[:replaced]:
         (board.flash / path).write_bytes(content)
     board.cut_power()
     watcher.messages.clear()
@@ -238,3 +239,15 @@ def test_a_0_1_rig_works_against_this_server(board, old_board, spawn, tmp_path):
         eventually(lambda: store.devices() and store.devices()[0]["status"].get("clock") == "host")
         eventually(lambda: not store.gaps("rig-1", "bedead52", 1, len(old_board["records"]) + 2, 1))
         assert "firmware: 0.1.0" in logbook.entries(store, "rig-1")[0]["text"]
+
+
+def test_a_deployed_board_is_updated_over_the_air_and_keeps_its_key_at_the_next_deploy(
+    deploy, board, cli, broker, watcher, rig_file
+):
+    deploy()
+    key = (board.flash / "lib" / "update.key").read_bytes()
+    rig_file.write_text(rig_file.read_text().replace('"adaptive"', '"king"'))
+    result = cli("update", "rig-1", "--rig", rig_file, "--broker", broker.url)
+    assert 'model.id: "adaptive" -> "king"' in result.out and result.code == 0
+    assert next_record(watcher)["model"] == "king"
+    assert re.search(r"\b0 of 4 files to copy", deploy()) and key.decode() not in str(result)

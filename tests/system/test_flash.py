@@ -5,6 +5,7 @@ import pytest
 
 from pvtherm import rig
 from pvtherm.deploy import bundle
+from pvtherm.deploy.keys import Key
 from pvtherm.rig.pinouts import BOARDS
 from support import micropython
 
@@ -16,7 +17,7 @@ def on_littlefs(bytecode, *arguments):
 
 @pytest.fixture
 def firmware(tmp_path):
-    for path, content in bundle.build(rig.Rig.checked(rig.reference())).items():
+    for path, content in bundle.build(rig.Rig.checked(rig.reference()), Key("rig-1")).items():
         (tmp_path / path).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / path).write_bytes(content)
     return tmp_path

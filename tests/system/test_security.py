@@ -10,6 +10,7 @@ import pytest
 
 from pvtherm import rig
 from pvtherm.deploy import bundle
+from pvtherm.deploy.keys import Key
 from pvtherm.store import Store
 from support import ROOT, eventually, free_port, micropython, program
 from support.bench import Bench, online, record, until
@@ -58,7 +59,7 @@ def test_micropython_and_the_collector_meet_over_mutual_tls(
 
 
 def run_on_micropython(bytecode, folder, mqtt, *arguments):
-    files = bundle.build(rig.Rig.checked(rig.reference() | {"mqtt": mqtt}))
+    files = bundle.build(rig.Rig.checked(rig.reference() | {"mqtt": mqtt}), Key("rig-1"))
     (folder / "rig.json").write_bytes(files["rig.json"])
     return micropython.run(bytecode, Path(__file__).with_name("rig_script.py"), folder, *arguments)
 

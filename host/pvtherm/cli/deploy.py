@@ -26,20 +26,26 @@ def run(arguments: Namespace) -> None:
     from rich.console import Console
 
     from pvtherm.cli import rig_table
-    from pvtherm.deploy import bundle, install
+    from pvtherm.deploy import bundle, changes, install
+    from pvtherm.deploy.keys import Key, folder
     from pvtherm.deploy.session import connect
     from pvtherm.rig import consistency, load
 
     rig = load(arguments.file)
     for caution in consistency.cautions(rig):
         log.warning("%s", caution)
-    files = bundle.build(rig)
+    settings = bundle.rig_json(rig)
     if arguments.to:
-        _write(arguments.to, files)
+        key = Key(rig.device)
+        _write(arguments.to, bundle.build(rig, key))
+        changes.remember(key, settings)
         return
     with connect(arguments.port) as session:
         install.check_board(session, rig)
-        install.copy(session, rig, files)
+        key = install.key_for(session, rig)
+        changes.remember(key, settings)
+        install.copy(session, rig, bundle.build(rig, key))
+        log.info("the key for pvtherm update is %s.json, in %s", key.id, folder())
         Console().print(rig_table.table({rig.device: install.start(session, rig) | {"usb": True}}))
 
 
@@ -50,4 +56,6 @@ def _write(folder: Path, files: dict[str, bytes]) -> None:
     for path, content in files.items():
         (folder / path).parent.mkdir(parents=True, exist_ok=True)
         (folder / path).write_bytes(content)
-    print(f"Wrote {len(files)} files to {folder}. Its rig.json holds the passwords.")
+    print(
+        f"Wrote {len(files)} files to {folder}. They hold the passwords, and the key for updates."
+    )

@@ -17,8 +17,8 @@ from pvtherm.errors import Unsettled, UserError
 
 COMMANDS: tuple[str, ...] = ("demo", "serve", "collect", "simulate", "monitor", "export")
 COMMANDS += ("models", "predict", "compare", "fit", "report")
-COMMANDS += ("init", "check", "deploy", "doctor", "pull", "send", "copy", "backup", "schema")
-COMMANDS += ("restore", "rigs", "note", "history")
+COMMANDS += ("init", "check", "deploy", "update", "doctor", "pull", "send")
+COMMANDS += ("schema", "copy", "backup", "restore", "rigs", "note", "history")
 
 
 def build_parser() -> argparse.ArgumentParser:

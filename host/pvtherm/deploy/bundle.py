@@ -2,22 +2,40 @@
 
 import json
 import re
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from pvrig.control.update_files import IMAGE, KEY, RIG
 from pvtherm.deploy import image
+from pvtherm.deploy.keys import Key
 from pvtherm.errors import UserError
 from pvtherm.rig.rig_file import Rig
 
-IMAGE = "lib/pvrig.img"
 LOOSE_MODULES = "lib/pvrig"  # where release 0.1 kept its firmware
+BLOCK = 4096
+_SPARE = 14 * BLOCK  # for folders, small files and littlefs's copy-on-write
 
 
-def build(rig: Rig) -> dict[str, bytes]:
+def build(rig: Rig, key: Key) -> dict[str, bytes]:
     """By path on the board. Replaced in this order, they leave one that logs after each.
 
     A newer image reads an older rig.json, and release 0.1's main.py ignores the image.
     """
-    return {IMAGE: image.firmware(), "main.py": _main_script(), "rig.json": _settings(rig)}
+    return {
+        IMAGE: image.firmware(),
+        "main.py": _main_script(),
+        RIG: rig_json(rig),
+        KEY: key.on_board(),
+    }
+
+
+def flash_needed(rig: Rig, files: Mapping[str, bytes]) -> int:
+    """A full journal must leave room for the next image beside this one."""
+    return 1024 * rig.quota_kib() + on_flash(2 * [len(files[IMAGE])]) + _SPARE
+
+
+def on_flash(sizes: Iterable[int]) -> int:
+    return sum(-(-size // BLOCK) * BLOCK for size in sizes)
 
 
 def _main_script() -> bytes:
@@ -25,9 +43,9 @@ def _main_script() -> bytes:
     return (installed if installed.exists() else image.PACKAGE.parent / "main.py").read_bytes()
 
 
-def _settings(rig: Rig) -> bytes:
+def rig_json(rig: Rig, secrets: bool = True) -> bytes:
     """With the certificates inside, so that they change together with the broker."""
-    config = rig.board_config()
+    config = rig.board_config(secrets)
     for key, path in (config["mqtt"]["tls"] or {}).items():
         if path:
             config["mqtt"]["tls"][key] = {"der": _base64_der(Path(path), key)}

@@ -7,8 +7,9 @@ from typing import Any
 
 from mpremote.transport import TransportExecError
 
+from pvrig.control.update_files import IMAGE
 from pvrig.record import describe, is_module_sensor, qualified
-from pvtherm.deploy.bundle import IMAGE, LOOSE_MODULES
+from pvtherm.deploy.bundle import LOOSE_MODULES
 from pvtherm.deploy.session import Session
 from pvtherm.errors import UserError
 

@@ -1,6 +1,5 @@
 """Copies a board's journal into the database. The board keeps it, so pulling again is harmless."""
 
-import base64
 import json
 import tempfile
 import time
@@ -16,20 +15,18 @@ from pvtherm.errors import UserError
 from pvtherm.progress import progress
 from pvtherm.store import Batch, Store
 
-_CHUNK = 3072
-
 
 def pull(session: Session, store: Store) -> tuple[str, int, int]:
     """The device, how many records were read, and how many of them have no date."""
     sizes = session.call("listing", "data/journal")
     if not sizes:
         raise UserError("this board has no journal yet")
-    whose = {"device": json.loads(_download(session, "rig.json"))["device"]}
+    whose = {"device": json.loads(session.read("rig.json"))["device"]}
     board_id = session.call("board_id")
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "journal").mkdir()
         for path in progress(sizes | session.call("listing", "data/history.jsonl"), "files"):
-            Path(folder, path.removeprefix("data/")).write_bytes(_download(session, path))
+            Path(folder, path.removeprefix("data/")).write_bytes(session.read(path))
         with suppress(TransportExecError):  # a broken rig.json must not keep the records in
             session.set_time()
         session.restart()
@@ -44,10 +41,3 @@ def pull(session: Session, store: Store) -> tuple[str, int, int]:
     store.add_losses(whose["device"], journal.log, gone)
     undated = sum(record["time"] is None for record in batch.records)
     return whose["device"], len(batch.records), undated
-
-
-def _download(session: Session, path: str) -> bytes:
-    content = b""
-    while chunk := base64.b64decode(session.call("read", path, len(content), _CHUNK)):
-        content += chunk
-    return content

@@ -21,8 +21,17 @@ _HOST_ONLY = ("thermal/presets.py", "thermal/origins.py")
 @cache
 def firmware() -> bytes:
     """The same for every rig, so that it runs with any rig file: a board loads what it uses."""
+    return built(linked_sources())
+
+
+@cache
+def bytecode_version() -> int:
+    return compiled("", "")[1]
+
+
+def built(sources: Mapping[str, str]) -> bytes:
     files = {}
-    for module, text in linked_sources().items():
+    for module, text in sources.items():
         path = module.replace(".", "/")
         path += "/__init__.mpy" if (PACKAGE.parent / path).is_dir() else ".mpy"
         files[path] = compiled(text, module)  # a name that the board holds anyway

@@ -3,11 +3,12 @@
 import hashlib
 import logging
 import time
-from collections.abc import Iterable
 from typing import Any
 
+from pvrig.control.update_files import IMAGE, KEY, STAGED
 from pvtherm.deploy import console
-from pvtherm.deploy.bundle import IMAGE, LOOSE_MODULES
+from pvtherm.deploy.bundle import BLOCK, LOOSE_MODULES, flash_needed, on_flash
+from pvtherm.deploy.keys import Key
 from pvtherm.deploy.session import Session
 from pvtherm.errors import UserError
 from pvtherm.rig import consistency
@@ -18,10 +19,7 @@ log = logging.getLogger(__name__)
 
 _OLDEST = (1, 26)  # for hard timers on rp2 and the pulse counter on esp32
 PATIENCE_S = 45  # for the board to start, and to join or give up
-_BLOCK = 4096
-_SPARE = 12 * _BLOCK  # for folders, small state files and littlefs's copy-on-write
-_WORKING_ROOM = 2 * _BLOCK  # littlefs's own, while it writes a file
-_STAGED = ".new"
+_WORKING_ROOM = 2 * BLOCK  # littlefs's own, while it writes a file
 
 
 def check_board(session: Session, rig: Rig) -> None:
@@ -36,19 +34,24 @@ def check_board(session: Session, rig: Rig) -> None:
         raise UserError(f"{keys[pin]}: this board has no pin {pin} to spare: choose another")
 
 
+def key_for(session: Session, rig: Rig) -> Key:
+    has_one = session.call("listing", KEY)
+    return Key.for_board(rig.device, session.read(KEY) if has_one else b"")
+
+
 def copy(session: Session, rig: Rig, files: dict[str, bytes]) -> None:
     """Safe to interrupt: nothing in use is touched until all that is new has arrived whole."""
     for path in files:
-        session.call("remove", path + _STAGED)
+        session.call("remove", path + STAGED)
     changed = [p for p, content in files.items() if session.call("digest", p) != _digest(content)]
     _check_quota(session, rig, files)
-    _make_room(session, _on_flash(len(files[path]) for path in changed))
+    _make_room(session, on_flash(len(files[path]) for path in changed))
     log.info("%d of %d files to copy", len(changed), len(files))
     for path in changed:
-        session.write(path + _STAGED, files[path])
-        if session.call("digest", path + _STAGED) != _digest(files[path]):
+        session.write(path + STAGED, files[path])
+        if session.call("digest", path + STAGED) != _digest(files[path]):
             raise UserError(f"{path} arrived damaged: try another cable, and deploy again")
-    session.call("rename", [(path + _STAGED, path) for path in changed])
+    session.call("rename", [(path + STAGED, path) for path in changed])
     session.call("remove", LOOSE_MODULES)
 
 
@@ -83,16 +86,10 @@ def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def _on_flash(sizes: Iterable[int]) -> int:
-    return sum(-(-size // _BLOCK) * _BLOCK for size in sizes)
-
-
 def _check_quota(session: Session, rig: Rig, files: dict[str, bytes]) -> None:
-    """A full journal must leave room for the next image beside this one."""
     replaced = (*files, LOOSE_MODULES, "data/journal")
-    ours = _on_flash(size for path in replaced for size in session.call("listing", path).values())
-    needed = _on_flash([*map(len, files.values()), len(files[IMAGE])]) + _SPARE
-    room = session.call("free_bytes") + ours - needed
+    ours = on_flash(size for path in replaced for size in session.call("listing", path).values())
+    room = session.call("free_bytes") + ours - flash_needed(rig, files) + 1024 * rig.quota_kib()
     if room < 1024 * rig.quota_kib():
         raise UserError(
             f"journal.quota_kib: the flash has room for only {max(room, 0) // 1024}: "

@@ -74,6 +74,12 @@ class Session:
             self.run(f"_file.write(binascii.a2b_base64({chunk!r}))")
         self.run("_file.close()")
 
+    def read(self, path: str) -> bytes:
+        content = b""
+        while chunk := base64.b64decode(self.call("read", path, len(content), 3 * _KIB)):
+            content += chunk
+        return content
+
     def set_time(self) -> None:
         self.call("set_time", round(1000 * time.time()))
 

@@ -126,6 +126,15 @@ class ModuleStatus(Part):
     errors: Errors | None = None
 
 
+class Update(Part):
+    """The last one. `key` names the rig's key, and `counter` is the time of the offer in ms."""
+
+    key: Text | None
+    counter: Count = 0
+    state: Text | None = None
+    why: Text | None = None
+
+
 class Status(ModuleStatus, Message):
     """The last will has only `online`, `board` and `board_id`."""
 
@@ -145,6 +154,7 @@ class Status(ModuleStatus, Message):
     journal: JournalRange | None = None
     timing: dict[Text, Count] | None = None
     wind_height: Value | None = None
+    update: Update | None = None
     modules: Annotated[dict[ModuleName, ModuleStatus], _FEW] | None = None
 
 
@@ -152,6 +162,8 @@ class Reply(Message):
     id: Text | None
     ok: bool
     error: Text | None = None
+    have: dict[Text, Count] | None = None
+    running: dict[Text, Text | None] | None = None
 
 
 class Command(Part):
@@ -160,7 +172,15 @@ class Command(Part):
     v: Literal[1] = 1
     id: Annotated[str, Field(max_length=64)]
     command: Literal[
-        "resend", "set_time", "set_model", "set_timing", "set_alerts", "freeze", "relearn", "reboot"
+        "resend",
+        "set_time",
+        "set_model",
+        "set_timing",
+        "set_alerts",
+        "freeze",
+        "relearn",
+        "reboot",
+        "update",
     ]
     module: ModuleName | None = None
     log: Text | None = None
@@ -176,6 +196,8 @@ class Command(Part):
     limits: dict[str, float] | None = None
     frozen: bool | None = None
     reset: bool | None = None
+    order: str | None = None
+    mac: Text | None = None
 
 
 KINDS: dict[str, type[Message]] = {"record": Record, "live": Live, "status": Status, "event": Event}

@@ -21,9 +21,9 @@ class RemoteControl:
     def __init__(self, broker: BrokerUrl, prefix: str, rig: str) -> None:
         self.status: Json = {}
         self._broker = broker
-        self._topic = f"{prefix}/{check_device(rig)}/"
+        self.topic = f"{prefix}/{check_device(rig)}/"
         self._replies: dict[str, Json] = {}
-        self._subscriber = Subscriber(broker, [self._topic + "reply", self._topic + "status"])
+        self._subscriber = Subscriber(broker, [self.topic + "reply", self.topic + "status"])
 
     def close(self) -> None:
         self._subscriber.close()
@@ -36,7 +36,7 @@ class RemoteControl:
         """The reply, or None if none came in time."""
         payload = messages.command(name, **fields)
         command_id = json.loads(payload)["id"]
-        self._subscriber.publish(self._topic + "command", payload)
+        self._subscriber.publish(self.topic + "command", payload)
         self.wait(lambda: command_id in self._replies, timeout)
         return self._replies.pop(command_id, None)
 

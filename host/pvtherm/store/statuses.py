@@ -49,6 +49,15 @@ def write(db: Connection, device: str, status: Json, received: int, fresh: bool)
         )
     if status.get("journal"):
         write_log(db, device, status, received)
+    if (update := status.get("update")) and update != old.get("update"):
+        _note_update(db, device, update, status.get("time") or received)
+
+
+def _note_update(db: Connection, device: str, update: Json, time: int) -> None:
+    if update.get("state") == "kept":
+        add_note(db, device, time, "update", "An update over the air was kept.")
+    elif update.get("state") == "undone":
+        add_note(db, device, time, "update", f"An update was undone: {update.get('why')}.")
 
 
 def _learnt(status: Json) -> dict[str, float]:

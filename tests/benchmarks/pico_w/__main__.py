@@ -19,6 +19,7 @@ from benchmarks.pico_w import confinement
 from benchmarks.pico_w.emulator import WEATHER
 from pvtherm import rig
 from pvtherm.deploy import bundle, install, session
+from pvtherm.deploy.keys import Key
 from support import ROOT, eventually, is_listening, micropython
 from support.brokers import Mosquitto, Watcher
 from support.certificates import make_certificates
@@ -107,7 +108,7 @@ def main(arguments, folder, stack):
     broker = stack.enter_context(closing(Mosquitto(folder, f"allow_anonymous true\n{tls}")))
     watcher = stack.enter_context(closing(Watcher(broker.port)))
     subject = described(arguments.rig, folder)
-    files = bundle.build(subject)
+    files = bundle.build(subject, Key("rig-1"))
     (folder / "rig.json").write_bytes(files["rig.json"])
     print(*(f"{path}: {len(content):,} B" for path, content in files.items()), sep="\n")
     flash = [flash_of_0_1(folder)] if arguments.upgrade else []

@@ -6,6 +6,7 @@ import pytest
 
 from pvtherm import rig
 from pvtherm.deploy import bundle, install
+from pvtherm.deploy.keys import Key
 from pvtherm.errors import UserError
 
 BLOCK = 4096
@@ -45,7 +46,7 @@ class Flash:
 def deployed(journal_kib, quota_kib):
     described = rig.Rig.checked(rig.reference() | {"journal": {"quota_kib": quota_kib}})
     journal = {"data/journal/1.log": bytes(1024 * journal_kib)}
-    flash, files = Flash(OLD | journal), bundle.build(described)
+    flash, files = Flash(OLD | journal), bundle.build(described, Key("rig-1"))
     install.copy(flash, described, files)
     assert flash.files == files | journal
     return flash

@@ -1,0 +1,90 @@
+"""Send this release's firmware and a rig file to running rigs, over MQTT.
+
+A rig keeps an update only once it has delivered a record with it, and otherwise goes back by
+itself. Rigs are updated one after another, and the first failure stops the rest.
+
+Example:
+  pvtherm update rig-1 --rig rig.toml --broker mqtt://localhost:1883
+"""
+
+import logging
+from argparse import ArgumentParser, Namespace
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pvtherm.cli import options
+from pvtherm.errors import UserError
+
+if TYPE_CHECKING:
+    from pvtherm.deploy.over_the_air import Update
+    from pvtherm.rig import Rig
+
+log = logging.getLogger(__name__)
+
+_CONNECTING_S = 15
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("devices", nargs="+", metavar="DEVICE")
+    files: dict[str, Any] = {"type": Path, "nargs": "+", "action": "extend", "default": []}
+    add("--rig", metavar="FILE", help="each rig's own; with none, only the firmware", **files)
+    text = "how long to wait for a rig that has gone quiet (300)"
+    add("--timeout", type=options.positive, default=300, metavar="SECONDS", help=text)
+    options.add_broker(parser)
+
+
+def run(arguments: Namespace) -> None:
+    from pvtherm.deploy.over_the_air import Update
+    from pvtherm.mqtt.remote_control import RemoteControl
+
+    rigs = _by_device(arguments.rig, arguments.devices)
+    broker, prefix = options.broker(arguments), options.prefix(arguments)
+    for n, device in enumerate(arguments.devices, 1):
+        try:
+            with closing(RemoteControl(broker, prefix, device)) as remote:
+                remote.connect(_CONNECTING_S)
+                _carry_out(Update(remote, device, rigs.get(device), arguments.timeout), device)
+        except UserError as error:
+            rest = ", ".join(arguments.devices[n:])
+            raise UserError(f"{error}. Not tried: {rest}" if rest else str(error)) from None
+
+
+def _by_device(paths: list[Path], devices: list[str]) -> "dict[str, Rig]":
+    """All are checked before any rig is touched."""
+    from pvtherm.deploy import bundle
+    from pvtherm.rig import consistency, load
+
+    rigs = {}
+    for path in paths:
+        rig = load(path)
+        if rig.device not in devices or rig.device in rigs:
+            raise UserError(f"{path} is the rig file of {rig.device}: give one for each DEVICE")
+        if not rig.mqtt.broker:
+            raise UserError(f"{path} names no broker, so the rig could not prove it: use deploy")
+        bundle.rig_json(rig)  # which needs its passwords and certificates
+        for caution in consistency.cautions(rig):
+            log.warning("%s", caution)
+        if not rig.mqtt.remote_control:
+            log.warning("%s switches remote control off: the next change will need USB", path)
+        rigs[rig.device] = rig
+    if paths and (lacking := [device for device in devices if device not in rigs]):
+        raise UserError(f"no --rig file is for {', '.join(lacking)}")
+    return rigs
+
+
+def _carry_out(update: "Update", device: str) -> None:
+    from rich.console import Console
+    from rich.progress import BarColumn, DownloadColumn, Progress, TimeRemainingColumn
+
+    if not (changes := update.offer()):
+        print(f"{device} is up to date: nothing was sent")
+        return
+    print(f"{device} will change:", *changes, sep="\n  ", flush=True)
+    columns = "sending", BarColumn(), DownloadColumn(), TimeRemainingColumn()
+    with Progress(*columns, console=Console(stderr=True)) as bar:
+        task = bar.add_task("")
+        update.send(lambda done, total: bar.update(task, completed=done, total=total))
+    update.install()
+    print(f"{device} has delivered a record with the update, and keeps it", flush=True)

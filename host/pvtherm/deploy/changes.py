@@ -1,0 +1,55 @@
+"""What differs between two rig files, in words that hold no secret."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from pvtherm.deploy.keys import Key
+
+Json = dict[str, Any]
+
+_HIDDEN = ("password", "der")
+
+
+def remember(key: Key, rig_json: bytes) -> None:
+    """As the file that the rig now has."""
+    key.mark, key.settings = key.seal().of_file([rig_json]), flat(key, rig_json)
+    key.save()
+
+
+def flat(key: Key, rig_json: bytes) -> Json:
+    """By dotted name. In place of each secret is a mark that only shows when it changes."""
+    config = json.loads(rig_json)
+    sensors = {spec.pop("field"): spec for spec in config.pop("sensors")}
+    return {
+        name: key.seal().of_file([value.encode()]) if value and _is_hidden(name) else value
+        for name, value in _leaves(config | {"sensor": sensors}, "")
+    }
+
+
+def between(old: Json, new: Json) -> list[str]:
+    """A sensor or a module that comes or goes is one line."""
+    was, now = ({_part(name) for name in settings} - {None} for settings in (old, new))
+    lines = [f"{part}: removed" for part in was - now] + [f"{part}: added" for part in now - was]
+    for name in {*old, *new}:
+        if old.get(name) != new.get(name) and _part(name) not in was ^ now:
+            change = f"{json.dumps(old.get(name))} -> {json.dumps(new.get(name))}"
+            lines.append(f"{name}: {'changes' if _is_hidden(name) else change}")
+    return sorted(lines)
+
+
+def _leaves(table: Json, prefix: str) -> Iterator[tuple[str, Any]]:
+    for name, value in table.items():
+        if isinstance(value, dict):
+            yield from _leaves(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value
+
+
+def _is_hidden(name: str) -> bool:
+    return name.rpartition(".")[2] in _HIDDEN
+
+
+def _part(name: str) -> str | None:
+    words = name.split(".")
+    return ".".join(words[:2]) if words[0] in ("sensor", "modules") else None

@@ -1,0 +1,84 @@
+"""This computer's copies of the keys that allow rigs to be updated: a private file for each."""
+
+import json
+import os
+import re
+import secrets
+import time
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any, Self
+
+import platformdirs
+
+from pvrig.control.seal import Seal
+from pvtherm.errors import UserError
+
+FOLDER_VARIABLE = "PVTHERM_KEYS"
+_VERSION = 1
+
+
+def folder() -> Path:
+    return Path(
+        os.environ.get(FOLDER_VARIABLE) or platformdirs.user_config_path("pvtherm") / "keys"
+    )
+
+
+@dataclass
+class Key:
+    """`settings` are the rig's as last sent, with no secret, and `mark` is that file's."""
+
+    device: str
+    id: str = field(default_factory=lambda: secrets.token_hex(8))
+    key: str = field(default_factory=lambda: secrets.token_hex(32), repr=False)
+    counter: int = 0
+    mark: str = ""
+    settings: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def find(cls, key_id: str) -> Self | None:
+        path = folder() / f"{key_id}.json"
+        if not (re.fullmatch("[0-9a-f]+", key_id) and path.is_file()):
+            return None
+        try:
+            content = json.loads(path.read_bytes())
+            if content.pop("v") != _VERSION:
+                raise UserError(f"{path} was written by a newer pvtherm: upgrade to use it")
+            return cls(**content)
+        except (json.JSONDecodeError, UnicodeError, KeyError, TypeError, AttributeError):
+            raise UserError(f"{path} is damaged: copy it again, or delete it and deploy") from None
+
+    @classmethod
+    def for_board(cls, device: str, its_file: bytes) -> Self:
+        """The one that it has, if this computer has it too, and otherwise a new one."""
+        try:
+            known = cls.find(str(json.loads(its_file)["id"]))
+        except (json.JSONDecodeError, UnicodeError, KeyError, TypeError):
+            known = None
+        return (
+            replace(known, device=device) if known and known.on_board() == its_file else cls(device)
+        )
+
+    def on_board(self) -> bytes:
+        return json.dumps({"v": _VERSION, "id": self.id, "key": self.key}).encode()
+
+    def seal(self) -> Seal:
+        return Seal(bytes.fromhex(self.key))
+
+    def next_counter(self) -> int:
+        """By the clock, so that it rises from one computer to the next."""
+        self.counter = max(self.counter + 1, time.time_ns() // 1_000_000)
+        self.save()
+        return self.counter
+
+    def save(self) -> None:
+        folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+        path = folder() / f"{self.id}.json"
+        write_privately(path, json.dumps({"v": _VERSION} | asdict(self), indent=1).encode())
+
+
+def write_privately(path: Path, content: bytes) -> None:
+    partial = path.with_name(f".{path.name}.{os.getpid()}")
+    partial.touch(mode=0o600)
+    partial.write_bytes(content)
+    partial.replace(path)

@@ -1,0 +1,141 @@
+"""Updates one rig over MQTT, and waits to hear how that ended."""
+
+import logging
+import time
+from collections.abc import Callable
+from typing import Any
+
+from pvrig import VERSION
+from pvrig.control.update_files import IMAGE, RIG
+from pvrig.link.client import MAX_PACKET
+from pvtherm.deploy import bundle, changes, image, keys
+from pvtherm.deploy.orders import Fields, Orders
+from pvtherm.errors import UserError
+from pvtherm.mqtt.remote_control import RemoteControl
+from pvtherm.rig import Rig
+
+log = logging.getLogger(__name__)
+
+Json = dict[str, Any]
+
+_FIRST_WORD_S = 15  # for a rig's retained status
+_ASK_AGAIN_S = 10
+_ROUND_A_PIECE = 270  # bytes of a command, besides its topic and its data
+_TRIAL_S = 600  # beyond the waits for records: for five attempts to connect, and the way back
+
+
+class Update:
+    """With no `rig`, only the firmware is sent. It gives up after `patience` seconds unheard."""
+
+    def __init__(
+        self, remote: RemoteControl, device: str, rig: Rig | None, patience: float
+    ) -> None:
+        self._remote = remote
+        self._device = device
+        self._rig = rig
+        self._patience = patience
+        self._key = self._key_of_the_rig()
+        self._files = {IMAGE: image.firmware()} | ({RIG: self._rig_json(rig)} if rig else {})
+        self._orders = Orders(self._key, remote.status["board_id"], self._files)
+        self._have: dict[str, int] = {}
+
+    def offer(self) -> list[str]:
+        """What will change. The rig may refuse, and has then changed nothing."""
+        needs = bundle.flash_needed(self._rig, self._files) if self._rig else 0
+        running = self._ask(self._orders.offer(needs))["running"]
+        lines = []
+        if IMAGE in self._have:
+            old = self._remote.status.get("version")
+            lines.append(f"firmware: {old} -> {VERSION}{', another build' * (old == VERSION)}")
+        if RIG in self._have and running[RIG] == self._key.mark:
+            lines += changes.between(self._key.settings, changes.flat(self._key, self._files[RIG]))
+        if RIG in self._have and not lines[IMAGE in self._have :]:
+            lines.append("the rig file, which is not the one that this computer last sent")
+        return lines
+
+    def send(self, show_progress: Callable[[int, int], None]) -> None:
+        """It goes on from whatever the rig already has."""
+        size = (MAX_PACKET - len(self._remote.topic.encode()) - _ROUND_A_PIECE) // 4 * 3
+        if size <= 0:
+            raise UserError("the rig's topic is too long to carry an update: use deploy")
+        total = sum(len(self._files[name]) for name in self._have)
+        while lacking := [
+            name for name, have in self._have.items() if have < len(self._files[name])
+        ]:
+            show_progress(sum(self._have.values()), total)
+            self._ask(self._orders.piece(lacking[0], self._have[lacking[0]], size))
+        show_progress(total, total)
+
+    def install(self) -> None:
+        """Returns once the rig has kept the update."""
+        timings = [
+            self._remote.status["timing"]["record"],
+            self._rig.timing.record if self._rig else 0,
+        ]
+        self._ask(self._orders.install(), is_last=True)
+        log.info("%s restarts after its next record, and then has to deliver one", self._device)
+        seconds = 4 * max(timings) + _TRIAL_S + self._patience
+        if not self._remote.wait(lambda: self._state() in ("kept", "undone"), seconds):
+            raise UserError(
+                f"no word from {self._device} since its restart. If its rig file names another "
+                "broker or prefix, look for it there. If it reaches none, it undoes the update"
+            )
+        if self._state() == "undone":
+            why = self._remote.status["update"].get("why")
+            raise UserError(f"{self._device} undid the update, and runs as before: {why}")
+        if RIG in self._files:
+            changes.remember(self._key, self._files[RIG])
+
+    def _state(self) -> str | None:
+        """Of this update, by the rig's last status."""
+        update = self._remote.status.get("update") or {}
+        return update.get("state") if update.get("counter") == self._orders.counter else None
+
+    def _ask(self, fields: Fields, is_last: bool = False) -> Json:
+        """The last order's reply may be lost in the restart that it brings."""
+        deadline, is_repeat = time.monotonic() + self._patience, False
+        while not (
+            reply := self._remote.ask("update", min(_ASK_AGAIN_S, self._patience), **fields)
+        ):
+            if time.monotonic() >= deadline and not is_last:
+                raise UserError(f"no reply from {self._device}: run this again, and it will go on")
+            if time.monotonic() >= deadline or self._state() in ("trial", "kept", "undone"):
+                return {}
+            is_repeat = True
+        if not reply["ok"] and not (is_last and is_repeat):
+            raise UserError(f"{self._device} refused, and runs as before: {reply.get('error')}")
+        self._have = reply.get("have") or {}
+        return reply
+
+    def _key_of_the_rig(self) -> keys.Key:
+        remote, device = self._remote, self._device
+        if not remote.wait(lambda: remote.status, min(_FIRST_WORD_S, self._patience)):
+            raise UserError(f"no word from {device}: check its name, --broker and --prefix")
+        if not remote.status["online"]:
+            log.warning("%s is offline: waiting for it", device)
+        if not remote.wait(lambda: remote.status["online"], self._patience):
+            raise UserError(f"{device} is offline")
+        key_id = (remote.status.get("update") or {}).get("key")
+        if not key_id and remote.status.get("board") == "simulator":
+            raise UserError(f"{device} has no key: simulate it with both --rig and --state")
+        if not key_id:
+            raise UserError(
+                f"{device} runs pvtherm {remote.status.get('version')} and has no key: "
+                "it needs one pvtherm deploy by USB, and can then be updated over the air"
+            )
+        key = keys.Key.find(key_id)
+        if not key or key.device != device:
+            raise UserError(
+                f"this computer does not have {device}'s key: copy {key_id}.json into "
+                f"{keys.folder()}, from the computer that deployed it"
+            )
+        return key
+
+    def _rig_json(self, rig: Rig) -> bytes:
+        board = self._remote.status.get("board")
+        board = self._key.settings.get("board") if board == "simulator" else board
+        if rig.board != board:
+            raise UserError(
+                f"board: the rig file says {rig.board}, but {self._device} is a {board}"
+            )
+        return bundle.rig_json(rig)
