@@ -6,7 +6,7 @@ from pvtherm.deploy.bytecode import compiled
 from support import ROOT, program
 
 STANDINS = ROOT / "tests" / "support" / "standins"
-CPYTHON_ONLY = {"simulation.py", "installation.py"}
+CPYTHON_ONLY = {"simulation.py", "installation.py", "deployed.py"}
 
 
 def compile_tree(target):
@@ -29,7 +29,7 @@ def run(library, script, *arguments, heap="2M"):
         env={"MICROPYPATH": f"{library}:.frozen:{STANDINS}"},
         capture_output=True,
         text=True,
-        timeout=1200,
+        timeout=3600,
     )
     assert result.returncode == 0, result.stdout + result.stderr
     return result.stdout

@@ -19,6 +19,10 @@ from pvtherm.errors import UserError
 from pvtherm.sim.faults import KINDS
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from pvrig.app import App
+    from pvtherm.sim.deployed import Boot
     from pvtherm.sim.weather import Weather
 
 log = logging.getLogger(__name__)
@@ -36,7 +40,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--weather", type=Path, nargs="+", action="extend", metavar="FILE", help="to replay")
     add("--days", type=options.positive, help="stop after this long (1 at --speed max)")
     add("--speed", type=speed, default=1.0, metavar="N|max", help="times real time (default: 1)")
-    add("--state", type=Path, metavar="DIR", help="keep the board's flash here between runs")
+    add(
+        "--state",
+        type=Path,
+        metavar="DIR",
+        help="keep the board's flash here between runs; with --rig, it can be updated",
+    )
     add("--linger", type=float, default=0, metavar="SECONDS", help="stay online at the end")
     add(
         "--fault",
@@ -58,7 +67,7 @@ def run(arguments: Namespace) -> None:
     import asyncio
 
     from pvtherm.sim import simulation
-    from pvtherm.sim.field import with_modules
+    from pvtherm.sim.field import Field
     from pvtherm.sim.virtual_clock import VirtualClock
 
     content = _rig_content(arguments)
@@ -74,22 +83,34 @@ def run(arguments: Namespace) -> None:
         if not arguments.weather:
             weather, start, end = _generated(arguments, config["timing"]["record"], last)
         clock = VirtualClock(start, end, arguments.speed)
-        parts = (
-            config,
-            with_modules(weather, config),
-            clock,
-            str(state),
-            arguments.seed,
-            arguments.fault,
-        )
-        run_rig = simulation.run_through_reboots
-        app = asyncio.run(run_rig(lambda: simulation.build(*parts), clock, arguments.linger))
+        boot, field = _booting(arguments, content, config), Field(weather)
+
+        def start_rig() -> "App":
+            chosen, flash = boot(), str(state)
+            around = field.holding(chosen.config)
+            return simulation.build(chosen, around, clock, flash, arguments.seed, arguments.fault)
+
+        app = asyncio.run(simulation.run_through_reboots(start_rig, clock, arguments.linger))
     unsent = app.outbox.backlog()
     log.info("the journal ends at record %d", app.journal.last)
     if unsent and not arguments.state:
         raise UserError(f"{unsent} records did not reach the broker: check --broker")
     if unsent:
         log.warning("%d records wait in %s for the next run", unsent, arguments.state)
+
+
+def _booting(
+    arguments: Namespace, content: dict[str, Any], config: dict[str, Any]
+) -> "Callable[[], Boot]":
+    """With both a rig file and a flash, it is as deployed, and can be updated."""
+    from pvtherm import rig
+    from pvtherm.sim.deployed import Boot, Deployed
+
+    if not (arguments.rig and arguments.state):
+        return lambda: Boot(config)
+    written = rig.read(arguments.rig)
+    network = {"wifi": written.get("wifi"), "mqtt": written.get("mqtt", {})}
+    return Deployed(arguments.state, rig.Rig.checked(content | network), config["mqtt"]).boot
 
 
 def _rig_content(arguments: Namespace) -> dict[str, Any]:

@@ -23,12 +23,20 @@ class Field(Weather):
     Each module's load holds it at its maximum power.
     """
 
-    def __init__(self, weather: Weather, config: "Json") -> None:
+    def __init__(self, weather: Weather) -> None:
         self._weather = weather
-        self._sheets = dict(config["modules"], **{"": config["module"]})
-        self._fields = [spec["field"] for spec in config["sensors"]]
+        self._sheets: Json = {}
+        self._fields: list[str] = []
         self._modules: dict[str, Module] = {}
         self._time = 0
+
+    def holding(self, config: "Json") -> Weather:
+        """That rig's modules. Where it needs no more than the weather, that is given."""
+        sheets = dict(config["modules"], **{"": config["module"]})
+        if sheets != self._sheets:
+            self._sheets, self._time = sheets, 0
+        self._fields = [spec["field"] for spec in config["sensors"]]
+        return self if config["modules"] or "current" in self._fields else self._weather
 
     def resume(self, ms: int) -> int:
         return self._weather.resume(ms)
@@ -96,9 +104,3 @@ class Field(Weather):
         watts = sheet.get("power", 0.76 * sheet["v_oc"] * sheet["i_sc"]) * suns
         watts *= (1 + sheet["gamma"] * warming) * (1 + _POWER_IN_DIM_LIGHT * log(suns))
         return float(volts if quantity == "voltage" else watts / volts)
-
-
-def with_modules(weather: Weather, config: "Json") -> Weather:
-    """The weather itself, where the rig needs no more."""
-    is_plain = not config["modules"] and all(s["field"] != "current" for s in config["sensors"])
-    return weather if is_plain else Field(weather, config)

@@ -15,6 +15,7 @@ from pvtherm.mqtt.broker_url import BrokerUrl
 from pvtherm.mqtt.embedded_broker import EmbeddedBroker
 from pvtherm.mqtt.topics import DEFAULT_PREFIX
 from pvtherm.sim import simulation
+from pvtherm.sim.deployed import Boot
 from pvtherm.sim.virtual_clock import VirtualClock
 from pvtherm.sim.weather import GeneratedWeather
 from pvtherm.web.server import serving
@@ -48,7 +49,9 @@ def _simulated_rig(broker: BrokerUrl, state: str) -> Iterator[None]:
     start = (int(time.time()) // _DAY - 30) * _DAY  # far enough back not to run into the future
     clock = VirtualClock(start, None, None)
     config = simulation.configure(content)
-    build = partial(simulation.build, config, GeneratedWeather(_SEED, start), clock, state, _SEED)
+    build = partial(
+        simulation.build, Boot(config), GeneratedWeather(_SEED, start), clock, state, _SEED
+    )
 
     async def slow_down() -> None:
         while clock.ms < (start + _HISTORY) * 1000 and clock.end is None:

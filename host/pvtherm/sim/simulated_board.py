@@ -16,12 +16,17 @@ if TYPE_CHECKING:
     from pvtherm.sim.virtual_clock import VirtualClock
     from pvtherm.sim.weather import Weather
 
+_AMPLE_BYTES = 2**24
+
 
 class HostNetwork:
-    """The host is always joined, and the virtual clock needs no NTP."""
+    """The host is joined unless there is a `refusal`, and the virtual clock needs no NTP."""
+
+    refusal: str | None = None
 
     async def join(self) -> None:
-        pass
+        if self.refusal:
+            raise OSError("Wi-Fi: " + self.refusal)
 
     def suspect(self) -> None:
         pass
@@ -51,6 +56,8 @@ def _board_id(storage: str) -> str:
 
 class SimulatedBoard:
     name = "simulator"
+    bytecode = 6  # as MicroPython from 1.19 on
+    on_trial = False
     reset_cause = "power_on"
     last_crash: str | None = None
     rtc_error: int | None = 0  # seconds; None is a clock that is unset
@@ -58,7 +65,7 @@ class SimulatedBoard:
     def __init__(
         self, config: "Json", weather: "Weather", clock: "VirtualClock", storage: str, seed: int = 0
     ) -> None:
-        self.storage = storage
+        self.storage, self.root = storage, storage + "/"
         self.id = _board_id(storage)
         self.clock = clock
         self.buses = SimulatedBuses(config, weather, clock, seed)
@@ -86,6 +93,12 @@ class SimulatedBoard:
 
     def memory(self) -> "Json":
         return {"free_heap": None, "largest_free_block": None}
+
+    def flash_bytes(self) -> tuple[int, int]:
+        return _AMPLE_BYTES, _AMPLE_BYTES
+
+    def image_is_in_place(self) -> None:
+        pass  # it runs this computer's firmware, whatever its image holds
 
     def log(self, text: str) -> None:
         print(f"{self._device}: {text}", file=sys.stderr)

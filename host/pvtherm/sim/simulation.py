@@ -10,6 +10,7 @@ from pvrig.app import App, Reboot
 from pvrig.record import is_module_sensor
 from pvtherm.errors import UserError
 from pvtherm.rig import Rig, consistency
+from pvtherm.sim.deployed import Boot
 from pvtherm.sim.faults import FaultyWeather
 from pvtherm.sim.replay import ReplayedWeather
 from pvtherm.sim.runner import run
@@ -32,7 +33,7 @@ def configure(content: dict[str, Any]) -> dict[str, Any]:
 
 
 def build(
-    config: dict[str, Any],
+    boot: Boot,
     weather: Weather,
     clock: VirtualClock,
     state: str,
@@ -40,13 +41,14 @@ def build(
     faults: Sequence[str] = (),
 ) -> App:
     faulty = FaultyWeather(weather)
-    board = SimulatedBoard(config, faulty if faults else weather, clock, state, seed)
+    board = SimulatedBoard(boot.config, faulty if faults else weather, clock, state, seed)
+    board.on_trial, board.network.refusal = boot.on_trial, boot.refusal
     for text in faults:
         try:
             faulty.add(*_fault(text, clock.start_ms), board.buses.chips)
         except ValueError as error:
             raise UserError(f"--fault {text}: {error}") from None
-    return App(config, board)
+    return App(boot.config, board)
 
 
 async def run_through_reboots(

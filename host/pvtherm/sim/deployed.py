@@ -1,0 +1,75 @@
+"""A simulated rig's folder as deploy leaves a board's flash, so that updates can be rehearsed."""
+
+import json
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pvrig.control.update_files import IMAGE, KEY, RIG, STAGED, TRIAL
+from pvrig.journal import flash
+from pvtherm.deploy import bundle, changes, image
+from pvtherm.deploy.keys import Key, write_privately
+from pvtherm.errors import UserError
+from pvtherm.rig import Rig
+
+Json = dict[str, Any]
+
+_AS_DEPLOYED = "deployed.json"
+_OF_THE_BROKER = ("host", "port", "username", "password", "tls", "prefix")
+
+
+class Boot(NamedTuple):
+    """`refusal` is why its Wi-Fi would not join."""
+
+    config: Json
+    on_trial: bool = False
+    refusal: str | None = None
+
+
+class Deployed:
+    """The network of the `rig` file is taken to be there, and its broker to be the one in `mqtt`.
+
+    An update that names another meets what is really at that address, and no other Wi-Fi.
+    The folder keeps its updates for as long as it is started with the same rig file.
+    """
+
+    def __init__(self, folder: Path, rig: Rig, mqtt: Json) -> None:
+        self._folder = folder
+        self._broker = {name: mqtt[name] for name in _OF_THE_BROKER}
+        try:
+            settings = bundle.rig_json(rig)
+        except UserError:
+            settings = bundle.rig_json(rig, secrets=False)
+        self._site = json.loads(settings)
+        key = Key.for_board(rig.device, self._read(KEY))
+        if (key.on_board(), settings) != (self._read(KEY), self._read(_AS_DEPLOYED)):
+            (folder / IMAGE).parent.mkdir(exist_ok=True)
+            changes.remember(key, settings)
+            files = {IMAGE: image.firmware(), KEY: key.on_board(), RIG: settings}
+            for name, content in (files | {_AS_DEPLOYED: settings}).items():
+                write_privately(folder / name, content)
+
+    def boot(self) -> Boot:
+        """As a board's main.py chooses."""
+        trial = flash.load(f"{self._folder}{TRIAL}")
+        on_trial = trial.get("boots", 0) > 0
+        if on_trial:
+            flash.save(f"{self._folder}{TRIAL}", trial | {"boots": trial["boots"] - 1})
+        config = json.loads((on_trial and self._read(RIG + STAGED)) or self._read(RIG))
+        if _is_like(config["mqtt"], self._site["mqtt"], _OF_THE_BROKER):
+            config["mqtt"] |= self._broker
+        return Boot(config, on_trial, self._refusal(config["wifi"]))
+
+    def _refusal(self, wifi: Json | None) -> str | None:
+        there = self._site["wifi"]
+        if not (wifi and there) or _is_like(wifi, there, ("ssid", "password")):
+            return None
+        return "wrong password" if wifi["ssid"] == there["ssid"] else "no such network"
+
+    def _read(self, name: str) -> bytes:
+        path = self._folder / name
+        return path.read_bytes() if path.exists() else b""
+
+
+def _is_like(table: Json, there: Json, names: tuple[str, ...]) -> bool:
+    """Any password will do where the site's is not known."""
+    return all(table[n] == there[n] or (n == "password" and not there[n]) for n in names)
