@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pvtherm import rig
 from pvtherm.deploy import bundle
+from pvtherm.deploy.keys import Key
 from support import program
 from support.micropython import STANDINS
 
@@ -21,7 +22,7 @@ class TightHeap:
         network = {"wifi": {"ssid": "lab", "password": "s3cret"}, "clock": {"ntp": ""}}
         network["timing"] = {"sample": 30}  # so that a month takes minutes
         content = rig.read(rig_file) | network | {"mqtt": mqtt | {"home_assistant": True}}
-        self._files = bundle.build(rig.Rig.checked(content | {"board": "pico_w"}))
+        self._files = bundle.build(rig.Rig.checked(content | {"board": "pico_w"}), Key("rig-1"))
         self._library, self._size = library, _AMPLE
         for _ in range(2):  # the collector's own table shrinks with the heap
             self._size -= int(self.run(hours=0.2)["least_free"]) - spare

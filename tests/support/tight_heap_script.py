@@ -10,13 +10,12 @@ import json
 import random
 import struct
 import sys
-import time as real_time
-from asyncio import core
 
 import machine
 import world
+from virtual_time import VirtualTime
 
-from pvtherm.sim.field import with_modules
+from pvtherm.sim.field import Field
 from pvtherm.sim.simulated_buses import SimulatedBuses
 from pvtherm.sim.weather import GeneratedWeather
 
@@ -31,32 +30,9 @@ seen = {"connections": 0, "refused_memory": 0, "records": 0, "least_free": 10**9
 seen.update(least_block=10**9, in_a_row=0, most_in_a_row=0, restarts=0)
 
 
-class Time:
-    """Stands for the module time, and for the simulated chips' clock."""
-
-    now = 0
-    gmtime, ticks_diff = staticmethod(real_time.gmtime), staticmethod(real_time.ticks_diff)
-
-    @property
-    def ms(self):
-        return 1000 * START + self.now
-
-    def ticks_ms(self):
-        return self.now
-
-    def time_ns(self):
-        return 1_000_000 * world.rtc_ms()
-
-    def sleep(self, seconds):
-        raise SystemExit  # after a crash, and before the restart
-
-    def sleep_ms(self, ms):
-        self.now += ms
-
-    def pass_idly(self, ms):
-        self.now += ms
-        if self.now >= END_MS:
-            raise KeyboardInterrupt
+def stop_at_the_end():
+    if time.now >= END_MS:
+        raise KeyboardInterrupt
 
 
 class Broker:
@@ -129,13 +105,9 @@ async def open_connection(host, port, ssl, server_hostname):
 
 
 def wire(config):
-    """Tasks that are due at once carry the real ticks, so the virtual ones must stay ahead."""
-    ahead = real_time.ticks_ms() + 10**9
-    core.ticks, core._io_queue.wait_io_event = lambda: ahead + time.now, time.pass_idly
-    asyncio.open_connection, sys.modules["time"] = open_connection, time
-    world.now_ms, world.kept["rtc_ms"] = time.ticks_ms, 1000 * START
+    asyncio.open_connection = open_connection
     world.access_point = (config["wifi"]["ssid"], config["wifi"]["password"])
-    world.buses = SimulatedBuses(config, with_modules(GeneratedWeather(1, START), config), time, 0)
+    world.buses = SimulatedBuses(config, Field(GeneratedWeather(1, START)).holding(config), time, 0)
 
 
 def run():
@@ -158,6 +130,6 @@ def run():
 
 
 random.seed(START)
-time = Time()
+time = VirtualTime(START, stop_at_the_end)
 gc.collect()
 run()
