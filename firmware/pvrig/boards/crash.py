@@ -3,7 +3,7 @@
 import io
 import sys
 
-from pvrig.boards.line_map import STARTS
+from pvrig.boards.linked import STARTS
 
 
 def traceback(error: Exception) -> str:

@@ -3,6 +3,7 @@
 import asyncio
 import json
 import os
+import sys
 import time
 
 import machine
@@ -14,6 +15,7 @@ from pvrig.boards.board import Board
 from pvrig.boards.indicator import indicate
 from pvrig.boards.watchdog import Watchdog
 from pvrig.control.update_files import RIG
+from pvrig.on_demand import OnDemand
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -76,6 +78,7 @@ def _log_until_restart(image: "Any", rig: str, on_trial: bool) -> None:
     global app
     try:
         board, app = load(to_run=True, image=image, rig=rig, on_trial=on_trial)[1:]
+        _forget_the_start()
         asyncio.run(_run(board, app))
     except Reboot as reboot:
         if reboot.args[0] == "offline" and app:
@@ -93,6 +96,17 @@ def _log_until_restart(image: "Any", rig: str, on_trial: bool) -> None:
     finally:
         if app:
             app.journal.flush()
+
+
+def _forget_the_start() -> None:
+    """Constructors and the like, which would hold 7 kB of heap."""
+    with OnDemand():
+        from pvrig.boards.linked import START_ONLY
+
+    for module, owner, name in START_ONLY:
+        if place := sys.modules.get(module):
+            # A class would go on holding what delattr took from it.
+            setattr(getattr(place, owner) if owner else place, name, None)
 
 
 def _describe(error: Exception) -> str:

@@ -7,7 +7,7 @@ import pytest
 from pvtherm.deploy import image
 from pvtherm.deploy.linking import link
 
-START = "from pvrig.part.two import twice\nfrom pvrig.part import one\n"
+START = "from pvrig.part.two import twice\nfrom pvrig.part import one\ndef load(): pass"
 
 
 def linked(one, two="def twice(): pass", callers=()):
@@ -50,8 +50,8 @@ def test_a_name_with_two_meanings_in_one_package_is_refused(clash):
 
 
 def unbound(text, module):
-    """The globals that it reads and never sets, leaving out annotations."""
-    tables = [symtable.symtable("from __future__ import annotations\n" + text, module, "exec")]
+    """The globals that it reads and never sets."""
+    tables = [symtable.symtable(text, module, "exec")]
     for table in tables:
         tables += table.get_children()
     read = {s.get_name() for t in tables for s in t.get_symbols() if s.is_global()}
@@ -70,3 +70,21 @@ def test_every_name_in_the_linked_firmware_can_be_found():
         for node in ast.walk(ast.parse(text)):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("pvrig"):
                 assert {name.name for name in node.names} <= names[node.module], module
+
+
+def test_only_what_nothing_can_call_later_is_forgotten_after_the_start():
+    start = """
+class Once:
+    def __init__(self): self.prepare(); self.both(); self.later = lambda: self.deferred()
+    def prepare(self): Again()
+    def both(self): pass
+    def deferred(self): pass
+    def uncalled(self): self.both(); Again()
+class Again:
+    def __init__(self): pass
+def load(): Once()
+"""
+    sources = {"pvrig": "", "pvrig.boards": "", "pvrig.boards.start": start}
+    exec(link(sources, callers=())["pvrig.boards.linked"], found := {})
+    names = [f"{owner}.{name}" for _, owner, name in found["START_ONLY"]]
+    assert names == [".load", "Once.__init__", "Once.prepare"]

@@ -9,10 +9,11 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from pvtherm.deploy.linking import constants, short_names
 from pvtherm.deploy.linking.printing import on_its_own_lines
+from pvtherm.deploy.linking.start_only import start_only
 
 _ENTRY = "pvrig.boards.start"
 _KEPT_APART = (_ENTRY, "pvrig.app")  # they import packages that import their own
-_LINE_MAP = "pvrig.boards.line_map"
+_FINDINGS = "pvrig.boards.linked"
 
 
 def link(sources: Mapping[str, str], callers: Iterable[str]) -> dict[str, str]:
@@ -24,6 +25,7 @@ def link(sources: Mapping[str, str], callers: Iterable[str]) -> dict[str, str]:
     short_names.shorten(trees.values(), scripts)
     homes = _homes(trees)
     _refuse_clashes(trees, homes)
+    unneeded = [(homes[m], *rest) for m, *rest in start_only(trees, builder=(_ENTRY, "", "load"))]
     joined: dict[str, list[str]] = {}
     starts: dict[str, list[tuple[int, str]]] = {}
     for module, home in homes.items():
@@ -31,7 +33,7 @@ def link(sources: Mapping[str, str], callers: Iterable[str]) -> dict[str, str]:
         if home != module:
             starts.setdefault(home, []).append((len(lines), module))
         lines += on_its_own_lines(_Imports(home, homes).visit(trees[module]))
-    joined[_LINE_MAP] = [f"STARTS = {starts!r}"]
+    joined[_FINDINGS] = [f"STARTS = {starts!r}", f"START_ONLY = {unneeded!r}"]
     return {home: "\n".join(lines) + "\n" for home, lines in joined.items()}
 
 
@@ -39,6 +41,13 @@ def _without_types(text: str) -> ast.Module:
     tree = ast.parse(text)
     for_the_checker = ("TYPE_CHECKING = ", "if TYPE_CHECKING:")
     tree.body = [node for node in tree.body if not ast.unparse(node).startswith(for_the_checker)]
+    for node in ast.walk(tree):
+        if isinstance(node, ast.arg):
+            node.annotation = None
+        elif isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef):
+            node.returns = None
+        elif isinstance(node, ast.AnnAssign):
+            node.annotation = ast.Constant(None)
     return tree
 
 
