@@ -129,6 +129,10 @@ def run():
         print(name, figure, file=sys.stderr)
 
 
+# MicroPython's table of names takes 9 kB more at 1,260 of them. A board stays below that, but with
+# the simulated chips this would cross it in mid-run: so it begins beyond.
+for n in range(400):
+    getattr(sys, f"n{n}", None)
 random.seed(START)
 time = VirtualTime(START, stop_at_the_end)
 gc.collect()

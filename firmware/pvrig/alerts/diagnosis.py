@@ -31,12 +31,10 @@ class Diagnosis:
         self._learner = learner
         self._evidence = Evidence()
         self._view = View(fields, limits, self._evidence, learner)
-        self._checks = [
-            (field + ":" + check[0], field, check)
-            for check in _CHECKS
-            for field in fields + _DERIVED
-            if (record.ANY_SENSOR if record.is_module_sensor(field) else field) in check[1]
+        kinds = [
+            (f, record.ANY_SENSOR if record.is_module_sensor(f) else f) for f in fields + _DERIVED
         ]
+        self._fields = [tuple(f for f, kind in kinds if kind in check[1]) for check in _CHECKS]
 
     def set_limits(self, limits: "Json") -> None:
         self._view.limits = limits
@@ -49,10 +47,11 @@ class Diagnosis:
 
     def restore(self, state: "Json") -> None:
         """Of the sensors that the rig still has."""
-        for flag, _, _ in self._checks:
-            for name, shares in self.state().items():
-                if flag in state[name]:
-                    shares[flag] = min(state[name][flag], 1)
+        flags = [f + ":" + check[0] for check, fields in zip(_CHECKS, self._fields) for f in fields]
+        for name, shares in self.state().items():
+            shares.update(
+                {flag: min(state[name][flag], 1) for flag in flags if flag in state[name]}
+            )
 
     def forget_the_model(self) -> None:
         for shares in self.state().values():
@@ -81,13 +80,14 @@ class Diagnosis:
     def _weigh_symptoms(self, seconds: float) -> tuple[bool, bool]:
         """Whether an alert casts doubt on the day, and whether one is on its way to."""
         evidence, in_doubt, suspected = self._evidence, False, False
-        for flag, field, (_, _, symptom, pace, casts_doubt) in self._checks:
-            verdict = symptom(self._view, field)
-            if verdict > 0 or flag in evidence.open or flag in evidence.growing:
-                evidence.weigh(flag, pace, verdict, seconds)
-                if casts_doubt:
-                    in_doubt = in_doubt or flag in evidence.open
-                    suspected = suspected or evidence.growing.get(flag, 0) > _SUSPICION
+        for (name, _, symptom, pace, casts_doubt), fields in zip(_CHECKS, self._fields):
+            for field in fields:
+                verdict = symptom(self._view, field)
+                if verdict > 0 or evidence.open or evidence.growing:
+                    flag = field + ":" + name
+                    evidence.weigh(flag, pace, verdict, seconds)
+                    in_doubt |= casts_doubt and flag in evidence.open
+                    suspected |= casts_doubt and evidence.growing.get(flag, 0) > _SUSPICION
         return in_doubt, suspected
 
     def _spoils(self, flag: str) -> bool:

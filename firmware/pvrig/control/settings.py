@@ -7,7 +7,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pvrig.interfaces import Json
 
-_TABLES = ("timing", "model", "alerts", "module", "mqtt")  # those consulted while running
+_TABLES = ("timing", "model", "alerts", "module")  # those consulted while running
+_OF_MQTT = ("host", "keepalive", "remote_control")
 _REMEMBERED = 8  # commands' ids
 
 
@@ -24,6 +25,7 @@ class Settings:
         self._changes: Json = {}  # table: [as deployed, as changed]
         self.config = {table: config[table] for table in _TABLES}
         self.config.update(spread=config.get("spread", False), on_trial=on_trial)
+        self.config["mqtt"] = {key: config["mqtt"][key] for key in _OF_MQTT}
         for name, sheet in config.get("modules", {}).items():
             for table in ("module", "model", "alerts"):
                 self.config[qualified(name, table)] = sheet if table == "module" else config[table]

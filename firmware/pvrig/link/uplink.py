@@ -48,7 +48,7 @@ class Uplink:
         self.connected = False
         self.progress = self.seconds = self.failures = 0
         self.problem = ""  # the last failure's
-        self._settings: Json = config["mqtt"]
+        self._settings: Json = dict(config["mqtt"], tls=None)  # its certificates are large
         self._device: str = config["device"]
         self._topic: str = self._settings["prefix"] + "/" + self._device + "/"
         self._fields = fields
@@ -64,11 +64,11 @@ class Uplink:
         self._backoff = 1
         self._has_served, self._memory_errors = False, 0
         self._tls = None
-        if self._settings["tls"]:
+        if config["mqtt"]["tls"]:
             with OnDemand():
                 from pvrig.link import tls
 
-            self._tls = tls.context(self._settings["tls"])
+            self._tls = tls.context(config["mqtt"]["tls"])
 
     def wake(self) -> None:
         self._activity.set()

@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 Json = dict[str, Any]
 
 _FIRST_WORD_S = 15  # for a rig's retained status
-_ASK_AGAIN_S = 10
+ASK_AGAIN_S = 10
 _ROUND_A_PIECE = 270  # bytes of a command, besides its topic and its data
 _TRIAL_S = 600  # beyond the waits for records: for five attempts to connect, and the way back
 
@@ -94,9 +94,7 @@ class Update:
     def _ask(self, fields: Fields, is_last: bool = False) -> Json:
         """The last order's reply may be lost in the restart that it brings."""
         deadline, is_repeat = time.monotonic() + self._patience, False
-        while not (
-            reply := self._remote.ask("update", min(_ASK_AGAIN_S, self._patience), **fields)
-        ):
+        while not (reply := self._remote.ask("update", min(ASK_AGAIN_S, self._patience), **fields)):
             if time.monotonic() >= deadline and not is_last:
                 raise UserError(f"no reply from {self._device}: run this again, and it will go on")
             if time.monotonic() >= deadline or self._state() in ("trial", "kept", "undone"):

@@ -7,6 +7,7 @@ pip install ".[emulator]". It deploys the rig over USB, and takes its records ov
 import argparse
 import json
 import logging
+import os
 import shutil
 import subprocess
 import sys
@@ -18,23 +19,27 @@ from pathlib import Path
 from benchmarks.pico_w import confinement
 from benchmarks.pico_w.emulator import WEATHER
 from pvtherm import rig
-from pvtherm.deploy import bundle, install, session
-from pvtherm.deploy.keys import Key
-from support import ROOT, eventually, is_listening, micropython
+from pvtherm.deploy import bundle, changes, image, install, keys, over_the_air, session
+from pvtherm.deploy.over_the_air import Update
+from pvtherm.errors import UserError
+from pvtherm.mqtt.broker_url import BrokerUrl
+from pvtherm.mqtt.remote_control import RemoteControl
+from support import ROOT, eventually, is_listening, micropython, updating
 from support.brokers import Mosquitto, Watcher
 from support.certificates import make_certificates
 
 HERE = Path(__file__).parent
 REFERENCE = ROOT / "hardware" / "pico_w.toml"
-BUDGET = {REFERENCE.name: 60_000, "full.toml": 35_000}  # bytes of heap free, with TLS up
-TLS_PORT, REPL_PORT = confinement.PORTS[:2]
+# Bytes of heap free, with TLS up.
+BUDGET = {REFERENCE.name: 60_000, "full.toml": 35_000, "four_modules.toml": 35_000}
+TLS_PORT, REPL_PORT, CLOSED_PORT = confinement.PORTS[:3]
 RECORDS = 3
 PATIENCE_S = 900  # the emulator computes at about a fortieth of a board's speed
 
 
-def described(path, folder):
+def described(path, folder, port=TLS_PORT):
     """The rig, moved to the emulator's network, with short records so that some come soon."""
-    broker = {"broker": f"mqtts://{confinement.HOST}:{TLS_PORT}", "ca": str(folder / "ca.crt")}
+    broker = {"broker": f"mqtts://{confinement.HOST}:{port}", "ca": str(folder / "ca.crt")}
     content = rig.read(path) | {
         "board": "pico_w",
         "wifi": {"ssid": confinement.NETWORK, "password": "anything"},
@@ -91,6 +96,29 @@ def report_heap(watcher, budget):
     return min(free) >= budget
 
 
+def report_updates(broker, watcher, misdirected):
+    """A new image, which is kept; and then a rig file with a wrong broker, which is not."""
+    newer = updating.firmware()["lib/pvrig.img"]
+    image.firmware, over_the_air.ASK_AGAIN_S = lambda: newer, PATIENCE_S
+    for subject in (None, misdirected):
+        url = BrokerUrl.parse(broker.url)
+        with closing(RemoteControl(url, "pvtherm", misdirected.device)) as remote:
+            remote.connect(PATIENCE_S)
+            update = Update(remote, misdirected.device, subject, 4 * PATIENCE_S)
+            print("\nupdate:", update.offer())
+            began = remote.status["uptime"]
+            update.send(lambda done, total: logging.debug("%d of %d", done, total))
+            print(f"sent in {remote.status['uptime'] - began} s of the board's time")
+            try:
+                update.install()
+            except UserError as error:
+                print(error)
+            print({key: remote.status[key] for key in ("version", "reset_cause", "update")})
+    times = sorted({record["time"] for record in watcher.of("record")})
+    print(f"{len(times)} records, of {(times[-1] - times[0]) // 6 + 1} intervals")
+    report_heap(watcher, 0)
+
+
 def report_board(port):
     with session.connect(port) as board:
         print(f"flash free: {board.call('free_bytes') // 1024} KiB")
@@ -98,6 +126,7 @@ def report_board(port):
         board.run("figures = timings(firmware)")
         while figure := board.run("for each in figures: print('=' + repr(each)); break", slow=True):
             print("  {:44}{:9.2f} ms".format(*figure))
+        print(f"heap that code on demand leaves taken: {board.call('left_taken', slow=True):,} B")
 
 
 def main(arguments, folder, stack):
@@ -108,7 +137,10 @@ def main(arguments, folder, stack):
     broker = stack.enter_context(closing(Mosquitto(folder, f"allow_anonymous true\n{tls}")))
     watcher = stack.enter_context(closing(Watcher(broker.port)))
     subject = described(arguments.rig, folder)
-    files = bundle.build(subject, Key("rig-1"))
+    os.environ[keys.FOLDER_VARIABLE] = str(folder)
+    key = keys.Key(subject.device)
+    files = bundle.build(subject, key)
+    changes.remember(key, files["rig.json"])
     (folder / "rig.json").write_bytes(files["rig.json"])
     print(*(f"{path}: {len(content):,} B" for path, content in files.items()), sep="\n")
     flash = [flash_of_0_1(folder)] if arguments.upgrade else []
@@ -120,6 +152,8 @@ def main(arguments, folder, stack):
         install.start(board, subject)
     report_records(watcher)
     within_budget = report_heap(watcher, BUDGET.get(arguments.rig.name, 0))
+    if arguments.update:
+        report_updates(broker, watcher, described(arguments.rig, folder, port=CLOSED_PORT))
     report_board(port)
     return within_budget
 
@@ -129,6 +163,7 @@ if __name__ == "__main__":
     parser.add_argument("uf2", type=Path)
     parser.add_argument("rig", type=Path, nargs="?", default=REFERENCE)
     parser.add_argument("--upgrade", action="store_true", help="begin with a full 0.1 board")
+    parser.add_argument("--update", action="store_true", help="update it, and have one undone")
     given = parser.parse_args()
     confinement.enter_namespace()
     logging.basicConfig(format="%(relativeCreated)9d ms  %(message)s", level=logging.INFO)

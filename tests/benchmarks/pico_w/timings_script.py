@@ -28,25 +28,28 @@ def timings(firmware):
     asyncio.run(app.sampler.next())  # the first has no wind speed
     sample, recorder = asyncio.run(app.sampler.next()), app.recorder
 
+    examiner = recorder.modules[0].examiner
+
     def one_record():
         """Its samples are taken beforehand, so that it is whole and is learnt from."""
         for _ in range(3):
             recorder._take(sample)
+        recorder._interval_end = sample.time
         return timed(recorder._record)
 
     def one_night():
-        assert app.recorder.modules[0].examiner.learner.today.usable_s, "no record was learnt from"
-        app.recorder.modules[0].examiner.learner.today.usable_s = 36_000
-        app.recorder.modules[0].examiner.learner.learn()
+        assert examiner.learner.today.usable_s, "no record was learnt from"
+        examiner.learner.today.usable_s = 36_000
+        examiner.learner.learn()
 
     def handshake():
         app.uplink.stop()
         asyncio.run(app.uplink.session())
 
     app.journal.append = lambda record: None  # the emulator does not time the flash
-    app.recorder.modules[0].examiner.save = lambda: None
-    app.recorder.modules[0].examiner.learner.sun.noon = 3.14  # as after the first night
-    track_record = app.recorder.modules[0].examiner.learner.track_record
+    examiner.save = lambda: None
+    examiner.learner.sun.noon = 3.14  # as after the first night
+    track_record = examiner.learner.track_record
     track_record.usual_rmse, track_record.second_brightest = 1.5, 1000
     yield "a sample's prediction", timed(lambda: recorder.modules[0]._predict(sample, 800), 10)
     yield "a record, with learning and alerts", max(one_record() for _ in range(3))
@@ -57,3 +60,18 @@ def timings(firmware):
     yield "a record, leaving out any collection", one_record()
     asyncio.run(board.network.join())
     yield "a TLS session, from connecting to leaving", timed(handshake)
+
+
+def left_taken():
+    """By the names of every module that a running rig may load."""
+    from pvrig import OnDemand
+
+    names = "control.commands control.remote control.upkeep control.receiver alerts.events "
+    names += "link.discovery link.dns link.sntp thermal.catalogue thermal.predictor"
+    gc.collect()
+    before = gc.mem_free()
+    for name in names.split():
+        with OnDemand():
+            __import__("pvrig." + name)
+    gc.collect()
+    return before - gc.mem_free()

@@ -33,6 +33,8 @@ def link(sources: Mapping[str, str], callers: Iterable[str]) -> dict[str, str]:
         if home != module:
             starts.setdefault(home, []).append((len(lines), module))
         lines += on_its_own_lines(_Imports(home, homes).visit(trees[module]))
+    resident = [tree for module, tree in trees.items() if homes[module] != module]
+    joined["pvrig"].append(short_names.mention_of_words(resident))
     joined[_FINDINGS] = [f"STARTS = {starts!r}", f"START_ONLY = {unneeded!r}"]
     return {home: "\n".join(lines) + "\n" for home, lines in joined.items()}
 

@@ -7,6 +7,8 @@ import ast
 from collections.abc import Iterable, Iterator
 from itertools import count
 
+_SHORT_TEXT = 10  # characters: up to this, a text is kept as a name is
+
 
 def shorten(trees: Iterable[ast.Module], callers: Iterable[ast.Module]) -> None:
     """`callers` use these modules, and are not themselves changed."""
@@ -19,6 +21,19 @@ def shorten(trees: Iterable[ast.Module], callers: Iterable[ast.Module]) -> None:
             _shorten_attributes(node, shared)
         elif isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda):
             _shorten_parameters(node, keywords)
+
+
+def mention_of_words(trees: Iterable[ast.Module]) -> str:
+    """A line that does nothing but use their one-word texts as names.
+
+    MicroPython keeps one copy of a name, but of a long text one for each module that has it.
+    """
+    nodes = (node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Constant))
+    texts = {node.value for node in nodes if isinstance(node.value, str)}
+    words = (text for text in texts if text.isidentifier())
+    return "lambda _: " + ".".join(
+        ["_", *sorted(word for word in words if len(word) > _SHORT_TEXT)]
+    )
 
 
 def _shared_attributes(nodes: list[ast.AST]) -> set[str]:
