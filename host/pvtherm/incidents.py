@@ -6,6 +6,7 @@ from typing import Any
 
 from pvrig.alerts.rules import RULES
 from pvrig.record import is_module_sensor
+from pvtherm.phrases import advice, title
 
 Json = dict[str, Any]
 
@@ -14,14 +15,6 @@ _COMPARISONS = {"left_out", "suspect", "disagrees", "colder", "hotter"}
 # Of an incident's alerts, the one that comes first here says most about the cause.
 _TELLING = ["failed", "stuck", "spiking", "left_out", "suspect", *(rule.name for rule in RULES)]
 _WITH_GROUNDS = ("failed", "not_learning")
-_NAMES = {
-    "poa_global": "The irradiance",
-    "temp_air": "The air temperature",
-    "wind_speed": "The wind speed",
-    "current": "The power monitor",
-    "temp_module": "The module",
-    "temp_predicted": "The model",
-}
 
 
 def _field(event: Json) -> str:
@@ -65,6 +58,7 @@ class Incident:
             "open": not self.end,
             "flags": sorted({event["flag"] for event in self.begins}),
             "message": message(self.lead(), record_of(self.lead())),
+            "advice": advice(self.lead()["flag"], self.lead().get("device", "DEVICE")),
         }
 
 
@@ -98,8 +92,8 @@ def message(event: Json, record: Json) -> str:
         return _apart(alert, name, sensors[name], others)
     seen = event.get("seen") or event["flag"]
     if seen.startswith(name + " "):
-        seen = _title(name) + seen.removeprefix(name)
-        seen = seen if alert in _WITH_GROUNDS else seen.partition(" (")[0]
+        seen = title(name) + seen.removeprefix(name)
+        seen = seen.replace("_", " ") if alert in _WITH_GROUNDS else seen.partition(" (")[0]
     if alert in ("colder", "hotter") and None not in map(record.get, (name, "temp_predicted")):
         difference = record[name] - record["temp_predicted"]
         if abs(difference) >= 1 and (difference < 0) == (alert == "colder"):
@@ -122,7 +116,7 @@ def _apart(alert: str, name: str, value: float, others: dict[str, float]) -> str
         difference = value - sorted(others.values())[len(others) // 2]
         against = "the others, and is left out of the mean"
     cause = "has probably come loose" if difference < 0 else "has an offset, or is on a hot spot"
-    return f"{_title(name)} reads {_relative(difference)} {against}. It {cause}."
+    return f"{title(name)} reads {_relative(difference)} {against}. It {cause}."
 
 
 def _relative(difference: float) -> str:
@@ -131,7 +125,3 @@ def _relative(difference: float) -> str:
 
 def _number(sensor: str) -> int:
     return int(sensor.rpartition("_")[2])
-
-
-def _title(name: str) -> str:
-    return f"Module sensor {_number(name)}" if is_module_sensor(name) else _NAMES.get(name, name)

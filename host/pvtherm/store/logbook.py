@@ -8,6 +8,7 @@ from typing import Any
 from pvrig.record import WEATHER, qualified
 from pvtherm.errors import UserError
 from pvtherm.mqtt.topics import rig_and_module
+from pvtherm.phrases import title
 from pvtherm.store import views
 from pvtherm.store.statuses import add_note
 from pvtherm.store.store import Store, whose
@@ -16,6 +17,13 @@ Json = dict[str, Any]
 
 _LONGEST_NOTE = 500
 _TABLES = ("firmware", "timing", "model", "module", "alerts", "sensors")  # the rest are sensors
+_SUBJECTS = {
+    "firmware": "the firmware",
+    "timing": "the timing",
+    "model": "the model",
+    "module": "the datasheet",
+    "alerts": "the alerts' limits",
+}
 _FIRST_KEYS = ("id", "driver", "serial", "calibrated", "gain", "offset", "sensitivity")
 
 
@@ -32,7 +40,7 @@ def entries(store: Store, device: str, board: str | None = None) -> list[Json]:
     """Each has `time`, `kind` and `text`.
 
     The kind "settings" also has the `log` and `seq` of the first record that they shaped, whose
-    time it takes, and all the `settings` in force from then on.
+    time it takes, all the `settings` in force from then on, and a `summary` for people.
     """
     rig, module = rig_and_module(device)
     notes = store.db.query("SELECT time, kind, text FROM notes WHERE device = ?", rig)
@@ -42,7 +50,8 @@ def entries(store: Store, device: str, board: str | None = None) -> list[Json]:
         if module:
             entry["settings"] = _of_module(entry["settings"], module)
         if text := describe(entry["settings"], before):
-            found.append(entry | {"kind": "settings", "text": text})
+            summary = _summary(entry["settings"], before)
+            found.append(entry | {"kind": "settings", "text": text, "summary": summary})
         before = entry["settings"]
     return sorted(found, key=lambda entry: (entry["time"], entry["kind"] != "settings"))
 
@@ -81,6 +90,18 @@ def describe(settings: Json, before: Json) -> str:
         if any(words):
             parts.append(f"{name}: {', '.join(filter(None, words))}")
     return "; ".join(parts)
+
+
+def _summary(settings: Json, before: Json) -> str:
+    if not before:
+        return "The rig's first known settings."
+    subjects = []
+    for key in sorted({*settings, *before} - {"sensors"}):
+        module, _, name = key.rpartition("/")
+        if settings.get(key) != before.get(key):
+            subject = _SUBJECTS.get(name) or title(name).lower() + " sensor" * (name in WEATHER)
+            subjects.append(f"{subject} of {module}" if module else subject)
+    return f"New settings for {', '.join(subjects) or 'the sensors'}."
 
 
 def _states(store: Store, device: str, board: str | None) -> list[Json]:

@@ -146,6 +146,9 @@ MIGRATIONS = (
         )""",
         "ALTER TABLE losses ADD COLUMN found BIGINT",
         "ALTER TABLE devices ADD COLUMN clock_error BIGINT",
+        # The hours' summaries now hold the model's errors too, so they are worked out afresh.
+        "DELETE FROM hours",
+        "UPDATE devices SET stale_from = 0, stale_to = 17179869184",
     ),
 )
 

@@ -9,6 +9,7 @@ from itertools import groupby
 from typing import Any
 
 from pvrig.record import QUANTITIES, is_module_sensor
+from pvrig.thermal import DAYLIGHT
 from pvtherm.mqtt.topics import address
 from pvtherm.store import views
 from pvtherm.store.store import Store
@@ -27,7 +28,21 @@ def of_record(record: Json) -> Json:
     if "temp_module" in values and "temp_predicted" in values:
         values["residual"] = [round(record["temp_predicted"] - record["temp_module"], 2)] * 3
     end, seconds = record["time"], record["interval"]
-    return {"start": end - seconds, "end": end, "seconds": seconds, "values": values}
+    summary = {"start": end - seconds, "end": end, "seconds": seconds, "values": values}
+    if "residual" in values and (record.get("poa_global") or 0) >= DAYLIGHT:
+        error, band = values["residual"][0], record.get("temp_predicted_band")
+        terms = (1, error, abs(error), error**2, band is not None, abs(error) <= (band or -1))
+        summary["errors"] = [seconds * term for term in terms]
+    return summary
+
+
+def added_errors(parts: Iterable[Json]) -> list[float]:
+    """Sums over the seconds of daylight, or nothing if there was none.
+
+    They are of 1, the error, its size, its square, having a band, and being inside it.
+    """
+    sums = (part["errors"] for part in parts if part.get("errors"))
+    return [round(sum(column), 2) for column in zip(*sums, strict=True)]
 
 
 def merged(parts: Iterable[Json], width: int) -> list[Json]:
@@ -45,7 +60,8 @@ def merged(parts: Iterable[Json], width: int) -> list[Json]:
             mean = sum(m * w for m, w in zip(means, weights, strict=True)) / sum(weights)
             values[field] = [min(lows), round(mean, 2), max(highs)]
         span = {"start": group[0]["start"], "end": group[-1]["end"]}
-        result.append(span | {"seconds": sum(part["seconds"] for part in group), "values": values})
+        sums = {"seconds": sum(part["seconds"] for part in group), "errors": added_errors(group)}
+        result.append(span | sums | {"values": values})
     return result
 
 

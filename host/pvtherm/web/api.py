@@ -12,6 +12,7 @@ from pvtherm import incidents
 from pvtherm.mqtt.topics import rig_and_module
 from pvtherm.store import Selection, Store, clashes, logbook
 from pvtherm.store.statuses import SILENT_S
+from pvtherm.web import attention
 from pvtherm.web.curves import series
 
 Json = dict[str, Any]
@@ -60,6 +61,14 @@ def devices(request: Request) -> list[Json]:
         return [with_state(entry) for entry in store.devices()]
 
 
+@router.get("/overview")
+def overview(request: Request) -> JSONResponse:
+    """A short row for every rig, those in trouble first, and the server's own problems."""
+    problems = request.app.state.health.problems()
+    rows = attention.overview(devices(request), problems)
+    return JSONResponse({"rigs": rows, "problems": [p.public() for p in problems if not p.device]})
+
+
 @router.get("/device")
 def one_device(request: Request, device: str, board: str | None = None) -> Json:
     """A rig or "rig/NAME", with its records' span, boards, history, alerts, learning and losses."""
@@ -68,7 +77,9 @@ def one_device(request: Request, device: str, board: str | None = None) -> Json:
         first, last = store.span(device)
         losses = [dict(zip(("log", "first", "last"), r, strict=True)) for r in store.losses(device)]
         events, rig = store.events(device, board), rig_and_module(device)[0]
-        return with_state(store.devices(device)[0]) | {
+        entry = with_state(store.devices(device)[0])
+        return entry | {
+            "attention": attention.at_a_rig(store, entry, board),
             "first": first,
             "last": last,
             "undated": store.undated(device),
@@ -87,7 +98,7 @@ def one_device(request: Request, device: str, board: str | None = None) -> Json:
 def get_series(
     request: Request, selection: Selected, points: Annotated[int, Query(ge=10, le=20_000)] = 3000
 ) -> JSONResponse:
-    """Each quantity's lowest, mean and highest value in at most about `points` spans."""
+    """Each quantity's lowest, mean and highest value in about `points` spans, and the errors."""
     with opened(request) as store:
         return JSONResponse(series(store, selection, points))
 

@@ -7,6 +7,7 @@ from typing import Any
 from pvrig.thermal import DAYLIGHT, conversions
 from pvtherm.mqtt.topics import rig_and_module
 from pvtherm.store import Selection, Store, Unavailable, logbook, summary
+from pvtherm.web import accuracy
 
 Json = dict[str, Any]
 _MOST_RAW_S = 8 * 86400
@@ -20,14 +21,14 @@ def series(store: Store, selection: Selection, points: int) -> Json:
     start = end - 2 * 86400 if start is None else start
     width = max(1, -(-(end - start) // points))
     if end - start <= _MOST_RAW_S or board:  # the summaries are of every board
-        records = store.records(device, start, end, board)
-        parts = summary.merged(map(summary.of_record, records), width)
+        finest = list(map(summary.of_record, store.records(device, start, end, board)))
     else:
         with suppress(Unavailable):
             while summary.refresh(store, rig_and_module(device)[0]):
                 pass
         width = -(-width // summary.HOUR) * summary.HOUR
-        parts = summary.merged(summary.hours(store, device, start, end), width)
+        finest = summary.hours(store, device, start, end)
+    parts = summary.merged(finest, width)
     history, status = logbook.entries(store, device, board), store.devices(device)[0]["status"]
     for part in parts:
         _add_efficiency(
@@ -45,6 +46,8 @@ def series(store: Store, selection: Selection, points: int) -> Json:
         "end": end,
         "width": width,
         "completeness": min(1, sum(p["seconds"] for p in parts) / running) if running > 0 else None,
+        "errors": accuracy.overall(finest),
+        "days": accuracy.by_day(finest),
         "starts": [part["start"] for part in parts],
         "ends": [part["end"] for part in parts],
         "values": {f: dict(zip(_STATISTICS, columns[f], strict=True)) for f in fields},

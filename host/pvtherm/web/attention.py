@@ -1,0 +1,72 @@
+"""What needs its owner's attention now, in words: at one rig, and at all of them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from pvrig.record import ALERTS, is_shared
+from pvtherm import incidents, phrases
+from pvtherm.collector.problem import Problem
+from pvtherm.store import Store, views
+
+Json = dict[str, Any]
+
+_PROBLEMS = {
+    "name_clash": "Two boards share its name",
+    "clock": "Its clock is in doubt",
+    "loss": "It has lost records",
+    "journal": "Its journal is about to overflow",
+}
+
+
+def at_a_rig(store: Store, entry: Json, board: str | None) -> list[Json]:
+    """Open incidents, and faults too new to be one. A first module stands for the whole rig."""
+    found = list(_of_a_module(store, entry, board))
+    for module in entry["status"].get("modules") or ():
+        its = _of_a_module(store, views.of_rig(entry, module), board)
+        found += [each | {"module": module} for each in its if not _is_told(each, found)]
+    return found
+
+
+def _is_told(item: Json, found: list[Json]) -> bool:
+    """The modules share the weather's sensors, and so their faults."""
+    is_of_the_weather = is_shared(item["flags"][0].partition(":")[0])
+    return is_of_the_weather and any(item["flags"] == other["flags"] for other in found)
+
+
+def _of_a_module(store: Store, entry: Json, board: str | None) -> Iterator[Json]:
+    device, told = entry["device"], {"temp_predicted"}
+    present_log = (entry["status"].get("journal") or {}).get("log")
+    for incident in incidents.group(store.events(device, board)):
+        if not incident.end and present_log in (None, incident.lead()["log"]):
+            told |= {flag.partition(":")[0] for flag in incident.open_flags}
+            yield incident.public(store.record_of)
+    for flag in entry["live"].get("flags", ()) if entry["online"] else ():
+        field, _, reason = flag.rpartition(":")
+        if reason not in ALERTS and field not in told:
+            message, advice = f"{phrases.flag_in_words(flag)}.", phrases.advice(flag, device)
+            yield {"begin": None, "flags": [flag], "message": message, "advice": advice}
+
+
+def overview(rigs: list[Json], problems: list[Problem]) -> list[Json]:
+    """A short row for each rig, those in trouble first."""
+    by_rig: dict[str | None, list[str]] = defaultdict(list)
+    for problem in problems:
+        by_rig[problem.device] += [_PROBLEMS[problem.kind]] if problem.kind in _PROBLEMS else []
+    rows = [_row(rig, by_rig[rig["device"]]) for rig in rigs]
+    return sorted(rows, key=lambda row: (row["online"] and not row["trouble"], row["online"]))
+
+
+def _row(rig: Json, problems: list[str]) -> Json:
+    status, live = rig["status"], rig["live"] if rig["online"] else {}
+    alerts = [
+        f"{module}: " * bool(module) + phrases.flag_in_words(flag)
+        for module, part in ({"": status} | (status.get("modules") or {})).items()
+        for flag in part.get("alerts") or ()
+    ]
+    return {key: rig[key] for key in ("device", "online", "age")} | {
+        "simulated": status.get("board") == "simulator",
+        "trouble": list(dict.fromkeys(problems + alerts)),
+        "temp_module": live.get("temp_module"),
+        "temp_predicted": live.get("temp_predicted"),
+    }
