@@ -1,67 +1,97 @@
-import { $, duration, element, get, number, table } from "./common.js";
-import { showRig } from "./rig.js";
+// Chooses between the list and one rig, and keeps asking the server.
 
-const REFRESH_MS = 1500;
-let timer, queue = Promise.resolve(), heard = Date.now();
+import { address, get, Refusal } from "./api.js";
+import { byId, fill } from "./dom.js";
+import { ago, duration } from "./format.js";
+import { showList } from "./list.js";
+import { loadRig, redrawRig } from "./rig.js";
 
-function show(view, rig) {
-  for (const id of ["empty", "list", "rig"]) $(id).hidden = id !== view;
-  $("title").textContent = rig?.device ?? "Rigs";
-  document.title = `${$("title").textContent} · pvtherm`;
-  $("state").hidden = !rig;
-  $("state").textContent = rig?.online ? "online" : "offline";
-  $("state").className = `badge ${rig?.online ? "good" : "warn"}`;
-  $("simulated").hidden = rig?.status.board !== "simulator";
-  const serverAtFault = rig?.problems.some(({ device }) => device === null);
-  warn(rig && !rig.online && !serverAtFault && `This rig is offline${rig.age == null ? "" : `, last heard ${duration(rig.age)} ago`}. These values are old.`);
-}
+const RIG_EVERY_MS = 1500;
+const LIST_EVERY_MS = 4000;
+
+let heardAt = Date.now();
+let turn = 0;
 
 function warn(text) {
-  $("stale").hidden = !text;
-  $("stale").textContent = text || "";
+  byId("stale").hidden = !text;
+  byId("stale").textContent = text;
 }
 
-function showList(rigs) {
-  show(rigs.length ? "list" : "empty");
-  table("rigs", ["Rig", "State", "Last heard", "Open alerts", "Measured", "Predicted"], rigs.map(({ device, online, age, status, live }) => [
-    Object.assign(element("a", device), { href: `#${new URLSearchParams({ device })}` }),
-    (online ? "online" : "offline") + (status.board === "simulator" ? ", simulated" : ""),
-    age == null ? "never" : `${duration(age)} ago`,
-    status.alerts?.join(", ") || "none",
-    ...[live.temp_module, live.temp_predicted].map((value) => number(online ? value : null, 1, "°C")),
-  ]));
+function show(view, rig) {
+  for (const id of ["empty", "list", "rig"]) {
+    byId(id).hidden = id !== view;
+  }
+  byId("title").textContent = rig?.device ?? "Rigs";
+  document.title = `${rig?.device ?? "Rigs"} · pvtherm`;
+  byId("state").hidden = !rig;
+  byId("state").textContent = rig?.online ? "online" : "offline";
+  byId("state").className = `badge ${rig?.online ? "good" : "warn"}`;
+  byId("simulated").hidden = rig?.status.board !== "simulator";
+  const isServerAtFault = rig?.problems.some(({ device }) => device === null);
+  const isOld = rig && !rig.online && !isServerAtFault;
+  warn(isOld ? `This rig is offline, last heard ${ago(rig.age)}. These values are old.` : "");
 }
 
-async function update() {
-  const address = new URLSearchParams(location.hash.slice(1));
-  try {
-    const rigs = address.has("device") ? null : await get("devices");
-    // With one rig, the front page is that rig.
-    const device = address.get("device") ?? (rigs.length === 1 && !address.has("all") ? rigs[0].device : null);
-    if (device === null) showList(rigs);
-    else {
-      const rig = await get("device", { device, ...(address.has("board") && { board: address.get("board") }) });
-      show("rig", rig);
-      await showRig(rig, address);
+function showFailure(error) {
+  const silence = duration((Date.now() - heardAt) / 1000);
+  const unanswered = `No answer from pvtherm for ${silence}. These values are old.`;
+  warn(error instanceof Refusal ? error.message : unanswered);
+  byId("values").classList.add("old");
+  byId("state").hidden = true;
+  fill("problems");
+}
+
+/** Gives how long to wait. With one rig, the front page is that rig. */
+async function update(isCurrent) {
+  const { device: named, board, all } = address();
+  const overview = named === undefined ? await get("overview") : null;
+  const isAlone = overview?.rigs.length === 1 && all === undefined;
+  const device = isAlone ? overview.rigs[0].device : named;
+  if (device === undefined) {
+    if (isCurrent()) {
+      show(overview.rigs.length ? "list" : "empty");
+      showList(overview);
     }
-    heard = Date.now();
-  } catch (error) {
-    warn(error.refused ? error.message : `No answer from pvtherm for ${duration((Date.now() - heard) / 1000)}. These values are old.`);
-    $("values").classList.add("old");
-    $("state").hidden = true;
+    return overview.rigs.length ? LIST_EVERY_MS : RIG_EVERY_MS;
+  }
+  const rig = await get("device", board ? { device, board } : { device });
+  if (isCurrent()) {
+    show("rig", rig);
+    await loadRig(rig, isCurrent);
+  }
+  return RIG_EVERY_MS;
+}
+
+/** A new address ends the turn of the one before, whose late answers are then dropped. */
+async function follow() {
+  turn += 1;
+  const myTurn = turn;
+  const isCurrent = () => turn === myTurn;
+  while (isCurrent()) {
+    let wait = RIG_EVERY_MS;
+    try {
+      wait = await update(isCurrent);
+      heardAt = Date.now();
+    } catch (error) {
+      showFailure(error);
+    }
+    await new Promise((resolve) => setTimeout(resolve, wait));
   }
 }
 
-function refresh() {
-  queue = queue.then(update).then(() => {
-    clearTimeout(timer);
-    timer = setTimeout(refresh, REFRESH_MS);
+function offerLocalZone() {
+  const local = Intl.DateTimeFormat().resolvedOptions().timeZone;
+  const choice = byId("zone");
+  if (local !== "UTC") {
+    choice.add(new Option(local, local, false, localStorage.zone === "local"));
+  }
+  choice.addEventListener("change", () => {
+    localStorage.zone = choice.value === "UTC" ? "UTC" : "local";
+    redrawRig();
   });
 }
 
-const local = Intl.DateTimeFormat().resolvedOptions().timeZone;
-if (local !== "UTC") $("zone").add(new Option(local, local));
-if (localStorage.zone === "local" && local !== "UTC") $("zone").value = local;
-$("zone").onchange = () => ((localStorage.zone = $("zone").value === "UTC" ? "UTC" : "local"), refresh());
-addEventListener("hashchange", refresh);
-refresh();
+offerLocalZone();
+matchMedia("(prefers-color-scheme: dark)").addEventListener("change", redrawRig);
+addEventListener("hashchange", follow);
+follow();

@@ -1,0 +1,105 @@
+// What the server works out on request: the modules side by side, and the ranking of models.
+
+import { get } from "./api.js";
+import { byId, element, fill, table } from "./dom.js";
+import { counted, estimate, modelName, number } from "./format.js";
+import { COLORS, draw, line, timeAxis } from "./plot.js";
+
+const FIRST = "First module";
+const COMPARISON_HEADERS = [
+  "Module",
+  "Above the first",
+  "Energy gained",
+  "U0, W/m²/K",
+  "U1, W s/m³/K",
+  "Time constant",
+];
+
+const requests = { comparison: null, ranking: null };
+let compared = [];
+
+/** `curves` has a series for each module, the first one first. */
+export function drawTogether(names, curves) {
+  const traces = curves.flatMap((series, i) =>
+    line(series, "temp_module", names[i - 1] ?? FIRST, COLORS[i % COLORS.length]),
+  );
+  draw("together", [{ title: "°C", traces }], timeAxis(curves[0]));
+  drawDifferences(names, "irradiance", "Irradiance, W/m²");
+  drawDifferences(names, "wind", "Wind, m/s");
+}
+
+function drawDifferences(names, by, title) {
+  const traces = compared.flatMap((module) => {
+    const bands = Object.entries(module[`by_${by}`] ?? {});
+    const bars = {
+      type: "bar",
+      name: module.name,
+      marker: { color: COLORS[(1 + names.indexOf(module.name)) % COLORS.length] },
+      x: bands.map(([name]) => name),
+      y: bands.map(([, { value }]) => value),
+      error_y: { array: bands.map(([, band]) => band.half_width), color: "#888" },
+    };
+    return bands.length ? [bars] : [];
+  });
+  byId(`by-${by}`).hidden = !traces.length;
+  if (traces.length) {
+    const rows = [{ title: "Above the first, K", traces, axis: { hoverformat: ".2f" } }];
+    const xaxis = { type: "category", title: { text: title }, fixedrange: true };
+    draw(`by-${by}`, rows, xaxis, { showlegend: false });
+  }
+}
+
+function comparisonRow({ name, difference, energy, thermal }) {
+  const figure = (given, digits, unit) => estimate(given?.value, given?.half_width, digits, unit);
+  const kwh = Number.isFinite(energy?.kwh) ? `, ${number(energy.kwh, 2, "kWh")}` : "";
+  return [
+    name || FIRST,
+    figure(difference, 2, "K"),
+    figure(energy?.percent, 2, "%") + kwh,
+    figure(thermal?.u0, 1),
+    figure(thermal?.u1, 2),
+    number(thermal ? thermal.time_constant / 60 : null, 1, "min"),
+  ];
+}
+
+function remarkOn({ name, problem, in_other_light: isInOtherLight }) {
+  if (problem) {
+    return `${name} is not compared: ${problem}.`;
+  }
+  return isInOtherLight ? `${name} gets other light, which makes part of its difference.` : "";
+}
+
+function showComparison({ modules }) {
+  compared = modules;
+  const method =
+    "In daylight, with 95 % intervals from whole days, which leave out the sensors' own errors. " +
+    "The energy is calculated from the temperatures. U0 is the cooling in still air, " +
+    "and U1 what each m/s adds.";
+  fill("compared", [method, ...modules.map(remarkOn)].join(" "));
+  return table(COMPARISON_HEADERS, modules.map(comparisonRow));
+}
+
+function showRanking({ rows, models }) {
+  const cells = models.map(({ model, rmse, mae, mbe }) => [
+    Object.assign(element("span", modelName(model)), { title: model }),
+    ...[rmse, mae, mbe].map((value) => number(value, 2)),
+  ]);
+  return table([`On ${counted(rows, "daylight record")}`, "RMSE, K", "MAE, K", "Bias, K"], cells);
+}
+
+/** With no `query`, it only says how to ask. An answer to an earlier request is dropped. */
+export async function analyse(kind, query) {
+  requests[kind] = query;
+  if (kind === "comparison") {
+    compared = [];
+    fill("compared");
+  }
+  fill(kind, query ? "Working it out…" : "A long range takes a while: press the button.");
+  if (query) {
+    const show = kind === "comparison" ? showComparison : showRanking;
+    const answer = await get(kind, query).catch((error) => error);
+    if (requests[kind] === query) {
+      fill(kind, answer instanceof Error ? answer.message : show(answer));
+    }
+  }
+}

@@ -1,0 +1,107 @@
+// What every chart is made of, in Plotly's terms.
+
+import { byId } from "./dom.js";
+import { clock, zone } from "./format.js";
+
+export const COLORS = ["#d55e00", "#2a8fd0", "#009e73", "#cc79a7", "#c98a00", "#8892a0"];
+export const [ORANGE, BLUE, GREEN, PINK, GOLD, GREY] = COLORS;
+
+const LONG_SPAN_S = 600;
+const BETWEEN_ROWS = 0.035; // of the height
+
+export const css = (name) => getComputedStyle(document.documentElement).getPropertyValue(name);
+
+/** Plotly reads some markup in its labels. */
+export function asText(text) {
+  return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+}
+
+/** A record is drawn at its time, and a long span at its middle. */
+export function timesOf(series) {
+  if (series.zone !== zone()) {
+    const middle = (end, i) => (series.width < LONG_SPAN_S ? end : (series.starts[i] + end) / 2);
+    series.times = series.ends.map(middle).map(clock);
+    series.zone = zone();
+  }
+  return series.times;
+}
+
+export function followsGap({ starts, ends, width }, i) {
+  return starts[i] - ends[i - 1] > Math.max(5, width / 2);
+}
+
+/** The points that `pointsAt` gives for each span, broken at gaps. */
+function points(series, pointsAt) {
+  const x = [];
+  const y = [];
+  timesOf(series).forEach((time, i) => {
+    for (const value of followsGap(series, i) ? [null, ...pointsAt(i)] : pointsAt(i)) {
+      x.push(time);
+      y.push(value);
+    }
+  });
+  return { x, y };
+}
+
+/** A field's mean, or no trace if the range lacks it. */
+export function line(series, field, name, color) {
+  const values = series.values[field];
+  if (!values) {
+    return [];
+  }
+  const style = { name, mode: "lines", legendgroup: name, line: { color, width: 1.3 } };
+  return [{ ...style, ...points(series, (i) => [values.mean[i]]) }];
+}
+
+/** Where spans hold several records, their extremes are drawn behind the mean. */
+export function lineWithExtremes(series, field, name, color) {
+  const traces = line(series, field, name, color);
+  const { min = [], max } = series.values[field] ?? {};
+  if (min.some((low, i) => low !== max[i])) {
+    const faint = { opacity: 0.3, showlegend: false, hoverinfo: "skip" };
+    traces.push({ ...traces[0], ...faint, ...points(series, (i) => [min[i], max[i]]) });
+  }
+  return traces;
+}
+
+export function timeAxis(series) {
+  const range = series && [series.start, series.end].map(clock);
+  return { type: "date", range, uirevision: String(range), title: { text: zone() } };
+}
+
+/**
+ * Stacked from the top. Each of the `rows` has a `title`, `traces`, and perhaps a `height` and
+ * more for its `axis`. A row with no traces is left out.
+ */
+export function draw(id, rows, xaxis, more = {}) {
+  const present = rows.filter(({ traces }) => traces.length);
+  const grid = { gridcolor: css("--grid"), zerolinecolor: css("--quiet"), automargin: true };
+  const suffix = (i) => (i ? i + 1 : "");
+  const layout = {
+    uirevision: location.hash + zone(),
+    hovermode: "x unified",
+    hoverlabel: { bgcolor: css("--tile") },
+    paper_bgcolor: css("--page"),
+    plot_bgcolor: css("--page"),
+    font: { color: css("--text") },
+    margin: { t: 10, r: 8, b: 40, l: 50 },
+    showlegend: true,
+    legend: { orientation: "h", y: 1, yanchor: "bottom", tracegroupgap: 0 },
+    xaxis: { ...grid, ...xaxis, anchor: `y${suffix(Math.max(present.length - 1, 0))}` },
+    ...more,
+  };
+  const whole = present.reduce((sum, { height = 1 }) => sum + height, 0);
+  let top = 1;
+  present.forEach(({ title, height = 1, axis }, i) => {
+    const bottom = top - height / whole;
+    const domain = [i === present.length - 1 ? 0 : bottom + BETWEEN_ROWS, top];
+    const fixed = { domain, fixedrange: true, title: { text: title } };
+    layout[`yaxis${suffix(i)}`] = { ...grid, ...fixed, ...axis };
+    top = bottom;
+  });
+  const traces = present.flatMap((row, i) =>
+    row.traces.map((trace) => ({ ...trace, yaxis: `y${suffix(i)}` })),
+  );
+  const config = { responsive: true, displayModeBar: false, doubleClick: false };
+  return Plotly.react(byId(id), traces, layout, config);
+}

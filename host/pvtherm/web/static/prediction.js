@@ -1,0 +1,167 @@
+// The module against the prediction, and how good that has been.
+
+import { byId, fill, tiles } from "./dom.js";
+import { clock, counted, modelName, number, unclock } from "./format.js";
+import {
+  asText,
+  BLUE,
+  css,
+  draw,
+  followsGap,
+  GOLD,
+  GREEN,
+  GREY,
+  lineWithExtremes,
+  ORANGE,
+  PINK,
+  timeAxis,
+  timesOf,
+} from "./plot.js";
+import { goTo } from "./range.js";
+
+const NOTE = "▲";
+const CHANGE = "◆";
+const MOST_LABELLED_DAYS = 14;
+const WRAPPED = /(.{30,50}?) /g; // a space to break a long label at
+
+/** The indexes of each unbroken stretch in which `isKnown` holds. */
+function stretches(series, isKnown) {
+  const found = [];
+  series.ends.forEach((_, i) => {
+    if (!isKnown(i)) {
+      return;
+    }
+    if (found.at(-1)?.at(-1) !== i - 1 || followsGap(series, i)) {
+      found.push([]);
+    }
+    found.at(-1).push(i);
+  });
+  return found;
+}
+
+/** Closed outlines, out along the band's top and back along its bottom. */
+function band(series) {
+  const { temp_predicted: middle, temp_predicted_band: half } = series.values;
+  if (!(middle && half)) {
+    return [];
+  }
+  const times = timesOf(series);
+  const edge = (side) => (i) => [times[i], middle.mean[i] + side * half.mean[i]];
+  const outline = stretches(
+    series,
+    (i) => middle.mean[i] !== null && half.mean[i] !== null,
+  ).flatMap((run) => [...run.map(edge(1)), ...run.toReversed().map(edge(-1)), [null, null]]);
+  const style = { mode: "none", fill: "toself", fillcolor: `${BLUE}44`, hoverinfo: "skip" };
+  const [x, y] = [0, 1].map((coordinate) => outline.map((point) => point[coordinate]));
+  return [{ name: "90 % band", x, y, ...style }];
+}
+
+function shadedIncidents(incidents, { start, end }) {
+  const look = { type: "rect", fillcolor: "#e6a000", opacity: 0.25, line: { width: 0 } };
+  return incidents
+    .filter((each) => each.begin !== null && each.begin < end && (each.end ?? end) > start)
+    .map((each) => ({ x0: clock(each.begin), x1: clock(each.end ?? end) }))
+    .map((span) => ({ ...span, ...look, yref: "paper", y0: 0, y1: 1 }));
+}
+
+/** Notes and changes, as a line through the chart and a sign on the time axis. */
+function marks(history, { start, end }) {
+  const inside = history.filter(({ time }) => time > start && time <= end);
+  const line = { color: css("--quiet"), width: 1, dash: "dot" };
+  const shapes = inside
+    .map(({ time }) => clock(time))
+    .map((x) => ({ type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line }));
+  const annotations = inside.map(({ time, kind, text, summary }) => ({
+    x: clock(time),
+    y: 0,
+    yref: "paper",
+    yanchor: "middle",
+    showarrow: false,
+    font: { size: 16 },
+    text: kind === "note" ? NOTE : CHANGE,
+    hovertext: asText(summary ?? text).replace(WRAPPED, "$1<br>"),
+  }));
+  return { shapes, annotations };
+}
+
+function explainMarks(shaded, annotations) {
+  const has = (sign) => annotations.some(({ text }) => text === sign);
+  const meanings = [
+    shaded.length && "Shading is an incident.",
+    has(NOTE) && `${NOTE} is a note.`,
+    has(CHANGE) && `${CHANGE} is a change to the rig.`,
+  ];
+  fill("marks", meanings.filter(Boolean).join(" "));
+}
+
+function followZoom(change) {
+  const [start, end] = [change["xaxis.range[0]"], change["xaxis.range[1]"]];
+  if (start && end) {
+    goTo({ start: unclock(start), end: unclock(end) });
+  }
+}
+
+export function drawMain(rig, series) {
+  const curve = (field, name, color) => lineWithExtremes(series, field, name, color);
+  const temperatures = [
+    ...curve("temp_module", "Measured", ORANGE),
+    ...curve("temp_predicted", "Predicted", BLUE),
+    ...band(series),
+    ...curve("temp_air", "Air", GREY),
+  ];
+  const rows = [
+    { title: "°C", height: 2.8, traces: temperatures },
+    { title: "Error, K", traces: curve("residual", "Predicted − measured", PINK) },
+    { title: "W/m²", traces: curve("poa_global", "Irradiance", GOLD) },
+    { title: "m/s", height: 0.7, traces: curve("wind_speed", "Wind", GREEN) },
+  ];
+  const shaded = shadedIncidents(rig.incidents, series);
+  const { shapes, annotations } = marks(rig.history, series);
+  explainMarks(shaded, annotations);
+  draw("chart", rows, timeAxis(series), { shapes: [...shaded, ...shapes], annotations });
+  byId("chart").removeListener("plotly_relayout", followZoom);
+  byId("chart").on("plotly_relayout", followZoom);
+}
+
+function modelInWords({ model, learning }) {
+  if (!model) {
+    return "";
+  }
+  const learnt = `, which has learnt from ${counted(learning?.days ?? 0, "day")}`;
+  const frozen = learning?.frozen ? ", and is now frozen" : "";
+  return `The model is now ${modelName(model)}${model === "adaptive" ? learnt + frozen : ""}.`;
+}
+
+export function showAccuracy(rig, { errors, days }) {
+  const share = errors?.in_band ?? null;
+  const values = {
+    "Typical error (RMSE)": number(errors?.rmse, 2, "K"),
+    "On the last day": days.length > 1 ? number(days.at(-1).rmse, 2, "K") : null,
+    "Mean error (bias)": number(errors?.bias, 2, "K"),
+    "Inside the band": share === null ? null : number(100 * share, 0, "%"),
+  };
+  fill("errors", ...tiles(values));
+  const basis = errors
+    ? `Predicted minus measured, over the ${number(errors.hours, 0, "h")} of daylight shown.`
+    : "This range has no daylight to judge by.";
+  fill("model", `${basis} ${modelInWords(rig.status)}`);
+}
+
+export function drawDaily({ days }) {
+  const bars = {
+    type: "bar",
+    name: "RMSE",
+    x: days.map(({ time }) => clock(time).slice(0, 10)),
+    y: days.map(({ rmse }) => rmse),
+    marker: { color: BLUE },
+    texttemplate: days.length <= MOST_LABELLED_DAYS ? "%{y:.2f}" : "",
+    textposition: "outside",
+    cliponaxis: false,
+  };
+  const rows = [{ title: "RMSE by day, K", traces: [bars], axis: { hoverformat: ".2f" } }];
+  const xaxis = { type: "date", tickformat: "%b %-d", fixedrange: true };
+  const daily = days.length <= MOST_LABELLED_DAYS / 2 ? { dtick: "D1" } : {};
+  const margin = { t: 20, r: 8, b: 25, l: 50 };
+  byId("daily").hidden = !days.length;
+  draw("daily", rows, { ...xaxis, ...daily }, { showlegend: false, margin });
+}
