@@ -1,0 +1,85 @@
+"""The demo's rig, and what happens to it: a week in a hurry, and then a minute a second."""
+
+import asyncio
+import json
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from pvrig.app import App
+from pvtherm import rig
+from pvtherm.mqtt.broker_url import BrokerUrl
+from pvtherm.sim import simulation
+from pvtherm.sim.deployed import Boot
+from pvtherm.sim.field import Field
+from pvtherm.sim.virtual_clock import VirtualClock
+from pvtherm.sim.weather import GeneratedWeather
+
+NAME = "demo"
+SPEED = 60
+
+_HOUR, _DAY = 3600, 86400
+_SEED = 1
+_AGO_S = 30 * _DAY  # far enough back not to run into the future
+_LOGGED_S = 6 * _DAY + 13 * _HOUR
+_LOOSE_AT_S, _FIXED_AT_S = 4 * _DAY + 10 * _HOUR, 4 * _DAY + 15 * _HOUR
+_NOTE = "Sensor 2 had come off the backsheet. Taped it down again."
+_IN_A_HURRY = {"sample": 60, "record": 300}
+_LIVE = {"id": "live", "command": "set_timing", "sample": 10, "record": 60}
+_DATASHEET = {"power": 400, "gamma": -0.0035}
+
+
+class DemoRig:
+    """Two modules, of which one is cooled. The first has three sensors, and one comes loose."""
+
+    def __init__(self, broker: BrokerUrl, state: str) -> None:
+        start = (int(time.time()) - _AGO_S) // _DAY * _DAY
+        self.logged_until = start + _LOGGED_S
+        self.note = start + _FIXED_AT_S, _NOTE
+        self._clock = VirtualClock(start, None, None)
+        self._config = simulation.configure(_described(broker))
+        self._weather = Field(GeneratedWeather(_SEED, start)).holding(self._config)
+        self._state = state
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        thread = threading.Thread(target=asyncio.run, args=(self._run(),), daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            self._clock.end = 0
+            thread.join(2)
+
+    async def _run(self) -> None:
+        loose = f"loose:temp_module_2@{_LOOSE_AT_S // 60}m+{(_FIXED_AT_S - _LOOSE_AT_S) // 60}m"
+
+        def start() -> App:
+            self._app = simulation.build(
+                Boot(self._config), self._weather, self._clock, self._state, _SEED, [loose]
+            )
+            return self._app
+
+        await asyncio.gather(simulation.run_through_reboots(start, self._clock), self._go_live())
+
+    async def _go_live(self) -> None:
+        clock = self._clock
+        while clock.ms < 1000 * self.logged_until and clock.end is None:
+            await asyncio.sleep(0)
+        self._app.obey(json.dumps(_LIVE).encode())
+        clock.set_speed(SPEED)
+
+
+def _described(broker: BrokerUrl) -> dict[str, Any]:
+    content = rig.reference()
+    probe = next(sensor for sensor in content["sensor"] if sensor["driver"] == "max31865")
+    return content | {
+        "device": NAME,
+        "mqtt": {"broker": str(broker)},
+        "timing": _IN_A_HURRY,
+        "module": _DATASHEET,
+        "modules": {"cooled": _DATASHEET | {"noct": 39}},
+        "sensor": [*content["sensor"], probe | {"cs": 21}, probe | {"cs": 22, "module": "cooled"}],
+    }
