@@ -47,7 +47,6 @@ class App:
         self.sampler = Sampler(config["sensors"], settings["timing"]["sample"], board, self.clock)
         names = [""] + sorted(config.get("modules", ()))
         modules = [ModuleRecorder(name, self.sampler, settings, board.storage) for name in names]
-        fields = {module.name: module.fields for module in modules}
         self.journal = Journal(
             board.storage,
             quota=1024 * config["journal"]["quota_kib"],
@@ -56,7 +55,7 @@ class App:
         )
         history = ChangeLog(board.storage, self.journal, _provenance(config, settings))
         self.outbox = Outbox(self.journal, history, board.storage)
-        self.uplink = Uplink(config, fields, board, self.outbox, self.status, self.obey)
+        self.uplink = Uplink(config, modules, board, self.outbox, self.status, self.obey)
         self.timekeeper = Timekeeper(config, board, self.clock, self._date_records)
         self.recorder = Recorder(
             settings, self.sampler, modules, self.journal, history, board.uptime_ms
@@ -109,7 +108,7 @@ class App:
             "update": dict(update, key=flash.load(board.root + KEY).get("id")),
         }
         status.update(board.memory())
-        for part in (self.clock, self.recorder):
+        for part in (self.clock, self.recorder.modules[0]):
             status.update(part.status())
         return status
 

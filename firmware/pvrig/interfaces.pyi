@@ -1,4 +1,4 @@
-"""What the firmware needs from a board. Only the type checker reads this file."""
+"""What the firmware's parts need from a board, and from each other. Only for the type checker."""
 
 from asyncio import StreamReader, StreamWriter
 from collections.abc import Awaitable, Callable
@@ -61,6 +61,11 @@ class Network(Protocol):
     async def close(self, streams: Streams) -> None: ...
     async def time_ms(self, server: str) -> int | None:
         """Unix time by NTP, or None while there is no network."""
+
+class Module(Protocol):
+    name: str
+    fields: list[str]
+    def status(self) -> Json: ...
 
 class Board(Protocol):
     name: str

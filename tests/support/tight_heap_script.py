@@ -52,11 +52,12 @@ class Broker:
             if (at := data.find(name)) >= 0:
                 figure = data[at + len(name) + 2 : at + len(name) + 14].split(b",")[0]
                 seen[key] = min(seen[key], int(figure.split(b"}")[0]))
+        data = memoryview(data)  # a real stream copies nothing into the heap
         data, self._to_skip = data[self._to_skip :], max(self._to_skip - len(data), 0)
         while data:
             start = 3 if data[1] & 0x80 else 2
             end = start + (data[1] & 0x7F) + (data[2] << 7 if start == 3 else 0)
-            self._waiting += self._answer(data[0], data[start:end])
+            self._waiting += self._answer(data[0], bytes(data[start : min(end, start + 100)]))
             data, self._to_skip = data[end:], max(end - len(data), 0)
         self._arrived.set()
 
@@ -118,7 +119,7 @@ def run():
 
     if sys.argv[3:]:
         rp2.TLS_BLOCKS = ()
-        gc.threshold(-1)
+        sys.modules["pvrig.boards"].Reserve.collect_early = lambda _: None
     try:
         start.main()
     except (machine.HardReset, SystemExit):

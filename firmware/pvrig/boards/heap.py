@@ -9,6 +9,7 @@ import struct
 
 _WORD = struct.calcsize("P")
 _STEP = 128  # bytes
+_COLLECTIONS_A_HEAP = 4  # in the time that garbage would take to fill it
 
 
 def _take(size: int) -> list[None]:
@@ -37,7 +38,6 @@ class Reserve:
     def __init__(self, sizes: tuple[int, ...]) -> None:
         self._sizes = sizes
         self._blocks: list[list[None]] = []
-        self._collect_every = gc.threshold()  # bytes, as main.py has set it
         self.hold()
 
     def hold(self) -> None:
@@ -54,4 +54,6 @@ class Reserve:
         gc.threshold(-1)
 
     def collect_early(self) -> None:
-        gc.threshold(self._collect_every)
+        """What outlasts a collection then lies low in the heap, and its top stays in one piece."""
+        gc.collect()
+        gc.threshold(gc.mem_free() // _COLLECTIONS_A_HEAP)

@@ -22,7 +22,7 @@ async def indicate(recorder: "Recorder", uplink: "Uplink", led: int | str | None
         if recorder.latest is not shown:
             shown, live = recorder.latest, recorder.live()
             flagged = bool(all_flags(live))
-            print(uplink.encode(live))
+            print(*uplink.encode(live), sep="")
         flashes = _FAULT if flagged else _WELL if uplink.connected else _OFFLINE
         for level in (1, 0) * flashes:
             if pin:

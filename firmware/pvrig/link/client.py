@@ -99,8 +99,8 @@ class Client:
         if self._error:
             raise self._error
         while self._output:
-            data = b""
-            while self._output and len(data) < _WRITE_BYTES:
+            data = self._output.pop(0)
+            while self._output and len(data) + len(self._output[0]) <= _WRITE_BYTES:
                 data += self._output.pop(0)
             try:
                 self._writer.write(data)

@@ -1,9 +1,7 @@
 """Home Assistant's MQTT device discovery."""
 
-import json
-
 from pvrig import VERSION
-from pvrig.link.pieces import with_parts
+from pvrig.link.pieces import in_pieces
 from pvrig.record import describe, qualified
 
 TYPE_CHECKING = False
@@ -38,7 +36,7 @@ def message(
     device = {"identifiers": ["pvtherm_" + name], "name": title, "sw_version": VERSION}
     if module:
         device["via_device"] = "pvtherm_" + _escaped(rig)
-    payload = {
+    payload: Json = {
         "device": device,
         "origin": {"name": "pvtherm", "sw_version": VERSION},
         "state_topic": topic + "live",
@@ -46,9 +44,8 @@ def message(
         "availability_template": "{{ 'online' if value_json.online else 'offline' }}",
     }
     part = f"value_json.modules['{module}']" if module else "value_json"
-    components = ((field, _component(name, part, field, period)) for field in fields)
-    pieces = with_parts(json.dumps(payload), "components", components)
-    return f"homeassistant/device/{name}/config", pieces
+    payload["components"] = {field: _component(name, part, field, period) for field in fields}
+    return f"homeassistant/device/{name}/config", in_pieces(payload)
 
 
 def _escaped(text: str) -> str:

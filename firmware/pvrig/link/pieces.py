@@ -1,17 +1,23 @@
-"""JSON in pieces, since a board's heap may have no room for a long text whole."""
+"""JSON in small pieces, since a board's heap may have no room for a long text whole."""
 
 import json
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
+    from collections.abc import Iterator
 
     from pvrig.interfaces import Json
 
 
-def with_parts(whole: str, key: str, parts: "Iterable[tuple[str, Json]]") -> "Iterator[str]":
-    """The object `whole`, with an object of the named `parts` added under `key`."""
-    yield whole[:-1] + ', "' + key + '": {'
-    for i, (name, part) in enumerate(parts):
-        yield f"{', ' if i else ''}{json.dumps(name)}: {json.dumps(part)}"
-    yield "}}"
+def in_pieces(message: "Json") -> "Iterator[str]":
+    """The objects inside it come last. A function stands for one that is built only when due."""
+    nested = [key for key in message if isinstance(message[key], dict) or callable(message[key])]
+    if not nested:
+        yield json.dumps(message)
+        return
+    flat = type(message)((key, message[key]) for key in message if key not in nested)
+    yield json.dumps(flat)[:-1]
+    for i, key in enumerate(nested):
+        yield (", " if flat or i else "") + json.dumps(key) + ": "
+        yield from in_pieces(message[key]() if callable(message[key]) else message[key])
+    yield "}"

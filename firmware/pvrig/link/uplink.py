@@ -5,21 +5,20 @@ the board's clock runs.
 """
 
 import asyncio
-import json
 import os
 from collections import OrderedDict
 
 from pvrig.link.client import Client, MqttError
-from pvrig.link.pieces import with_parts
+from pvrig.link.pieces import in_pieces
 from pvrig.on_demand import OnDemand
 from pvrig.record import WIRE_VERSION, all_flags, qualified
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Awaitable, Callable
+    from collections.abc import Awaitable, Callable, Iterator, Sequence
     from typing import TypeVar
 
-    from pvrig.interfaces import Board, Json
+    from pvrig.interfaces import Board, Json, Module
     from pvrig.link.outbox import Outbox
 
     T = TypeVar("T")
@@ -34,12 +33,12 @@ _LINK_ERRORS = (OSError, ValueError, MemoryError, MqttError, asyncio.TimeoutErro
 
 
 class Uplink:
-    """`fields` are those of each module's live message."""
+    """`status` is the rig's with its first module's, and `modules` are all of them."""
 
     def __init__(
         self,
         config: "Json",
-        fields: dict[str, list[str]],
+        modules: "Sequence[Module]",
         board: "Board",
         outbox: "Outbox",
         status: "Callable[[], Json]",
@@ -51,7 +50,7 @@ class Uplink:
         self._settings: Json = dict(config["mqtt"], tls=None)  # its certificates are large
         self._device: str = config["device"]
         self._topic: str = self._settings["prefix"] + "/" + self._device + "/"
-        self._fields = fields
+        self._modules = modules
         self._board = board
         self._outbox = outbox
         self._status = status
@@ -149,7 +148,7 @@ class Uplink:
             client.connect(
                 self._topic.replace("/", "-") + board.id,  # two of one name must both be heard
                 settings["keepalive"],
-                (self._topic + "status", will),
+                (self._topic + "status", "".join(will)),
                 settings["username"],
                 settings["password"],
             )
@@ -181,8 +180,9 @@ class Uplink:
             from pvrig.link.discovery import message
 
         period = self._status()["timing"]["sample"]
-        for module, fields in self._fields.items():
-            client.publish(*message(self._device, module, self._topic, fields, period), retain=True)
+        for module in self._modules:
+            topic, pieces = message(self._device, module.name, self._topic, module.fields, period)
+            client.publish(topic, pieces, retain=True)
             await client.send()
 
     async def _serve(self, client: Client) -> None:
@@ -247,12 +247,11 @@ class Uplink:
     def _publish_status(self, client: Client) -> None:
         status = self._status()
         status["online"] = not self._stopping
-        modules = status.pop("modules", None)
-        text = self.encode(status)
-        payload = with_parts(text, "modules", modules.items()) if modules else text
-        client.publish(self._topic + "status", payload, retain=True)
+        if len(self._modules) > 1:
+            status["modules"] = {module.name: module.status for module in self._modules[1:]}
+        client.publish(self._topic + "status", self.encode(status), retain=True)
 
-    def encode(self, fields: "Json") -> str:
+    def encode(self, fields: "Json") -> "Iterator[str]":
         message: Json = OrderedDict((("v", WIRE_VERSION), ("device", self._device)))
         message.update(fields)
-        return json.dumps(message)
+        return in_pieces(message)

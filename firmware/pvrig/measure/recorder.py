@@ -78,9 +78,6 @@ class Recorder:
         live["time"] = sample.time if sample.dated else None
         return live
 
-    def status(self) -> "Json":
-        return self._of_all(lambda module: module.status())
-
     def _of_all(self, part: "Callable[[ModuleRecorder], Json]") -> "Json":
         whole = part(self.modules[0])
         if len(self.modules) > 1:

@@ -24,6 +24,10 @@ def three(folder, **changes):
     return Bench(folder, SetWeather(**VALUES), sensor=sensors, **changes)
 
 
+def statuses(bench):
+    return [module.status() for module in bench.app.recorder.modules]
+
+
 def obey(bench, command, **fields):
     return bench.app.obey(json.dumps({"id": str(fields), "command": command} | fields).encode())
 
@@ -53,12 +57,11 @@ def test_a_fault_is_flagged_only_where_it_is(tmp_path):
     bench = three(tmp_path)
     bench.chips["cooled/temp_module_2"].fault = "open"
     bench.weather.values["temp_air"] = None
-    record, status = bench.run(180)[-1], bench.app.status()
+    record = bench.run(180)[-1]
     own = ["temp_module_2:open_circuit", "temp_predicted:no_input", "temp_module_2:failed"]
     assert record["modules"]["cooled"]["flags"] == own
     assert record["modules"]["west"]["flags"] == ["temp_predicted:no_input"]
-    assert status["alerts"] == ["temp_air:failed"]
-    assert [part["alerts"] for part in status["modules"].values()] == [own[-1:], []]
+    assert [part["alerts"] for part in statuses(bench)] == [["temp_air:failed"], own[-1:], []]
     assert "temp_air:failed" in seen_by(record, "west")["flags"]
 
 
@@ -67,7 +70,6 @@ def test_a_command_changes_the_module_that_it_names_and_outlasts_a_reboot(tmp_pa
     assert obey(bench, "set_model", model="ross", module="cooled")["ok"]
     assert obey(bench, "set_alerts", limits={"hotter": 9})["ok"]
     assert "no such module" in obey(bench, "relearn", module="east")["error"]
-    status = three(tmp_path).app.status()
-    parts = [status, *status["modules"].values()]
+    parts = statuses(three(tmp_path))
     assert [part["model"] for part in parts] == ["adaptive", "ross", "adaptive"]
     assert [part["limits"]["hotter"] for part in parts] == [9, 4, 4]

@@ -15,7 +15,7 @@ class VirtualTime:
     def __init__(self, start, on_passing):
         self.now, self._start_ms, self._on_passing = 0, 1000 * start, on_passing
         # Tasks that are due at once carry the real ticks, so the virtual ones must stay ahead.
-        ahead = real_time.ticks_ms() + 10**9
+        ahead = real_time.ticks_ms() + 10**7
         core.ticks = lambda: ahead + self.now
         sys.modules["time"], world.now_ms = self, self.ticks_ms
         world.kept["rtc_ms"] = self._start_ms
