@@ -118,7 +118,7 @@ class App:
         if outcome == "kept":
             self.settings.config["on_trial"] = False
             self.recorder.save()
-            self.uplink.report_soon()
+            self.uplink.report_now()
         elif outcome:
             self.recorder.stop("rollback")
         self._trial = None if outcome else self._trial

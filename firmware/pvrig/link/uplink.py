@@ -58,7 +58,7 @@ class Uplink:
         self._live: Callable[[], Json] | None = None
         self._activity = asyncio.Event()
         self._stopping = False
-        self._has_news = False
+        self._must_report = False
         self._commands_left = _COMMANDS_A_SECOND
         self._backoff = 1
         self._has_served, self._memory_errors = False, 0
@@ -77,8 +77,8 @@ class Uplink:
         self._live = live
         self.wake()
 
-    def report_soon(self) -> None:
-        self._has_news = True
+    def report_now(self) -> None:
+        self._must_report = True
         self.wake()
 
     def stop(self) -> None:
@@ -189,9 +189,8 @@ class Uplink:
         answered_at = status_at = self.seconds
         status_in, sent = _STATUS_S, 0
         while not self._stopping:
-            self._answer_commands(client)
-            if self._has_news:
-                self._has_news, status_in = False, 1
+            if self._answer_commands(client):
+                status_in = 1
             if self._outbox.has_changes():
                 await self._in_time(self._send_changes(client))
             if self._live:
@@ -201,7 +200,8 @@ class Uplink:
             if sending:
                 await self._in_time(self._send_records(client))
                 status_in, sent = 1, sent + sending
-            if self.seconds - status_at >= (_BUSY_STATUS_S if sending else status_in):
+            is_due = self.seconds - status_at >= (_BUSY_STATUS_S if sending else status_in)
+            if is_due or self._must_report:
                 self._publish_status(client)
                 # The broker may drop the status that ends a burst, so then it is soon repeated.
                 status_at, status_in = self.seconds, 3 * status_in if sent > 1 else _STATUS_S
@@ -217,14 +217,16 @@ class Uplink:
             else:
                 await self._idle()
 
-    def _answer_commands(self, client: Client) -> None:
+    def _answer_commands(self, client: Client) -> bool:
         """Those beyond the limit wait in the client's small inbox, or are dropped."""
+        answered = False
         while client.inbox and self._commands_left:
             self._commands_left -= 1
             client.publish(
                 self._topic + "reply", self.encode(self._on_command(client.inbox.pop(0)))
             )
-            self.report_soon()
+            answered = True
+        return answered
 
     async def _send_changes(self, client: Client) -> None:
         for change in self._outbox.take_changes():
@@ -245,7 +247,7 @@ class Uplink:
             await client.send()
 
     def _publish_status(self, client: Client) -> None:
-        status = self._status()
+        status, self._must_report = self._status(), False
         status["online"] = not self._stopping
         if len(self._modules) > 1:
             status["modules"] = {module.name: module.status for module in self._modules[1:]}

@@ -22,6 +22,7 @@ class Sampler:
         self.channels = [Channel(s, load(s, board.buses, self.wait)) for s in specs]
         # Reading starts this early, so that a sample lies inside the interval that it ends.
         self.lead_ms = sum(c.sensor.read_ms for c in self.channels) + SLACK_MS
+        self._counters = [c.sensor for c in self.channels if c.sensor.counts]
         self._poll(board.uptime_ms())
         self.realign(period)
 
@@ -85,8 +86,11 @@ class Sampler:
             await self.wait(min(remaining, period))
 
     async def wait(self, ms: int) -> None:
-        """Sleep, waking each second for the sensors that count between samples."""
+        """Sleep, waking each second for any sensors that count between samples."""
         board = self._board
+        if not self._counters:
+            await board.sleep_ms(ms)
+            return
         now = board.uptime_ms()
         end = now + ms
         while now < end:
@@ -97,5 +101,5 @@ class Sampler:
 
     def _poll(self, now: int) -> None:
         self._polled_ms = now
-        for channel in self.channels:
-            channel.sensor.poll(now)
+        for sensor in self._counters:
+            sensor.poll(now)

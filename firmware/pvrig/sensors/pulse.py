@@ -12,6 +12,7 @@ _GUST_POLLS = 3
 class Pulse(Sensor):
     """The gust is the highest 3 s mean, updated each second."""
 
+    counts = True
     extras = ("wind_gust",)
 
     def __init__(self, spec: "Json", buses: "Buses", wait: "Wait") -> None:

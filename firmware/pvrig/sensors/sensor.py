@@ -24,13 +24,14 @@ class Sensor:
     # than the datasheet's.
     read_ms = 0
     extras: tuple[str, ...] = ()  # further fields, left in attributes of that name by `read`
+    counts = False  # between samples, so that it must be polled
 
     async def read(self) -> float:
         """One value in the field's unit. Raises SensorFault, or OSError from a silent bus."""
         raise NotImplementedError
 
     def poll(self, uptime_ms: int) -> None:
-        """Called about once a second."""
+        """Called about once a second, if it `counts`."""
 
 
 def load(spec: "Json", buses: "Buses", wait: "Wait") -> Sensor:

@@ -28,6 +28,15 @@ _LOOSE_AT_S, _FIXED_AT_S = 4 * _DAY + 10 * _HOUR, 4 * _DAY + 15 * _HOUR
 _NOTE = "Sensor 2 had come off the backsheet. Taped it down again."
 _IN_A_HURRY = {"sample": 60, "record": 300}
 _LIVE = {"id": "live", "command": "set_timing", "sample": 10, "record": 60}
+# With cups, whose pulses are counted every second, the week would take twice as long.
+_ANEMOMETER = {
+    "quantity": "wind_speed",
+    "driver": "ads1115",
+    "input": "2",
+    "signal": "current",
+    "shunt_ohm": 100,
+    "span": [0, 30],
+}
 _DATASHEET = {"power": 400, "gamma": -0.0035}
 
 
@@ -39,6 +48,7 @@ class DemoRig:
         self.logged_until = start + _LOGGED_S
         self.note = start + _FIXED_AT_S, _NOTE
         self._clock = VirtualClock(start, None, None)
+        self._clock.pace_ms = 1000 * _HOUR
         self._config = simulation.configure(_described(broker))
         self._weather = Field(GeneratedWeather(_SEED, start)).holding(self._config)
         self._state = state
@@ -66,20 +76,25 @@ class DemoRig:
 
     async def _go_live(self) -> None:
         clock = self._clock
-        while clock.ms < 1000 * self.logged_until and clock.end is None:
-            await asyncio.sleep(0)
+        for midday in range(
+            self.logged_until - _LOGGED_S + 13 * _HOUR, self.logged_until + 1, _DAY
+        ):
+            while clock.ms < 1000 * midday and clock.end is None:
+                await asyncio.sleep(0)
+            self._app.uplink.report_now()  # or the days would pass faster than its statuses come
         self._app.obey(json.dumps(_LIVE).encode())
         clock.set_speed(SPEED)
 
 
 def _described(broker: BrokerUrl) -> dict[str, Any]:
     content = rig.reference()
-    probe = next(sensor for sensor in content["sensor"] if sensor["driver"] == "max31865")
+    sun, air, _, probe, thermocouple = content["sensor"]
+    thermometers = [probe, thermocouple, probe | {"cs": 21}, probe | {"cs": 22, "module": "cooled"}]
     return content | {
         "device": NAME,
         "mqtt": {"broker": str(broker)},
         "timing": _IN_A_HURRY,
         "module": _DATASHEET,
         "modules": {"cooled": _DATASHEET | {"noct": 39}},
-        "sensor": [*content["sensor"], probe | {"cs": 21}, probe | {"cs": 22, "module": "cooled"}],
+        "sensor": [sun, air, _ANEMOMETER, *thermometers],
     }

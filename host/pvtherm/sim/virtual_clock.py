@@ -7,14 +7,12 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
 
-_YIELD_MS = 60_000
-
 
 class VirtualClock:
     """Runs at `speed` times real time, or flat out when that is None, and halts after `end`.
 
     `skip` may move time on, over a gap in the weather. While running flat out, `pace` is
-    awaited once a virtual minute to let the network catch up.
+    awaited every `pace_ms` to let the network catch up.
     """
 
     def __init__(self, start: int, end: int | None, speed: float | None) -> None:
@@ -22,6 +20,7 @@ class VirtualClock:
         self.finished = asyncio.Event()
         self.skip: Callable[[int], int] = lambda ms: ms
         self.pace: Callable[[], Awaitable[None]] = lambda: asyncio.sleep(0)
+        self.pace_ms = 60_000
         self.end = end
         self._paced_ms = self.ms
         self.set_speed(speed)
@@ -38,6 +37,6 @@ class VirtualClock:
         if self._speed:
             self._due_ns += int(ms * 1e6 / self._speed)
             await asyncio.sleep(max(0, self._due_ns - time.time_ns()) / 1e9)
-        elif self.ms - self._paced_ms >= _YIELD_MS:
+        elif self.ms - self._paced_ms >= self.pace_ms:
             self._paced_ms = self.ms
             await self.pace()
