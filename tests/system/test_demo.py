@@ -6,28 +6,57 @@ import socket
 import subprocess
 
 import pytest
+from playwright.sync_api import expect
 
 from support import eventually, free_port, is_listening, program
 
-SPAN = """() => {
-    const x = document.getElementById('chart').data?.[0]?.x ?? [];
-    return x.length ? [+new Date(x[0]), +new Date(x.at(-1))] : [0, 0];
-}"""
+CHART = "document.getElementById('chart')"
+SCREENS = [(width, scheme) for width in (1280, 375) for scheme in ("light", "dark")]
+BACKGROUNDS = {"light": "rgb(255, 255, 255)", "dark": "rgb(20, 24, 29)"}
 
 
 def printed(process, label):
-    return eventually(lambda: re.search(label + r": +(.+)\n", process.output()))[1]
+    return eventually(lambda: re.search(label + r": +(.+)\n", process.output()), 60)[1]
 
 
-def test_a_day_of_curves_appears_and_advances(spawn, page):
+def check_the_story(page):
+    assert page.locator("#simulated").is_visible() and page.inner_text("#state") == "online"
+    assert page.inner_text("#problems").startswith("All is well")
+    daily = page.evaluate("document.getElementById('daily').data[0].y")
+    assert len(daily) == 7 and daily[0] > daily[1] > max(daily[2:]) and daily[-1] < 1
+    assert "90 % band" in page.evaluate(f"{CHART}.data.map(trace => trace.name)")
+    assert re.search(r"to .*\nModule sensor 2 .* come loose", page.inner_text("#alerts"))
+    marks = page.evaluate(f"{CHART}.layout.annotations.map(mark => mark.hovertext)")
+    assert "Taped it" in marks[1] and "Taped it" in page.inner_text("#history")
+    assert re.search(r"cooled\s+−\d\.\d\d ± 0\.\d\d K", page.inner_text("#comparison"))
+
+
+def check_the_layout(page, width, scheme):
+    page.set_viewport_size({"width": width, "height": 800})
+    page.emulate_media(color_scheme=scheme)
+    page.wait_for_function(f"document.documentElement.scrollWidth <= {width}")
+    paper = "getComputedStyle(document.querySelector('#daily .main-svg')).backgroundColor"
+    page.wait_for_function(f"{paper} === '{BACKGROUNDS[scheme]}'")
+    tops = [page.locator(part).bounding_box()["y"] for part in ("#problems", "#chart", "#errors")]
+    assert tops == sorted(tops) and tops[1] < 800
+    ranking = page.locator("#ranking").evaluate(
+        "e => [e.scrollHeight - e.clientHeight, e.scrollWidth - e.clientWidth]"
+    )
+    assert ranking == [0, 0] and page.locator("#ranking tr").count() > 25
+    assert not re.search(r"\w_\w|\(s\)|undefined|NaN|null", page.inner_text("body"))
+
+
+def test_it_opens_on_a_week_that_tells_its_story_on_any_screen_and_goes_on(spawn, page):
     page.goto(printed(spawn("demo", "--no-browser", "--port", 0), "Page"))
-    eventually(lambda: (span := page.evaluate(SPAN))[1] - span[0] >= 33 * 3600_000, 90)
-    for _ in range(2):
-        end = page.evaluate(SPAN)[1]
-        eventually(lambda end=end: page.evaluate(SPAN)[1] > end)
-    assert page.locator("#chart .scatterlayer path.js-line").count() >= 6
-    assert page.locator("#simulated").is_visible()
-    assert page.locator("#state").inner_text() == "online"
+    for part in ("#ranking table", "#comparison table"):
+        page.wait_for_selector(part, timeout=90_000)
+    check_the_story(page)
+    for width, scheme in SCREENS:
+        check_the_layout(page, width, scheme)
+    end = page.evaluate(f"{CHART}.data[0].x.at(-1)")
+    page.wait_for_function(f"{CHART}.data[0].x.at(-1) > '{end}'")
+    page.get_by_role("link", name="cooled").click()
+    expect(page.locator("#alerts")).to_have_text("None so far.")
 
 
 def test_a_busy_port_the_printed_subscriber_and_ctrl_c(spawn):

@@ -3,6 +3,7 @@
 import { byId } from "./dom.js";
 
 export const DAY_S = 86400;
+const SPELLINGS = { Noct: "NOCT", Sam: "SAM", Pvsyst: "PVsyst" };
 const UNITS_OF_TIME = [
   { name: "s", seconds: 1, below: 120 },
   { name: "min", seconds: 60, below: 7200 },
@@ -60,6 +61,6 @@ export function unclock(text) {
 
 /** A model's id as a name: skoplaki_2009 is Skoplaki 2009. */
 export function modelName(id) {
-  const capitalised = id.replaceAll("_", " ").replace(/^./, (letter) => letter.toUpperCase());
-  return capitalised.replace(/\b(noct|sam)\b/gi, (word) => word.toUpperCase());
+  const words = id.split("_").map((word) => word.replace(/^./, (first) => first.toUpperCase()));
+  return words.map((word) => SPELLINGS[word] ?? word).join(" ");
 }

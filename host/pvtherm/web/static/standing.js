@@ -2,7 +2,7 @@
 
 import { address, addressOf } from "./api.js";
 import { byId, element, fill, link, notice, tiles } from "./dom.js";
-import { ago, estimate, minute, number, zone } from "./format.js";
+import { estimate, minute, number, zone } from "./format.js";
 
 const MOST_LISTED = 50;
 
@@ -35,7 +35,7 @@ function showHealth(rig) {
     ...rig.attention.map(attentionNotice),
   ];
   if (!notices.length && rig.online) {
-    const well = notice(element("strong", "All is well."), ` Last heard ${ago(rig.age)}.`);
+    const well = notice(element("strong", "All is well."), " No incident is open.");
     well.classList.add("good");
     notices.push(well);
   }
