@@ -21,7 +21,9 @@ from pvtherm.sim.weather import GeneratedWeather
 
 START = 1797552000 + int(3600 * float(sys.argv[1]))
 END_MS = int(3_600_000 * float(sys.argv[2]))
-TLS_BUFFERS = (16_725, 4_437)  # as mbedTLS takes them from a Pico's heap
+# Bytes, in the order that mbedTLS takes them from a Pico's heap: the socket, its buffers in and
+# out, and the state of the handshake.
+TLS_BUFFERS = (600, 16_725, 4_437, 2_000)
 COMMANDS = (
     '{"id": "%d", "command": "resend", "log": "", "ranges": []}',
     '{"id": "%d", "command": "set_model", "model": "adaptive"}',
@@ -39,7 +41,14 @@ class Broker:
     """A TLS stream, and the broker behind it. It breaks after a while."""
 
     def __init__(self):
-        self._buffers = [[None] * (size // struct.calcsize("P")) for size in TLS_BUFFERS]
+        self._buffers = []
+        try:
+            for size in TLS_BUFFERS:
+                self._buffers.append([None] * (size // struct.calcsize("P")))
+        except MemoryError:
+            self._free()
+            raise
+        self._buffers.pop().clear()
         self._waiting, self._arrived, self._to_skip = b"", asyncio.Event(), 0
         self._breaks_at = time.now + random.randrange(60_000, 3_600_000)
 
@@ -86,15 +95,18 @@ class Broker:
         pass
 
     async def wait_closed(self):
-        for buffer in self._buffers:
-            buffer.clear()
+        self._free()
+
+    def _free(self):
+        while self._buffers:
+            self._buffers.pop().clear()
 
 
 async def open_connection(host, port, ssl, server_hostname):
     if time.now < seen.get("back_at", 0):
         raise OSError(113)
     try:
-        stream = Broker()
+        stream = ssl.wrap_socket(None, server_hostname=server_hostname)
     except MemoryError:
         seen["refused_memory"] += 1
         seen["in_a_row"] += 1
@@ -105,8 +117,17 @@ async def open_connection(host, port, ssl, server_hostname):
     return stream, stream
 
 
+class Ssl:
+    """For the module, which a build may lack, and for its context."""
+
+    PROTOCOL_TLS_CLIENT = CERT_REQUIRED = 1
+    SSLContext = staticmethod(lambda protocol: Ssl())
+    load_verify_locations = staticmethod(lambda cadata: None)
+    wrap_socket = staticmethod(lambda socket, server_hostname: Broker())
+
+
 def wire(config):
-    asyncio.open_connection = open_connection
+    asyncio.open_connection, sys.modules["ssl"] = open_connection, Ssl
     world.access_point = (config["wifi"]["ssid"], config["wifi"]["password"])
     world.buses = SimulatedBuses(config, Field(GeneratedWeather(1, START)).holding(config), time, 0)
 
@@ -118,8 +139,8 @@ def run():
     from pvrig.boards import rp2, start
 
     if sys.argv[3:]:
-        rp2.TLS_BLOCKS = ()
-        sys.modules["pvrig.boards"].Reserve.collect_early = lambda _: None
+        rp2.TLS_BYTES = 0
+        sys.modules["pvrig.boards"].RoomForTls.collect_early = lambda _: None
     try:
         start.main()
     except (machine.HardReset, SystemExit):

@@ -26,7 +26,7 @@ JOIN_FAILURES = {
     212: "the signal is too weak",
 }
 LED = None  # boards differ, so the rig file names it
-TLS_BLOCKS = ()  # TLS draws on the ESP-IDF's heap, where Python can keep no room for it
+TLS_BYTES = 0  # TLS draws on the ESP-IDF's heap, where Python can keep no room for it
 _RESET_CAUSES = {1: "power_on", 2: "reset", 3: "watchdog", 4: "deep_sleep", 5: "soft_reset"}
 _WATCHDOG_MS = 60_000  # timers here are soft, and wait for a TLS handshake to end
 

@@ -7,8 +7,14 @@ collector, and a stale word on the stack can hold that off.
 import gc
 import struct
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ssl import SSLContext
+    from typing import Any
+
 _WORD = struct.calcsize("P")
-_STEP = 128  # bytes
+_STEP, _MARGIN = 128, 1280  # bytes
+_SMALL_BUFFER = 4096  # bytes: just under the smaller of a TLS session's two
 _COLLECTIONS_A_HEAP = 4  # in the time that garbage would take to fill it
 
 
@@ -20,10 +26,10 @@ def _take(size: int) -> list[None]:
         return []
 
 
-def largest_block(limit: int | None = None) -> int:
+def largest_block() -> int:
     """In bytes. MicroPython prints this figure, but gives a program no way to ask for it."""
     gc.collect()
-    fits, too_large = 0, gc.mem_free() if limit is None else limit
+    fits, too_large = 0, gc.mem_free()
     while too_large - fits > _STEP:
         size = (fits + too_large) // 2
         block = _take(size)
@@ -32,28 +38,65 @@ def largest_block(limit: int | None = None) -> int:
     return fits
 
 
-class Reserve:
-    """Holds pieces of these sizes in bytes for TLS, so that no small object can split them."""
+def _take_all(least: int) -> list[list[None]]:
+    """Every free piece of that size or more."""
+    pieces, size = [], least
+    while 2 * size < gc.mem_free():
+        size *= 2
+    while size >= least:
+        if piece := _take(size):
+            pieces.append(piece)
+        else:
+            size //= 2
+    return pieces
 
-    def __init__(self, sizes: tuple[int, ...]) -> None:
-        self._sizes = sizes
-        self._blocks: list[list[None]] = []
+
+class RoomForTls:
+    """Keeps `size` bytes for a session's buffers, so that no small object can split them.
+
+    MicroPython puts each object in the lowest place that fits. So the room is kept as high as it
+    can be, where small objects come last, and the buffers are left no other place to go.
+    """
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._room: list[None] = []
+        self._context: Any = None
         self.hold()
 
     def hold(self) -> None:
-        """Where a margin has been lost, it holds as much as there is."""
-        self.release()
-        self._blocks = [_take(size) or _take(largest_block(size)) for size in self._sizes]
+        """Where its margin has been lost, it holds as much as there is."""
+        self._let_go()
+        if self._size:
+            largest, wanted = largest_block(), self._size + _MARGIN
+            below = _take(largest - wanted - _STEP)
+            self._room = _take(min(wanted, largest))
+            below.clear()
         self.collect_early()
 
-    def release(self) -> None:
-        """For a handshake, which collecting early would slow badly."""
-        while self._blocks:
-            self._blocks.pop().clear()
-        gc.collect()
-        gc.threshold(-1)
+    def lent_to(self, context: "SSLContext | None") -> "Any":
+        """What asyncio takes in the context's place: it calls only `wrap_socket`."""
+        self._context = context
+        return context and self
+
+    def wrap_socket(self, socket: object, **options: object) -> object:
+        is_whole = 0 < self._size <= _WORD * len(self._room)
+        for_the_handshake = _take(_SMALL_BUFFER - _STEP)
+        elsewhere = _take_all(_SMALL_BUFFER) if is_whole else []
+        for_the_handshake.clear()
+        self._let_go()
+        gc.threshold(-1)  # collecting early would slow the handshake badly
+        try:
+            return self._context.wrap_socket(socket, **options)
+        finally:
+            for piece in elsewhere:
+                piece.clear()
 
     def collect_early(self) -> None:
         """What outlasts a collection then lies low in the heap, and its top stays in one piece."""
         gc.collect()
         gc.threshold(gc.mem_free() // _COLLECTIONS_A_HEAP)
+
+    def _let_go(self) -> None:
+        self._room.clear()
+        self._room = []  # a cleared list keeps its first block

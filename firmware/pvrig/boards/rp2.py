@@ -24,8 +24,7 @@ JOIN_FAILURES = {
     -3: "wrong password",
 }
 LED = "LED"
-# Bytes that TLS takes from Python's heap in one piece: its buffers in and out, with a margin.
-TLS_BLOCKS = (17_408, 5_120)
+TLS_BYTES = 21_248  # of Python's heap, for its buffers of 16,725 in and 4,437 out
 _WATCHDOG_MS = 8388  # the most that an RP2040 allows
 _WATCHDOG_REASON = {"RP2040": 0x40058008, "RP2350": 0x400D8008}  # a register's address
 _FORCED = 0x02  # in that register: machine.reset(), and not the timer

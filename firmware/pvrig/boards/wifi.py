@@ -5,7 +5,7 @@ import errno
 
 import network
 
-from pvrig.boards.heap import Reserve
+from pvrig.boards.heap import RoomForTls
 from pvrig.on_demand import OnDemand
 
 TYPE_CHECKING = False
@@ -33,7 +33,7 @@ class Wifi:
         self._suspect = True  # a soft reset leaves it joined, perhaps with other settings
         self._power_cut_due_ms = 0
         self._addresses: dict[str, str] = {}
-        self._room_for_tls = Reserve(port.TLS_BLOCKS if config["mqtt"]["tls"] else ())
+        self._room_for_tls = RoomForTls(port.TLS_BYTES if config["mqtt"]["tls"] else 0)
 
     def suspect(self) -> None:
         """A Pico W can say that it is connected long after the access point has gone."""
@@ -60,11 +60,10 @@ class Wifi:
 
     async def open(self, host: str, port: int, tls: "SSLContext | None") -> "Streams":
         address = await self._resolve(host)
-        self._room_for_tls.release()  # no other task runs until TLS has taken its buffers
-        streams = None
+        ssl, streams = self._room_for_tls.lent_to(tls), None
         try:
             streams = await asyncio.open_connection(
-                address, port, ssl=tls, server_hostname=host if tls else None
+                address, port, ssl=ssl, server_hostname=host if tls else None
             )
         except OSError as error:
             if error.args[:1] != (errno.ENOMEM,):
