@@ -10,20 +10,22 @@ from pvtherm.deploy.keys import Key
 from support import program
 from support.micropython import STANDINS
 
-SPARE = 44_000  # bytes: the budget's 35,000 on a board, which needs 0.8 of what this port does
+BUDGET = 35_000  # bytes free with TLS up, on a board
+SPARE = 44_000  # the same on the 64-bit port: a board needs 0.8 of what that does
 _AMPLE = 1_000_000
 
 
 class TightHeap:
     """The heap is sized so that `spare` bytes are free with TLS up."""
 
-    def __init__(self, library, rig_file, certificates, spare):
+    def __init__(self, library, rig_file, certificates, spare, micropython=None):
         mqtt = {"broker": "mqtts://127.0.0.1", "ca": str(certificates / "ca.crt")}
         network = {"wifi": {"ssid": "lab", "password": "s3cret"}, "clock": {"ntp": ""}}
         network["timing"] = {"sample": 30}  # so that a month takes minutes
         content = rig.read(rig_file) | network | {"mqtt": mqtt | {"home_assistant": True}}
         self._files = bundle.build(rig.Rig.checked(content | {"board": "pico_w"}), Key("rig-1"))
         self._library, self._size = library, _AMPLE
+        self._micropython = micropython or program("micropython")
         for _ in range(2):  # the collector's own table shrinks with the heap
             self._size -= int(self.run(hours=0.2)["least_free"]) - spare
 
@@ -45,7 +47,7 @@ class TightHeap:
 
     def _boot(self, flash, *arguments):
         script = Path(__file__).with_name("tight_heap_script.py")
-        command = [program("micropython"), "-X", f"heapsize={self._size}", script]
+        command = [self._micropython, "-X", f"heapsize={self._size}", script]
         with Path(flash, "console.txt").open("w+") as console:
             done = subprocess.run(
                 [*command, *map(str, arguments)],
