@@ -44,6 +44,10 @@ class Incident:
             and abs((event["time"] or 0) - (both[1]["time"] or 0)) <= _TOGETHER_S
         )
 
+    def overlaps(self, start: float, end: float) -> bool:
+        began, ended = self.begins[0]["time"], self.end["time"] if self.end else end
+        return bool(began and began <= end and (ended or end) >= start)
+
     def lead(self) -> Json:
         unknown = len(_TELLING)
         return min(

@@ -50,7 +50,10 @@ def test_a_fault_on_one_raises_nothing_on_the_others(cli, spawn, broker, cleanup
     assert truth < -2 and modules["cooled"]["difference"]["value"] == pytest.approx(truth, abs=0.01)
     u0s = [modules[name]["thermal"]["u0"]["value"] for name in ("cooled", "")]
     assert u0s[0] / u0s[1] == pytest.approx((45 - 20) / (39 - 20), rel=0.08)  # their NOCTs' rises
-    report = get("api/report?device=bench-1").partition("<h2>Measured power")[2]
+    assert [module["incidents"] for module in modules.values()] == [0, 1, 0, 0]
+    checks, _, report = get("api/report?device=bench-1").partition("<h2>Measured power")
+    assert re.findall(r"found a fault of (\w+)", checks) == ["cdte"]
+    assert "<td>cdte: The module reads" in checks
     gamma = re.search(r"<td>cooled<td>[\d.]+<td>[\d.]+<td>9\d\.\d<td>(-[\d.]+) ±", report)[1]
     assert float(gamma) == pytest.approx(-0.34, abs=0.02)
 

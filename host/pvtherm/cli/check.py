@@ -32,4 +32,4 @@ def run(arguments: Namespace) -> None:
     )
     further = Counter(sensor.module for sensor in rig.sensor if sensor.module)
     for module, count in sorted(further.items()):
-        print(f"{rig.device}/{module} has {count} of them")
+        print(f"{rig.device}/{module} has {count} of those sensors")

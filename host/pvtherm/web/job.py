@@ -6,7 +6,9 @@ import sys
 from contextlib import closing
 from typing import Any
 
+from pvtherm import incidents
 from pvtherm.errors import UserError
+from pvtherm.mqtt.topics import address
 from pvtherm.plain import finite
 from pvtherm.store import Selection, Store, Unavailable
 
@@ -33,11 +35,16 @@ def _comparison(database: str, selection: Selection) -> None:
     from pvtherm.analysis import stored
     from pvtherm.analysis.side_by_side import side_by_side
 
-    table, others = (
-        stored.load(database, selection).table,
-        stored.further_modules(database, selection),
-    )
-    print(json.dumps({"modules": finite(side_by_side(table, others))}))
+    table = stored.load(database, selection).table
+    modules = side_by_side(table, stored.further_modules(database, selection))
+    first, last = (table.index[i].timestamp() for i in (0, -1))
+    with closing(Store(database)) as store:
+        for module in modules:
+            events = store.events(address(selection.device, module["name"]), selection.board)
+            module["incidents"] = sum(
+                each.overlaps(first, last) for each in incidents.group(events)
+            )
+    print(json.dumps({"modules": finite(modules)}))
 
 
 def _report(database: str, selection: Selection) -> None:

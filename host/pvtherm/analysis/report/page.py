@@ -14,11 +14,10 @@ from pvrig.thermal.catalogue import MODELS
 from pvrig.thermal.conversions import cell_from_module
 from pvtherm.analysis.comparison import compare
 from pvtherm.analysis.diode import DATASHEET, SingleDiode
-from pvtherm.analysis.examination import diagnose
 from pvtherm.analysis.fitting import fit
 from pvtherm.analysis.least_squares import Problem
 from pvtherm.analysis.prediction import Setup, module_data
-from pvtherm.analysis.report import charts, findings, rig_sections
+from pvtherm.analysis.report import charts, checks, findings, rig_sections
 from pvtherm.analysis.series import Series, describe_rows
 from pvtherm.analysis.side_by_side import FurtherModule
 from pvtherm.errors import UserError
@@ -26,8 +25,6 @@ from pvtherm.files.arrays import Mask
 from pvtherm.plain import utc
 
 log = logging.getLogger(__name__)
-
-_MOST_CHECKED = 45_000  # rows
 
 
 def render(
@@ -46,7 +43,6 @@ def render(
         log.warning("%s", warning)
     series = Series(table, screened=not options["keep_flagged"])
     module = module_data(options["module"])
-    checked_minutes, checked = _to_check(table)
     setup = Setup(model, result.coefficients, wind_height=options["wind_height"])
     used, _ = series.usable(options["min_poa"], setup.uses_wind)
     predicted = setup.predict(series)
@@ -88,8 +84,6 @@ def render(
         version=VERSION,
         plotly=get_plotlyjs(),
         figures=figures,
-        incidents=_incidents(diagnose(checked)),
-        checked_minutes=checked_minutes,
         keep_flagged=options["keep_flagged"],
         coverage=findings.coverage(series),
         comparison=comparison,
@@ -104,30 +98,8 @@ def render(
         module_given=bool(options["module"]),
         diode_note=diode_note,
         **of_the_rig,
+        **checks.section(table, others),
     )
-
-
-def _to_check(table: pd.DataFrame) -> tuple[int | None, pd.DataFrame]:
-    """The checks go row by row, so a long table is averaged first: over so many minutes."""
-    series = Series(table)
-    for minutes in (5, 10, 15) if len(table) > _MOST_CHECKED else ():
-        is_enough = len(table) * series.typical_step / (60 * minutes) <= _MOST_CHECKED
-        means = (is_enough or minutes == 15) and series.averaged(minutes, with_sensors=True)
-        if means and means is not series and means.has("temp_module"):
-            return minutes, means.table()
-    return None, table
-
-
-def _incidents(alerts: pd.DataFrame) -> list[dict[str, Any]]:
-    return [
-        {
-            "begin": its["begin"].min(),
-            "end": None if its["end"].isna().any() else its["end"].max(),
-            "message": its["message"].iloc[0],
-            "flags": ", ".join(its["flag"].unique()),
-        }
-        for _, its in alerts.groupby("incident")
-    ]
 
 
 def _electrical(

@@ -1,7 +1,7 @@
 // What the server works out on request: the modules side by side, and the ranking of models.
 
 import { get } from "./api.js";
-import { byId, element, fill, table } from "./dom.js";
+import { byId, element, fill, notice, table } from "./dom.js";
 import { counted, estimate, modelName, number } from "./format.js";
 import { COLORS, draw, line, timeAxis } from "./plot.js";
 
@@ -69,13 +69,23 @@ function remarkOn({ name, problem, in_other_light: isInOtherLight }) {
   return isInOtherLight ? `${name} gets other light, which makes part of its difference.` : "";
 }
 
+function cautionOn({ name, incidents }) {
+  const text = `${name || FIRST} had ${counted(incidents, "incident")} in this range.`;
+  return incidents ? [notice(`${text} For a fair comparison, choose a range without one.`)] : [];
+}
+
 function showComparison({ modules }) {
   compared = modules;
   const method =
     "In daylight, with 95 % intervals from whole days, which leave out the sensors' own errors. " +
     "The energy is calculated from the temperatures. U0 is the cooling in still air, " +
     "and U1 what each m/s adds.";
-  fill("compared", [method, ...modules.map(remarkOn)].join(" "));
+  const remarks = [method, ...modules.map(remarkOn)].join(" ");
+  fill(
+    "compared",
+    ...modules.flatMap(cautionOn),
+    Object.assign(element("p", remarks), { className: "quiet" }),
+  );
   return table(COMPARISON_HEADERS, modules.map(comparisonRow));
 }
 

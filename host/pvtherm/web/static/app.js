@@ -29,7 +29,9 @@ function show(view, rig) {
   byId("simulated").hidden = rig?.status.board !== "simulator";
   const isServerAtFault = rig?.problems.some(({ device }) => device === null);
   const isOld = rig && !rig.online && !isServerAtFault;
-  warn(isOld ? `This rig is offline, last heard ${ago(rig.age)}. These values are old.` : "");
+  const advice = "If it has power it is still logging, so check its power and then its Wi-Fi.";
+  const offline = () => `This rig is offline, last heard ${ago(rig.age)}. These values are old.`;
+  warn(isOld ? `${offline()} ${advice}` : "");
 }
 
 function showFailure(error) {

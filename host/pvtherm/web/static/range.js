@@ -45,7 +45,10 @@ export function showRange(query, series) {
   }
   const percent = number(Math.floor(1000 * series.completeness) / 10, 1, "%");
   const isEmpty = series.completeness === null;
-  fill("completeness", isEmpty ? "No records are in this range." : `It is ${percent} complete.`);
+  fill(
+    "completeness",
+    isEmpty ? "No records are in this range." : `${percent} of the records are here.`,
+  );
   const stem = query.device.replace("/", "-");
   const exports = DOWNLOADS.flatMap(({ name, format, suffix }) => [
     download(name, url("export", { ...query, format }), `${stem}.${suffix}`),

@@ -31,7 +31,9 @@ function attentionNotice({ module, message, advice, begin }) {
 
 function showHealth(rig) {
   const notices = [
-    ...rig.problems.map((problem) => problemNotice(rig, problem)),
+    ...rig.problems
+      .filter(({ kind }) => kind !== "silent" || rig.online) // else the page says it is offline
+      .map((problem) => problemNotice(rig, problem)),
     ...rig.attention.map(attentionNotice),
   ];
   if (!notices.length && rig.online) {
@@ -95,6 +97,7 @@ export function showStanding(rig, series) {
   showModules(rig);
   showValues(rig, series);
   const incidents = rig.incidents.toSorted((a, b) => b.begin - a.begin);
-  showDated("alerts", incidents.map(incidentEntry), "None so far.");
+  const none = rig.modules.length ? "None so far for this module." : "None so far.";
+  showDated("alerts", incidents.map(incidentEntry), none);
   showDated("history", rig.history.toReversed().map(historyEntry), "None so far.");
 }
