@@ -107,7 +107,7 @@ def report_updates(broker, watcher, misdirected):
             update = Update(remote, misdirected.device, subject, 4 * PATIENCE_S)
             print("\nupdate:", update.offer())
             began = remote.status["uptime"]
-            update.send(lambda done, total: logging.debug("%d of %d", done, total))
+            update.send(lambda done, total: logging.info("%d of %d B", done, total))
             print(f"sent in {remote.status['uptime'] - began} s of the board's time")
             try:
                 update.install()

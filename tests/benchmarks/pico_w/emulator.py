@@ -14,6 +14,7 @@ from benchmarks.pico_w import confinement, wires
 from pvtherm.sim.simulated_buses import SimulatedBuses
 from support.bench import SetWeather
 
+_FRAME_COUNT_AT, _WINDOW = 4, 4  # a byte of the radio's header; frames
 WEATHER = {"poa_global": 800, "temp_air": 25, "wind_speed": 2, "temp_module": 48}
 _FLASH_END = 2 * 1024 * 1024
 _TICK_S = 0.004
@@ -78,8 +79,25 @@ def let_it_sleep(device):
     alarm.schedule(1e6)
 
 
+def keep_the_radio_s_credit_near():
+    """The driver may send until its 8-bit count of frames reaches the credit that the radio gives.
+
+    rp2040py also counts the frames that come in, so after 256 of those it laps the driver and stalls.
+    """
+    from rp2040py.external.cyw43.bus import GSPIBus
+
+    write = GSPIBus._write_wlan
+
+    def write_within_a_window(bus, frame):
+        bus._bus_data_credit = frame[_FRAME_COUNT_AT] + _WINDOW
+        write(bus, frame)
+
+    GSPIBus._write_wlan = write_within_a_window
+
+
 async def main(uf2, port, rig, flash=None):
     confinement.pin_to_loopback()
+    keep_the_radio_s_credit_near()
     from rp2040py.boards import BOARDS
     from rp2040py.cli.socket_repl import SocketInteractiveRepl
     from rp2040py.device.mp_device import MicroPythonDevice
