@@ -85,7 +85,6 @@ class RoomForTls:
         elsewhere = _take_all(_SMALL_BUFFER) if is_whole else []
         for_the_handshake.clear()
         self._let_go()
-        gc.threshold(-1)  # collecting early would slow the handshake badly
         try:
             return self._context.wrap_socket(socket, **options)
         finally:
@@ -96,6 +95,11 @@ class RoomForTls:
         """What outlasts a collection then lies low in the heap, and its top stays in one piece."""
         gc.collect()
         gc.threshold(gc.mem_free() // _COLLECTIONS_A_HEAP)
+
+    def collect_late(self) -> None:
+        """For a handshake, which collecting early would slow badly."""
+        gc.collect()
+        gc.threshold(-1)
 
     def _let_go(self) -> None:
         self._room.clear()

@@ -73,6 +73,7 @@ class Wifi:
         finally:
             if not streams:
                 self._room_for_tls.hold()
+        self._room_for_tls.collect_late()
         return streams
 
     def established(self) -> None:

@@ -82,7 +82,7 @@ def let_it_sleep(device):
 def keep_the_radio_s_credit_near():
     """The driver may send until its 8-bit count of frames reaches the credit that the radio gives.
 
-    rp2040py also counts the frames that come in, so after 256 of those it laps the driver and stalls.
+    rp2040py also counts the frames that come in, so after 256 it laps the driver, which stalls.
     """
     from rp2040py.external.cyw43.bus import GSPIBus
 
