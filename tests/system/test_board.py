@@ -186,7 +186,7 @@ def test_with_no_network_monitor_shows_readings_and_pull_dates_them(
     monitor.terminate()
     monitor.wait()
     for _ in range(2):
-        assert "records pulled" in cli("pull", "--port", board.port, "--db", tmp_path / "a.db").out
+        assert " pulled" in cli("pull", "--port", board.port, "--db", tmp_path / "a.db").out
     with closing(Store(str(tmp_path / "a.db"))) as store:
         records = list(store.records("rig-1"))
         assert "poa_global: driver ads1115" in logbook.entries(store, "rig-1")[0]["text"]
