@@ -11,6 +11,7 @@ from pvtherm.store import Batch, Store, summary
 from pvtherm.web.server import serving
 from support import program, tables
 from support.bench import NOON, record
+from support.stored import status
 
 YEAR = 365 * 86400
 
@@ -75,6 +76,23 @@ def measure(store, url, page):
     }
 
 
+def measure_the_list(store, url, page):
+    def load():
+        page.goto("about:blank")
+        page.goto(url)
+        page.wait_for_selector("#rigs td")
+
+    def search():
+        page.get_by_placeholder("Search").fill("roof-999")
+        page.wait_for_function("document.querySelectorAll('#rigs a').length === 1")
+
+    batch = Batch(int(time.time()))
+    for n in range(1000):
+        batch.add("status", status(device=f"roof-{n}"))
+    store.write(batch)
+    return {"load the list, until drawn": seconds(load), "search it": seconds(search)}
+
+
 if __name__ == "__main__":
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -90,3 +108,5 @@ if __name__ == "__main__":
             grow(store)
             for name, value in measure(store, url, page).items():
                 print(f"{years:2} years stored  {name:28}{value:6.2f} s", flush=True)
+        for name, value in measure_the_list(store, url, page).items():
+            print(f"1,000 rigs       {name:28}{value:6.2f} s", flush=True)
