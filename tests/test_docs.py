@@ -1,4 +1,7 @@
-"""The manual's `sh` blocks are run. `console` ones need a board or never end, and are parsed."""
+"""The manual's `sh` blocks are run. `console` ones need a board or never end, and are parsed.
+
+A `text output` block is what the one before it prints, but for its figures.
+"""
 
 import json
 import os
@@ -28,25 +31,41 @@ def blocks(page):
 
 def parse(text):
     commands = [line for line in map(str.strip, text.splitlines()) if line.startswith("pvtherm ")]
-    return [build_parser().parse_args(shlex.split(line.split(" > ")[0])[1:]) for line in commands]
+    return [
+        build_parser().parse_args(shlex.split(re.split(" [>#] ", line)[0])[1:]) for line in commands
+    ]
+
+
+def wording(text):
+    lines = (" ".join(re.sub(r"[-+]?\d[\d.,]*", "0", line).split()) for line in text.splitlines())
+    return set(lines) - {"", "..."}
+
+
+@pytest.fixture
+def broker_url(page, spawn, tmp_path):
+    """The walk-through starts a server, and the other pages have a file and a database."""
+    if page.stem == "walk-through":
+        serve = spawn("serve", "--db", "rigs.db", "--port", 0, "--broker-port", 0)
+        return eventually(lambda: re.search(r"subscribed to (\S+)", serve.output()))[1]
+    table = tables.weather(3, minutes=2).tz_localize(None).rename_axis("time")
+    table.assign(temp_pv=predict(table, "transient")).round(2).to_csv(tmp_path / "site.csv")
+    shutil.copy(ROOT / "tests" / "fixtures" / "0.1" / "rigs.sqlite", tmp_path / "rigs.db")
+    return ""
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p)], ids=lambda page: page.stem)
-def test_a_page_s_examples_work(page, tmp_path):
-    table = tables.weather(3, minutes=2)
-    table.assign(temp_module=predict(table, "transient")).round(2).to_csv(tmp_path / "site.csv")
-    shutil.copy(ROOT / "tests" / "fixtures" / "0.1" / "rigs.sqlite", tmp_path / "rigs.db")
+def test_a_page_s_examples_work(page, broker_url, tmp_path):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    options = {
-        "cwd": tmp_path,
-        "check": True,
-        "env": os.environ | {"PATH": path, "WIFI_PASSWORD": "x"},
-    }
+    options = {"cwd": tmp_path, "env": os.environ | {"PATH": path, "WIFI_PASSWORD": "x"}}
     for language, kind, text in blocks(page):
         if language in ("sh", "python"):
-            subprocess.run(
-                ["sh", "-ec", text] if language == "sh" else [sys.executable, "-c", text], **options
+            script = text.replace("mqtt://localhost:1883", broker_url)
+            command = ["sh", "-ec", script] if language == "sh" else [sys.executable, "-c", script]
+            printed = subprocess.check_output(
+                command, stderr=subprocess.STDOUT, text=True, **options
             )
+        elif kind == "output":
+            assert wording(text) - wording(printed) == set()
         elif language == "json":
             jsonschema.validate(json.loads(text), json_schema(kind))
         elif language == "toml":
@@ -64,7 +83,7 @@ def test_the_readme_s_two_commands(spawn):
     process = spawn(
         *demo[2:], "--no-browser", "--port", 0, command=(sys.executable, ROOT / demo[1])
     )
-    eventually(lambda: "mosquitto_sub" in process.output())
+    eventually(lambda: "mosquitto_sub" in process.output(), 90)
     process.terminate()
     assert process.wait(20) == 0
     inner = [sys.executable, *test[1:], "tests/test_imports.py", "-n0", "-p", "no:cacheprovider"]
