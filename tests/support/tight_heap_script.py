@@ -13,6 +13,7 @@ import sys
 
 import machine
 import world
+from broker_stream import BrokerStream
 from virtual_time import VirtualTime
 
 from pvtherm.sim.field import Field
@@ -37,7 +38,7 @@ def stop_at_the_end():
         raise KeyboardInterrupt
 
 
-class Broker:
+class Broker(BrokerStream):
     """A TLS stream, and the broker behind it. It breaks after a while."""
 
     def __init__(self):
@@ -49,7 +50,8 @@ class Broker:
             self._free()
             raise
         self._buffers.pop().clear()
-        self._waiting, self._arrived, self._to_skip = b"", asyncio.Event(), 0
+        super().__init__()
+        self._to_skip = 0
         self._breaks_at = time.now + random.randrange(60_000, 3_600_000)
 
     def write(self, data):
@@ -66,11 +68,10 @@ class Broker:
         while data:
             start = 3 if data[1] & 0x80 else 2
             end = start + (data[1] & 0x7F) + (data[2] << 7 if start == 3 else 0)
-            self._waiting += self._answer(data[0], bytes(data[start : min(end, start + 100)]))
+            self.answer(self._answer_to(data[0], bytes(data[start : min(end, start + 100)])))
             data, self._to_skip = data[end:], max(end - len(data), 0)
-        self._arrived.set()
 
-    def _answer(self, kind, body):
+    def _answer_to(self, kind, body):
         if kind & 0xF6 == 0x32:
             end = 2 + body[1]
             if body[:end].endswith(b"/record"):
@@ -80,19 +81,6 @@ class Broker:
             command = b"\0\1t" + (random.choice(COMMANDS) % time.now).encode()
             return b"\x90\3" + body[:2] + b"\1\x30" + bytes((len(command),)) + command
         return {0x10: b"\x20\2\0\0", 0xC0: b"\xd0\0"}.get(kind, b"")
-
-    async def readexactly(self, count):
-        while len(self._waiting) < count:
-            self._arrived.clear()
-            await self._arrived.wait()
-        data, self._waiting = self._waiting[:count], self._waiting[count:]
-        return data
-
-    async def drain(self):
-        await asyncio.sleep(0)
-
-    def close(self):
-        pass
 
     async def wait_closed(self):
         self._free()

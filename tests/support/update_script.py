@@ -13,6 +13,7 @@ import littlefs
 import machine
 import vfs
 import world
+from broker_stream import BrokerStream
 from virtual_time import VirtualTime
 
 from pvtherm.sim.simulated_buses import SimulatedBuses
@@ -30,7 +31,7 @@ class WatchdogReset(BaseException):
     pass
 
 
-class Owner:
+class Owner(BrokerStream):
     """The broker, a stream to it, and behind it whoever sends an update."""
 
     def __init__(self, update):
@@ -40,7 +41,8 @@ class Owner:
     async def open_connection(self, host, port, ssl, server_hostname):
         if port != 1883:
             raise OSError(111)
-        self._incoming, self._outgoing, self._arrived = b"", b"", asyncio.Event()
+        super().__init__()
+        self._incoming = b""
         return self, self
 
     def write(self, data):
@@ -51,17 +53,16 @@ class Owner:
             if end > len(data):
                 break
             self._incoming = data[end:]
-            self._answer(data[0], data[start:end])
-        self._arrived.set()
+            self._answer_to(data[0], data[start:end])
 
-    def _answer(self, kind, body):
-        self._outgoing += {0x10: b"\x20\2\0\0", 0xC0: b"\xd0\0"}.get(kind, b"")
+    def _answer_to(self, kind, body):
+        self.answer({0x10: b"\x20\2\0\0", 0xC0: b"\xd0\0"}.get(kind, b""))
         if kind == 0x82:
-            self._outgoing += b"\x90\3" + body[:2] + b"\1"
+            self.answer(b"\x90\3" + body[:2] + b"\1")
             self._send(self.update["offer"])
         elif kind & 0xF6 == 0x32:
             end = 2 + body[1]
-            self._outgoing += b"\x40\2" + body[end : end + 2]
+            self.answer(b"\x40\2" + body[end : end + 2])
             self._hear(body[2:end].decode().split("/")[-1], json.loads(body[end + 2 :]))
 
     def _hear(self, kind, message):
@@ -79,23 +80,7 @@ class Owner:
 
     def _send(self, command):
         body = b"\0\1t" + command.encode()
-        self._outgoing += bytes((0x30, len(body) & 0x7F | 0x80, len(body) >> 7)) + body
-
-    async def readexactly(self, count):
-        while len(self._outgoing) < count:
-            self._arrived.clear()
-            await self._arrived.wait()
-        data, self._outgoing = self._outgoing[:count], self._outgoing[count:]
-        return data
-
-    async def drain(self):
-        await asyncio.sleep(0)
-
-    def close(self):
-        pass
-
-    async def wait_closed(self):
-        pass
+        self.answer(bytes((0x30, len(body) & 0x7F | 0x80, len(body) >> 7)) + body)
 
 
 class RecordedFlash(littlefs.Flash):
