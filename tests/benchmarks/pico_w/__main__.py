@@ -16,7 +16,7 @@ import time
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from benchmarks.pico_w import confinement
+from benchmarks.pico_w import confinement, patient_tls
 from benchmarks.pico_w.emulator import WEATHER
 from pvtherm import rig
 from pvtherm.deploy import bundle, changes, image, install, keys, over_the_air, session
@@ -131,10 +131,8 @@ def report_board(port):
 
 def main(arguments, folder, stack):
     make_certificates(folder, broker=confinement.HOST)
-    tls = (
-        f"listener {TLS_PORT} 127.0.0.1\ncertfile {folder}/broker.crt\nkeyfile {folder}/broker.key"
-    )
-    broker = stack.enter_context(closing(Mosquitto(folder, f"allow_anonymous true\n{tls}")))
+    broker = stack.enter_context(closing(Mosquitto(folder)))
+    patient_tls.serve(TLS_PORT, broker.port, folder, PATIENCE_S)
     watcher = stack.enter_context(closing(Watcher(broker.port)))
     subject = described(arguments.rig, folder)
     os.environ[keys.FOLDER_VARIABLE] = str(folder)
