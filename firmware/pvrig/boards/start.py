@@ -78,7 +78,7 @@ def _log_until_restart(image: "Any", rig: str, on_trial: bool) -> None:
     global app
     try:
         board, app = load(to_run=True, image=image, rig=rig, on_trial=on_trial)[1:]
-        _forget_the_start()
+        forget_the_start()
         asyncio.run(_run(board, app))
     except Reboot as reboot:
         if reboot.args[0] == "offline" and app:
@@ -98,7 +98,7 @@ def _log_until_restart(image: "Any", rig: str, on_trial: bool) -> None:
             app.journal.flush()
 
 
-def _forget_the_start() -> None:
+def forget_the_start() -> None:
     """Constructors and the like, which would hold 7 kB of heap."""
     with OnDemand():
         from pvrig.boards.linked import START_ONLY

@@ -22,7 +22,9 @@ def timings(firmware):
     yield "100 float multiply-adds, the baseline", timed(multiply_adds)
     yield "verifying and importing the image", timed(lambda: loaded.append(firmware()))
     yield "building the app", timed(lambda: loaded.extend(loaded.pop().load()))
-    _, board, app = loaded
+    board, app = loaded[1:]
+    loaded.clear()
+    firmware().forget_the_start()
     import asyncio
 
     asyncio.run(app.sampler.next())  # the first has no wind speed

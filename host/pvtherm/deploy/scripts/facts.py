@@ -6,7 +6,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from helpers import firmware
 
-# Whatever this uses of the firmware, release 0.1 has too.
+# Whatever this needs of the firmware, release 0.1 has too.
 config, board, app = firmware().load()
 
 
@@ -51,6 +51,11 @@ def wifi() -> tuple[str, int] | None:
 
 
 def broker() -> str:
+    """This comes last, since it first frees the heap that a running rig does not hold either."""
+    address = f"{config['mqtt']['host']}:{config['mqtt']['port']}"
+    if forget_the_start := getattr(firmware(), "forget_the_start", None):
+        forget_the_start()
+        globals().update(config=None, sensors=None, buses=None, clock=None, wifi=None)
     app.uplink.stop()
     asyncio.run(app.uplink.session())
-    return f"{config['mqtt']['host']}:{config['mqtt']['port']}"
+    return address
