@@ -18,8 +18,9 @@ from pathlib import Path
 
 from benchmarks.pico_w import confinement, patient_tls
 from benchmarks.pico_w.emulator import WEATHER
+from pvrig.control.update_files import IMAGE, STAGED, STATE
 from pvtherm import rig
-from pvtherm.deploy import bundle, changes, image, install, keys, over_the_air, session
+from pvtherm.deploy import bundle, changes, checkup, image, install, keys, over_the_air, session
 from pvtherm.deploy.over_the_air import Update
 from pvtherm.errors import UserError
 from pvtherm.mqtt.broker_url import BrokerUrl
@@ -34,6 +35,7 @@ REFERENCE = ROOT / "hardware" / "pico_w.toml"
 BUDGET = {REFERENCE.name: 60_000, "full.toml": 35_000, "four_modules.toml": 35_000}
 TLS_PORT, REPL_PORT, CLOSED_PORT = confinement.PORTS[:3]
 RECORDS = 3
+LEFT_TO_SEND = 2000  # bytes
 PATIENCE_S = 900  # the emulator computes at about a fortieth of a board's speed
 
 
@@ -96,9 +98,16 @@ def report_heap(watcher, budget):
     return min(free) >= budget
 
 
-def report_updates(broker, watcher, misdirected):
+def leave_an_update_cut_short(board, key, newer):
+    """Over the air, a whole image takes the emulator an hour. So only its end goes that way."""
+    files = {IMAGE: [len(newer), key.seal().of_file([newer])]}
+    state = {"v": 1, "counter": 1, "state": "receiving", "files": files}
+    board.write(IMAGE + STAGED, newer[:-LEFT_TO_SEND])
+    board.write("data" + STATE, json.dumps(state).encode())
+
+
+def report_updates(broker, watcher, newer, misdirected):
     """A new image, which is kept; and then a rig file with a wrong broker, which is not."""
-    newer = updating.firmware()["lib/pvrig.img"]
     image.firmware, over_the_air.ASK_AGAIN_S = lambda: newer, PATIENCE_S
     for subject in (None, misdirected):
         url = BrokerUrl.parse(broker.url)
@@ -114,9 +123,19 @@ def report_updates(broker, watcher, misdirected):
             except UserError as error:
                 print(error)
             print({key: remote.status[key] for key in ("version", "reset_cause", "update")})
-    times = sorted({record["time"] for record in watcher.of("record")})
+    times = sorted({r["time"] for r in watcher.of("record") if r["interval"] == 6})
     print(f"{len(times)} records, of {(times[-1] - times[0]) // 6 + 1} intervals")
     report_heap(watcher, 0)
+
+
+def report_doctor(board):
+    """It needs more heap than the rig does, for its scripts."""
+    board.run(f"machine.RTC().datetime({(*time.gmtime()[:3], 0, *time.gmtime()[3:6], 0)})")
+    verdicts = []
+    for verdict, subject, text in checkup.examine(board):
+        print(f"{verdict:6}{subject:36}{text}")
+        verdicts.append(verdict)
+    return "FAULT" not in verdicts
 
 
 def report_board(port):
@@ -147,11 +166,16 @@ def main(arguments, folder, stack):
         install.check_board(board, subject)
         print(f"flash free before: {board.call('free_bytes') // 1024} KiB")
         install.copy(board, subject, files)
+        if arguments.doctor:
+            return report_doctor(board)
+        if arguments.update:
+            newer = updating.firmware()[IMAGE]
+            leave_an_update_cut_short(board, key, newer)
         install.start(board, subject)
     report_records(watcher)
     within_budget = report_heap(watcher, BUDGET.get(arguments.rig.name, 0))
     if arguments.update:
-        report_updates(broker, watcher, described(arguments.rig, folder, port=CLOSED_PORT))
+        report_updates(broker, watcher, newer, described(arguments.rig, folder, port=CLOSED_PORT))
     report_board(port)
     return within_budget
 
@@ -162,6 +186,7 @@ if __name__ == "__main__":
     parser.add_argument("rig", type=Path, nargs="?", default=REFERENCE)
     parser.add_argument("--upgrade", action="store_true", help="begin with a full 0.1 board")
     parser.add_argument("--update", action="store_true", help="update it, and have one undone")
+    parser.add_argument("--doctor", action="store_true", help="only deploy, and run doctor")
     given = parser.parse_args()
     confinement.enter_namespace()
     logging.basicConfig(format="%(relativeCreated)9d ms  %(message)s", level=logging.INFO)
@@ -169,4 +194,4 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary, ExitStack() as resources:
         passed = main(given, Path(temporary), resources)
     print(f"took {time.monotonic() - began:.0f} s")
-    sys.exit(0 if passed else "over the heap's budget")
+    sys.exit(0 if passed else "a fault, or over the heap's budget")
