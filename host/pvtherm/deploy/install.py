@@ -87,9 +87,11 @@ def _digest(content: bytes) -> str:
 
 
 def _check_quota(session: Session, rig: Rig, files: dict[str, bytes]) -> None:
-    replaced = (*files, LOOSE_MODULES, "data/journal")
-    ours = on_flash(size for path in replaced for size in session.call("listing", path).values())
-    room = session.call("free_bytes") + ours - flash_needed(rig, files) + 1024 * rig.quota_kib()
+    """Of what is on the flash now, only other people's files count: it needs the rest anyway."""
+    ours = tuple(f"./{path}/" for path in (*files, LOOSE_MODULES, "data"))
+    there = session.call("listing", ".")
+    others = on_flash(size for path, size in there.items() if not f"{path}/".startswith(ours))
+    room = session.call("whole_bytes") - others - flash_needed(rig, files) + 1024 * rig.quota_kib()
     if room < 1024 * rig.quota_kib():
         raise UserError(
             f"journal.quota_kib: the flash has room for only {max(room, 0) // 1024}: "

@@ -25,7 +25,12 @@ class Flash:
     def free_bytes(self):
         return BLOCK * (212 - 8 - sum(-(-len(content) // BLOCK) for content in self.files.values()))
 
+    def whole_bytes(self):
+        return BLOCK * 212
+
     def listing(self, path):
+        if path == ".":
+            return {f"./{p}": len(content) for p, content in self.files.items()}
         return {p: len(c) for p, c in self.files.items() if f"{p}/".startswith(f"{path}/")}
 
     def digest(self, path):
@@ -43,9 +48,9 @@ class Flash:
         self.files |= {target: self.files.pop(source) for source, target in pairs}
 
 
-def deployed(journal_kib, quota_kib):
+def deployed(journal_kib, quota_kib, **besides):
     described = rig.Rig.checked(rig.reference() | {"journal": {"quota_kib": quota_kib}})
-    journal = {"data/journal/1.log": bytes(1024 * journal_kib)}
+    journal = {"data/journal/1.log": bytes(1024 * journal_kib)} | besides
     flash, files = Flash(OLD | journal), bundle.build(described, Key("rig-1"))
     install.copy(flash, described, files)
     assert flash.files == files | journal
@@ -64,3 +69,9 @@ def test_with_no_room_for_both_the_old_firmware_goes_and_the_records_stay(caplog
 def test_a_quota_that_would_leave_no_room_for_the_next_image_is_refused():
     with pytest.raises(UserError, match="journal.quota_kib: the flash has room for only"):
         deployed(journal_kib=0, quota_kib=700)
+
+
+def test_the_rig_s_own_files_do_not_count_against_its_quota_and_other_people_s_do():
+    assert deployed(journal_kib=480, quota_kib=560, **{"data/history.jsonl": bytes(60_000)})
+    with pytest.raises(UserError, match="room for only 532"):
+        deployed(journal_kib=0, quota_kib=560, photo=bytes(100 * 1024))

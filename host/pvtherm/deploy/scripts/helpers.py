@@ -43,6 +43,11 @@ def free_bytes() -> int:
     return sizes[1] * sizes[4]
 
 
+def whole_bytes() -> int:
+    sizes = os.statvfs("/")
+    return sizes[1] * sizes[2]
+
+
 def _is_folder(path: str) -> bool:
     return os.stat(path)[0] & 0x4000 != 0
 
