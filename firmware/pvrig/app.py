@@ -76,7 +76,7 @@ class App:
             from pvrig.control.upkeep import Upkeep
 
         upkeep = Upkeep(self.journal, self.outbox, self.timekeeper, self._board.uptime_ms)
-        remote = Remote(self.settings, self.sampler, self.recorder, self._board)
+        remote = Remote(self.settings, self.sampler, self.recorder, self.outbox, self._board)
         return handle(payload, self.settings, upkeep.handlers(), remote.handlers())
 
     def tasks(self) -> list[tuple[str, int, int]]:

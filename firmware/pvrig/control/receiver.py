@@ -19,11 +19,17 @@ if TYPE_CHECKING:
 
 _BLOCK = 4096
 _WORKING_ROOM = 3 * _BLOCK  # for littlefs, and the journal's next write
+_MOST_FROM_THE_JOURNAL = 16 * _BLOCK  # which the history and the learners may have grown by
 _TRIAL_BOOTS = 3  # so that a power cut does not undo a sound update
 
 
 class Receiver:
-    def __init__(self, board: "Board", restart: "Callable[[str], None]") -> None:
+    """`make_room` frees some flash, if it can."""
+
+    def __init__(
+        self, board: "Board", restart: "Callable[[str], None]", make_room: "Callable[[], bool]"
+    ) -> None:
+        self._make_room = make_room
         self._board = board
         self._restart = restart
         self._state = flash.load(board.storage + STATE)
@@ -75,13 +81,17 @@ class Receiver:
                 f"its MicroPython runs bytecode of version {board.bytecode}, "
                 f"and this firmware is of version {order['bytecode']}"
             )
-        free, whole = board.flash_bytes()
-        free += sum(self._staged_size(name) for name in (IMAGE, RIG))
-        needed = sum(-(-size // _BLOCK) * _BLOCK for size, _ in files.values()) + _WORKING_ROOM
-        if files and needed > free:
-            raise ValueError(f"too little flash: {needed // 1024} KiB needed, {free // 1024} free")
-        if order["flash"] > whole:
+        if order["flash"] > board.flash_bytes()[1]:
             raise ValueError("too little flash: journal.quota_kib leaves none for the next update")
+        needed = sum(-(-size // _BLOCK) * _BLOCK for size, _ in files.values()) + _WORKING_ROOM
+        while files and (free := self._free_bytes()) < needed:
+            if needed - free > _MOST_FROM_THE_JOURNAL or not self._make_room():
+                raise ValueError(
+                    f"too little flash: {needed // 1024} KiB needed, {free // 1024} free"
+                )
+
+    def _free_bytes(self) -> int:
+        return self._board.flash_bytes()[0] + sum(self._staged_size(name) for name in (IMAGE, RIG))
 
     def _piece(self, order: "Json") -> None:
         name, offset = order["file"], order["offset"]

@@ -8,6 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pvrig.control.settings import Settings
     from pvrig.interfaces import Board, Handlers, Json
+    from pvrig.link.outbox import Outbox
     from pvrig.measure.module_recorder import ModuleRecorder
     from pvrig.measure.recorder import Recorder
     from pvrig.measure.sampler import Sampler
@@ -17,8 +18,14 @@ class Remote:
     """A command that names no module is for the first."""
 
     def __init__(
-        self, settings: "Settings", sampler: "Sampler", recorder: "Recorder", board: "Board"
+        self,
+        settings: "Settings",
+        sampler: "Sampler",
+        recorder: "Recorder",
+        outbox: "Outbox",
+        board: "Board",
     ) -> None:
+        self._outbox = outbox
         self._board = board
         self._settings = settings
         self._sampler = sampler
@@ -96,4 +103,4 @@ class Remote:
         with OnDemand():
             from pvrig.control.receiver import Receiver
 
-        return Receiver(self._board, self._recorder.stop).obey(command)
+        return Receiver(self._board, self._recorder.stop, self._outbox.make_room).obey(command)

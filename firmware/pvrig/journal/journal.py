@@ -142,6 +142,10 @@ class Journal:
         self._undated = []
         return starts[0] if starts else None
 
+    def drop_a_file(self, up_to: int) -> bool:
+        """The oldest, unless it has a record later than that one."""
+        return len(self._starts) > 1 and self._starts[1] <= up_to + 1 and self._drop_oldest()
+
     def _read(self, first: int, last: int) -> "list[Json]":
         """A few records from the start of the range; none only if it has none."""
         for i, start in enumerate(self._starts):

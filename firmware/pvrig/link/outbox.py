@@ -98,6 +98,10 @@ class Outbox:
         if self._sent - self._saved >= _SAVE_EVERY:
             self.save()
 
+    def make_room(self) -> bool:
+        """Give up the oldest records, if they have been delivered."""
+        return self._journal.drop_a_file(up_to=self._sent)
+
     def save(self) -> None:
         flash.save(
             self._path, {"log": self._journal.log, "seq": self._sent, "dropped": self._dropped}

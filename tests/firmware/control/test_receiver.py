@@ -134,3 +134,20 @@ def test_an_undone_update_takes_neither_the_learning_nor_the_remote_settings(rig
     trial.bench.app.recorder.save()
     status = Rig(rig.folder, rig.key).bench.app.status()
     assert (status["learning"]["days"], status["limits"]["hotter"]) == (200, 9)
+
+
+def test_on_a_full_flash_delivered_records_make_way_and_others_do_not(tmp_path):
+    rig = Rig(tmp_path, Key("rig-1"), timing={"sample": 5, "record": 5}, spread=True)
+    journal, outbox = rig.bench.app.journal, rig.bench.app.outbox
+    rig.bench.run(3 * 3600)
+    files = len(list((tmp_path / "journal").iterdir()))
+    rig.bench.board.flash_bytes = lambda: (
+        16384 * (files - len(list((tmp_path / "journal").iterdir()))) + 8192,
+        2**20,
+    )
+    assert "too little flash" in rig.obey(rig.orders().offer(0))["error"] and journal.first == 1
+    while outbox.backlog():
+        list(outbox.take())
+        outbox.acknowledge()
+    assert rig.obey(rig.orders().offer(0))["ok"]
+    assert journal.first > 1 and outbox.status()["dropped"] == 0
