@@ -21,6 +21,7 @@ from support import program
 from support.standins import world
 
 _RAW_PROMPT = b"raw REPL; CTRL-B to exit\r\n>"
+_MAIN_BEGINS = b"\0"
 _START = """
 import sys, os, vfs
 _mounts = [(vfs.VfsPosix(path), at) for at, path in %r]
@@ -30,7 +31,9 @@ os.chdir("/")
 sys.path[:] = ["", ".frozen", "/lib", "/standins", "/simulator"]
 import power_on
 if %r and "main.py" in os.listdir():
-    try: execfile("main.py")
+    try:
+        print(end="\\0")
+        execfile("main.py")
     except SystemExit: os.system("kill -9 $PPID")
     except BaseException as error: sys.print_exception(error)
 """
@@ -116,17 +119,22 @@ class VirtualBoard:
     def _relay(self, console, process):
         """Returns the cause of a hard reset, or None for a soft one."""
         starting, seen = self._raw, b""
+        is_up = False  # as a board's USB is only once Ctrl-C can do no harm to the interpreter
         while not self._closed and not self._cut:
             if self._watchdog_has_expired():
                 self.watchdog_resets += 1
                 return "watchdog"
-            ready = select.select([console] if starting else [console, self._usb], [], [], 0.1)[0]
+            sources = [console, self._usb] if is_up and not starting else [console]
+            ready = select.select(sources, [], [], 0.1)[0]
             if console in ready:
                 try:
                     data = os.read(console, 4096).replace(b"\r\r\n", b"\r\n")
                 except OSError:
                     return None
                 seen = (seen + data)[-200:]
+                if not is_up:
+                    is_up = _MAIN_BEGINS in data or b">>> " in seen
+                    data = data.replace(_MAIN_BEGINS, b"")
                 if not starting:
                     if seen.rfind(b"raw REPL; CTRL-B") != seen.rfind(b">>> "):
                         self._raw = seen.rfind(b"raw REPL; CTRL-B") > seen.rfind(b">>> ")
