@@ -28,6 +28,7 @@ def test_the_alerts_of_a_loose_sensor_are_one_incident_until_the_last_ends():
         "flags": flags,
         "message": "Module sensor 2 reads 9 K below sensor 1 and the model. "
         "It has probably come loose.",
+        "advice": "See that it lies flat on the backsheet, and tape it down again.",
     }
 
 

@@ -56,7 +56,7 @@ def test_it_opens_on_a_week_that_tells_its_story_on_any_screen_and_goes_on(spawn
     end = page.evaluate(f"{CHART}.data[0].x.at(-1)")
     page.wait_for_function(f"{CHART}.data[0].x.at(-1) > '{end}'")
     page.get_by_role("link", name="cooled").click()
-    expect(page.locator("#alerts")).to_have_text("None so far.")
+    expect(page.locator("#alerts")).to_have_text("None so far for this module.")
 
 
 def test_a_busy_port_the_printed_subscriber_and_ctrl_c(spawn):
