@@ -8,7 +8,7 @@ from typing import Any
 from pvtherm import incidents
 from pvtherm.mqtt.topics import address
 from pvtherm.plain import counted, utc
-from pvtherm.store import Store, views
+from pvtherm.store import Store, one_module
 from pvtherm.store.transitions import EVENT_COLUMNS
 
 Json = dict[str, Any]
@@ -42,7 +42,9 @@ class AlertNews:
                 del self._waits[device]
                 for module in sorted({event["flag"].rpartition("/")[0] for event in events}):
                     own = [e for e in events if e["flag"].rpartition("/")[0] == module]
-                    lines += _words(store, address(device, module), views.of_events(own, module))
+                    lines += _words(
+                        store, address(device, module), one_module.of_events(own, module)
+                    )
                 store.db.many(
                     _MARK_TOLD,
                     [(device, event["log"], event["seq"], event["flag"]) for event in events],

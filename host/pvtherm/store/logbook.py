@@ -9,7 +9,7 @@ from pvrig.record import WEATHER, qualified
 from pvtherm.errors import UserError
 from pvtherm.mqtt.topics import rig_and_module
 from pvtherm.phrases import title
-from pvtherm.store import views
+from pvtherm.store import one_module
 from pvtherm.store.statuses import add_note
 from pvtherm.store.store import Store, whose
 
@@ -134,7 +134,7 @@ def _present(settings: Json) -> Json:
 
 
 def _of_module(settings: Json, module: str) -> Json:
-    own = views.own(settings, module)
+    own = one_module.own(settings, module)
     shared = {name: settings[name] for name in ("firmware", "timing", *WEATHER) if name in settings}
     return own and shared | own
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from pvtherm.errors import UserError
 from pvtherm.mqtt.topics import rig_and_module
-from pvtherm.store import losses, views
+from pvtherm.store import losses, one_module
 from pvtherm.store.batch import Batch
 from pvtherm.store.connection import connect
 from pvtherm.store.filings import Filings
@@ -73,21 +73,22 @@ class Store:
         query = f"SELECT {', '.join(EVENT_COLUMNS)} FROM events WHERE {where} ORDER BY log, seq"
         rows = [dict(zip(EVENT_COLUMNS, row, strict=True)) for row in self.db.query(query, *values)]
         has_irradiance = any(has for _, has in self._module_rows(device))
-        return views.of_events(rows, rig_and_module(device)[1], has_irradiance)
+        return one_module.of_events(rows, rig_and_module(device)[1], has_irradiance)
 
     def record_of(self, event: Json) -> Json:
         """Empty if it has not come."""
         query = f"{SELECT} WHERE device = ? AND log = ? AND seq = ?"
         rig, module = rig_and_module(event["device"])
         rows = self.db.query(query, rig, event["log"], event["seq"])
-        return views.of_record(from_row(rows[0]), module) if rows else {}
+        return one_module.of_record(from_row(rows[0]), module) if rows else {}
 
     def learning(self, device: str) -> list[Json]:
         """The learnt coefficients as they stood at the end of each UTC day."""
         rig, module = rig_and_module(device)
         query = "SELECT day, coefficients FROM learning WHERE device = ? ORDER BY 1"
         days = (
-            (day, views.own(json.loads(text), module)) for day, text in self.db.query(query, rig)
+            (day, one_module.own(json.loads(text), module))
+            for day, text in self.db.query(query, rig)
         )
         return [{"time": _DAY * day, "coefficients": learnt} for day, learnt in days if learnt]
 
@@ -99,7 +100,7 @@ class Store:
             {"device": d, "last_seen": seen, "status": json.loads(status), "live": json.loads(live)}
             for d, seen, status, live in self.db.query(query, *[rig] * bool(where))
         ]
-        return [views.of_rig(each, module) for each in rigs]
+        return [one_module.of_rig(each, module) for each in rigs]
 
     def modules(self, device: str) -> list[str]:
         """The further ones that this rig has ever recorded."""
@@ -153,7 +154,7 @@ class Store:
         for when, times in [*undated, ("time > ? AND time <= ?", bounds)]:
             query = f"{SELECT} WHERE {which} AND {when} ORDER BY time, log, seq"
             for row in self.db.stream(query, *names, *times):
-                if record := views.of_record(from_row(row), module):
+                if record := one_module.of_record(from_row(row), module):
                     yield record
 
     def _module_rows(self, device: str) -> list[tuple[int, int]]:

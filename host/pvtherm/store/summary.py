@@ -11,7 +11,7 @@ from typing import Any
 from pvrig.record import QUANTITIES, is_module_sensor
 from pvrig.thermal import DAYLIGHT
 from pvtherm.mqtt.topics import address
-from pvtherm.store import views
+from pvtherm.store import one_module
 from pvtherm.store.store import Store
 
 Json = dict[str, Any]
@@ -93,7 +93,7 @@ def refresh(store: Store, device: str) -> bool:
             end = min(start + _CHUNK_S, -(-high // HOUR) * HOUR)
             records = list(store.records(device, start, end))
             for module in ("", *store.modules(device)):
-                seen = filter(None, (views.of_record(record, module) for record in records))
+                seen = filter(None, (one_module.of_record(record, module) for record in records))
                 _keep(store, address(device, module), merged(map(of_record, seen), HOUR))
         left = (None, None) if end is None or end >= high else (end + 1, high)
         db.query("UPDATE devices SET stale_from = ?, stale_to = ? WHERE device = ?", *left, device)

@@ -17,7 +17,7 @@ from pvtherm.analysis.diode import DATASHEET, SingleDiode
 from pvtherm.analysis.fitting import fit
 from pvtherm.analysis.least_squares import Problem
 from pvtherm.analysis.prediction import Setup, module_data
-from pvtherm.analysis.report import charts, checks, findings, rig_sections
+from pvtherm.analysis.report import charts, fault_section, findings, rig_sections
 from pvtherm.analysis.series import Series, describe_rows
 from pvtherm.analysis.side_by_side import FurtherModule
 from pvtherm.errors import UserError
@@ -98,7 +98,7 @@ def render(
         module_given=bool(options["module"]),
         diode_note=diode_note,
         **of_the_rig,
-        **checks.section(table, others),
+        **fault_section.section(table, others),
     )
 
 
