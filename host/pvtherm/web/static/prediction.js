@@ -160,7 +160,8 @@ export function drawDaily({ days }) {
   };
   const rows = [{ title: "RMSE by day, K", traces: [bars], axis: { hoverformat: ".2f" } }];
   const xaxis = { type: "date", tickformat: "%b %-d", fixedrange: true };
-  const daily = days.length <= MOST_LABELLED_DAYS / 2 ? { dtick: "D1" } : {};
+  const daily =
+    days.length <= MOST_LABELLED_DAYS / 2 ? { dtick: "D1", ticklabeloverflow: "allow" } : {};
   const margin = { t: 20, r: 8, b: 25, l: 50 };
   byId("daily").hidden = !days.length;
   draw("daily", rows, { ...xaxis, ...daily }, { showlegend: false, margin });
