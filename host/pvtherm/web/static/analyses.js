@@ -11,7 +11,7 @@ const COMPARISON_HEADERS = [
   "Above the first",
   "Energy gained",
   "U0, W/m²/K",
-  "U1, W s/m³/K",
+  "U1, W·s/m³/K",
   "Time constant",
 ];
 
