@@ -11,6 +11,7 @@ from pvtherm.errors import UserError
 if TYPE_CHECKING:
     import pandas as pd
 
+    from pvtherm.files.read_options import ReadOptions
     from pvtherm.store import Selection
 
 WEATHER = ("poa_global", "temp_air")
@@ -44,13 +45,18 @@ def read_files(
     paths: list[Path], arguments: Namespace, needs: tuple[str, ...] = WEATHER
 ) -> "pd.DataFrame":
     from pvtherm.files import reader
+
+    return reader.read(paths, read_options(arguments, needs))
+
+
+def read_options(arguments: Namespace, needs: tuple[str, ...]) -> "ReadOptions":
     from pvtherm.files.read_options import ReadOptions
 
     columns: dict[str, list[str]] = {}
     for quantity, header in arguments.column:
         columns.setdefault(quantity, []).append(header)
     rest = {k: getattr(arguments, k) for k in ("tz", "date_order", "decimal", "encoding", "sheet")}
-    return reader.read(paths, ReadOptions(columns, dict(arguments.unit), needs=needs, **rest))
+    return ReadOptions(columns, dict(arguments.unit), needs=needs, **rest)
 
 
 def add_source(parser: ArgumentParser) -> None:

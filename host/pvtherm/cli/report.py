@@ -9,13 +9,14 @@ Example:
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from pvrig.record import is_shared
 from pvtherm.cli import data_options
 from pvtherm.cli.output import destination
-from pvtherm.errors import UserError
 from pvtherm.mqtt.topics import check_module
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -60,19 +61,17 @@ def _from_files(arguments: Namespace) -> dict[str, Any]:
     names = dict.fromkeys(key.rpartition("/")[0] for key, _ in arguments.column if "/" in key)
     is_rig_file = data_options.is_a_file(arguments.module)
     sheets = rig.read(Path(arguments.module)).get("modules", {}) if is_rig_file else {}
-    first = data_options.table(_for_module(arguments, ""))
+    first = _read(arguments, "")
     others = {
-        name: FurtherModule(data_options.table(_for_module(arguments, name)), sheets.get(name))
+        name: FurtherModule(_read(arguments, name), sheets.get(name))
         for name in map(check_module, names)
     }
     return {"table": first, "others": others} | data_options.site(arguments)
 
 
-def _for_module(arguments: Namespace, module: str) -> Namespace:
-    """With its own columns, and the first module's for the weather that it shares."""
-    columns = [(*key.rpartition("/")[::2], header) for key, header in arguments.column]
-    own = [(quantity, header) for name, quantity, header in columns if name == module]
-    if module and "temp_module" not in dict(own):
-        raise UserError(f"name its temperature too, with --column {module}/temp_module=HEADER")
-    shared = [(q, h) for name, q, h in columns if not name and q not in dict(own) and is_shared(q)]
-    return Namespace(**vars(arguments) | {"column": own + shared})
+def _read(arguments: Namespace, module: str) -> "pd.DataFrame":
+    from pvtherm.files import reader
+
+    options = data_options.read_options(arguments, needs=(*data_options.WEATHER, "temp_module"))
+    table = reader.read(arguments.files, options.of_module(module))
+    return data_options.adjusted(table, arguments)

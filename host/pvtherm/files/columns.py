@@ -21,8 +21,12 @@ _PARTS = (("gb(i)", "gd(i)", "gr(i)"), ("poa_direct", "poa_diffuse"))
 
 def named(quantity: str, headers: Sequence[str], options: ReadOptions) -> list[int]:
     """The columns that --column gives it: by header, or as #3 for the third."""
+    return _places(options.columns.get(quantity, ()), headers)
+
+
+def _places(given: Sequence[str], headers: Sequence[str]) -> list[int]:
     columns = []
-    for name in options.columns.get(quantity, ()):
+    for name in given:
         found = [i for i, header in enumerate(headers) if fold(header) == fold(name)]
         if len(found) > 1:
             raise UserError(
@@ -43,6 +47,7 @@ def assign(
     """The columns whose sum is each field that the file has. Module sensors are numbered."""
     given = {q: named(q, headers, options) for q in options.columns if q not in ("time", "date")}
     taken = {*taken, *(i for columns in given.values() for i in columns)}
+    taken |= set(_places(options.of_others, headers))
     free = ["" if i in taken else header for i, header in enumerate(headers)]
     mapping = {q: columns[:1] for q, columns in given.items() if is_module_sensor(q) and columns}
     for quantity in MEASURED:

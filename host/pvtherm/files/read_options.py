@@ -5,7 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from pvrig.record import is_shared
 from pvtherm.errors import UserError
+from pvtherm.files.names import QUANTITIES
 
 log = logging.getLogger(__name__)
 
@@ -20,6 +22,22 @@ class ReadOptions:
     encoding: str | None = None
     sheet: str | None = None
     needs: tuple[str, ...] = ()  # the quantities to ask about, if no file has them
+    of_others: Sequence[str] = ()  # other modules' headers, which are not to be guessed at
+
+    def of_module(self, module: str) -> "ReadOptions":
+        """Where columns are named as cooled/temp_module is. The first module's name is empty.
+
+        A further one has what is named for it, and otherwise only the first one's weather.
+        """
+        named = [(*key.rpartition("/")[::2], headers) for key, headers in self.columns.items()]
+        own = {quantity: headers for whose, quantity, headers in named if whose == module}
+        if module and "temp_module" not in own:
+            raise UserError(f"name its temperature too, with --column {module}/temp_module=HEADER")
+        if module:
+            shared = {q: headers for whose, q, headers in named if not whose and is_shared(q)}
+            own = {q: () for q in QUANTITIES if not is_shared(q)} | shared | own
+        of_others = [header for whose, _, headers in named if whose != module for header in headers]
+        return replace(self, columns=own, of_others=of_others)
 
 
 class Question(UserError):

@@ -94,3 +94,17 @@ def test_an_export_s_measured_power_is_read_back(tmp_path):
         tmp_path / "a.csv", index_label="time"
     )
     assert list(read(tmp_path / "a.csv"))[-2:] == ["temp_module", "power_measured"]
+
+
+@pytest.mark.parametrize(
+    ("named", "has_power"),
+    [([], "first module"), (["--column=b/power_measured=power_measured"], "b")],
+)
+def test_a_file_s_column_is_of_one_module_only(cli, tmp_path, named, has_power):
+    source, path = tmp_path / "a.csv", tmp_path / "r.html"
+    table = WEATHER.assign(TMod1=module().temp_module, TMod2=module().temp_module - 2)
+    table.assign(power_measured=0.3 * table.poa_global).to_csv(source, index_label="time")
+    assert cli("report", source, "-o", path, "--column=b/temp_module=TMod2", *named).code == 0
+    compared, measured = path.read_text().split("<h2>Measured power")
+    assert "<td>b<td>-2.00 ± 0.00<" in compared
+    assert re.findall(r"<tr><td>([^<]+)", measured.split("</table>")[0]) == [has_power]
