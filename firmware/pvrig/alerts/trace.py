@@ -1,6 +1,6 @@
 """What the rules remember of a sensor's recent values."""
 
-_JUMP_K, _JUMP_S_PER_K = 4, 90  # a temperature may move this far, and further in a longer record
+JUMP_K, JUMP_S_PER_K = 4, 90  # a temperature may move this far, and further in a longer record
 _ROUGH = 6  # times its usual change
 _ROUGHNESS_S = 3 * 86400
 _COARSEST = 10.0
@@ -27,7 +27,7 @@ class Trace:
     def look_for_jump(self, seconds: float, excuse: float, is_sound: bool) -> None:
         """What is usual for this sensor is no jump, and is learnt while it `is_sound`."""
         size = abs(self.change or 0)
-        allowed = max(_JUMP_K + seconds / _JUMP_S_PER_K, _ROUGH * self._mean_square**0.5)
+        allowed = max(JUMP_K + seconds / JUMP_S_PER_K, _ROUGH * self._mean_square**0.5)
         self.has_jumped = size > allowed + excuse
         is_up = (self.change or 0) > 0
         self.has_jumped_back = self.has_jumped and is_up != self._last_was_up

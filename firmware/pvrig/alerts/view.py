@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from pvrig.thermal.learner import Learner
 
 INPUTS = ("poa_global", "temp_air", "wind_speed")
-_SUN_K, _SUN_S = 0.03, 300  # a change of 1 W/m2 may move a module this far, in about this time
+SUN_K, SUN_S = 0.03, 300  # a change of 1 W/m2 may move a module this far, in about this time
 _STEP_BIASES, _LEAST_SLACK = 2.6, 0.7
 
 
@@ -68,7 +68,7 @@ class View:
         if sun:
             sun.look_for_flat(seconds)
             changes = abs(sun.change or 0) + abs(sun.earlier_change)
-            by_sun = _SUN_K * changes * min(seconds / _SUN_S, 1)
+            by_sun = SUN_K * changes * min(seconds / SUN_S, 1)
         for field, trace in self.traces.items():
             if field.startswith("temp"):
                 excuse = 0 if field == "temp_air" else by_sun

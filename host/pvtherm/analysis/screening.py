@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from pvrig.alerts.trace import JUMP_K, JUMP_S_PER_K
+from pvrig.alerts.view import SUN_K, SUN_S
 from pvrig.record import is_module_sensor
 from pvtherm.files.arrays import Floats, Mask
 
@@ -16,7 +18,6 @@ _LIT = 50  # W/m2
 _CHANCE = 1e-6  # that a sound sensor repeats itself for so long
 _COLDER_THAN_ANY_SKY_K = 20
 _ERROR_CODES, _CODE_APART_K = (0, 85), 8  # as a logger and a DS18B20 give for no reading
-_JUMP_K, _JUMP_S_PER_K, _SUN_K, _SUN_S = 4, 90, 0.03, 300  # as on the board
 _ROUGH = 12  # times the median change in sun
 _LONGEST_SPIKE = 5  # rows
 
@@ -92,17 +93,17 @@ def _too_long(lengths: NDArray[np.intp], lit: Floats) -> float:
 def _spikes(values: Floats, poa: Floats, step: Floats, after_gap: Mask, is_module: bool) -> Mask:
     """The rows between a jump and the jump back."""
     change = np.diff(values, prepend=values[0])
-    jumps = np.flatnonzero((np.abs(change) > _JUMP_K) & ~after_gap)
+    jumps = np.flatnonzero((np.abs(change) > JUMP_K) & ~after_gap)
     spikes = np.zeros(len(values), bool)
     if len(jumps) < 2:
         return spikes
     in_sun = np.abs(change[(poa > _LIT) & ~np.isnan(change)])
     allowed = np.maximum(
-        _JUMP_K + step[jumps] / _JUMP_S_PER_K, _ROUGH * np.median(in_sun) if len(in_sun) else 0
+        JUMP_K + step[jumps] / JUMP_S_PER_K, _ROUGH * np.median(in_sun) if len(in_sun) else 0
     )
     if is_module:
         sun = np.abs(poa[jumps] - poa[jumps - 1]) + np.abs(poa[jumps - 1] - poa[jumps - 2])
-        allowed += _SUN_K * np.nan_to_num(sun) * np.minimum(step[jumps] / _SUN_S, 1)
+        allowed += SUN_K * np.nan_to_num(sun) * np.minimum(step[jumps] / SUN_S, 1)
     out = None
     for row in jumps[np.abs(change[jumps]) > allowed]:
         if out and row - out <= _LONGEST_SPIKE and change[row] * change[out] < 0:
