@@ -8,6 +8,7 @@ Example:
 """
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -51,7 +52,11 @@ def _from_database(arguments: Namespace) -> dict[str, Any]:
     rig = stored.load(arguments.db, selection)
     given = {key: value for key, value in data_options.site(arguments).items() if value}
     found = {"table": data_options.adjusted(rig.table, arguments), "history": rig.history}
-    return found | {"others": stored.further_modules(arguments.db, selection)} | rig.site() | given
+    others = {
+        name: replace(other, table=data_options.adjusted(other.table, arguments))
+        for name, other in stored.further_modules(arguments.db, selection).items()
+    }
+    return found | {"others": others} | rig.site() | given
 
 
 def _from_files(arguments: Namespace) -> dict[str, Any]:

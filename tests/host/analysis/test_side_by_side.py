@@ -1,6 +1,7 @@
 """Modules against each other, and measured power."""
 
 import re
+from contextlib import closing
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,9 @@ from pvtherm.analysis.electrical import output
 from pvtherm.analysis.prediction import module_data
 from pvtherm.analysis.series import Series
 from pvtherm.analysis.side_by_side import side_by_side
-from support import tables
+from pvtherm.store import Store
+from support import stored, tables
+from support.bench import NOON, record
 
 WEATHER = tables.weather(12, minutes=5)
 DAYLIGHT = WEATHER.poa_global >= 20
@@ -108,3 +111,16 @@ def test_a_file_s_column_is_of_one_module_only(cli, tmp_path, named, has_power):
     compared, measured = path.read_text().split("<h2>Measured power")
     assert "<td>b<td>-2.00 ± 0.00<" in compared
     assert re.findall(r"<tr><td>([^<]+)", measured.split("</table>")[0]) == [has_power]
+
+
+def test_a_stored_rig_s_modules_are_shifted_together(cli, tmp_path):
+    database, path = tmp_path / "rigs.db", tmp_path / "r.html"
+    records = [
+        record(seq=n, time=NOON + 300 * n, interval=300, **row)
+        | {"modules": {"b": {"temp_module": row["temp_module"] - 2, "flags": []}}}
+        for n, row in enumerate(module().round(2).to_dict("records"), 1)
+    ]
+    with closing(Store(str(database), create=True)) as store:
+        stored.write(store, "record", *records)
+    cli("report", "--db", database, "--device", "rig-1", "--shift-module=1h", "-o", path)
+    assert "<td>b<td>-2.00 ± 0.00<" in path.read_text()
