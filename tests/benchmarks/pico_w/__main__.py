@@ -24,7 +24,7 @@ from pvtherm.deploy import bundle, changes, checkup, image, install, keys, over_
 from pvtherm.deploy.over_the_air import Update
 from pvtherm.errors import UserError
 from pvtherm.mqtt.broker_url import BrokerUrl
-from pvtherm.mqtt.remote_control import RemoteControl
+from pvtherm.mqtt.remote_control import RemoteControl, send
 from support import ROOT, eventually, is_listening, micropython, updating
 from support.brokers import Mosquitto, Watcher
 from support.certificates import make_certificates
@@ -98,6 +98,14 @@ def report_heap(watcher, budget):
     return min(free) >= budget
 
 
+def report_command(broker, watcher, device):
+    """set_model loads the catalogue, which is the most code that a running rig loads."""
+    count = len(watcher.of("status"))
+    send(BrokerUrl.parse(broker.url), "pvtherm", device, PATIENCE_S, "set_model", model="adaptive")
+    eventually(lambda: len(watcher.of("status")) > count, PATIENCE_S)
+    print(f"heap free after a command: {watcher.of('status')[-1]['free_heap']:,} B")
+
+
 def leave_an_update_cut_short(board, key, newer):
     """Over the air, a whole image takes the emulator an hour. So only its end goes that way."""
     files = {IMAGE: [len(newer), key.seal().of_file([newer])]}
@@ -123,6 +131,8 @@ def report_updates(broker, watcher, newer, misdirected):
             except UserError as error:
                 print(error)
             print({key: remote.status[key] for key in ("version", "reset_cause", "update")})
+    last = remote.status["journal"]["last"]  # so those made on trial count too
+    eventually(lambda: any(record["seq"] >= last for record in watcher.of("record")), PATIENCE_S)
     times = sorted({r["time"] for r in watcher.of("record") if r["interval"] == 6})
     print(f"{len(times)} records, of {(times[-1] - times[0]) // 6 + 1} intervals")
     report_heap(watcher, 0)
@@ -145,7 +155,6 @@ def report_board(port):
         board.run("figures = timings(firmware)")
         while figure := board.run("for each in figures: print('=' + repr(each)); break", slow=True):
             print("  {:44}{:9.2f} ms".format(*figure))
-        print(f"heap that code on demand leaves taken: {board.call('left_taken', slow=True):,} B")
 
 
 def main(arguments, folder, stack):
@@ -174,6 +183,7 @@ def main(arguments, folder, stack):
         install.start(board, subject)
     report_records(watcher)
     within_budget = report_heap(watcher, BUDGET.get(arguments.rig.name, 0))
+    report_command(broker, watcher, subject.device)
     if arguments.update:
         report_updates(broker, watcher, newer, described(arguments.rig, folder, port=CLOSED_PORT))
     report_board(port)

@@ -62,18 +62,3 @@ def timings(firmware):
     yield "a record, leaving out any collection", one_record()
     asyncio.run(board.network.join())
     yield "a TLS session, from connecting to leaving", timed(handshake)
-
-
-def left_taken():
-    """By the names of every module that a running rig may load."""
-    from pvrig import OnDemand
-
-    names = "control.commands control.remote control.upkeep control.receiver alerts.events "
-    names += "link.discovery link.dns link.sntp thermal.catalogue thermal.predictor"
-    gc.collect()
-    before = gc.mem_free()
-    for name in names.split():
-        with OnDemand():
-            __import__("pvrig." + name)
-    gc.collect()
-    return before - gc.mem_free()
