@@ -33,7 +33,10 @@ seen = {"connections": 0, "refused_memory": 0, "records": 0, "least_free": 10**9
 seen.update(least_block=10**9, in_a_row=0, most_in_a_row=0, restarts=0)
 
 
-def stop_at_the_end():
+def on_passing():
+    """A bad contact raises an alert late in each hour, whose words are loaded on demand."""
+    is_open = time.now % 3_600_000 >= 3_300_000
+    world.buses.chips["temp_module_1"].fault = "open" if is_open else None
     if time.now >= END_MS:
         raise KeyboardInterrupt
 
@@ -59,10 +62,11 @@ class Broker(BrokerStream):
             if random.randrange(20) == 0:  # and the network stays away, so that a backlog grows
                 seen["back_at"] = time.now + random.randrange(5 * 3_600_000)
             raise OSError(104)
-        for key, name in (("least_free", b"free_heap"), ("least_block", b"largest_free_block")):
+        for key, name in (("free", b"free_heap"), ("block", b"largest_free_block")):
             if (at := data.find(name)) >= 0:
                 figure = data[at + len(name) + 2 : at + len(name) + 14].split(b",")[0]
-                seen[key] = min(seen[key], int(figure.split(b"}")[0]))
+                seen[key] = int(figure.split(b"}")[0])
+                seen["least_" + key] = min(seen["least_" + key], seen[key])
         data = memoryview(data)  # a real stream copies nothing into the heap
         data, self._to_skip = data[self._to_skip :], max(self._to_skip - len(data), 0)
         while data:
@@ -81,6 +85,9 @@ class Broker(BrokerStream):
             command = b"\0\1t" + (random.choice(COMMANDS) % time.now).encode()
             return b"\x90\3" + body[:2] + b"\1\x30" + bytes((len(command),)) + command
         return {0x10: b"\x20\2\0\0", 0xC0: b"\xd0\0"}.get(kind, b"")
+
+    async def drain(self):
+        await asyncio.sleep_ms(500)  # so that records are made while others are being sent
 
     async def wait_closed(self):
         self._free()
@@ -144,6 +151,6 @@ def run():
 for n in range(400):
     getattr(sys, f"n{n}", None)
 random.seed(START)
-time = VirtualTime(START, stop_at_the_end)
+time = VirtualTime(START, on_passing)
 gc.collect()
 run()

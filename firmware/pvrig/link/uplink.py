@@ -11,7 +11,7 @@ from collections import OrderedDict
 from pvrig.link.client import Client, MqttError
 from pvrig.link.pieces import in_pieces
 from pvrig.on_demand import OnDemand
-from pvrig.record import WIRE_VERSION, all_flags, qualified
+from pvrig.record import ALERTS, WIRE_VERSION, all_flags, qualified
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -156,7 +156,9 @@ class Uplink:
             board.network.established()
             client.subscribe(self._topic + "command")
             if settings["home_assistant"]:
-                await self._in_time(self._announce(client))
+                for module in self._modules:
+                    self._announce(client, module)
+                    await self._in_time(client.send())
             self._publish_status(client)
             await self._in_time(client.flush())
             self.connected = True
@@ -175,15 +177,13 @@ class Uplink:
             except _LINK_ERRORS:
                 pass  # already broken; the error that ended the session is the one to report
 
-    async def _announce(self, client: Client) -> None:
+    def _announce(self, client: Client, module: "Module") -> None:
         with OnDemand():
             from pvrig.link.discovery import message
 
         period = self._status()["timing"]["sample"]
-        for module in self._modules:
-            topic, pieces = message(self._device, module.name, self._topic, module.fields, period)
-            client.publish(topic, pieces, retain=True)
-            await client.send()
+        topic, pieces = message(self._device, module.name, self._topic, module.fields, period)
+        client.publish(topic, pieces, retain=True)
 
     async def _serve(self, client: Client) -> None:
         answered_at = status_at = self.seconds
@@ -235,16 +235,21 @@ class Uplink:
 
     async def _send_records(self, client: Client) -> None:
         for record in self._outbox.take():
-            before = self._outbox.flags_before(record)
-            if all_flags(record) != before:
-                with OnDemand():
-                    from pvrig.alerts.events import between
-
-                for event in between(before, record):
-                    kind = qualified(event.get("module", ""), "event")
-                    client.publish(self._topic + kind, self.encode(event))
+            self._publish_events(client, record)
             client.publish(self._topic + "record", self.encode(record))
             await client.send()
+
+    def _publish_events(self, client: Client, record: "Json") -> None:
+        """Apart, so that the alerts' 8 kB of words leave the heap before another task runs."""
+        before = self._outbox.flags_before(record)
+        changed = set(before) ^ set(all_flags(record))
+        if any(flag.rpartition(":")[2] in ALERTS for flag in changed):
+            with OnDemand():
+                from pvrig.alerts.events import between
+
+            for event in between(before, record):
+                kind = qualified(event.get("module", ""), "event")
+                client.publish(self._topic + kind, self.encode(event))
 
     def _publish_status(self, client: Client) -> None:
         status, self._must_report = self._status(), False
