@@ -60,6 +60,11 @@ def run(library, folder, updates, *arguments):
     for path, content in bundle.build(described(), key).items():
         (folder / "flash" / path).parent.mkdir(parents=True, exist_ok=True)
         (folder / "flash" / path).write_bytes(content)
+    return send(library, folder, key, updates, *arguments)
+
+
+def send(library, folder, key, updates, *arguments):
+    """To the board whose files are in `folder`/flash."""
     (folder / "updates.json").write_text(json.dumps([commands(key, files) for files in updates]))
     script = Path(__file__).with_name("update_script.py")
     output = micropython.run(library, script, folder, *arguments, heap="24M")
