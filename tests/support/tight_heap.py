@@ -21,7 +21,7 @@ class TightHeap:
     def __init__(self, library, rig_file, certificates, spare, micropython=None):
         mqtt = {"broker": "mqtts://127.0.0.1", "ca": str(certificates / "ca.crt")}
         network = {"wifi": {"ssid": "lab", "password": "s3cret"}, "clock": {"ntp": ""}}
-        network["timing"] = {"sample": 30}  # so that a month takes minutes
+        network["timing"] = {"sample": 60}  # so that a month takes under an hour
         content = rig.read(rig_file) | network | {"mqtt": mqtt | {"home_assistant": True}}
         self._files = bundle.build(rig.Rig.checked(content | {"board": "pico_w"}), Key("rig-1"))
         self._library, self._size = library, _AMPLE

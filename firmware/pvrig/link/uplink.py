@@ -192,13 +192,13 @@ class Uplink:
             if self._answer_commands(client):
                 status_in = 1
             if self._outbox.has_changes():
-                await self._in_time(self._send_changes(client))
+                await self._send_changes(client)
             if self._live:
                 client.publish(self._topic + "live", self.encode(self._live()), qos=0)
                 self._live = None
             sending = self._outbox.backlog()
             if sending:
-                await self._in_time(self._send_records(client))
+                await self._send_records(client)
                 status_in, sent = 1, sent + sending
             is_due = self.seconds - status_at >= (_BUSY_STATUS_S if sending else status_in)
             if is_due or self._must_report:
@@ -231,13 +231,13 @@ class Uplink:
     async def _send_changes(self, client: Client) -> None:
         for change in self._outbox.take_changes():
             client.publish(self._topic + "settings", self.encode(change))
-            await client.send()
+            await self._in_time(client.send())
 
     async def _send_records(self, client: Client) -> None:
         for record in self._outbox.take():
             self._publish_events(client, record)
             client.publish(self._topic + "record", self.encode(record))
-            await client.send()
+            await self._in_time(client.send())
 
     def _publish_events(self, client: Client, record: "Json") -> None:
         """Apart, so that the alerts' 8 kB of words leave the heap before another task runs."""

@@ -84,3 +84,22 @@ def test_it_resends_on_request_and_refuses_nonsense(tmp_path, broker, watcher):
     online(rig, scenario)
     assert [r["seq"] for r in watcher.of("record")] == [1, 2, 3, 4, 5, 2, 3, 5]
     assert [r["ok"] for r in watcher.of("reply")] == [False, False, False, True]
+
+
+def test_a_backlog_drains_on_a_link_too_slow_for_a_whole_batch(tmp_path, broker, monkeypatch):
+    rig = Bench(tmp_path, broker=broker.url, keepalive=2)  # so that a wait may take a second
+    drain = asyncio.StreamWriter.drain
+
+    async def slow_drain(writer):
+        await asyncio.sleep(0.05)
+        await drain(writer)
+
+    async def scenario():
+        broker.close()
+        await rig.advance(2400)
+        monkeypatch.setattr(asyncio.StreamWriter, "drain", slow_drain)
+        broker.start()
+        await until(lambda: not rig.app.outbox.backlog())
+
+    online(rig, scenario)
+    assert rig.app.outbox.acknowledged == 40
