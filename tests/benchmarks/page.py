@@ -14,6 +14,18 @@ from support.bench import NOON, record
 from support.stored import status
 
 YEAR = 365 * 86400
+# Timed in the page, since a question from outside would wait behind the charts further down.
+UNTIL_PAINTED = """
+    const times = () => document.getElementById("chart")?.data?.[0].x ?? [];
+    while (!times().some((time) => time < "2026")) {
+        if (performance.now() - began > 30000) {
+            throw new Error("the year was not drawn");
+        }
+        await new Promise(requestAnimationFrame);
+    }
+    await new Promise((resolve) => setTimeout(resolve));
+    return performance.now() - began;
+"""
 
 
 def add_year(store):
@@ -52,14 +64,14 @@ def seconds(work):
 
 def measure(store, url, page):
     def draw():
-        page.get_by_role("button", name="Year").click()
-        page.wait_for_function("document.getElementById('chart').data[0].x.some(x => x < '2026')")
-        page.evaluate("new Promise(requestAnimationFrame)")
+        pressed = "const began = performance.now(); [...document.querySelectorAll('button')]"
+        pressed += ".find(button => button.textContent.trim() === 'Year').click();"
+        return page.evaluate(f"async () => {{ {pressed} {UNTIL_PAINTED} }}") / 1000
 
     def load():
         page.goto("about:blank")
-        page.goto(f"{url}#device=rig-1&span={YEAR}")
-        page.wait_for_selector("#chart .js-line")
+        page.goto(f"{url}#device=rig-1&span={YEAR}", wait_until="commit")
+        return page.evaluate(f"async () => {{ const began = 0; {UNTIL_PAINTED} }}") / 1000
 
     page.goto(f"{url}#device=rig-1&span=21600")
     page.wait_for_selector("#chart .js-line")
@@ -71,8 +83,8 @@ def measure(store, url, page):
         "API": seconds(
             lambda: urlopen(f"{url}api/series?device=rig-1&start={NOON - YEAR}&points=800").read()
         ),
-        "press Year, until drawn": seconds(draw),
-        "load the page, until drawn": seconds(load),
+        "press Year, until drawn": draw(),
+        "load the page, until drawn": load(),
     }
 
 
