@@ -156,8 +156,9 @@ class Uplink:
             board.network.established()
             client.subscribe(self._topic + "command")
             if settings["home_assistant"]:
+                period = self._status()["timing"]["sample"]
                 for module in self._modules:
-                    self._announce(client, module)
+                    self._announce(client, module, period)
                     await self._in_time(client.send())
             self._publish_status(client)
             await self._in_time(client.flush())
@@ -177,11 +178,10 @@ class Uplink:
             except _LINK_ERRORS:
                 pass  # already broken; the error that ended the session is the one to report
 
-    def _announce(self, client: Client, module: "Module") -> None:
+    def _announce(self, client: Client, module: "Module", period: int) -> None:
         with OnDemand():
             from pvrig.link.discovery import message
 
-        period = self._status()["timing"]["sample"]
         topic, pieces = message(self._device, module.name, self._topic, module.fields, period)
         client.publish(topic, pieces, retain=True)
 
