@@ -11,7 +11,6 @@ from pvtherm.errors import UserError
 if TYPE_CHECKING:
     import pandas as pd
 
-    from pvtherm.files.read_options import ReadOptions
     from pvtherm.store import Selection
 
 WEATHER = ("poa_global", "temp_air")
@@ -42,21 +41,21 @@ def add_file_options(parser: ArgumentParser) -> None:
 
 
 def read_files(
-    paths: list[Path], arguments: Namespace, needs: tuple[str, ...] = WEATHER
+    paths: list[Path],
+    arguments: Namespace,
+    needs: tuple[str, ...] = WEATHER,
+    module: str | None = None,
 ) -> "pd.DataFrame":
+    """`module` chooses one, where --column may name those of several."""
     from pvtherm.files import reader
-
-    return reader.read(paths, read_options(arguments, needs))
-
-
-def read_options(arguments: Namespace, needs: tuple[str, ...]) -> "ReadOptions":
     from pvtherm.files.read_options import ReadOptions
 
     columns: dict[str, list[str]] = {}
     for quantity, header in arguments.column:
         columns.setdefault(quantity, []).append(header)
     rest = {k: getattr(arguments, k) for k in ("tz", "date_order", "decimal", "encoding", "sheet")}
-    return ReadOptions(columns, dict(arguments.unit), needs=needs, **rest)
+    how = ReadOptions(columns, dict(arguments.unit), needs=needs, **rest)
+    return reader.read(paths, how if module is None else how.of_module(module))
 
 
 def add_source(parser: ArgumentParser) -> None:
@@ -106,12 +105,14 @@ def add_ranking(parser: ArgumentParser) -> None:
 
 
 def table(
-    arguments: Namespace, needs: tuple[str, ...] = (*WEATHER, "temp_module")
+    arguments: Namespace,
+    needs: tuple[str, ...] = (*WEATHER, "temp_module"),
+    module: str | None = None,
 ) -> "pd.DataFrame":
     from pvtherm.analysis import read_database
 
     if not arguments.db:
-        return adjusted(read_files(arguments.files, arguments, needs), arguments)
+        return adjusted(read_files(arguments.files, arguments, needs, module), arguments)
     device = selection(arguments).device
     return adjusted(read_database(arguments.db, device, board=arguments.board), arguments)
 

@@ -10,14 +10,11 @@ Example:
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from pvtherm.cli import data_options
 from pvtherm.cli.output import destination
 from pvtherm.mqtt.topics import check_module
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -66,17 +63,9 @@ def _from_files(arguments: Namespace) -> dict[str, Any]:
     names = dict.fromkeys(key.rpartition("/")[0] for key, _ in arguments.column if "/" in key)
     is_rig_file = data_options.is_a_file(arguments.module)
     sheets = rig.read(Path(arguments.module)).get("modules", {}) if is_rig_file else {}
-    first = _read(arguments, "")
+    first = data_options.table(arguments, module="")
     others = {
-        name: FurtherModule(_read(arguments, name), sheets.get(name))
+        name: FurtherModule(data_options.table(arguments, module=name), sheets.get(name))
         for name in map(check_module, names)
     }
     return {"table": first, "others": others} | data_options.site(arguments)
-
-
-def _read(arguments: Namespace, module: str) -> "pd.DataFrame":
-    from pvtherm.files import reader
-
-    options = data_options.read_options(arguments, needs=(*data_options.WEATHER, "temp_module"))
-    table = reader.read(arguments.files, options.of_module(module))
-    return data_options.adjusted(table, arguments)
