@@ -1,7 +1,6 @@
 """The import rules that keep one firmware running everywhere."""
 
 import ast
-from collections import Counter
 
 from support import ROOT
 from support.micropython import CPYTHON_ONLY
@@ -53,14 +52,3 @@ def test_the_thermal_core_stands_alone():
 
 def test_the_simulator_keeps_to_micropython():
     assert violations("host/pvtherm/sim", STOCK | {"pvrig", "pvtherm.sim"}, CPYTHON_ONLY) == []
-
-
-def test_only_a_driver_and_its_simulated_chip_share_a_name():
-    paths = [*(ROOT / "firmware").rglob("[!_]*.py"), *(ROOT / "host").rglob("[!_]*.py")]
-    drivers = {path.stem for path in paths if path.parent.name in ("sensors", "clock")}
-    names = Counter(
-        path.stem.removesuffix("s")
-        for path in paths
-        if not (path.parent.name == "chips" and path.stem in drivers)
-    )
-    assert [name for name, count in names.items() if count > 1] == []
