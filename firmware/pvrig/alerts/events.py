@@ -16,7 +16,7 @@ _HINDRANCES = {
 }
 
 
-def between(before: list[str], record: "Json") -> "Iterator[Json]":
+def alert_events(before: list[str], record: "Json") -> "Iterator[Json]":
     """`before` is all the flags of the record before. A further module's event has "module"."""
     now = all_flags(record)
     for key in sorted(set(before) ^ set(now)):

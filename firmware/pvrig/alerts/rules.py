@@ -1,7 +1,7 @@
 """Every alert. A new one is an entry here, a function in `symptoms`, and a name in `record`."""
 
 from pvrig.alerts import symptoms
-from pvrig.alerts.evidence import Pace
+from pvrig.alerts.scores import AlertTiming
 from pvrig.record import ANY_SENSOR
 
 TYPE_CHECKING = False
@@ -9,84 +9,84 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import TypeAlias
 
-    from pvrig.alerts.view import View
+    from pvrig.alerts.rule_context import RuleContext
 
-    Symptom: TypeAlias = Callable[[View, str], float]
+    Symptom: TypeAlias = Callable[[RuleContext, str], float]
 
 MINUTE, HOUR = 60, 3600
 
 
 class Rule:
-    """One that `casts_doubt` comes later than its cause, so nothing is learnt from that day."""
+    """One that `blocks_learning` comes later than its cause, so nothing is learnt from that day."""
 
     def __init__(
         self,
         name: str,
         fields: tuple[str, ...],
         symptom: "Symptom",
-        pace: Pace,
+        timing: AlertTiming,
         seen: str,
         causes: str,
-        casts_doubt: bool = False,
+        blocks_learning: bool = False,
     ) -> None:
-        self.name, self.fields, self.symptom, self.pace = name, fields, symptom, pace
-        self.seen, self.causes, self.casts_doubt = seen, causes, casts_doubt
+        self.name, self.fields, self.symptom, self.timing = name, fields, symptom, timing
+        self.seen, self.causes, self.blocks_learning = seen, causes, blocks_learning
 
 
-def _stuck(fields: tuple[str, ...], delay: int, casts_doubt: bool) -> Rule:
+def _stuck(fields: tuple[str, ...], delay: int, blocks_learning: bool) -> Rule:
     words = "has not changed in daylight", "a hung converter or a damaged sensor"
-    pace = Pace(delay, records=4, forgets=1)
-    return Rule("stuck", fields, symptoms.stuck, pace, *words, casts_doubt=casts_doubt)
+    timing = AlertTiming(delay, records=4, forgets=1)
+    return Rule("stuck", fields, symptoms.stuck, timing, *words, blocks_learning=blocks_learning)
 
 
 # fmt: off
 RULES = (
     Rule("failed", ("poa_global", "temp_air", "wind_speed", "current", ANY_SENSOR), symptoms.failed,
-        Pace(delay=2 * MINUTE, forgets=10 * MINUTE),
+        AlertTiming(delay=2 * MINUTE, forgets=10 * MINUTE),
         seen="gives no usable reading",
         causes="wiring, power or the sensor: pvtherm doctor says more"),
-    _stuck(("poa_global",), delay=30 * MINUTE, casts_doubt=True),
-    _stuck(("temp_air", "wind_speed"), delay=2 * HOUR, casts_doubt=True),
-    _stuck((ANY_SENSOR,), delay=40 * MINUTE, casts_doubt=False),
+    _stuck(("poa_global",), delay=30 * MINUTE, blocks_learning=True),
+    _stuck(("temp_air", "wind_speed"), delay=2 * HOUR, blocks_learning=True),
+    _stuck((ANY_SENSOR,), delay=40 * MINUTE, blocks_learning=False),
     Rule("stopped", ("wind_speed",), symptoms.stopped,
-        Pace(delay=4 * HOUR, forgets=2 * MINUTE), casts_doubt=True,
+        AlertTiming(delay=4 * HOUR, forgets=2 * MINUTE), blocks_learning=True,
         seen="has been 0 through hours of sun",
         causes="a seized anemometer, a cut cable or a dead calm"),
     Rule("spiking", ("temp_air", ANY_SENSOR), symptoms.spiking,
-        Pace(delay=1, records=3, forgets=HOUR, clears=20 * HOUR),
+        AlertTiming(delay=1, records=3, forgets=HOUR, clears=20 * HOUR),
         seen="keeps jumping",
         causes="a loose contact, moisture or interference"),
-    Rule("left_out", (ANY_SENSOR,), symptoms.left_out, Pace(delay=10 * MINUTE),
+    Rule("left_out", (ANY_SENSOR,), symptoms.left_out, AlertTiming(delay=10 * MINUTE),
         seen="is far from most other sensors, and is left out",
         causes="it is loose, shaded or faulty"),
-    Rule("disagrees", (ANY_SENSOR,), symptoms.disagrees, Pace(delay=10 * MINUTE), casts_doubt=True,
+    Rule("disagrees", (ANY_SENSOR,), symptoms.disagrees, AlertTiming(delay=10 * MINUTE), blocks_learning=True,
         seen="is far from another sensor",
         causes="one is loose or faulty, or the module is uneven"),
-    Rule("suspect", (ANY_SENSOR,), symptoms.suspect, Pace(delay=10 * MINUTE),
+    Rule("suspect", (ANY_SENSOR,), symptoms.suspect, AlertTiming(delay=10 * MINUTE),
         seen="is the further from the model",
         causes="it is the likelier of them to be wrong"),
     Rule("over_limit", ("temp_module",), symptoms.over_limit,
-        Pace(delay=2 * MINUTE, forgets=20 * MINUTE),
+        AlertTiming(delay=2 * MINUTE, forgets=20 * MINUTE),
         seen="has a sensor above the set limit",
         causes="extreme weather, poor cooling or a hot spot"),
-    Rule("night_offset", ("poa_global",), symptoms.night_offset, Pace(delay=30 * MINUTE),
+    Rule("night_offset", ("poa_global",), symptoms.night_offset, AlertTiming(delay=30 * MINUTE),
         seen="is not near 0 at night",
         causes="an offset, moisture or a lamp"),
-    Rule("dark", ("poa_global",), symptoms.dark, Pace(delay=25 * MINUTE), casts_doubt=True,
+    Rule("dark", ("poa_global",), symptoms.dark, AlertTiming(delay=25 * MINUTE), blocks_learning=True,
         seen="is dark while the module is warm",
         causes="the pyranometer is covered, shaded or cut off"),
     Rule("colder", ("temp_module",), symptoms.colder,
-        Pace(delay=210 * MINUTE, clears=HOUR), casts_doubt=True,
+        AlertTiming(delay=210 * MINUTE, clears=HOUR), blocks_learning=True,
         seen="is colder than expected",
         causes="a loose sensor or an offset, shade, snow, or unmeasured wind"),
     Rule("hotter", ("temp_module",), symptoms.hotter,
-        Pace(delay=210 * MINUTE, clears=HOUR), casts_doubt=True,
+        AlertTiming(delay=210 * MINUTE, clears=HOUR), blocks_learning=True,
         seen="stays hotter than expected",
         causes="blocked ventilation, a hot spot, an open circuit or a sensor's offset"),
-    Rule("drifted", ("temp_predicted",), symptoms.drifted, Pace(delay=10 * MINUTE),
+    Rule("drifted", ("temp_predicted",), symptoms.drifted, AlertTiming(delay=10 * MINUTE),
         seen="has moved over 7 K since it settled",
         causes="a slow change: look, then send relearn"),
-    Rule("not_learning", ("temp_predicted",), symptoms.not_learning, Pace(delay=10 * MINUTE),
+    Rule("not_learning", ("temp_predicted",), symptoms.not_learning, AlertTiming(delay=10 * MINUTE),
         seen="has learnt nothing from three sunny days",
         causes="a fault or a real change: look, then mend it or send relearn"),
 )

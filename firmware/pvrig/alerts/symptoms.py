@@ -1,11 +1,11 @@
 """One function for each alert. It says of a field, in one record, whether the symptom shows."""
 
-from pvrig.alerts.evidence import ABSENT, CERTAIN, SHOWS, UNKNOWN
-from pvrig.alerts.spread import HEALED
+from pvrig.alerts.agreement import HEALED
+from pvrig.alerts.scores import ABSENT, CERTAIN, PRESENT, UNKNOWN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pvrig.alerts.view import View
+    from pvrig.alerts.rule_context import RuleContext
 
 _LIT, _SUNNY = 50, 200  # W/m2
 _COARSE = 0.4  # K or m/s
@@ -13,127 +13,136 @@ _FLAT_NIGHT_S = 3 * 3600
 _TELLING_RISE_K = 6
 _UNMEASURED_WIND = 0.3  # bands, by which it may cool a module for days
 _MOST_BANDS = 4  # a larger error counts as no more, so that a short one is no step
-_PLUNGE, _SURGE, _SNOW = 17 * SHOWS, 3.5 * SHOWS, 2.5 * SHOWS
+_PLUNGE, _SURGE, _SNOW = 17 * PRESENT, 3.5 * PRESENT, 2.5 * PRESENT
 
 
 def _verdict(shows: bool, absent: bool) -> float:
-    return SHOWS if shows else ABSENT if absent else UNKNOWN
+    return PRESENT if shows else ABSENT if absent else UNKNOWN
 
 
-def failed(view: "View", field: str) -> float:
-    return SHOWS if view.traces[field].value is None else ABSENT
+def failed(context: "RuleContext", field: str) -> float:
+    return PRESENT if context.histories[field].value is None else ABSENT
 
 
-def stuck(view: "View", field: str) -> float:
-    trace = view.traces[field]
-    is_calm = field == "wind_speed" and not trace.value
-    if trace.change == 0 and (view.poa or 0) > _LIT and not is_calm:
-        is_coarse = field != "poa_global" and _COARSE <= trace.resolution <= 3
-        return SHOWS / 4 if is_coarse else SHOWS  # a sensor of whole degrees often repeats itself
-    return ABSENT if trace.change else UNKNOWN
+def stuck(context: "RuleContext", field: str) -> float:
+    history = context.histories[field]
+    is_calm = field == "wind_speed" and not history.value
+    if history.change == 0 and (context.poa or 0) > _LIT and not is_calm:
+        is_coarse = field != "poa_global" and _COARSE <= history.resolution <= 3
+        return (
+            PRESENT / 4 if is_coarse else PRESENT
+        )  # a sensor of whole degrees often repeats itself
+    return ABSENT if history.change else UNKNOWN
 
 
-def stopped(view: "View", field: str) -> float:
-    wind = view.traces[field].value
-    return _verdict(wind == 0 and (view.poa or 0) > _SUNNY, bool(wind))
+def stopped(context: "RuleContext", field: str) -> float:
+    wind = context.histories[field].value
+    return _verdict(wind == 0 and (context.poa or 0) > _SUNNY, bool(wind))
 
 
-def spiking(view: "View", field: str) -> float:
+def spiking(context: "RuleContext", field: str) -> float:
     """To and fro: a fast change in one direction may be real."""
-    trace = view.traces[field]
-    return _verdict(trace.has_jumped_back, trace.change is not None)
+    history = context.histories[field]
+    return _verdict(history.has_jumped_back, history.change is not None)
 
 
-def left_out(view: "View", field: str) -> float:
-    spread = view.spread
-    if not (spread and spread.has_majority and field in spread.values):
+def left_out(context: "RuleContext", field: str) -> float:
+    agreement = context.agreement
+    if not (agreement and agreement.has_majority and field in agreement.values):
         return UNKNOWN
-    allowances = abs(spread.values[field] - spread.middle) / spread.allowance
+    allowances = abs(agreement.values[field] - agreement.middle) / agreement.allowance
     if allowances > 3:
         return CERTAIN
-    return _verdict(allowances > 1, spread.is_warm and allowances < HEALED)
+    return _verdict(allowances > 1, agreement.is_warm and allowances < HEALED)
 
 
-def disagrees(view: "View", field: str) -> float:
-    spread = view.spread
-    if not (spread and field in spread.values):
+def disagrees(context: "RuleContext", field: str) -> float:
+    agreement = context.agreement
+    if not (agreement and field in agreement.values):
         return UNKNOWN
-    return _verdict(spread.is_split, spread.is_healed) if field in spread.kept else ABSENT
+    return _verdict(agreement.is_split, agreement.is_healed) if field in agreement.kept else ABSENT
 
 
-def suspect(view: "View", field: str) -> float:
-    verdict, spread = disagrees(view, field), view.spread
-    if verdict != SHOWS or not spread:
+def suspect(context: "RuleContext", field: str) -> float:
+    verdict, agreement = disagrees(context, field), context.agreement
+    if verdict != PRESENT or not agreement:
         return verdict
-    if view.expected is None:
+    if context.expected is None:
         return UNKNOWN
-    errors = {name: abs(value - view.expected) for name, value in spread.kept.items()}
-    return SHOWS if errors[field] > min(errors.values()) + spread.width / 2 else ABSENT
+    errors = {name: abs(value - context.expected) for name, value in agreement.kept.items()}
+    return PRESENT if errors[field] > min(errors.values()) + agreement.width / 2 else ABSENT
 
 
-def over_limit(view: "View", field: str) -> float:
-    if not view.trusted:
+def over_limit(context: "RuleContext", field: str) -> float:
+    if not context.trusted:
         return UNKNOWN
-    margin = max(view.trusted.values()) - view.limits["max_temperature"]
+    margin = max(context.trusted.values()) - context.limits["max_temperature"]
     return _verdict(margin > 0, margin < -2)
 
 
-def night_offset(view: "View", field: str) -> float:
+def night_offset(context: "RuleContext", field: str) -> float:
     """Sunlight is never level for hours on end, even from a midnight sun or behind the module."""
-    if view.poa is None:
+    if context.poa is None:
         return UNKNOWN
-    is_night = view.traces[field].flat_s >= _FLAT_NIGHT_S and not view.sun_height > 0
-    shows = view.poa < -15 or (is_night and 15 < view.poa < 100)
-    return _verdict(shows, is_night and abs(view.poa) < 10)
+    is_night = context.histories[field].flat_s >= _FLAT_NIGHT_S and not context.sun_height > 0
+    shows = context.poa < -15 or (is_night and 15 < context.poa < 100)
+    return _verdict(shows, is_night and abs(context.poa) < 10)
 
 
-def dark(view: "View", field: str) -> float:
-    if view.poa is None or view.air is None or view.module is None:
+def dark(context: "RuleContext", field: str) -> float:
+    if context.poa is None or context.air is None or context.module is None:
         return UNKNOWN
-    is_warm = view.module - max(view.air, view.expected or view.air) > _TELLING_RISE_K
-    return _verdict(view.poa < 20 and is_warm and not view.sun_height < 0, view.poa > 100)
+    is_warm = context.module - max(context.air, context.expected or context.air) > _TELLING_RISE_K
+    return _verdict(context.poa < 20 and is_warm and not context.sun_height < 0, context.poa > 100)
 
 
-def colder(view: "View", field: str) -> float:
-    if view.error is None or view.module is None:
+def colder(context: "RuleContext", field: str) -> float:
+    if context.error is None or context.module is None:
         return UNKNOWN
-    shortfall, expected = -view.error, view.expected_rise
-    if shortfall > max(0.6 * expected, 3 * view.band, 8) and expected > _TELLING_RISE_K:
+    shortfall, expected = -context.error, context.expected_rise
+    if shortfall > max(0.6 * expected, 3 * context.band, 8) and expected > _TELLING_RISE_K:
         return _PLUNGE
-    if view.module < 1 and shortfall > max(0.5 * expected, 3) and (view.poa or 0) > 2 * _LIT:
+    if context.module < 1 and shortfall > max(0.5 * expected, 3) and (context.poa or 0) > 2 * _LIT:
         return _SNOW
-    slack = view.slack + (0 if "wind_speed" in view.traces else _UNMEASURED_WIND)
-    return _step(view, shortfall, slack, least=3, is_open=view.evidence.has(field, "colder"))
+    slack = context.slack + (0 if "wind_speed" in context.histories else _UNMEASURED_WIND)
+    return _step(
+        context, shortfall, slack, least=3, is_open=context.scores.is_open(field, "colder")
+    )
 
 
-def hotter(view: "View", field: str) -> float:
-    if view.error is None:
+def hotter(context: "RuleContext", field: str) -> float:
+    if context.error is None:
         return UNKNOWN
-    if view.error > max(view.limits["hotter"], 2.5 * view.band) and (view.poa or 0) > _SUNNY:
+    if (
+        context.error > max(context.limits["hotter"], 2.5 * context.band)
+        and (context.poa or 0) > _SUNNY
+    ):
         return _SURGE
-    is_open = view.evidence.has(field, "hotter")
-    return _step(view, view.error, view.slack, least=view.limits["hotter"], is_open=is_open)
+    is_open = context.scores.is_open(field, "hotter")
+    return _step(
+        context, context.error, context.slack, least=context.limits["hotter"], is_open=is_open
+    )
 
 
-def _step(view: "View", error: float, slack: float, least: float, is_open: bool) -> float:
+def _step(context: "RuleContext", error: float, slack: float, least: float, is_open: bool) -> float:
     """A cumulative sum: it counts for as many bands as the error lies beyond the site's slack."""
-    if (view.poa or 0) < _LIT:
+    if (context.poa or 0) < _LIT:
         return UNKNOWN
-    beyond = max(-_MOST_BANDS, min(error / view.band, _MOST_BANDS)) - slack
+    beyond = max(-_MOST_BANDS, min(error / context.band, _MOST_BANDS)) - slack
     if beyond > 0 and error > least:
         return beyond
     if is_open:
-        expected = view.expected_rise
+        expected = context.expected_rise
         return _verdict(False, expected > _TELLING_RISE_K and error < min(0.15 * expected, least))
-    telling = max(0.1, min(view.expected_rise / _TELLING_RISE_K, 1))  # weak sun hides a step
+    telling = max(0.1, min(context.expected_rise / _TELLING_RISE_K, 1))  # weak sun hides a step
     return telling * min(beyond, 0)
 
 
-def drifted(view: "View", field: str) -> float:
-    drift = abs(view.learner.drift())
+def drifted(context: "RuleContext", field: str) -> float:
+    drift = abs(context.learner.drift())
     return _verdict(drift > 7, drift < 5)
 
 
-def not_learning(view: "View", field: str) -> float:
-    idle_days = view.learner.progress.idle_days
+def not_learning(context: "RuleContext", field: str) -> float:
+    idle_days = context.learner.progress.idle_days
     return _verdict(idle_days >= 3, not idle_days)

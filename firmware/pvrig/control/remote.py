@@ -94,7 +94,7 @@ class Remote:
         self._change(command, "model", {"frozen": command["frozen"]})
 
     def _relearn(self, command: "Json") -> None:
-        self._module(command).examiner.relearn(from_the_start=command.get("reset") is True)
+        self._module(command).monitor.relearn(from_the_start=command.get("reset") is True)
 
     def _reboot(self, command: "Json") -> None:
         self._recorder.stop("command")

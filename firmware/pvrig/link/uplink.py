@@ -245,9 +245,9 @@ class Uplink:
         changed = set(before) ^ set(all_flags(record))
         if any(flag.rpartition(":")[2] in ALERTS for flag in changed):
             with OnDemand():
-                from pvrig.alerts.events import between
+                from pvrig.alerts.events import alert_events
 
-            for event in between(before, record):
+            for event in alert_events(before, record):
                 kind = qualified(event.get("module", ""), "event")
                 client.publish(self._topic + kind, self.encode(event))
 

@@ -1,7 +1,7 @@
 """One module's part of each sample and record: its mean, prediction, power and alerts."""
 
 from pvrig import record
-from pvrig.alerts.examiner import Examiner
+from pvrig.alerts.module_monitor import ModuleMonitor
 from pvrig.measure.averager import Averager
 from pvrig.on_demand import OnDemand
 from pvrig.thermal import ADAPTIVE, conversions
@@ -27,7 +27,7 @@ class ModuleRecorder:
         self._config = config
         own = sampler.fields(name)
         borrowed = [f for f in sampler.fields("") if f in record.WEATHER and f not in own]
-        self.examiner = Examiner(config, borrowed + own, storage, name)
+        self.monitor = ModuleMonitor(config, borrowed + own, storage, name)
         power = ["power_expected", "heat_loss"] if "power" in self.table("module") else []
         self.fields = own + ["temp_module", "temp_predicted"] + power + ["temp_predicted_band"]
         self.fields += ["power_measured"] if "current" in own else []
@@ -53,8 +53,8 @@ class ModuleRecorder:
         self._start_model()
 
     def reconfigure(self, new_model: bool) -> None:
-        self.examiner.configure()
-        self.examiner.save()
+        self.monitor.configure()
+        self.monitor.save()
         if new_model:
             self._start_model()
             self._averager.forget("temp_predicted")
@@ -63,7 +63,7 @@ class ModuleRecorder:
         own = sample.part(self.name)
         values = own.values
         poa = values.get("poa_global", sample.values.get("poa_global"))
-        values["temp_module"] = self.examiner.module_mean(values)
+        values["temp_module"] = self.monitor.module_mean(values)
         self._predict(sample, poa)
         if "power_expected" in self.fields:
             _add_expected_power(values, poa, self.table("module"))
@@ -85,7 +85,7 @@ class ModuleRecorder:
     def examine(self, entry: "Json", uptime: int) -> None:
         """Complete its part of a record, and learn from it."""
         row = record.seen_by(entry, self.name) if self.name else entry
-        learnt = self.examiner.follow(row, uptime)
+        learnt = self.monitor.process_record(row, uptime)
         if row["model"] == ADAPTIVE:  # from the record's own means, so that a file gives the same
             row["temp_predicted"] = record.rounded("temp_predicted", learnt)
         band = self._predictor.band(row["temp_predicted"], row.get("temp_air"))
@@ -99,7 +99,7 @@ class ModuleRecorder:
         own = sample.part(self.name)
         live: Json = {field: record.rounded(field, v) for field, v in own.values.items()}
         live["model"] = self._predictor.model_id
-        live["flags"] = own.flags + self._own(self.examiner.alerts())
+        live["flags"] = own.flags + self._own(self.monitor.alerts())
         return live
 
     def status(self) -> "Json":
@@ -107,8 +107,8 @@ class ModuleRecorder:
             "model": self._predictor.model_id,
             "coefficients": self._predictor.coefficients(),
             "errors": self._errors.summary(),
-            "learning": self.examiner.learner.summary(),
-            "alerts": self._own(self.examiner.alerts()),
+            "learning": self.monitor.learner.summary(),
+            "alerts": self._own(self.monitor.alerts()),
             "limits": self.table("alerts"),
             "module": self.table("module"),
         }
@@ -123,7 +123,7 @@ class ModuleRecorder:
 
     def _new_predictor(self, settings: "Json") -> "Predictor | LearntPredictor":
         if settings["id"] == ADAPTIVE:
-            return LearntPredictor(self.examiner.learner)
+            return LearntPredictor(self.monitor.learner)
         with OnDemand():
             from pvrig.thermal.catalogue import MODELS
             from pvrig.thermal.predictor import Predictor

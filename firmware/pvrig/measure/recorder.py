@@ -70,7 +70,7 @@ class Recorder:
     def save(self) -> None:
         self._journal.flush()
         for module in self.modules:
-            module.examiner.save()
+            module.monitor.save()
 
     def live(self) -> "Json":
         sample = self.latest

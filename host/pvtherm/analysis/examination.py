@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from pvrig.alerts.diagnosis import Diagnosis
-from pvrig.alerts.events import between
-from pvrig.alerts.view import INPUTS
+from pvrig.alerts.events import alert_events
+from pvrig.alerts.rule_context import INPUTS
 from pvrig.record import is_module_sensor
 from pvrig.thermal.terms import starting_values
 from pvtherm import incidents
@@ -38,7 +38,9 @@ def examined(
         cells_by_row[~np.isfinite(block)] = None
         for seq, cells in enumerate(cells_by_row.tolist(), day.start):
             row: dict[str, Any] = dict(zip(names, cells, strict=True), log="", seq=seq, flags=[])
-            is_fit = diagnosis.examine(row, row["temp_predicted"], after_gap=series.after_gap[seq])
+            is_fit = diagnosis.check_record(
+                row, row["temp_predicted"], after_gap=series.after_gap[seq]
+            )
             is_fit = is_fit and row.get("wind_speed", 0) is not None
             learner.measured[seq] = row["temp_module"] if is_fit else np.nan
             yield row
@@ -53,7 +55,7 @@ def diagnose(table: pd.DataFrame, limits: Mapping[str, float] | None = None) -> 
     flags: list[str] = []
     index, events, latest = timed(table).index.sort_values(), [], {}
     for row in progress(examined(table, limits), "rows checked"):
-        for event in between(flags, row) if flags != row["flags"] else ():
+        for event in alert_events(flags, row) if flags != row["flags"] else ():
             events.append(event)
             if event["state"] == "begin":
                 event |= {"begin": index[row["seq"]], "end": pd.NaT, "record": row}

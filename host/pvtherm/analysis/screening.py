@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from pvrig.alerts.trace import JUMP_K, JUMP_S_PER_K
-from pvrig.alerts.view import SUN_K, SUN_S
+from pvrig.alerts.rule_context import SUN_K, SUN_S
+from pvrig.alerts.sensor_history import JUMP_K, JUMP_S_PER_K
 from pvrig.record import is_module_sensor
 from pvtherm.files.arrays import Floats, Mask
 

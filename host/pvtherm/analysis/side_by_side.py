@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pvrig.alerts.spread import UNEVENNESS
+from pvrig.alerts.agreement import UNEVENNESS
 from pvrig.record import is_module_sensor
 from pvrig.thermal import ASSUMED_WIND, DAYLIGHT, conversions
 from pvtherm.analysis import intervals

@@ -7,7 +7,7 @@ import json
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from pvrig.alerts.events import between
+from pvrig.alerts.events import alert_events
 from pvrig.record import ALERTS, QUANTITIES, all_flags, is_module_sensor, qualified
 from pvtherm.store.connection import Connection
 from pvtherm.store.record_rows import SELECT, from_row
@@ -79,7 +79,7 @@ def _around(db: Connection, flagged: Iterable[Key]) -> Iterator[Json]:
 def _events(before: list[str], record: Json) -> Iterator[Json]:
     for part in (record, *record.get("modules", {}).values()):
         part["flags"] = [flag for flag in part["flags"] if _is_of_a_field(flag)]
-    for event in between(sorted(_alerts(before)), record):
+    for event in alert_events(sorted(_alerts(before)), record):
         yield event | {"device": record["device"]}
 
 

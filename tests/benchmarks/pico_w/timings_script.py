@@ -30,7 +30,7 @@ def timings(firmware):
     asyncio.run(app.sampler.next())  # the first has no wind speed
     sample, recorder = asyncio.run(app.sampler.next()), app.recorder
 
-    examiner = recorder.modules[0].examiner
+    examiner = recorder.modules[0].monitor
 
     def one_record():
         """Its samples are taken beforehand, so that it is whole and is learnt from."""

@@ -22,7 +22,7 @@ def settled(tmp_path_factory):
     folder = tmp_path_factory.mktemp("settled")
     rig = faulty_bench(folder, None, 1)
     assert not any(record["flags"] for record in rig.run(BEFORE))
-    rig.app.recorder.modules[0].examiner.save()
+    rig.app.recorder.modules[0].monitor.save()
     return folder
 
 

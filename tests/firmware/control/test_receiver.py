@@ -122,7 +122,7 @@ def test_remote_control_switched_off_refuses_updates(tmp_path):
 
 def test_an_undone_update_takes_neither_the_learning_nor_the_remote_settings(rig):
     assert rig.obey({"limits": {"hotter": 9}}, "set_alerts")["ok"]
-    rig.bench.app.recorder.modules[0].examiner.learner.progress.days = 200
+    rig.bench.app.recorder.modules[0].monitor.learner.progress.days = 200
     for fields in whole(rig.orders()):
         rig.obey(fields | {"id": "2"})
     with suppress(Reboot):

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pvrig.alerts.examiner import Examiner
+from pvrig.alerts.module_monitor import ModuleMonitor
 from pvrig.thermal.catalogue import MODELS
 from pvtherm.analysis import diagnose, predict, predict_band, read
 from pvtherm.analysis.series import Series
@@ -90,7 +90,7 @@ def test_nothing_measured_since_sunrise_touches_that_day(daylight_only):
 
 def test_a_file_and_a_board_run_the_same_learner(tmp_path):
     table = site().sample(frac=0.9, random_state=0).sort_index()
-    examiner = Examiner(config(), [*table, "temp_module_1"], str(tmp_path))
+    examiner = ModuleMonitor(config(), [*table, "temp_module_1"], str(tmp_path))
     row_by_row = [
         examiner.follow(
             row | {"temp_module_1": row["temp_module"], "time": time, "interval": 300, "flags": []},

@@ -7,7 +7,7 @@ _COARSEST = 10.0
 _FLAT = 3  # W/m2
 
 
-class Trace:
+class SensorHistory:
     def __init__(self) -> None:
         self.value: float | None = None
         self.change: float | None = None
@@ -17,14 +17,14 @@ class Trace:
         self.flat_s = 0.0
         self._low = self._high = self._mean_square = 0.0
 
-    def follow(self, value: float | None, after_gap: bool) -> None:
+    def add(self, value: float | None, after_gap: bool) -> None:
         last, self.value = self.value, value
         self.earlier_change = self.change or 0
         self.change = None if value is None or last is None or after_gap else value - last
         if self.change:
             self.resolution = min(self.resolution, abs(self.change))
 
-    def look_for_jump(self, seconds: float, excuse: float, is_sound: bool) -> None:
+    def detect_jump(self, seconds: float, excuse: float, is_sound: bool) -> None:
         """What is usual for this sensor is no jump, and is learnt while it `is_sound`."""
         size = abs(self.change or 0)
         allowed = max(JUMP_K + seconds / JUMP_S_PER_K, _ROUGH * self._mean_square**0.5)
@@ -38,7 +38,7 @@ class Trace:
                 (min(size, allowed) ** 2 - self._mean_square) * seconds / _ROUGHNESS_S
             )
 
-    def look_for_flat(self, seconds: float) -> None:
+    def track_flat_time(self, seconds: float) -> None:
         value = self.value or 0
         self._low, self._high = min(self._low, value), max(self._high, value)
         self.flat_s += seconds

@@ -1,7 +1,7 @@
 """Gives a module's records to its learner and diagnosis, and keeps what they know over reboots."""
 
 from pvrig.alerts.diagnosis import Diagnosis
-from pvrig.alerts.view import time_of_day
+from pvrig.alerts.rule_context import time_of_day
 from pvrig.journal import flash
 from pvrig.on_demand import OnDemand
 from pvrig.record import qualified
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _SAVE_S = 3600
 
 
-class Examiner:
+class ModuleMonitor:
     """The learner runs whichever model is published, since the diagnosis needs it."""
 
     def __init__(self, config: "Json", fields: list[str], storage: str, module: str = "") -> None:
@@ -66,7 +66,7 @@ class Examiner:
     def relearn(self, from_the_start: bool) -> None:
         present = self.learner.progress.values
         self.learner.relearn(starting_values(self._given) if from_the_start else present)
-        self._diagnosis.forget_the_model()
+        self._diagnosis.clear_model_alerts()
         self.save()
 
     def module_mean(self, values: "Json") -> float | None:
@@ -75,7 +75,7 @@ class Examiner:
     def alerts(self) -> list[str]:
         return self._diagnosis.alerts()
 
-    def follow(self, row: "Json", uptime: int) -> float | None:
+    def process_record(self, row: "Json", uptime: int) -> float | None:
         """Add the diagnosis to a record, learn from it if it is sound, and give its prediction."""
         learner, step, time = self.learner, row["interval"], time_of_day(row)
         elapsed, poa = self._elapsed(row, uptime), row.get("poa_global")
@@ -87,7 +87,7 @@ class Examiner:
         if poa is not None and row.get("temp_air") is not None:
             predicted = learner.advance(row, time, max(self._unmodelled, step), step)
             self._unmodelled = 0
-        is_fit = self._diagnosis.examine(row, predicted, after_gap=elapsed > 1.5 * step)
+        is_fit = self._diagnosis.check_record(row, predicted, after_gap=elapsed > 1.5 * step)
         if predicted is not None:
             lacks_wind = self._has_wind and row["wind_speed"] is None
             learner.observe(row["temp_module"], use=is_fit and not lacks_wind)

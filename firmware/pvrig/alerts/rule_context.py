@@ -1,13 +1,13 @@
 """What the rules see of a record. None is unknown."""
 
-from pvrig.alerts.spread import Spread
-from pvrig.alerts.trace import Trace
+from pvrig.alerts.agreement import SensorAgreement
+from pvrig.alerts.sensor_history import SensorHistory
 from pvrig.record import is_module_sensor
 from pvrig.thermal.elementwise import cos
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pvrig.alerts.evidence import Evidence
+    from pvrig.alerts.scores import AlertScores
     from pvrig.interfaces import Json
     from pvrig.thermal.learner import Learner
 
@@ -16,7 +16,7 @@ SUN_K, SUN_S = 0.03, 300  # a change of 1 W/m2 may move a module this far, in ab
 _STEP_BIASES, _LEAST_SLACK = 2.6, 0.7
 
 
-class View:
+class RuleContext:
     """`limits` has "max_temperature" in C, and "disagreement" and "hotter" in K.
 
     `expected` is the model's temperature, only where it knows this rig in such sun. `error` is the
@@ -24,22 +24,24 @@ class View:
     """
 
     def __init__(
-        self, fields: list[str], limits: "Json", evidence: "Evidence", learner: "Learner"
+        self, fields: list[str], limits: "Json", scores: "AlertScores", learner: "Learner"
     ) -> None:
-        self.limits, self.evidence, self.learner = limits, evidence, learner
+        self.limits, self.scores, self.learner = limits, scores, learner
         self.sensors = [field for field in fields if is_module_sensor(field)]
-        self.traces = {
-            f: Trace() for f in fields if f in INPUTS + ("current",) or f in self.sensors
+        self.histories = {
+            f: SensorHistory() for f in fields if f in INPUTS + ("current",) or f in self.sensors
         }
 
-    def look(self, row: "Json", predicted: float | None, seconds: float, after_gap: bool) -> None:
+    def update(self, row: "Json", predicted: float | None, seconds: float, after_gap: bool) -> None:
         self.poa: float | None = row.get("poa_global")
         self.air: float | None = row.get("temp_air")
         self.sun_height: float = cos(self.learner.sun.hour_angle(time_of_day(row)))
         self._follow_traces(row, seconds, after_gap)
-        working, self.trusted = self.working(row), self.in_the_mean(row)
+        working, self.trusted = self.working_sensors(row), self.trusted_sensors(row)
         limit = self.limits["disagreement"]
-        self.spread = Spread(working, self.trusted, self.air, limit) if len(working) > 1 else None
+        self.agreement = (
+            SensorAgreement(working, self.trusted, self.air, limit) if len(working) > 1 else None
+        )
         self.module = mean(self.trusted)
         self.expected: float | None = None
         self.error: float | None = None
@@ -49,30 +51,30 @@ class View:
             self.band: float = track_record.tightest_band(self.expected_rise)
             # The error, in bands, that the weather alone may keep up for a day at this site.
             self.slack = max(_LEAST_SLACK, _STEP_BIASES * track_record.day_bias)
-            if self.module is not None and not any(map(_spoils_comparison, self.evidence.open)):
+            if self.module is not None and not any(map(_spoils_comparison, self.scores.open)):
                 self.error = self.module - predicted
 
-    def working(self, values: "Json") -> dict[str, float]:
-        has = self.evidence.has
+    def working_sensors(self, values: "Json") -> dict[str, float]:
+        has = self.scores.is_open
         return {f: values[f] for f in self.sensors if values[f] is not None and not has(f, "stuck")}
 
-    def in_the_mean(self, values: "Json") -> dict[str, float]:
-        working = self.working(values)
-        return {f: working[f] for f in working if not self.evidence.has(f, "left_out")}
+    def trusted_sensors(self, values: "Json") -> dict[str, float]:
+        working = self.working_sensors(values)
+        return {f: working[f] for f in working if not self.scores.is_open(f, "left_out")}
 
     def _follow_traces(self, row: "Json", seconds: float, after_gap: bool) -> None:
-        for field, trace in self.traces.items():
-            trace.follow(row[field], after_gap)
+        for field, history in self.histories.items():
+            history.add(row[field], after_gap)
         by_sun = 0.0
-        sun = self.traces.get("poa_global")
+        sun = self.histories.get("poa_global")
         if sun:
-            sun.look_for_flat(seconds)
+            sun.track_flat_time(seconds)
             changes = abs(sun.change or 0) + abs(sun.earlier_change)
             by_sun = SUN_K * changes * min(seconds / SUN_S, 1)
-        for field, trace in self.traces.items():
+        for field, history in self.histories.items():
             if field.startswith("temp"):
                 excuse = 0 if field == "temp_air" else by_sun
-                trace.look_for_jump(seconds, excuse, not self.evidence.has(field, "spiking"))
+                history.detect_jump(seconds, excuse, not self.scores.is_open(field, "spiking"))
 
 
 def time_of_day(row: "Json") -> int | None:

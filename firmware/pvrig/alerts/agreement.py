@@ -5,7 +5,7 @@ _WARM_K = 5  # with less rise than this, even a loose sensor agrees
 HEALED = 0.7  # of the allowance
 
 
-class Spread:
+class SensorAgreement:
     """`values` are of the sensors that work, and `kept` of those that are not left out."""
 
     def __init__(
