@@ -38,9 +38,9 @@ class App:
         on_trial = False
         if flash.load(board.storage + TRIAL):
             with OnDemand():
-                from pvrig.control.trial import Trial, settle
+                from pvrig.control.trial import UpdateTrial, finish_pending_update
 
-            on_trial = settle(board)
+            on_trial = finish_pending_update(board)
         self.settings = Settings(config, board.storage, on_trial)
         settings = self.settings.config
         self.clock = Clock(board.uptime_ms)
@@ -55,12 +55,12 @@ class App:
         )
         history = ChangeLog(board.storage, self.journal, _provenance(config, settings))
         self.outbox = Outbox(self.journal, history, board.storage)
-        self.uplink = Uplink(config, modules, board, self.outbox, self.status, self.obey)
+        self.uplink = Uplink(config, modules, board, self.outbox, self.status, self.handle_command)
         self.timekeeper = Timekeeper(config, board, self.clock, self._date_records)
         self.recorder = Recorder(
             settings, self.sampler, modules, self.journal, history, board.uptime_ms
         )
-        self._trial = Trial(board, config, self.outbox, self.uplink) if on_trial else None
+        self._trial = UpdateTrial(board, config, self.outbox, self.uplink) if on_trial else None
 
     async def run(self) -> None:
         await asyncio.gather(self.measure(), self.uplink.run(), self.timekeeper.run())
@@ -68,16 +68,18 @@ class App:
     async def measure(self) -> None:
         raise Reboot(await self.recorder.run(self._on_sample, self._on_record))
 
-    def obey(self, payload: bytes) -> "Json":
+    def handle_command(self, payload: bytes) -> "Json":
         """The reply to a command."""
         with OnDemand():
-            from pvrig.control.commands import handle
-            from pvrig.control.remote import Remote
-            from pvrig.control.upkeep import Upkeep
+            from pvrig.control.commands import dispatch
+            from pvrig.control.settings_commands import SettingsCommands
+            from pvrig.control.sync_commands import SyncCommands
 
-        upkeep = Upkeep(self.journal, self.outbox, self.timekeeper, self._board.uptime_ms)
-        remote = Remote(self.settings, self.sampler, self.recorder, self.outbox, self._board)
-        return handle(payload, self.settings, upkeep.handlers(), remote.handlers())
+        sync = SyncCommands(self.journal, self.outbox, self.timekeeper, self._board.uptime_ms)
+        settings_commands = SettingsCommands(
+            self.settings, self.sampler, self.recorder, self.outbox, self._board
+        )
+        return dispatch(payload, self.settings, sync.handlers(), settings_commands.handlers())
 
     def tasks(self) -> list[tuple[str, int, int]]:
         """Each task's name, a count that rises as it works, and the seconds that may take."""
@@ -114,7 +116,7 @@ class App:
 
     def _on_sample(self) -> None:
         self.uplink.offer_live(self.recorder.live)
-        outcome = self._trial and self._trial.look()
+        outcome = self._trial and self._trial.poll()
         if outcome == "kept":
             self.settings.config["on_trial"] = False
             self.recorder.save()

@@ -100,7 +100,7 @@ class Board(Protocol):
     def flash_bytes(self) -> tuple[int, int]:
         """Free, and in all."""
 
-    def image_is_in_place(self) -> None:
+    def image_renamed(self) -> None:
         """The one that is running has been renamed, from a staged file."""
 
     def log(self, text: str) -> None: ...

@@ -12,7 +12,7 @@ from contextlib import closing
 from pathlib import Path
 
 from pvrig import VERSION
-from pvtherm.deploy import bundle, changes, keys
+from pvtherm.deploy import bundle, config_diff, keys
 from pvtherm.store import Store
 from support import ROOT, eventually
 from support.brokers import Mosquitto, Watcher
@@ -90,7 +90,7 @@ def _deploy(sample):
     os.environ[keys.FOLDER_VARIABLE] = str(sample / "keys")
     key = keys.Key("rig-1", **KEY)
     files = bundle.build(described(), key)
-    changes.remember(key, files["rig.json"])
+    config_diff.save_as_sent(key, files["rig.json"])
     with zipfile.ZipFile(sample / "board.zip", "w") as archive:
         for path, content in files.items():
             archive.writestr(path, content)

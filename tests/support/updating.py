@@ -7,7 +7,7 @@ from pvrig.control.update_files import IMAGE, RIG
 from pvtherm import rig
 from pvtherm.deploy import bundle, image
 from pvtherm.deploy.keys import Key
-from pvtherm.deploy.orders import Orders
+from pvtherm.deploy.update_messages import UpdateMessages
 from support import micropython
 
 BOARD_ID = "e6614104032b5f2a"  # the stand-in's
@@ -39,7 +39,7 @@ def commands(key, files):
     def command(name, fields):
         return json.dumps({"id": name, "command": "update"} | fields)
 
-    orders = Orders(key, BOARD_ID, files)
+    orders = UpdateMessages(key, BOARD_ID, files)
     pieces = {
         name: {
             at: command("piece", orders.piece(name, at, PIECE))

@@ -86,7 +86,7 @@ class Board:
         _, block, whole, _, free = os.statvfs(self.storage)[:5]
         return free * block, whole * block
 
-    def image_is_in_place(self) -> None:
+    def image_renamed(self) -> None:
         if self._image:
             self._image.path = IMAGE
 

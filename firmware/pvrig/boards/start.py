@@ -89,9 +89,9 @@ def _log_until_restart(image: "Any", rig: str, on_trial: bool) -> None:
         print("error:", text)
         restart_note.leave("crash", crash=text[-200:])
         if on_trial:
-            from pvrig.control.trial import give_up
+            from pvrig.control.trial import abort_trial
 
-            give_up(restart_note.STORAGE, "it crashed: " + text[-180:])
+            abort_trial(restart_note.STORAGE, "it crashed: " + text[-180:])
         time.sleep(_RESTART_S)
     finally:
         if app:

@@ -12,23 +12,25 @@ if TYPE_CHECKING:
 _MAX_ID = 64
 
 
-def handle(payload: bytes, settings: "Settings", upkeep: "Handlers", remote: "Handlers") -> "Json":
+def dispatch(
+    payload: bytes, settings: "Settings", sync: "Handlers", settings_commands: "Handlers"
+) -> "Json":
     """Return the reply. A refused command changes nothing, and a repeated one is not redone."""
     reply: Json = {"id": None, "ok": False}
     try:
         command = _parse(payload)
         reply["id"], name = command["id"], command["command"]
         if not settings.has_done(command["id"]):
-            if name in remote and not settings.config["mqtt"]["remote_control"]:
+            if name in settings_commands and not settings.config["mqtt"]["remote_control"]:
                 raise ValueError("the rig file switches remote control off")
-            if name in remote and settings.config["on_trial"]:
+            if name in settings_commands and settings.config["on_trial"]:
                 raise ValueError("an update is on trial")
-            handler = upkeep.get(name) or remote.get(name)
+            handler = sync.get(name) or settings_commands.get(name)
             if not handler:
                 raise ValueError("unknown command")
             reply.update(handler(command) or {})
             if name not in ("resend", "update"):  # which do no harm twice
-                settings.note_done(command["id"])
+                settings.mark_done(command["id"])
         reply["ok"] = True
     except ValueError as error:
         reply["error"] = str(error)[:200]

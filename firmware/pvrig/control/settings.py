@@ -43,7 +43,7 @@ class Settings:
     def has_done(self, command_id: str) -> bool:
         return command_id in self._done
 
-    def note_done(self, command_id: str) -> None:
+    def mark_done(self, command_id: str) -> None:
         self._done = self._done[1 - _REMEMBERED :] + [command_id]
         if not self.config["on_trial"]:
             flash.save(self._path, {"changes": self._changes, "done": self._done})

@@ -19,7 +19,7 @@ _DELIVERY_S = 900
 _UNTIL_DONE = 1000  # boots
 
 
-def settle(board: "Board") -> bool:
+def finish_pending_update(board: "Board") -> bool:
     """As the firmware starts: finish what is decided. True if the trial goes on."""
     trial = flash.load(board.storage + TRIAL)
     if trial.get("proved"):
@@ -33,14 +33,14 @@ def settle(board: "Board") -> bool:
     return False
 
 
-def give_up(storage: str, why: str) -> None:
+def abort_trial(storage: str, why: str) -> None:
     """The next boot is of the old files."""
     trial = flash.load(storage + TRIAL)
     if trial and not trial.get("proved"):
         flash.save(storage + TRIAL, {"boots": 0, "why": " ".join(why.split())[:200]})
 
 
-class Trial:
+class UpdateTrial:
     """`config` is the new rig file."""
 
     def __init__(self, board: "Board", config: "Json", outbox: "Outbox", uplink: "Uplink") -> None:
@@ -52,7 +52,7 @@ class Trial:
         self._written_by_ms = board.uptime_ms() + 1000 * waits
         self._written_at: int | None = None
 
-    def look(self) -> str | None:
+    def poll(self) -> str | None:
         """How it has ended, if it has: "kept" or "undone"."""
         storage = self._board.storage
         if self._outbox.acknowledged > self._last_before:
@@ -60,7 +60,7 @@ class Trial:
                 _keep(self._board)
                 return "kept"
         elif why := self._failure():
-            give_up(storage, why)
+            abort_trial(storage, why)
             return "undone"
         return None
 
@@ -78,7 +78,7 @@ class Trial:
 def _keep(board: "Board") -> None:
     for name in IMAGE, RIG:
         flash.rename(board.root + name + STAGED, board.root + name)
-    board.image_is_in_place()
+    board.image_renamed()
     _end(board, state="kept")
 
 

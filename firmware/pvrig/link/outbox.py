@@ -98,7 +98,7 @@ class Outbox:
         if self._sent - self._saved >= _SAVE_EVERY:
             self.save()
 
-    def make_room(self) -> bool:
+    def free_space(self) -> bool:
         """Give up the oldest records, if they have been delivered."""
         return self._journal.drop_a_file(up_to=self._sent)
 

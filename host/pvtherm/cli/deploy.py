@@ -26,7 +26,7 @@ def run(arguments: Namespace) -> None:
     from rich.console import Console
 
     from pvtherm.cli import rig_table
-    from pvtherm.deploy import bundle, changes, install
+    from pvtherm.deploy import bundle, config_diff, install
     from pvtherm.deploy.keys import Key, folder
     from pvtherm.deploy.session import connect
     from pvtherm.rig import consistency, load
@@ -38,12 +38,12 @@ def run(arguments: Namespace) -> None:
     if arguments.to:
         key = Key(rig.device)
         _write(arguments.to, bundle.build(rig, key))
-        changes.remember(key, settings)
+        config_diff.save_as_sent(key, settings)
         return
     with connect(arguments.port) as session:
         install.check_board(session, rig)
         key = install.key_for(session, rig)
-        changes.remember(key, settings)
+        config_diff.save_as_sent(key, settings)
         install.copy(session, rig, bundle.build(rig, key))
         log.info("the key for pvtherm update is %s.json, in %s", key.id, folder())
         Console().print(rig_table.table({rig.device: install.start(session, rig) | {"usb": True}}))

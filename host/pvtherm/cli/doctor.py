@@ -15,12 +15,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from pvtherm.deploy.checkup import examine
+    from pvtherm.deploy.doctor import run_checks
     from pvtherm.deploy.session import connect
 
     faults = 0
     with connect(arguments.port) as session:
-        for verdict, subject, text in examine(session):
+        for verdict, subject, text in run_checks(session):
             print(f"{verdict:6}{subject:26}{text}", flush=True)
             faults += verdict == "FAULT"
     if faults:

@@ -17,7 +17,7 @@ from pvtherm.cli import options
 from pvtherm.errors import UserError
 
 if TYPE_CHECKING:
-    from pvtherm.deploy.over_the_air import Update
+    from pvtherm.deploy.ota import OtaUpdate
     from pvtherm.rig import Rig
 
 log = logging.getLogger(__name__)
@@ -36,7 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from pvtherm.deploy.over_the_air import Update
+    from pvtherm.deploy.ota import OtaUpdate
     from pvtherm.mqtt.remote_control import RemoteControl
 
     rigs = _by_device(arguments.rig, arguments.devices)
@@ -45,7 +45,7 @@ def run(arguments: Namespace) -> None:
         try:
             with closing(RemoteControl(broker, prefix, device)) as remote:
                 remote.connect(_CONNECTING_S)
-                _carry_out(Update(remote, device, rigs.get(device), arguments.timeout), device)
+                _carry_out(OtaUpdate(remote, device, rigs.get(device), arguments.timeout), device)
         except UserError as error:
             rest = ", ".join(arguments.devices[n:])
             raise UserError(f"{error}. Not tried: {rest}" if rest else str(error)) from None
@@ -74,7 +74,7 @@ def _by_device(paths: list[Path], devices: list[str]) -> "dict[str, Rig]":
     return rigs
 
 
-def _carry_out(update: "Update", device: str) -> None:
+def _carry_out(update: "OtaUpdate", device: str) -> None:
     from rich.console import Console
     from rich.progress import BarColumn, DownloadColumn, Progress, TimeRemainingColumn
 

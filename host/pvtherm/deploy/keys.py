@@ -11,7 +11,7 @@ from typing import Any, Self
 
 import platformdirs
 
-from pvrig.control.seal import Seal
+from pvrig.control.update_key import UpdateKey
 from pvtherm.errors import UserError
 
 FOLDER_VARIABLE = "PVTHERM_KEYS"
@@ -62,8 +62,8 @@ class Key:
     def on_board(self) -> bytes:
         return json.dumps({"v": _VERSION, "id": self.id, "key": self.key}).encode()
 
-    def seal(self) -> Seal:
-        return Seal(bytes.fromhex(self.key))
+    def update_key(self) -> UpdateKey:
+        return UpdateKey(bytes.fromhex(self.key))
 
     def next_counter(self) -> int:
         """By the clock, so that it rises from one computer to the next."""

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from pvrig.control.update_files import IMAGE, KEY, RIG, STAGED, TRIAL
 from pvrig.journal import flash
-from pvtherm.deploy import bundle, changes, image
+from pvtherm.deploy import bundle, config_diff, image
 from pvtherm.deploy.keys import Key, write_privately
 from pvtherm.errors import UserError
 from pvtherm.rig import Rig
@@ -43,7 +43,7 @@ class Deployed:
         key = Key.for_board(rig.device, self._read(KEY))
         if (key.on_board(), settings) != (self._read(KEY), self._read(_AS_DEPLOYED)):
             (folder / IMAGE).parent.mkdir(exist_ok=True)
-            changes.remember(key, settings)
+            config_diff.save_as_sent(key, settings)
             files = {IMAGE: image.firmware(), KEY: key.on_board(), RIG: settings}
             for name, content in (files | {_AS_DEPLOYED: settings}).items():
                 write_privately(folder / name, content)

@@ -97,7 +97,7 @@ class SimulatedBoard:
     def flash_bytes(self) -> tuple[int, int]:
         return _AMPLE_BYTES, _AMPLE_BYTES
 
-    def image_is_in_place(self) -> None:
+    def image_renamed(self) -> None:
         pass  # it runs this computer's firmware, whatever its image holds
 
     def log(self, text: str) -> None:

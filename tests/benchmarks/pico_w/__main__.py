@@ -20,8 +20,8 @@ from benchmarks.pico_w import confinement, patient_tls
 from benchmarks.pico_w.emulator import WEATHER
 from pvrig.control.update_files import IMAGE, STAGED, STATE
 from pvtherm import rig
-from pvtherm.deploy import bundle, changes, checkup, image, install, keys, over_the_air, session
-from pvtherm.deploy.over_the_air import Update
+from pvtherm.deploy import bundle, config_diff, doctor, image, install, keys, ota, session
+from pvtherm.deploy.ota import OtaUpdate
 from pvtherm.errors import UserError
 from pvtherm.mqtt.broker_url import BrokerUrl
 from pvtherm.mqtt.remote_control import RemoteControl, send
@@ -108,7 +108,7 @@ def report_command(broker, watcher, device):
 
 def leave_an_update_cut_short(board, key, newer):
     """Over the air, a whole image takes the emulator an hour. So only its end goes that way."""
-    files = {IMAGE: [len(newer), key.seal().of_file([newer])]}
+    files = {IMAGE: [len(newer), key.update_key().file_mac([newer])]}
     state = {"v": 1, "counter": 1, "state": "receiving", "files": files}
     board.write(IMAGE + STAGED, newer[:-LEFT_TO_SEND])
     board.write("data" + STATE, json.dumps(state).encode())
@@ -116,12 +116,12 @@ def leave_an_update_cut_short(board, key, newer):
 
 def report_updates(broker, watcher, newer, misdirected):
     """A new image, which is kept; and then a rig file with a wrong broker, which is not."""
-    image.firmware, over_the_air.ASK_AGAIN_S = lambda: newer, PATIENCE_S
+    image.firmware, ota.ASK_AGAIN_S = lambda: newer, PATIENCE_S
     for subject in (None, misdirected):
         url = BrokerUrl.parse(broker.url)
         with closing(RemoteControl(url, "pvtherm", misdirected.device)) as remote:
             remote.connect(PATIENCE_S)
-            update = Update(remote, misdirected.device, subject, 4 * PATIENCE_S)
+            update = OtaUpdate(remote, misdirected.device, subject, 4 * PATIENCE_S)
             print("\nupdate:", update.offer())
             began = remote.status["uptime"]
             update.send(lambda done, total: logging.info("%d of %d B", done, total))
@@ -142,7 +142,7 @@ def report_doctor(board):
     """It needs more heap than the rig does, for its scripts."""
     board.run(f"machine.RTC().datetime({(*time.gmtime()[:3], 0, *time.gmtime()[3:6], 0)})")
     verdicts = []
-    for verdict, subject, text in checkup.examine(board):
+    for verdict, subject, text in doctor.run_checks(board):
         print(f"{verdict:6}{subject:36}{text}")
         verdicts.append(verdict)
     return "FAULT" not in verdicts
@@ -166,7 +166,7 @@ def main(arguments, folder, stack):
     os.environ[keys.FOLDER_VARIABLE] = str(folder)
     key = keys.Key(subject.device)
     files = bundle.build(subject, key)
-    changes.remember(key, files["rig.json"])
+    config_diff.save_as_sent(key, files["rig.json"])
     (folder / "rig.json").write_bytes(files["rig.json"])
     print(*(f"{path}: {len(content):,} B" for path, content in files.items()), sep="\n")
     flash = [flash_of_0_1(folder)] if arguments.upgrade else []

@@ -8,7 +8,7 @@ from support.bench import NOON, Bench
 
 
 def send(rig, command, id="1", **fields):
-    return rig.app.obey(json.dumps({"id": id, "command": command, **fields}).encode())
+    return rig.app.handle_command(json.dumps({"id": id, "command": command, **fields}).encode())
 
 
 @pytest.fixture
@@ -41,5 +41,5 @@ def test_a_stale_or_incredible_time_is_refused(unset, flaw):
     | st.sampled_from([b"[" * 1000, b'{"id": "1", "command": "__import__"}', b'{"command": []}'])
 )
 def test_nonsense_gets_a_refusal(unset, payload):
-    reply = unset.app.obey(payload)
+    reply = unset.app.handle_command(payload)
     assert not reply["ok"] and reply["error"]

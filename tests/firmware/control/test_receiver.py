@@ -10,10 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pvrig.app import Reboot
-from pvrig.control.seal import Seal
 from pvrig.control.update_files import IMAGE, KEY, RIG
+from pvrig.control.update_key import UpdateKey
 from pvtherm.deploy.keys import Key
-from pvtherm.deploy.orders import Orders
+from pvtherm.deploy.update_messages import UpdateMessages
 from support.bench import Bench
 
 FILES = {IMAGE: bytes(range(256)) * 5, RIG: b'{"password": "s3cret"}'}
@@ -27,10 +27,12 @@ class Rig:
         self.bench = Bench(folder, **changes)
 
     def orders(self, files=FILES, key=None, board_id=None):
-        return Orders(key or self.key, board_id or self.bench.board.id, files)
+        return UpdateMessages(key or self.key, board_id or self.bench.board.id, files)
 
-    def obey(self, fields, command="update"):
-        return self.bench.app.obey(json.dumps({"id": "1", "command": command} | fields).encode())
+    def handle_command(self, fields, command="update"):
+        return self.bench.app.handle_command(
+            json.dumps({"id": "1", "command": command} | fields).encode()
+        )
 
     def files(self):
         return {path: path.read_bytes() for path in self.folder.rglob("*") if path.is_file()}
@@ -51,12 +53,12 @@ def whole(orders):
 @given(st.binary(max_size=64), st.text(), st.lists(st.binary(max_size=200)))
 def test_its_hmac_is_the_standard_library_s(key, opening, pieces):
     message = opening.encode() + b"".join(pieces)
-    assert Seal(key).hmac(opening, pieces) == hmac.digest(key, message, "sha256")
+    assert UpdateKey(key).hmac(opening, pieces) == hmac.digest(key, message, "sha256")
 
 
 def test_the_files_arrive_whole_and_cross_the_broker_unreadable(rig):
     sent = whole(rig.orders())
-    assert all(rig.obey(fields)["ok"] for fields in sent)
+    assert all(rig.handle_command(fields)["ok"] for fields in sent)
     assert {name: (rig.folder / f"{name}.new").read_bytes() for name in FILES} == FILES
     data = json.loads(sent[-2]["order"])["data"]
     assert b"s3cret" not in base64.b64decode(data) and "s3cret" not in str(sent)
@@ -64,15 +66,18 @@ def test_the_files_arrive_whole_and_cross_the_broker_unreadable(rig):
 
 def test_a_transfer_goes_on_after_a_reboot_and_a_repeat_does_no_harm(rig):
     for fields in 2 * whole(rig.orders())[:2]:
-        rig.obey(fields)
+        rig.handle_command(fields)
     rig = Rig(rig.folder, rig.key)
-    assert rig.obey(rig.orders().offer(0))["have"] == {IMAGE: 500, RIG: 0}
-    assert rig.obey(rig.orders(FILES | {IMAGE: b"other"}).offer(0))["have"] == {IMAGE: 0, RIG: 0}
+    assert rig.handle_command(rig.orders().offer(0))["have"] == {IMAGE: 500, RIG: 0}
+    assert rig.handle_command(rig.orders(FILES | {IMAGE: b"other"}).offer(0))["have"] == {
+        IMAGE: 0,
+        RIG: 0,
+    }
 
 
 def test_what_the_rig_already_runs_is_not_asked_for(rig):
     (rig.folder / IMAGE).write_bytes(FILES[IMAGE])
-    assert rig.obey(rig.orders().offer(0))["have"] == {RIG: 0}
+    assert rig.handle_command(rig.orders().offer(0))["have"] == {RIG: 0}
 
 
 def altered(fields):
@@ -94,43 +99,45 @@ def altered(fields):
 )
 def test_a_refused_offer_changes_nothing(rig, spoil, error):
     before = rig.files()
-    assert error in rig.obey(spoil(rig))["error"] and rig.files() == before
+    assert error in rig.handle_command(spoil(rig))["error"] and rig.files() == before
 
 
 def test_an_update_cannot_be_replayed_once_it_has_ended_or_another_has_begun(rig):
     abandoned, done = whole(rig.orders()), whole(rig.orders())
-    assert all(rig.obey(fields)["ok"] for fields in done)
-    assert all("on trial" in rig.obey(fields)["error"] for fields in abandoned + done)
+    assert all(rig.handle_command(fields)["ok"] for fields in done)
+    assert all("on trial" in rig.handle_command(fields)["error"] for fields in abandoned + done)
     rig = Rig(rig.folder, rig.key)
     assert rig.bench.app.status()["update"]["state"] == "undone"
-    assert all("earlier update" in rig.obey(fields)["error"] for fields in abandoned + done)
+    assert all(
+        "earlier update" in rig.handle_command(fields)["error"] for fields in abandoned + done
+    )
 
 
 def test_a_damaged_file_is_not_installed(rig):
     *sending, install = whole(rig.orders())
     for fields in sending:
-        rig.obey(fields)
+        rig.handle_command(fields)
     (rig.folder / f"{IMAGE}.new").write_bytes(FILES[IMAGE][::-1])
-    assert "arrived damaged" in rig.obey(install)["error"]
-    assert rig.obey(sending[0])["have"][IMAGE] == 0 and len(rig.bench.run(120)) == 2
+    assert "arrived damaged" in rig.handle_command(install)["error"]
+    assert rig.handle_command(sending[0])["have"][IMAGE] == 0 and len(rig.bench.run(120)) == 2
 
 
 def test_remote_control_switched_off_refuses_updates(tmp_path):
     rig = Rig(tmp_path, Key("rig-1"), mqtt={"remote_control": False})
-    assert "remote control off" in rig.obey(rig.orders().offer(0))["error"]
+    assert "remote control off" in rig.handle_command(rig.orders().offer(0))["error"]
 
 
 def test_an_undone_update_takes_neither_the_learning_nor_the_remote_settings(rig):
-    assert rig.obey({"limits": {"hotter": 9}}, "set_alerts")["ok"]
+    assert rig.handle_command({"limits": {"hotter": 9}}, "set_alerts")["ok"]
     rig.bench.app.recorder.modules[0].monitor.learner.progress.days = 200
     for fields in whole(rig.orders()):
-        rig.obey(fields | {"id": "2"})
+        rig.handle_command(fields | {"id": "2"})
     with suppress(Reboot):
         rig.bench.run(60)
     changes = {"model": {"coefficients": {"u0": 30}}, "alerts": {"hotter": 5}}
     trial = Rig(rig.folder, rig.key, prepare=lambda b: setattr(b, "on_trial", True), **changes)
     assert trial.bench.app.status()["learning"]["days"] == 0
-    assert "on trial" in trial.obey({"id": "3"}, "relearn")["error"]
+    assert "on trial" in trial.handle_command({"id": "3"}, "relearn")["error"]
     trial.bench.app.recorder.save()
     status = Rig(rig.folder, rig.key).bench.app.status()
     assert (status["learning"]["days"], status["limits"]["hotter"]) == (200, 9)
@@ -145,9 +152,12 @@ def test_on_a_full_flash_delivered_records_make_way_and_others_do_not(tmp_path):
         16384 * (files - len(list((tmp_path / "journal").iterdir()))) + 8192,
         2**20,
     )
-    assert "too little flash" in rig.obey(rig.orders().offer(0))["error"] and journal.first == 1
+    assert (
+        "too little flash" in rig.handle_command(rig.orders().offer(0))["error"]
+        and journal.first == 1
+    )
     while outbox.backlog():
         list(outbox.take())
         outbox.acknowledge()
-    assert rig.obey(rig.orders().offer(0))["ok"]
+    assert rig.handle_command(rig.orders().offer(0))["ok"]
     assert journal.first > 1 and outbox.status()["dropped"] == 0

@@ -7,7 +7,7 @@ from support.bench import NOON, Bench
 
 
 def send(rig, command, **fields):
-    return rig.app.obey(
+    return rig.app.handle_command(
         json.dumps({"id": command + str(fields)[:50], "command": command, **fields}).encode(),
     )
 

@@ -11,7 +11,9 @@ def changes(bench, after=0):
 
 
 def command(bench, name, **fields):
-    assert bench.app.obey(json.dumps({"id": str(fields), "command": name} | fields).encode())["ok"]
+    assert bench.app.handle_command(
+        json.dumps({"id": str(fields), "command": name} | fields).encode()
+    )["ok"]
 
 
 def test_each_change_is_noted_once_with_the_first_record_that_it_shapes(tmp_path):

@@ -28,8 +28,10 @@ def statuses(bench):
     return [module.status() for module in bench.app.recorder.modules]
 
 
-def obey(bench, command, **fields):
-    return bench.app.obey(json.dumps({"id": str(fields), "command": command} | fields).encode())
+def handle_command(bench, command, **fields):
+    return bench.app.handle_command(
+        json.dumps({"id": str(fields), "command": command} | fields).encode()
+    )
 
 
 def test_the_first_module_s_record_is_that_of_a_rig_with_no_other(tmp_path_factory):
@@ -67,9 +69,9 @@ def test_a_fault_is_flagged_only_where_it_is(tmp_path):
 
 def test_a_command_changes_the_module_that_it_names_and_outlasts_a_reboot(tmp_path):
     bench = three(tmp_path)
-    assert obey(bench, "set_model", model="ross", module="cooled")["ok"]
-    assert obey(bench, "set_alerts", limits={"hotter": 9})["ok"]
-    assert "no such module" in obey(bench, "relearn", module="east")["error"]
+    assert handle_command(bench, "set_model", model="ross", module="cooled")["ok"]
+    assert handle_command(bench, "set_alerts", limits={"hotter": 9})["ok"]
+    assert "no such module" in handle_command(bench, "relearn", module="east")["error"]
     parts = statuses(three(tmp_path))
     assert [part["model"] for part in parts] == ["adaptive", "ross", "adaptive"]
     assert [part["limits"]["hotter"] for part in parts] == [9, 4, 4]

@@ -1,6 +1,6 @@
 import pytest
 
-from pvtherm.deploy.checkup import judge_sensors
+from pvtherm.deploy.doctor import check_sensors
 
 SOUND = {
     "poa_global": 800,
@@ -18,7 +18,7 @@ def findings(**changes):
     ]
     return {
         subject.split()[0]: text
-        for verdict, subject, text in judge_sensors(sensors, [], {})
+        for verdict, subject, text in check_sensors(sensors, [], {})
         if verdict != "ok"
     }
 

@@ -23,20 +23,22 @@ def link(sources: Mapping[str, str], callers: Iterable[str]) -> dict[str, str]:
     nodes = [node for tree in [*trees.values(), *scripts] for node in ast.walk(tree)]
     constants.fold(trees, {node.attr for node in nodes if isinstance(node, ast.Attribute)})
     short_names.shorten(trees.values(), scripts)
-    homes = _homes(trees)
-    _refuse_clashes(trees, homes)
-    unneeded = [(homes[m], *rest) for m, *rest in start_only(trees, builder=(_ENTRY, "", "load"))]
+    merged_into = _merged_into(trees)
+    _refuse_clashes(trees, merged_into)
+    unneeded = [
+        (merged_into[m], *rest) for m, *rest in start_only(trees, builder=(_ENTRY, "", "load"))
+    ]
     joined: dict[str, list[str]] = {}
     starts: dict[str, list[tuple[int, str]]] = {}
-    for module, home in homes.items():
-        lines = joined.setdefault(home, [])
-        if home != module:
-            starts.setdefault(home, []).append((len(lines), module))
-        lines += on_its_own_lines(_Imports(home, homes).visit(trees[module]))
-    resident = [tree for module, tree in trees.items() if homes[module] != module]
-    joined["pvrig"].append(short_names.mention_of_words(resident))
+    for module, target in merged_into.items():
+        lines = joined.setdefault(target, [])
+        if target != module:
+            starts.setdefault(target, []).append((len(lines), module))
+        lines += on_its_own_lines(_Imports(target, merged_into).visit(trees[module]))
+    resident = [tree for module, tree in trees.items() if merged_into[module] != module]
+    joined["pvrig"].append(short_names.intern_strings(resident))
     joined[_FINDINGS] = [f"STARTS = {starts!r}", f"START_ONLY = {unneeded!r}"]
-    return {home: "\n".join(lines) + "\n" for home, lines in joined.items()}
+    return {target: "\n".join(lines) + "\n" for target, lines in joined.items()}
 
 
 def _without_types(text: str) -> ast.Module:
@@ -53,19 +55,19 @@ def _without_types(text: str) -> ast.Module:
     return tree
 
 
-def _homes(trees: Mapping[str, ast.Module]) -> dict[str, str]:
+def _merged_into(trees: Mapping[str, ast.Module]) -> dict[str, str]:
     """The module that each will be a part of. A part comes after those that it imports."""
     packages = {module.rpartition(".")[0] for module in trees}
-    homes = {module: module for module in trees if module in packages}
+    merged_into = {module: module for module in trees if module in packages}
 
     def add(module: str) -> None:
-        if module in trees and module not in homes:
+        if module in trees and module not in merged_into:
             for imported in _imported(trees[module]):
                 add(imported)
-            homes[module] = module if module in _KEPT_APART else module.rpartition(".")[0]
+            merged_into[module] = module if module in _KEPT_APART else module.rpartition(".")[0]
 
     add(_ENTRY)
-    return homes | {module: module for module in trees if module not in homes}
+    return merged_into | {module: module for module in trees if module not in merged_into}
 
 
 def _imported(tree: ast.Module) -> Iterator[str]:
@@ -76,14 +78,14 @@ def _imported(tree: ast.Module) -> Iterator[str]:
             yield from (f"{node.module}.{name.name}" for name in node.names)
 
 
-def _refuse_clashes(trees: Mapping[str, ast.Module], homes: Mapping[str, str]) -> None:
+def _refuse_clashes(trees: Mapping[str, ast.Module], merged_into: Mapping[str, str]) -> None:
     """A name must mean one thing in all the parts of a module, and hide no other module."""
-    meanings = {module: module for module, home in homes.items() if home == module}
-    for module, home in homes.items():
+    meanings = {module: module for module, target in merged_into.items() if target == module}
+    for module, target in merged_into.items():
         for name, meaning in _globals(module, trees[module]):
-            other = meanings.setdefault(f"{home}.{name}", meaning)
-            if other != meaning or (home != module and hasattr(builtins, name)):
-                raise ValueError(f"{name} in {module} has another meaning in {home}: rename it")
+            other = meanings.setdefault(f"{target}.{name}", meaning)
+            if other != meaning or (target != module and hasattr(builtins, name)):
+                raise ValueError(f"{name} in {module} has another meaning in {target}: rename it")
 
 
 def _globals(module: str, tree: ast.Module) -> Iterator[tuple[str, str]]:
@@ -101,21 +103,21 @@ def _globals(module: str, tree: ast.Module) -> Iterator[tuple[str, str]]:
 
 
 class _Imports(ast.NodeTransformer):
-    """Points the imports in a part of `home` at where things now are."""
+    """Points the imports in a part of `target` at where things now are."""
 
-    def __init__(self, home: str, homes: Mapping[str, str]) -> None:
-        self._home = home
-        self._homes = homes
+    def __init__(self, target: str, merged_into: Mapping[str, str]) -> None:
+        self._target = target
+        self._merged_into = merged_into
 
     def visit_ImportFrom(self, node: ast.ImportFrom) -> list[ast.stmt]:
-        if not node.module or node.module not in self._homes:
+        if not node.module or node.module not in self._merged_into:
             return [node]
-        source, statements, kept = self._homes[node.module], [], []
+        source, statements, kept = self._merged_into[node.module], [], []
         for name in node.names:
-            if home := self._homes.get(f"{node.module}.{name.name}"):  # it is a module
-                text = f"{name.asname or name.name} = __import__({home!r}, None, None, True)"
+            if target := self._merged_into.get(f"{node.module}.{name.name}"):  # it is a module
+                text = f"{name.asname or name.name} = __import__({target!r}, None, None, True)"
                 statements += ast.parse(text).body
-            elif source != self._home:
+            elif source != self._target:
                 kept.append(name)
         if kept:
             statements.append(ast.ImportFrom(source, kept, level=0))

@@ -23,7 +23,7 @@ def shorten(trees: Iterable[ast.Module], callers: Iterable[ast.Module]) -> None:
             _shorten_parameters(node, keywords)
 
 
-def mention_of_words(trees: Iterable[ast.Module]) -> str:
+def intern_strings(trees: Iterable[ast.Module]) -> str:
     """A line that does nothing but use their one-word texts as names.
 
     MicroPython keeps one copy of a name, but of a long text one for each module that has it.

@@ -11,23 +11,23 @@ Json = dict[str, Any]
 _HIDDEN = ("password", "der")
 
 
-def remember(key: Key, rig_json: bytes) -> None:
+def save_as_sent(key: Key, rig_json: bytes) -> None:
     """As the file that the rig now has."""
-    key.mark, key.settings = key.seal().of_file([rig_json]), flat(key, rig_json)
+    key.mark, key.settings = key.update_key().file_mac([rig_json]), flatten(key, rig_json)
     key.save()
 
 
-def flat(key: Key, rig_json: bytes) -> Json:
+def flatten(key: Key, rig_json: bytes) -> Json:
     """By dotted name. In place of each secret is a mark that only shows when it changes."""
     config = json.loads(rig_json)
     sensors = {spec.pop("field"): spec for spec in config.pop("sensors")}
     return {
-        name: key.seal().of_file([value.encode()]) if value and _is_hidden(name) else value
+        name: key.update_key().file_mac([value.encode()]) if value and _is_hidden(name) else value
         for name, value in _leaves(config | {"sensor": sensors}, "")
     }
 
 
-def between(old: Json, new: Json) -> list[str]:
+def diff(old: Json, new: Json) -> list[str]:
     """A sensor or a module that comes or goes is one line."""
     was, now = ({_part(name) for name in settings} - {None} for settings in (old, new))
     lines = [f"{part}: removed" for part in was - now] + [f"{part}: added" for part in now - was]

@@ -8,8 +8,8 @@ from typing import Any
 from pvrig import VERSION
 from pvrig.control.update_files import IMAGE, RIG
 from pvrig.link.client import MAX_PACKET
-from pvtherm.deploy import bundle, changes, image, keys
-from pvtherm.deploy.orders import Fields, Orders
+from pvtherm.deploy import bundle, config_diff, image, keys
+from pvtherm.deploy.update_messages import Fields, UpdateMessages
 from pvtherm.errors import UserError
 from pvtherm.mqtt.remote_control import RemoteControl
 from pvtherm.rig import Rig
@@ -24,7 +24,7 @@ _ROUND_A_PIECE = 270  # bytes of a command, besides its topic and its data
 _TRIAL_S = 600  # beyond the waits for records: for five attempts to connect, and the way back
 
 
-class Update:
+class OtaUpdate:
     """With no `rig`, only the firmware is sent. It gives up after `patience` seconds unheard."""
 
     def __init__(
@@ -36,7 +36,7 @@ class Update:
         self._patience = patience
         self._key = self._key_of_the_rig()
         self._files = {IMAGE: image.firmware()} | ({RIG: self._rig_json(rig)} if rig else {})
-        self._orders = Orders(self._key, remote.status["board_id"], self._files)
+        self._orders = UpdateMessages(self._key, remote.status["board_id"], self._files)
         self._have: dict[str, int] = {}
 
     def offer(self) -> list[str]:
@@ -48,7 +48,9 @@ class Update:
             old = self._remote.status.get("version")
             lines.append(f"firmware: {old} -> {VERSION}{', another build' * (old == VERSION)}")
         if RIG in self._have and running[RIG] == self._key.mark:
-            lines += changes.between(self._key.settings, changes.flat(self._key, self._files[RIG]))
+            lines += config_diff.diff(
+                self._key.settings, config_diff.flatten(self._key, self._files[RIG])
+            )
         if RIG in self._have and not lines[IMAGE in self._have :]:
             lines.append("the rig file, which is not the one that this computer last sent")
         return lines
@@ -84,7 +86,7 @@ class Update:
             why = self._remote.status["update"].get("why")
             raise UserError(f"{self._device} undid the update, and runs as before: {why}")
         if RIG in self._files:
-            changes.remember(self._key, self._files[RIG])
+            config_diff.save_as_sent(self._key, self._files[RIG])
 
     def _state(self) -> str | None:
         """Of this update, by the rig's last status."""

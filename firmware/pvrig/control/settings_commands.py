@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from pvrig.measure.sampler import Sampler
 
 
-class Remote:
+class SettingsCommands:
     """A command that names no module is for the first."""
 
     def __init__(
@@ -101,6 +101,8 @@ class Remote:
 
     def _update(self, command: "Json") -> "Json":
         with OnDemand():
-            from pvrig.control.receiver import Receiver
+            from pvrig.control.ota_receiver import OtaReceiver
 
-        return Receiver(self._board, self._recorder.stop, self._outbox.make_room).obey(command)
+        return OtaReceiver(
+            self._board, self._recorder.stop, self._outbox.free_space
+        ).handle_command(command)

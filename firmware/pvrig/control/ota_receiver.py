@@ -7,8 +7,8 @@ import json
 import os
 from binascii import a2b_base64
 
-from pvrig.control.seal import Seal
 from pvrig.control.update_files import IMAGE, KEY, RIG, STAGED, STATE, TRIAL
+from pvrig.control.update_key import UpdateKey
 from pvrig.journal import flash
 
 TYPE_CHECKING = False
@@ -23,26 +23,26 @@ _MOST_FROM_THE_JOURNAL = 16 * _BLOCK  # which the history and the learners may h
 _TRIAL_BOOTS = 3  # so that a power cut does not undo a sound update
 
 
-class Receiver:
-    """`make_room` frees some flash, if it can."""
+class OtaReceiver:
+    """`free_space` frees some flash, if it can."""
 
     def __init__(
-        self, board: "Board", restart: "Callable[[str], None]", make_room: "Callable[[], bool]"
+        self, board: "Board", restart: "Callable[[str], None]", free_space: "Callable[[], bool]"
     ) -> None:
-        self._make_room = make_room
+        self._free_space = free_space
         self._board = board
         self._restart = restart
         self._state = flash.load(board.storage + STATE)
         key = flash.load(board.root + KEY)
         if not key:
             raise ValueError("this rig has no key: it needs one pvtherm deploy by USB")
-        self._seal = Seal(bytes.fromhex(key["key"]))
+        self._update_key = UpdateKey(bytes.fromhex(key["key"]))
 
-    def obey(self, command: "Json") -> "Json":
+    def handle_command(self, command: "Json") -> "Json":
         """The reply's "have" is how many bytes have come of each file that is needed."""
         text, mac = command.get("order"), command.get("mac")
         is_well_formed = isinstance(text, str) and isinstance(mac, str)
-        if not (is_well_formed and self._seal.is_on(self._board.id, str(text), str(mac))):
+        if not (is_well_formed and self._update_key.verify(self._board.id, str(text), str(mac))):
             raise ValueError("the order is not sealed with this rig's key")
         order = json.loads(str(text))
         self._check_turn(order)
@@ -85,7 +85,7 @@ class Receiver:
             raise ValueError("too little flash: journal.quota_kib leaves none for the next update")
         needed = sum(-(-size // _BLOCK) * _BLOCK for size, _ in files.values()) + _WORKING_ROOM
         while files and (free := self._free_bytes()) < needed:
-            if needed - free > _MOST_FROM_THE_JOURNAL or not self._make_room():
+            if needed - free > _MOST_FROM_THE_JOURNAL or not self._free_space():
                 raise ValueError(
                     f"too little flash: {needed // 1024} KiB needed, {free // 1024} free"
                 )
@@ -96,7 +96,7 @@ class Receiver:
     def _piece(self, order: "Json") -> None:
         name, offset = order["file"], order["offset"]
         if offset == self._staged_size(name):
-            data = self._seal.veiled(
+            data = self._update_key.encrypt(
                 self._state["files"][name][1], offset, a2b_base64(order["data"])
             )
             with open(self._board.root + name + STAGED, "ab") as file:
@@ -120,7 +120,7 @@ class Receiver:
 
     def _mark(self, name: str) -> str | None:
         try:
-            return self._seal.of_file(_pieces(self._board.root + name))
+            return self._update_key.file_mac(_pieces(self._board.root + name))
         except OSError:
             return None
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _ROUND_TRIP_S = 5
 
 
-class Upkeep:
+class SyncCommands:
     def __init__(
         self,
         journal: "Journal",

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 _BLOCK, _DIGEST = 64, 32  # bytes, of SHA-256
 
 
-class Seal:
+class UpdateKey:
     """Each use of the key begins with a word of its own, so that none can pass for another."""
 
     def __init__(self, key: bytes) -> None:
@@ -23,18 +23,18 @@ class Seal:
             inner.update(piece)
         return sha256(self._outer + inner.digest()).digest()
 
-    def of_order(self, board_id: str, order: str) -> str:
+    def sign(self, board_id: str, order: str) -> str:
         return self.hmac(f"order {board_id} {order}").hex()
 
-    def is_on(self, board_id: str, order: str, mac: str) -> bool:
+    def verify(self, board_id: str, order: str, mac: str) -> bool:
         """It compares HMACs of the two, so that the time taken tells nothing."""
-        return self.hmac("same " + mac) == self.hmac("same " + self.of_order(board_id, order))
+        return self.hmac("same " + mac) == self.hmac("same " + self.sign(board_id, order))
 
-    def of_file(self, pieces: "Iterable[bytes]") -> str:
+    def file_mac(self, pieces: "Iterable[bytes]") -> str:
         """A plain hash would let an onlooker test guesses at a password."""
         return self.hmac("file ", pieces).hex()
 
-    def veiled(self, mark: str, offset: int, data: bytes) -> bytes:
+    def encrypt(self, mark: str, offset: int, data: bytes) -> bytes:
         """Encrypts or decrypts a part of the file with that mark, by HMAC in counter mode."""
         blocks = range(offset // _DIGEST, (offset + len(data)) // _DIGEST + 1)
         stream = b"".join(self.hmac(f"veil {mark} {block}") for block in blocks)

@@ -1,4 +1,4 @@
-"""The sealed orders of one update. pvrig.control.receiver obeys them."""
+"""The sealed orders of one update. pvrig.control.ota_receiver obeys them."""
 
 import base64
 import json
@@ -9,15 +9,17 @@ from pvtherm.deploy.keys import Key
 Fields = dict[str, str]
 
 
-class Orders:
+class UpdateMessages:
     """`files` are by their path on the board. Each method gives a command's fields."""
 
     def __init__(self, key: Key, board_id: str, files: dict[str, bytes]) -> None:
         self.counter = key.next_counter()
-        self._seal = key.seal()
+        self._update_key = key.update_key()
         self._board_id = board_id
         self._files = files
-        self._marks = {name: self._seal.of_file([content]) for name, content in files.items()}
+        self._marks = {
+            name: self._update_key.file_mac([content]) for name, content in files.items()
+        }
 
     def offer(self, flash_bytes: int) -> Fields:
         """`flash_bytes` is how large a flash the rig needs from then on."""
@@ -27,7 +29,9 @@ class Orders:
         )
 
     def piece(self, name: str, offset: int, size: int) -> Fields:
-        veiled = self._seal.veiled(self._marks[name], offset, self._files[name][offset:][:size])
+        veiled = self._update_key.encrypt(
+            self._marks[name], offset, self._files[name][offset:][:size]
+        )
         return self._sealed(
             "piece", file=name, offset=offset, data=base64.b64encode(veiled).decode()
         )
@@ -37,4 +41,4 @@ class Orders:
 
     def _sealed(self, step: str, **fields: object) -> Fields:
         order = json.dumps({"step": step, "counter": self.counter} | fields, separators=(",", ":"))
-        return {"order": order, "mac": self._seal.of_order(self._board_id, order)}
+        return {"order": order, "mac": self._update_key.sign(self._board_id, order)}

@@ -17,11 +17,11 @@ Json = dict[str, Any]
 Finding = tuple[str, str, str]  # "ok", "check" or "FAULT"; what it is about; what was found
 
 
-def examine(session: Session) -> Iterator[Finding]:
+def run_checks(session: Session) -> Iterator[Finding]:
     if not (session.call("listing", IMAGE) or session.call("listing", LOOSE_MODULES)):
         raise UserError("pvtherm is not on this board: run pvtherm deploy first")
     session.load("facts")
-    yield from judge_sensors(session.call("sensors", slow=True), *session.call("buses"))
+    yield from check_sensors(session.call("sensors", slow=True), *session.call("buses"))
     yield from _clock(*session.call("clock"))
     subject = "wifi"
     try:
@@ -40,7 +40,7 @@ def examine(session: Session) -> Iterator[Finding]:
         yield "FAULT", subject, reason.removeprefix("OSError: ").removeprefix("MqttError: ") + cure
 
 
-def judge_sensors(
+def check_sensors(
     sensors: list[Json], i2c: list[int], roms: dict[int, list[str]]
 ) -> Iterator[Finding]:
     values = {s["field"]: s["value"] for s in sensors if s["value"] is not None}
