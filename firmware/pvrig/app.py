@@ -115,12 +115,12 @@ class App:
         return status
 
     def _on_sample(self) -> None:
-        self.uplink.offer_live(self.recorder.live)
+        self.uplink.queue_live(self.recorder.live)
         outcome = self._trial and self._trial.poll()
         if outcome == "kept":
             self.settings.config["on_trial"] = False
             self.recorder.save()
-            self.uplink.report_now()
+            self.uplink.request_status()
         elif outcome:
             self.recorder.stop("rollback")
         self._trial = None if outcome else self._trial
@@ -131,7 +131,7 @@ class App:
         self.uplink.wake()
 
     def _date_records(self) -> None:
-        first = self.journal.date(self.clock.boot_time)
+        first = self.journal.assign_times(self.clock.boot_time)
         if first is not None:
             self.outbox.rewind(first)
 

@@ -55,7 +55,7 @@ class Network(Protocol):
         """The broker has gone quiet: make the next `join` start afresh."""
 
     async def open(self, host: str, port: int, tls: SSLContext | None) -> Streams: ...
-    def established(self) -> None:
+    def handshake_done(self) -> None:
         """The broker has answered on what `open` gave, so any handshake is over."""
 
     async def close(self, streams: Streams) -> None: ...

@@ -108,7 +108,7 @@ def qualified(module: str, name: str) -> str:
     return module + "/" + name if module else name
 
 
-def part_of(record: "Json", module: str) -> "Json":
+def module_part(record: "Json", module: str) -> "Json":
     """The first module's name is empty."""
     part: Json = record["modules"][module] if module else record
     return part
@@ -128,7 +128,7 @@ def is_shared(field: str) -> bool:
     return field not in ("model", "modules") and not is_module_sensor(field)
 
 
-def seen_by(record: "Json", module: str) -> "Json":
+def module_view(record: "Json", module: str) -> "Json":
     """The record that a rig with only this further module would have made."""
     own = record["modules"][module]
 

@@ -33,7 +33,7 @@ class Incident:
     open_flags: set[str] = field(default_factory=set)
     end: Json | None = None
 
-    def takes(self, event: Json) -> bool:
+    def accepts(self, event: Json) -> bool:
         """A sensor that has long been faulty must not hide a new fault of another."""
         if _field(event) in map(_field, self.begins):
             return "over_limit" not in map(_alert, [event, *self.begins])
@@ -73,7 +73,7 @@ def group(events: Iterable[Json]) -> list[Incident]:
     for event in events:
         current = running.setdefault(event["log"], [])
         if event["state"] == "begin":
-            incident = next((i for i in current if i.takes(event)), None)
+            incident = next((i for i in current if i.accepts(event)), None)
             if not incident:
                 incidents.append(incident := Incident())
                 current.append(incident)

@@ -10,7 +10,7 @@ class Link:
     def __init__(self, at=0, how=None, passes=lambda: True):
         self.at, self.how, self.calls, self.published = at, how, 0, []
         self.passes = passes
-        self.suspect = self.established = lambda: None
+        self.suspect = self.handshake_done = lambda: None
         self.drain = self.wait_closed = self._call
 
     def _goes_wrong(self):

@@ -1,7 +1,7 @@
 """Events: an alert's flag appearing on a record, or leaving it."""
 
 from pvrig.alerts.rules import RULES
-from pvrig.record import ALERTS, all_flags, describe, is_module_sensor, seen_by
+from pvrig.record import ALERTS, all_flags, describe, is_module_sensor, module_view
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ def alert_events(before: list[str], record: "Json") -> "Iterator[Json]":
                 event["module"] = module
             if key in now:
                 rule = next(rule for rule in RULES if rule.name == reason)
-                grounds = _grounds(field, reason, seen_by(record, module) if module else record)
+                grounds = _grounds(field, reason, module_view(record, module) if module else record)
                 event["seen"], event["causes"] = f"{field} {rule.seen} ({grounds})", rule.causes
             yield event
 

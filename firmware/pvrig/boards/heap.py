@@ -51,7 +51,7 @@ def _take_all(least: int) -> list[list[None]]:
     return pieces
 
 
-class RoomForTls:
+class TlsReserve:
     """Keeps `size` bytes for a session's buffers, so that no small object can split them.
 
     MicroPython puts each object in the lowest place that fits. So the room is kept as high as it
@@ -62,9 +62,9 @@ class RoomForTls:
         self._size = size
         self._room: list[None] = []
         self._context: Any = None
-        self.hold()
+        self.reserve()
 
-    def hold(self) -> None:
+    def reserve(self) -> None:
         """Where its margin has been lost, it holds as much as there is."""
         self._let_go()
         if self._size:
@@ -74,7 +74,7 @@ class RoomForTls:
             below.clear()
         self.collect_early()
 
-    def lent_to(self, context: "SSLContext | None") -> "Any":
+    def wrap_context(self, context: "SSLContext | None") -> "Any":
         """What asyncio takes in the context's place: it calls only `wrap_socket`."""
         self._context = context
         return context and self

@@ -135,7 +135,7 @@ async def _run(board: Board, app: App) -> None:
         left = _STILL_OFFLINE_S if board.reset_cause == "offline" else _OFFLINE_S
         while left > 0 or not app.clock.is_set():
             await asyncio.sleep(_LOOK_S)
-            if app.uplink.has_lost_its_room() and app.clock.is_set():
+            if app.uplink.tls_out_of_memory() and app.clock.is_set():
                 app.recorder.stop("memory")
             left = _OFFLINE_S if app.uplink.connected else left - _LOOK_S
         app.recorder.stop("offline")

@@ -5,7 +5,7 @@ import errno
 
 import network
 
-from pvrig.boards.heap import RoomForTls
+from pvrig.boards.heap import TlsReserve
 from pvrig.on_demand import OnDemand
 
 TYPE_CHECKING = False
@@ -33,7 +33,7 @@ class Wifi:
         self._suspect = True  # a soft reset leaves it joined, perhaps with other settings
         self._power_cut_due_ms = 0
         self._addresses: dict[str, str] = {}
-        self._room_for_tls = RoomForTls(port.TLS_BYTES if config["mqtt"]["tls"] else 0)
+        self._tls_reserve = TlsReserve(port.TLS_BYTES if config["mqtt"]["tls"] else 0)
 
     def suspect(self) -> None:
         """A Pico W can say that it is connected long after the access point has gone."""
@@ -60,7 +60,7 @@ class Wifi:
 
     async def open(self, host: str, port: int, tls: "SSLContext | None") -> "Streams":
         address = await self._resolve(host)
-        ssl, streams = self._room_for_tls.lent_to(tls), None
+        ssl, streams = self._tls_reserve.wrap_context(tls), None
         try:
             streams = await asyncio.open_connection(
                 address, port, ssl=ssl, server_hostname=host if tls else None
@@ -72,19 +72,19 @@ class Wifi:
             raise MemoryError(f"too little memory: the largest free block is {largest} bytes")
         finally:
             if not streams:
-                self._room_for_tls.hold()
-        self._room_for_tls.collect_late()
+                self._tls_reserve.reserve()
+        self._tls_reserve.collect_late()
         return streams
 
-    def established(self) -> None:
-        self._room_for_tls.collect_early()
+    def handshake_done(self) -> None:
+        self._tls_reserve.collect_early()
 
     async def close(self, streams: "Streams") -> None:
         try:
             streams[1].close()
             await streams[1].wait_closed()  # on MicroPython, no other task runs in this
         finally:
-            self._room_for_tls.hold()
+            self._tls_reserve.reserve()
 
     async def time_ms(self, server: str) -> int | None:
         if not self.wlan.isconnected():

@@ -28,7 +28,7 @@ class ChangeLog:
             self.first, self.last = self.first if self.last else change["n"], change["n"]
         if self.last - self.first >= _MOST_CHANGES:
             self.first = self.last + 1
-        self.note(settings)
+        self.log_changes(settings)
 
     def changes(self, after: int = 0) -> "Iterator[Json]":
         """No file stays open between two of them."""
@@ -50,7 +50,7 @@ class ChangeLog:
             except (ValueError, KeyError, TypeError):
                 pass  # damaged
 
-    def note(self, settings: "Json") -> None:
+    def log_changes(self, settings: "Json") -> None:
         """Add those that differ from what was last noted."""
         noted = {
             c["name"]: c["value"] for c in self.changes(self.first - 1) if c["name"] in settings

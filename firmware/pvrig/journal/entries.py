@@ -5,12 +5,12 @@ A flag is two numbers: its field's, from 1 or else 0, and its reason's.
 
 from collections import OrderedDict
 
-from pvrig.record import ALERTS, REASONS, all_flags, part_of
+from pvrig.record import ALERTS, REASONS, all_flags, module_part
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pvrig.interfaces import Json
-    from pvrig.journal.differences import Entry
+    from pvrig.journal.delta_codec import Entry
 
 _FIRST_ALERT = 64  # as a reason's number
 
@@ -20,7 +20,7 @@ def to_entry(record: "Json", place: int, header: "Json") -> "Entry":
     values, flags = [], []
     for key, decimals in zip(keys, header["decimals"]):
         name, _, field = key.rpartition("/")
-        value = part_of(record, name)[field]
+        value = module_part(record, name)[field]
         values.append(None if value is None else round(value * 10 ** int(decimals)))
     for flag in all_flags(record):
         key, _, reason = flag.rpartition(":")
@@ -44,13 +44,13 @@ def to_record(entry: "Entry", first: int, header: "Json", offset: int | None) ->
     keys = header["fields"].split()
     for key, decimals, value in zip(keys, header["decimals"], values):
         name, _, field = key.rpartition("/")
-        part_of(record, name)[field] = None if value is None else value / 10 ** int(decimals)
+        module_part(record, name)[field] = None if value is None else value / 10 ** int(decimals)
     for name, model in header["models"].items():
-        part = part_of(record, name)
+        part = module_part(record, name)
         part["model"], part["flags"] = model, []
     for i in range(0, len(flags), 2):
         name, _, field = (keys[flags[i] - 1] + ":" if flags[i] else "").rpartition("/")
-        part_of(record, name)["flags"].append(field + _reason(flags[i + 1]))
+        module_part(record, name)["flags"].append(field + _reason(flags[i + 1]))
     return record
 
 

@@ -88,7 +88,7 @@ class Journal:
         }
         header.update(self._layout)
         segment = self._writing
-        if not segment or not segment.takes(header, self._pending, _SEGMENT_BYTES):
+        if not segment or not segment.accepts(header, self._pending, _SEGMENT_BYTES):
             self.flush()
             header["time"] = record["uptime" if undated else "time"]
             segment = self._writing = Segment(self._path(self.last + 1), self.last + 1, header)
@@ -131,7 +131,7 @@ class Journal:
             yield from batch
             first = batch[-1]["seq"] + 1
 
-    def date(self, offset: int) -> int | None:
+    def assign_times(self, offset: int) -> int | None:
         """Give this boot's undated records the time uptime + `offset`. Return the first `seq`."""
         self.flush()
         starts = [start for start in self._undated if start in self._starts]
@@ -142,7 +142,7 @@ class Journal:
         self._undated = []
         return starts[0] if starts else None
 
-    def drop_a_file(self, up_to: int) -> bool:
+    def drop_oldest_file(self, up_to: int) -> bool:
         """The oldest, unless it has a record later than that one."""
         return len(self._starts) > 1 and self._starts[1] <= up_to + 1 and self._drop_oldest()
 

@@ -1,12 +1,12 @@
 """One file of the journal: a header, written twice, and then a frame for each record.
 
-A header's body is a zero byte and JSON. `differences` has the form of a record's.
+A header's body is a zero byte and JSON. `delta_codec` has the form of a record's.
 """
 
 import json
 import os
 
-from pvrig.journal import differences, flash, frames
+from pvrig.journal import delta_codec, flash, frames
 from pvrig.journal.entries import to_entry, to_record
 from pvrig.on_demand import OnDemand
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from typing import Any, BinaryIO
 
     from pvrig.interfaces import Json
-    from pvrig.journal.differences import Entry
+    from pvrig.journal.delta_codec import Entry
 
 VERSION = 2
 SUFFIX = ".log"
@@ -33,12 +33,12 @@ class Segment:
         self.first = first
         self.header = header or self._read_header()
         self.size = 0 if header else os.stat(path)[6]
-        self._format: Any = differences
+        self._format: Any = delta_codec
         if self.header.get("v") == 1:
             with OnDemand():
                 from pvrig.journal import version_1
 
-            self._format, self.header = version_1, version_1.renewed(self.header)
+            self._format, self.header = version_1, version_1.upgrade_header(self.header)
         self._last_encoded: Entry | None = None
         self._last_written: Entry | None = None
         self._last_read: tuple[Entry | None, int] = (None, 0)  # and where it ends
@@ -53,7 +53,7 @@ class Segment:
     def is_undated(self) -> bool:
         return bool(self.header.get("boot"))
 
-    def takes(self, header: "Json", pending: list[bytes], limit: int) -> bool:
+    def accepts(self, header: "Json", pending: list[bytes], limit: int) -> bool:
         """Whether a record of this kind can follow the `pending` ones, even a large one."""
         size = self.size + sum(len(body) + frames.FRAMING for body in pending)
         has_room = size + _MOST_BYTES_A_FIELD * len(header["decimals"]) < limit
@@ -65,7 +65,7 @@ class Segment:
         run = max(1, min(_KEY_EVERY_S // record["interval"], _KEY_EVERY))
         before = self._last_encoded if (seq - self.first) % run else None
         self._last_encoded = entry
-        return differences.encoded(entry, before, self.header)
+        return delta_codec.encode(entry, before, self.header)
 
     def write(self, bodies: list[bytes]) -> None:
         if not self.size:
@@ -80,7 +80,7 @@ class Segment:
         """The records of those that `write` failed on."""
         entry = self._last_written
         for body in bodies:
-            entry = differences.decoded(body, entry, self.header)
+            entry = delta_codec.decode(body, entry, self.header)
             assert entry
             yield to_record(entry, self.first, self.header, None if self.is_undated() else 0)
 
@@ -108,7 +108,7 @@ class Segment:
             entry, offset = None, self._last_key(file, place)
         for body, start, end in frames.scan(file, offset):
             before, offset = entry if start == offset else None, end
-            entry = self._format.decoded(body, before, self.header) if body[0] else None
+            entry = self._format.decode(body, before, self.header) if body[0] else None
             if entry:
                 yield entry, end
 
@@ -116,7 +116,7 @@ class Segment:
         """Where the last key record up to that place starts."""
         offset = 0
         for body, start, _ in frames.scan(file, 0):
-            key_place = body[0] and self._format.key_place(body)
+            key_place = body[0] and self._format.keyframe_index(body)
             if key_place > place:
                 break
             if key_place:

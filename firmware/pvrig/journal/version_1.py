@@ -4,31 +4,31 @@ A body is numbers at seven bits a byte, low bits first, with the top bit set whe
 record's place, its time, its values (0 for null) and its flags.
 """
 
-from pvrig.journal.differences import signed
+from pvrig.journal.delta_codec import zigzag_decode
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pvrig.interfaces import Json
-    from pvrig.journal.differences import Entry
+    from pvrig.journal.delta_codec import Entry
 
 
-def renewed(header: "Json") -> "Json":
+def upgrade_header(header: "Json") -> "Json":
     fields = " ".join(name for name, _ in header["fields"])
     decimals = "".join(str(decimals) for _, decimals in header["fields"])
     return dict(header, fields=fields, decimals=decimals, models={"": header["model"]})
 
 
-def decoded(body: bytes, before: "Entry | None", header: "Json") -> "Entry":
-    numbers, end = _unpacked(body), 2 + len(header["decimals"])
-    values = [signed(number - 1) if number else None for number in numbers[2:end]]
-    return numbers[0], signed(numbers[1]), values, numbers[end:]
+def decode(body: bytes, before: "Entry | None", header: "Json") -> "Entry":
+    numbers, end = _unpack_varints(body), 2 + len(header["decimals"])
+    values = [zigzag_decode(number - 1) if number else None for number in numbers[2:end]]
+    return numbers[0], zigzag_decode(numbers[1]), values, numbers[end:]
 
 
-def key_place(body: bytes) -> int:
-    return _unpacked(body[:3])[0]
+def keyframe_index(body: bytes) -> int:
+    return _unpack_varints(body[:3])[0]
 
 
-def _unpacked(body: bytes) -> list[int]:
+def _unpack_varints(body: bytes) -> list[int]:
     numbers = []
     number = shift = 0
     for byte in body:

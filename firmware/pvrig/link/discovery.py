@@ -1,7 +1,7 @@
 """Home Assistant's MQTT device discovery."""
 
 from pvrig import VERSION
-from pvrig.link.pieces import in_pieces
+from pvrig.link.json_chunks import iter_json
 from pvrig.record import describe, qualified
 
 TYPE_CHECKING = False
@@ -45,7 +45,7 @@ def message(
     }
     part = f"value_json.modules['{module}']" if module else "value_json"
     payload["components"] = {field: _component(name, part, field, period) for field in fields}
-    return f"homeassistant/device/{name}/config", in_pieces(payload)
+    return f"homeassistant/device/{name}/config", iter_json(payload)
 
 
 def _escaped(text: str) -> str:

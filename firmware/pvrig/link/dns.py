@@ -3,7 +3,7 @@
 import os
 import struct
 
-from pvrig.link.datagrams import ask
+from pvrig.link.udp import udp_request
 
 _A_RECORD, _INTERNET = 1, 1
 _FINAL_CODES = (0, 3)  # "no error" and "no such name": any other is the server's own trouble
@@ -19,7 +19,7 @@ async def resolve(name: str, servers: list[tuple[str, int]]) -> str:
     def is_answer(data: bytes) -> bool:
         return len(data) > 12 and data[:2] == query[:2] and data[3] & 0x0F in _FINAL_CODES
 
-    reply = await ask(servers * _ROUNDS, query, is_answer)
+    reply = await udp_request(servers * _ROUNDS, query, is_answer)
     if not reply:
         raise OSError(f"no DNS server answers for {name}: name one in wifi.dns")
     at = len(query) if reply[5] else 12

@@ -64,7 +64,7 @@ class Outbox:
         self._in_flight = ([1, 0], 0)
         self.save()
 
-    def take(self) -> "Iterator[Json]":
+    def next_batch(self) -> "Iterator[Json]":
         """The next batch of records. The same ones come again until `acknowledge` is called."""
         journal = self._journal
         self._unsaved_in_flight = journal.failures
@@ -100,7 +100,7 @@ class Outbox:
 
     def free_space(self) -> bool:
         """Give up the oldest records, if they have been delivered."""
-        return self._journal.drop_a_file(up_to=self._sent)
+        return self._journal.drop_oldest_file(up_to=self._sent)
 
     def save(self) -> None:
         flash.save(

@@ -4,7 +4,7 @@ import os
 import struct
 
 from pvrig.clock.calendar import is_credible
-from pvrig.link.datagrams import ask
+from pvrig.link.udp import udp_request
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,7 +21,9 @@ async def ntp_time_ms(server: tuple[str, int], uptime_ms: "Callable[[], int]") -
     nonce = os.urandom(8)
     query = bytes((_NTP_V4_CLIENT,)) + bytes(39) + nonce
     asked_ms = uptime_ms()
-    reply = await ask([server], query, lambda data: len(data) >= 48 and data[24:32] == nonce)
+    reply = await udp_request(
+        [server], query, lambda data: len(data) >= 48 and data[24:32] == nonce
+    )
     round_trip = uptime_ms() - asked_ms
     if not reply or round_trip > _LONGEST_ROUND_TRIP_MS:
         raise OSError("no NTP reply in time")

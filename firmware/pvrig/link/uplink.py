@@ -9,7 +9,7 @@ import os
 from collections import OrderedDict
 
 from pvrig.link.client import Client, MqttError
-from pvrig.link.pieces import in_pieces
+from pvrig.link.json_chunks import iter_json
 from pvrig.on_demand import OnDemand
 from pvrig.record import ALERTS, WIRE_VERSION, all_flags, qualified
 
@@ -72,12 +72,12 @@ class Uplink:
     def wake(self) -> None:
         self._activity.set()
 
-    def offer_live(self, live: "Callable[[], Json]") -> None:
+    def queue_live(self, live: "Callable[[], Json]") -> None:
         """Replace the live message that is waiting. It is only built if it gets sent."""
         self._live = live
         self.wake()
 
-    def report_now(self) -> None:
+    def request_status(self) -> None:
         self._must_report = True
         self.wake()
 
@@ -86,7 +86,7 @@ class Uplink:
         self._stopping = True
         self.wake()
 
-    def has_lost_its_room(self) -> bool:
+    def tls_out_of_memory(self) -> bool:
         """A session fitted the heap earlier in this boot and now does not: a restart mends it."""
         return self._has_served and self._memory_errors >= _MOST_MEMORY_ERRORS
 
@@ -153,7 +153,7 @@ class Uplink:
                 settings["password"],
             )
             await self._in_time(client.flush())
-            board.network.established()
+            board.network.handshake_done()
             client.subscribe(self._topic + "command")
             if settings["home_assistant"]:
                 period = self._status()["timing"]["sample"]
@@ -234,7 +234,7 @@ class Uplink:
             await self._in_time(client.send())
 
     async def _send_records(self, client: Client) -> None:
-        for record in self._outbox.take():
+        for record in self._outbox.next_batch():
             self._publish_events(client, record)
             client.publish(self._topic + "record", self.encode(record))
             await self._in_time(client.send())
@@ -261,4 +261,4 @@ class Uplink:
     def encode(self, fields: "Json") -> "Iterator[str]":
         message: Json = OrderedDict((("v", WIRE_VERSION), ("device", self._device)))
         message.update(fields)
-        return in_pieces(message)
+        return iter_json(message)

@@ -59,8 +59,8 @@ class ModuleRecorder:
             self._start_model()
             self._averager.forget("temp_predicted")
 
-    def take(self, sample: "Sample") -> None:
-        own = sample.part(self.name)
+    def add_sample(self, sample: "Sample") -> None:
+        own = sample.module_part(self.name)
         values = own.values
         poa = values.get("poa_global", sample.values.get("poa_global"))
         values["temp_module"] = self.monitor.module_mean(values)
@@ -75,16 +75,16 @@ class ModuleRecorder:
             if (value := values[dispersion.field]) is not None:
                 dispersion.add(value)
 
-    def means(self) -> "Json":
+    def interval_means(self) -> "Json":
         """Its part of a record, which ends the interval."""
         means = self._averager.finish()
         for dispersion in self._dispersions:
             means.update(dispersion.finish(has_mean=means[dispersion.field] is not None))
         return dict(means, model=self._predictor.model_id)
 
-    def examine(self, entry: "Json", uptime: int) -> None:
+    def finish_record(self, entry: "Json", uptime: int) -> None:
         """Complete its part of a record, and learn from it."""
-        row = record.seen_by(entry, self.name) if self.name else entry
+        row = record.module_view(entry, self.name) if self.name else entry
         learnt = self.monitor.process_record(row, uptime)
         if row["model"] == ADAPTIVE:  # from the record's own means, so that a file gives the same
             row["temp_predicted"] = record.rounded("temp_predicted", learnt)
@@ -92,11 +92,11 @@ class ModuleRecorder:
         row["temp_predicted_band"] = record.rounded("temp_predicted_band", band)
         self._predictor.end_interval(row.get("poa_global"))
         self._errors.add(row.get("poa_global"), row["temp_predicted"], row["temp_module"])
-        own = record.part_of(entry, self.name)
+        own = record.module_part(entry, self.name)
         own.update({field: row[field] for field in own}, flags=self._own(row["flags"]))
 
     def live(self, sample: "Sample") -> "Json":
-        own = sample.part(self.name)
+        own = sample.module_part(self.name)
         live: Json = {field: record.rounded(field, v) for field, v in own.values.items()}
         live["model"] = self._predictor.model_id
         live["flags"] = own.flags + self._own(self.monitor.alerts())
@@ -131,7 +131,7 @@ class ModuleRecorder:
         return Predictor(MODELS[settings["id"]], settings, self.table("module"), self._interval)
 
     def _predict(self, sample: "Sample", poa: float | None) -> None:
-        own = sample.part(self.name)
+        own = sample.module_part(self.name)
         air, wind = sample.values.get("temp_air"), sample.values.get("wind_speed")
         predicted = self._predictor.step(poa, air, wind, sample.elapsed)
         own.values["temp_predicted"] = predicted

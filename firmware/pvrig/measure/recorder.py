@@ -39,7 +39,7 @@ class Recorder:
 
     def reconfigure(self, module: "ModuleRecorder", new_model: bool) -> None:
         module.reconfigure(new_model)
-        self._history.note(
+        self._history.log_changes(
             {qualified(module.name, t): module.table(t) for t in ("model", "alerts")}
         )
 
@@ -65,7 +65,7 @@ class Recorder:
                     return self._stop_cause
                 if self._timing != self._config["timing"]:
                     self._start_timing()
-                    self._history.note({"timing": self._timing})
+                    self._history.log_changes({"timing": self._timing})
 
     def save(self) -> None:
         self._journal.flush()
@@ -92,14 +92,14 @@ class Recorder:
 
     def _take(self, sample: Sample) -> None:
         for module in self.modules:
-            module.take(sample)
+            module.add_sample(sample)
         self.latest = sample
 
     def _record(self) -> None:
-        entry = self._of_all(lambda module: module.means())
+        entry = self._of_all(lambda module: module.interval_means())
         entry["time" if self.latest.dated else "uptime"] = self._interval_end
         entry["interval"] = self._timing["record"]
         self._interval_end = None
         for module in reversed(self.modules):  # the first's alerts must not reach the others
-            module.examine(entry, self._uptime_ms() // 1000)
+            module.finish_record(entry, self._uptime_ms() // 1000)
         self._journal.append(entry)

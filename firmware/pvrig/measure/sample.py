@@ -12,7 +12,7 @@ class Sample:
         self.flags: list[str] = []
         self._modules: dict[str, Sample] = {}
 
-    def part(self, module: str) -> "Sample":
+    def module_part(self, module: str) -> "Sample":
         """A module's values and flags. The first's are with the weather's."""
         if module and module not in self._modules:
             self._modules[module] = Sample()

@@ -49,7 +49,7 @@ class Sampler:
         sample.elapsed = (now - self._sampled_ms) / 1000
         self._sampled_ms = now
         for channel in self.channels:
-            await self._read(channel, sample.part(channel.module))
+            await self._read(channel, sample.module_part(channel.module))
         self.progress += 1
         return sample
 

@@ -36,7 +36,7 @@ class HostNetwork:
             host, port, ssl=tls, server_hostname=host if tls else None
         )
 
-    def established(self) -> None:
+    def handshake_done(self) -> None:
         pass
 
     async def close(self, streams: "Streams") -> None:

@@ -6,7 +6,7 @@ All of it is stored under the rig's name. Here `module` is a name, which for the
 from collections.abc import Mapping
 from typing import Any
 
-from pvrig.record import is_shared, seen_by
+from pvrig.record import is_shared, module_view
 from pvtherm.mqtt.messages import ModuleStatus
 from pvtherm.mqtt.topics import address
 
@@ -25,7 +25,7 @@ def of_record(record: Json, module: str) -> Json:
         return record
     if module not in record.get("modules", ()):
         return {}
-    return seen_by(record, module) | {"device": address(record["device"], module)}
+    return module_view(record, module) | {"device": address(record["device"], module)}
 
 
 def of_status(status: Json, module: str) -> Json:

@@ -157,7 +157,7 @@ def test_on_a_full_flash_delivered_records_make_way_and_others_do_not(tmp_path):
         and journal.first == 1
     )
     while outbox.backlog():
-        list(outbox.take())
+        list(outbox.next_batch())
         outbox.acknowledge()
     assert rig.handle_command(rig.orders().offer(0))["ok"]
     assert journal.first > 1 and outbox.status()["dropped"] == 0

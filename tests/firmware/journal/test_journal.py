@@ -154,7 +154,7 @@ def test_short_intervals_are_written_in_groups_and_not_given_out_before(tmp_path
 def test_records_dropped_unsent_are_counted_over_reboots(tmp_path):
     journal = filled(tmp_path, 12_000, quota=64 * 1024)
     outbox = outbox_of(journal, tmp_path)
-    assert next(outbox.take())["seq"] == journal.first
+    assert next(outbox.next_batch())["seq"] == journal.first
     outbox.acknowledge()
     assert outbox_of(opened(tmp_path), tmp_path).status()["dropped"] == journal.first - 1 > 0
 
@@ -166,8 +166,8 @@ def test_a_corrupt_record_is_reported_as_missing(tmp_path):
     content[-14] ^= 0xFF  # in the last before a key record
     file.write_bytes(content)
     outbox = outbox_of(opened(tmp_path), tmp_path)
-    list(outbox.take()), outbox.acknowledge()
-    assert [r["seq"] for r in outbox.take()][-2:] == [59, 61]
+    list(outbox.next_batch()), outbox.acknowledge()
+    assert [r["seq"] for r in outbox.next_batch()][-2:] == [59, 61]
     assert outbox.status()["missing"] == [[60, 60]]
 
 
@@ -178,7 +178,7 @@ def test_what_the_flash_refuses_is_still_sent_under_numbers_that_cannot_recur(tm
     journal.append(entry(2))
     (tmp_path / "away").rename(tmp_path / "journal")
     journal.append(entry(3))
-    sent = [(r["log"], r["seq"], r["poa_global"]) for r in outbox.take()]
+    sent = [(r["log"], r["seq"], r["poa_global"]) for r in outbox.next_batch()]
     assert sent == [(journal.boot, 1, 0.2), (journal.log, 1, 0.1), (journal.log, 2, 0.3)]
     outbox.acknowledge()
     assert outbox.status().items() >= {"backlog": 0, "unsaved": 1}.items()

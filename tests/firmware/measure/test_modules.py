@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from pvrig.record import seen_by
+from pvrig.record import module_view
 from pvtherm import rig
 from support.bench import Bench, SetWeather
 
@@ -51,7 +51,7 @@ def test_each_has_its_own_mean_datasheet_and_plane(tmp_path):
     assert (cooled["temp_predicted"], west["temp_predicted"]) == pytest.approx((49, 37), abs=0.05)
     assert west["power_expected"] == pytest.approx(300 * 0.4 * (1 - 0.004 * 20), abs=0.2)
     assert "power_expected" not in cooled | record
-    poas = [seen_by(record, name)["poa_global"] for name in ("cooled", "west")]
+    poas = [module_view(record, name)["poa_global"] for name in ("cooled", "west")]
     assert poas == pytest.approx([800, 400], abs=0.5)
 
 
@@ -64,7 +64,7 @@ def test_a_fault_is_flagged_only_where_it_is(tmp_path):
     assert record["modules"]["cooled"]["flags"] == own
     assert record["modules"]["west"]["flags"] == ["temp_predicted:no_input"]
     assert [part["alerts"] for part in statuses(bench)] == [["temp_air:failed"], own[-1:], []]
-    assert "temp_air:failed" in seen_by(record, "west")["flags"]
+    assert "temp_air:failed" in module_view(record, "west")["flags"]
 
 
 def test_a_command_changes_the_module_that_it_names_and_outlasts_a_reboot(tmp_path):

@@ -23,45 +23,47 @@ _MORE = 8
 _NOT_A_KEY = 0x10  # in the first byte: the first number is odd
 
 
-def encoded(entry: "Entry", before: "Entry | None", header: "Json") -> bytes:
+def encode(entry: "Entry", before: "Entry | None", header: "Json") -> bytes:
     """With none `before`, as a key record."""
     place, time, values, flags = entry
     if before:
-        numbers = [1 + 2 * _unsigned(time - before[1] - header["interval"])]
+        numbers = [1 + 2 * _zigzag_encode(time - before[1] - header["interval"])]
     else:
-        numbers = [2 * place, _unsigned(time)]
+        numbers = [2 * place, _zigzag_encode(time)]
     for i, value in enumerate(values):
         expected = _expected(i, values, before, header)
-        numbers.append(0 if value is None else 1 + _unsigned(value - expected))
-    return _packed(numbers + flags)
+        numbers.append(0 if value is None else 1 + _zigzag_encode(value - expected))
+    return _pack_varints(numbers + flags)
 
 
-def decoded(body: bytes, before: "Entry | None", header: "Json") -> "Entry | None":
+def decode(body: bytes, before: "Entry | None", header: "Json") -> "Entry | None":
     """None if it needs the record before, and that is lost."""
-    numbers, count = _unpacked(body), len(header["decimals"])
+    numbers, count = _unpack_varints(body), len(header["decimals"])
     first = numbers.pop(0)
     if not first & 1:
-        place, time, before = first // 2, signed(numbers.pop(0)), None
+        place, time, before = first // 2, zigzag_decode(numbers.pop(0)), None
     elif before:
-        place, time = before[0] + 1, before[1] + header["interval"] + signed(first // 2)
+        place, time = before[0] + 1, before[1] + header["interval"] + zigzag_decode(first // 2)
     else:
         return None
     values: list[int | None] = []
     for i, number in enumerate(numbers[:count]):
-        values.append(_expected(i, values, before, header) + signed(number - 1) if number else None)
+        values.append(
+            _expected(i, values, before, header) + zigzag_decode(number - 1) if number else None
+        )
     return place, time, values, numbers[count:]
 
 
-def key_place(body: bytes) -> int:
+def keyframe_index(body: bytes) -> int:
     """0 unless it is a key record."""
-    return 0 if body[0] & _NOT_A_KEY else _unpacked(body[:3])[0] // 2
+    return 0 if body[0] & _NOT_A_KEY else _unpack_varints(body[:3])[0] // 2
 
 
-def signed(number: int) -> int:
+def zigzag_decode(number: int) -> int:
     return -(number + 1) // 2 if number & 1 else number // 2
 
 
-def _unsigned(number: int) -> int:
+def _zigzag_encode(number: int) -> int:
     return 2 * number if number >= 0 else -2 * number - 1
 
 
@@ -73,7 +75,7 @@ def _expected(i: int, values: "list[int | None]", before: "Entry | None", header
     return expected
 
 
-def _packed(numbers: list[int]) -> bytes:
+def _pack_varints(numbers: list[int]) -> bytes:
     halves = bytearray()
     for number in numbers:
         while number >= _MORE:
@@ -84,7 +86,7 @@ def _packed(numbers: list[int]) -> bytes:
     return bytes(halves[i] << 4 | halves[i + 1] for i in range(0, len(halves) - 1, 2))
 
 
-def _unpacked(body: bytes) -> list[int]:
+def _unpack_varints(body: bytes) -> list[int]:
     numbers = []
     number = shift = 0
     for i in range(2 * len(body)):

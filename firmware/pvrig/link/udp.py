@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 _POLLS, _POLL_S = 100, 0.02  # of each server
 
 
-async def ask(
+async def udp_request(
     servers: list[tuple[str, int]], query: bytes, is_answer: "Callable[[bytes], bool]"
 ) -> bytes | None:
     """Sends the query once to each in turn, until one answers."""

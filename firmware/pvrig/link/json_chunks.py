@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from pvrig.interfaces import Json
 
 
-def in_pieces(message: "Json") -> "Iterator[str]":
+def iter_json(message: "Json") -> "Iterator[str]":
     """The objects inside it come last. A function stands for one that is built only when due."""
     nested = [key for key in message if isinstance(message[key], dict) or callable(message[key])]
     if not nested:
@@ -19,5 +19,5 @@ def in_pieces(message: "Json") -> "Iterator[str]":
     yield json.dumps(flat)[:-1]
     for i, key in enumerate(nested):
         yield (", " if flat or i else "") + json.dumps(key) + ": "
-        yield from in_pieces(message[key]() if callable(message[key]) else message[key])
+        yield from iter_json(message[key]() if callable(message[key]) else message[key])
     yield "}"
