@@ -19,10 +19,10 @@ learner = None
 for row in rows():
     learner = learner or Learner(starting_values({}), has_wind="wind_speed" in row)
     if learner.sun.has_ended(row["time"], row["elapsed"], row["poa_global"]):
-        learner.learn()
+        learner.end_day()
     inputs = row["poa_global"] + row["temp_air"]
     print(
-        learner.advance(row, row["time"], row["elapsed"], row["step"])
+        learner.predict_row(row, row["time"], row["elapsed"], row["step"])
         if inputs == inputs
         else inputs
     )

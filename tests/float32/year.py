@@ -19,9 +19,9 @@ for row in range(365 * 96):
     module += (air + (poa - 90) / loss - module) * (1 - exp(-900 * loss / 14000))
     time = 900 * (row % 96)
     if learner.sun.has_ended(time, 900, poa):
-        learner.learn()
+        learner.end_day()
         print(*learner.progress.values[:6], learner.track_record.usual_rmse or 0)
     weather = {"poa_global": poa, "temp_air": air, "wind_speed": wind}
     weather.update(wind_direction=random % 360, relative_humidity=50 - 20 * hour)
-    learner.advance(weather, time, 900 if row else LONG_AGO, 900)
+    learner.predict_row(weather, time, 900 if row else LONG_AGO, 900)
     learner.observe(module + random % 100 / 100 - 0.5, True)

@@ -44,13 +44,13 @@ class ModuleMonitor:
         if not old:
             return {}
         with OnDemand():
-            from pvrig.thermal.carry_over import began_with, converted
+            from pvrig.thermal.migrate_0_1 import convert_state, has_same_start
 
         given = chosen["coefficients"] if chosen["id"] == ADAPTIVE else {}
-        if chosen["id"] == ADAPTIVE and not began_with(old, given):
+        if chosen["id"] == ADAPTIVE and not has_same_start(old, given):
             return {}
         self.learner.relearn(starting_values(given))
-        learner = converted(old["learner"], self.learner.state())
+        learner = convert_state(old["learner"], self.learner.state())
         alerts = {"open": old["alerts"], "growing": {}}
         return {"given": given, "time": old["time"], "learner": learner, "alerts": alerts}
 
@@ -81,11 +81,11 @@ class ModuleMonitor:
         elapsed, poa = self._elapsed(row, uptime), row.get("poa_global")
         is_night = learner.sun.has_ended(time, elapsed, poa or 0)
         if is_night:
-            learner.learn()
+            learner.end_day()
         self._unmodelled += elapsed
         predicted, alerts_before = None, self.alerts()
         if poa is not None and row.get("temp_air") is not None:
-            predicted = learner.advance(row, time, max(self._unmodelled, step), step)
+            predicted = learner.predict_row(row, time, max(self._unmodelled, step), step)
             self._unmodelled = 0
         is_fit = self._diagnosis.check_record(row, predicted, after_gap=elapsed > 1.5 * step)
         if predicted is not None:

@@ -26,9 +26,11 @@ class Settings:
         self.config = {table: config[table] for table in _TABLES}
         self.config.update(spread=config.get("spread", False), on_trial=on_trial)
         self.config["mqtt"] = {key: config["mqtt"][key] for key in _OF_MQTT}
-        for name, sheet in config.get("modules", {}).items():
+        for name, datasheet in config.get("modules", {}).items():
             for table in ("module", "model", "alerts"):
-                self.config[qualified(name, table)] = sheet if table == "module" else config[table]
+                self.config[qualified(name, table)] = (
+                    datasheet if table == "module" else config[table]
+                )
         for table, (deployed, changed) in saved.get("changes", {}).items():
             if deployed == self.config.get(table):
                 self._changes[table], self.config[table] = [deployed, changed], changed

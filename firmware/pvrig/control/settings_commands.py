@@ -58,7 +58,7 @@ class SettingsCommands:
         self._check_model(name, given, self._module(command).table("module"))
         self._change(command, "model", {"id": name, "coefficients": given})
 
-    def _check_model(self, name: object, given: object, sheet: "Json") -> None:
+    def _check_model(self, name: object, given: object, datasheet: "Json") -> None:
         """Apart, so that the catalogue has left the heap before anything is saved."""
         with OnDemand():
             from pvrig.thermal.catalogue import MODELS
@@ -66,7 +66,7 @@ class SettingsCommands:
         if not isinstance(name, str) or name not in MODELS or not isinstance(given, dict):
             raise ValueError("model must be in the catalogue, and coefficients an object")
         model = MODELS[name]
-        model.resolve(given, sheet)
+        model.resolve(given, datasheet)
         if model.needs_wind() and "wind_speed" not in self._sampler.fields(""):
             raise ValueError("this model needs an anemometer")
 

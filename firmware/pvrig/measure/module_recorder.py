@@ -5,7 +5,7 @@ from pvrig.alerts.module_monitor import ModuleMonitor
 from pvrig.measure.averager import Averager
 from pvrig.on_demand import OnDemand
 from pvrig.thermal import ADAPTIVE, conversions
-from pvrig.thermal.learnt_predictor import LearntPredictor
+from pvrig.thermal.adaptive_predictor import AdaptivePredictor
 from pvrig.thermal.running_errors import RunningErrors
 
 TYPE_CHECKING = False
@@ -121,9 +121,9 @@ class ModuleRecorder:
         self._predictor = self._new_predictor(self.table("model"))
         self._errors = RunningErrors()
 
-    def _new_predictor(self, settings: "Json") -> "Predictor | LearntPredictor":
+    def _new_predictor(self, settings: "Json") -> "Predictor | AdaptivePredictor":
         if settings["id"] == ADAPTIVE:
-            return LearntPredictor(self.monitor.learner)
+            return AdaptivePredictor(self.monitor.learner)
         with OnDemand():
             from pvrig.thermal.catalogue import MODELS
             from pvrig.thermal.predictor import Predictor
@@ -142,10 +142,12 @@ class ModuleRecorder:
             own.flags.append("temp_predicted:wind_assumed")
 
 
-def _add_expected_power(values: dict[str, float | None], poa: float | None, sheet: "Json") -> None:
+def _add_expected_power(
+    values: dict[str, float | None], poa: float | None, datasheet: "Json"
+) -> None:
     measured = values["temp_module"]
     power = (None, None)
     if poa is not None and measured is not None:
-        cell = conversions.cell_from_module(measured, max(poa, 0), sheet["delta_t"])
-        power = conversions.power(max(poa, 0), cell, sheet["power"], sheet["gamma"])
+        cell = conversions.cell_from_module(measured, max(poa, 0), datasheet["delta_t"])
+        power = conversions.power(max(poa, 0), cell, datasheet["power"], datasheet["gamma"])
     values["power_expected"], values["heat_loss"] = power

@@ -6,18 +6,18 @@ With the weather held over a row, T relaxes to Ta + (G + H) / U, with a time con
 1000 C / U. Over a gap before the row, that steady state is taken to move in a straight line.
 """
 
-from pvrig.thermal.elementwise import at_least, or_else
-from pvrig.thermal.heat_balance import ramp_remaining, remaining
+from pvrig.thermal.elementwise import fill_nan, maximum
+from pvrig.thermal.heat_balance import decay, ramp_decay
 from pvrig.thermal.terms import LEAST_U, TERMS, C, H, U
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pvrig.thermal.elementwise import X
+    from pvrig.thermal.elementwise import Numeric
     from pvrig.thermal.filters import Filters
-    from pvrig.thermal.terms import Surroundings
+    from pvrig.thermal.terms import Features
 
 
-class Balance:
+class HeatBalanceStep:
     """One row, which lasts `step` seconds and ends `elapsed` after the last one.
 
     `predicted` is its mean temperature, and `slopes` are that's change for one spread of each
@@ -27,24 +27,24 @@ class Balance:
     def __init__(
         self,
         values: list[float],
-        around: "Surroundings",
-        elapsed: "X",
-        step: "X",
+        features: "Features",
+        elapsed: "Numeric",
+        step: "Numeric",
         filters: "Filters",
     ) -> None:
-        terms = [or_else(entry[-1](around), 0) for entry in TERMS]
-        sums: list[X] = [0, 0, 0]
+        terms = [fill_nan(entry[-1](features), 0) for entry in TERMS]
+        sums: list[Numeric] = [0, 0, 0]
         for entry, value, term in zip(TERMS, values, terms):
             sums[entry[1]] = sums[entry[1]] + value * term
-        capacity, self.loss, self.heat = sums[C], at_least(sums[U], LEAST_U), sums[H]
-        rise = (around.poa + self.heat) / self.loss
-        steady, tau = around.air + rise, 1000 * capacity / self.loss
+        capacity, self.loss, self.heat = sums[C], maximum(sums[U], LEAST_U), sums[H]
+        rise = (features.poa + self.heat) / self.loss
+        steady, tau = features.air + rise, 1000 * capacity / self.loss
 
         # The shares of a distance from the steady state that are left, and the mean over the row.
-        over_gap, over_step = remaining(elapsed - step, tau), remaining(step, tau)
+        over_gap, over_step = decay(elapsed - step, tau), decay(step, tau)
         kept, mean = over_gap * over_step, (1 - over_step) * tau / step
         jump = (filters.step("steady", 0 * kept, steady) - steady) * (elapsed > step + 1)
-        ramp = jump * ramp_remaining(elapsed - step + 1, tau)
+        ramp = jump * ramp_decay(elapsed - step + 1, tau)
         before = filters.step("module", kept, (1 - kept) * steady + ramp * over_step)
         distance = (before - steady) * over_gap + ramp
         self.predicted = steady + distance * mean
@@ -60,7 +60,7 @@ class Balance:
         ):
             on_mean.append(level * (1 - inherited) + lag * distance * (mean - over_step))
             on_end.append(level * (1 - kept) + lag * distance * over_step * step / tau)
-        self.slopes: list[X] = []
+        self.slopes: list[Numeric] = []
         for (name, part, _, spread, _, _), term in zip(TERMS, terms):
             earlier = filters.step(name, kept, term * on_end[part])
             self.slopes.append(spread * (term * on_mean[part] + earlier * inherited))

@@ -6,46 +6,46 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, TypeAlias
 
-    X: TypeAlias = Any  # a float or an array
+    Numeric: TypeAlias = Any  # a float or an array
 
 NAN = float("nan")
 _SCALAR = (int, float)
 
 
-def _math(x: "X") -> "Any":
+def _math(x: "Numeric") -> "Any":
     return math if isinstance(x, _SCALAR) else x.__array_namespace__()
 
 
-def exp(x: "X") -> "X":
+def exp(x: "Numeric") -> "Numeric":
     return _math(x).exp(x)
 
 
-def sin(x: "X") -> "X":
+def sin(x: "Numeric") -> "Numeric":
     return _math(x).sin(x)
 
 
-def cos(x: "X") -> "X":
+def cos(x: "Numeric") -> "Numeric":
     return _math(x).cos(x)
 
 
-def log(x: "X") -> "X":
+def log(x: "Numeric") -> "Numeric":
     return _math(x).log(x)
 
 
-def at_least(x: "X", low: float) -> "X":
+def maximum(x: "Numeric", low: float) -> "Numeric":
     return (x + low + abs(x - low)) / 2
 
 
-def at_most(x: "X", high: float) -> "X":
+def minimum(x: "Numeric", high: float) -> "Numeric":
     return (x + high - abs(x - high)) / 2
 
 
-def or_else(x: "X", default: float) -> "X":
+def fill_nan(x: "Numeric", default: float) -> "Numeric":
     """`default` in place of NaN."""
     if isinstance(x, _SCALAR):
         return x if x == x else default
     return _math(x).where(x == x, x, default)
 
 
-def total(x: "X") -> float:
+def total(x: "Numeric") -> float:
     return x if isinstance(x, _SCALAR) else float(x.sum())

@@ -13,12 +13,12 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any, TypeAlias
 
-    from pvrig.thermal.elementwise import X
+    from pvrig.thermal.elementwise import Numeric
 
     Row: TypeAlias = Any  # a memoryview of floats
 
-MEMORY = 0.95
-LONGEST_STEP = 2
+FORGETTING_FACTOR = 0.95
+MAX_STEP = 2
 
 
 class Estimator:
@@ -31,7 +31,7 @@ class Estimator:
         self.settled = array("f", [0] * count)  # the share of each spread that the data has removed
 
     def state(self) -> dict[str, list[str]]:
-        return {name: [packed(row) for row in rows] for name, rows in self._rows().items()}
+        return {name: [pack_floats(row) for row in rows] for name, rows in self._rows().items()}
 
     def restore(self, state: dict[str, list[str]]) -> None:
         for name, rows in self._rows().items():
@@ -45,7 +45,7 @@ class Estimator:
             "settled": [memoryview(self.settled)],
         }
 
-    def add(self, slopes: "list[X]", error: "X", weight: "X") -> None:
+    def add(self, slopes: "list[Numeric]", error: "Numeric", weight: "Numeric") -> None:
         earlier = []  # those that are not 0, with their places
         rows = _rows_of(self._today, self._count + 1)
         for i, entry in enumerate(slopes + [error]):
@@ -62,23 +62,25 @@ class Estimator:
     def steps(self, distances: list[float]) -> list[float]:
         """Take in today's sums, and say how far to move each unknown."""
         for i in range(len(self._information)):
-            self._information[i] = MEMORY * self._information[i] + self._today[i]
+            self._information[i] = FORGETTING_FACTOR * self._information[i] + self._today[i]
         lower: list[array[float]] = []  # Cholesky's factor of I + 1
         for known in _rows_of(self._information, self._count):
             row = _substitute(lower, known)
             row.append(max(known[-1] + 1 - _dot(row, row), 1) ** 0.5)
             lower.append(row)
         gradient = _rows_of(self._today, self._count + 1)[-1]
-        pull = _substitute(lower, [b - (1 - MEMORY) * z for b, z in zip(gradient, distances)])
+        pull = _substitute(
+            lower, [b - (1 - FORGETTING_FACTOR) * z for b, z in zip(gradient, distances)]
+        )
         steps = []
         for i in range(len(lower)):
             column = _substitute(lower, [i == j for j in range(len(lower))])
-            steps.append(max(-LONGEST_STEP, min(_dot(column, pull), LONGEST_STEP)))
+            steps.append(max(-MAX_STEP, min(_dot(column, pull), MAX_STEP)))
             self.settled[i] = 1 - _dot(column, column) ** 0.5
         return steps
 
 
-def packed(numbers: "Sequence[float]") -> str:
+def pack_floats(numbers: "Sequence[float]") -> str:
     """Little-endian float32 in hex. As lists of floats, the state would not fit a tight heap."""
     return bytes(array("f", numbers)).hex()
 

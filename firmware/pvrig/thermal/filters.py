@@ -2,7 +2,7 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pvrig.thermal.elementwise import X
+    from pvrig.thermal.elementwise import Numeric
 
 
 class Filters:
@@ -11,7 +11,7 @@ class Filters:
     def __init__(self) -> None:
         self.values: dict[str, float] = {}
 
-    def step(self, name: str, kept: "X", drive: "X") -> "X":
+    def step(self, name: str, kept: "Numeric", drive: "Numeric") -> "Numeric":
         """Make a filter `kept` x itself + `drive`, and return what it was before."""
         before = self.values.get(name, 0.0)
         self.values[name] = kept * before + drive

@@ -8,30 +8,36 @@ from pvrig.thermal.elementwise import exp
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pvrig.thermal.elementwise import X
+    from pvrig.thermal.elementwise import Numeric
 
 
 def transient(
-    poa_global: "X", temp_air: "X", wind_speed: "X", u0: float, u1: float, c: float, q: float
-) -> "tuple[X, X]":
+    poa_global: "Numeric",
+    temp_air: "Numeric",
+    wind_speed: "Numeric",
+    u0: float,
+    u1: float,
+    c: float,
+    q: float,
+) -> "tuple[Numeric, Numeric]":
     """C dT/dt = G - Q - (U0 + U1 v)(T - Ta), as its steady state and time constant in seconds."""
     loss = u0 + u1 * wind_speed
     return temp_air + (poa_global - q) / loss, 1000 * c / loss
 
 
-def remaining(seconds: "X", time_constant: "X") -> "X":
+def decay(seconds: "Numeric", time_constant: "Numeric") -> "Numeric":
     """The share of the distance to the steady state that is left after `seconds`."""
     return exp(-seconds / time_constant)
 
 
-def mean_remaining(seconds: "X", time_constant: "X") -> "X":
+def mean_decay(seconds: "Numeric", time_constant: "Numeric") -> "Numeric":
     """That share, averaged over the `seconds`."""
-    return time_constant / seconds * (1 - remaining(seconds, time_constant))
+    return time_constant / seconds * (1 - decay(seconds, time_constant))
 
 
-def ramp_remaining(seconds: "X", time_constant: "X") -> "X":
+def ramp_decay(seconds: "Numeric", time_constant: "Numeric") -> "Numeric":
     """The share of a change in steady state left over from making it gradually, not at once."""
-    return mean_remaining(seconds, time_constant) - remaining(seconds, time_constant)
+    return mean_decay(seconds, time_constant) - decay(seconds, time_constant)
 
 
 class ThermalMass:
@@ -42,5 +48,5 @@ class ThermalMass:
 
     def relax(self, steady: float, time_constant: float, seconds: float) -> float:
         distance = 0.0 if self._temperature is None else self._temperature - steady
-        self._temperature = steady + distance * float(remaining(seconds, time_constant))
+        self._temperature = steady + distance * float(decay(seconds, time_constant))
         return self._temperature

@@ -5,20 +5,20 @@ sunrise touches that day's predictions. A board gives it one row at a time, and 
 """
 
 from pvrig.thermal import ASSUMED_WIND, DAYLIGHT
-from pvrig.thermal.adaptive import Balance
+from pvrig.thermal.adaptive import HeatBalanceStep
 from pvrig.thermal.elementwise import total
+from pvrig.thermal.error_stats import DayStats, ErrorStats
 from pvrig.thermal.estimator import Estimator
 from pvrig.thermal.filters import Filters
 from pvrig.thermal.solar_day import SolarDay
-from pvrig.thermal.terms import LEAST_U, NAMES, SPREADS, Surroundings, bounds
-from pvrig.thermal.track_record import Tally, TrackRecord
+from pvrig.thermal.terms import LEAST_U, NAMES, PRIOR_STD, Features, bounds
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Mapping
     from typing import Any
 
-    from pvrig.thermal.elementwise import X
+    from pvrig.thermal.elementwise import Numeric
 
 LONG_AGO = 10**7  # the `elapsed` of a first row
 _INDEPENDENT_S = 3000  # errors last about this long, so this much data counts as one 1 K reading
@@ -30,7 +30,7 @@ _WIND = NAMES.index("u1")
 _PLAIN_PARTS = ("progress", "track_record", "today", "sun", "filters")
 
 
-class Progress:
+class LearningProgress:
     """`values` are the coefficients. `hindrance` is why the last of the `idle_days` was no use."""
 
     def __init__(self, values: list[float]) -> None:
@@ -49,16 +49,16 @@ class Learner:
         self.sun = SolarDay()
         self.filters = self._Filters()
         self._has_wind = has_wind
-        self._latest: tuple[Surroundings, Balance, X] | None = None
-        self._loss_heat_wind: tuple[X, X, X] | None = None
+        self._latest: tuple[Features, HeatBalanceStep, Numeric] | None = None
+        self._loss_heat_wind: tuple[Numeric, Numeric, Numeric] | None = None
         self.relearn(start)
 
     def relearn(self, start: list[float]) -> None:
         """Forget what has been learnt, and go on from these coefficients."""
-        self.progress = Progress(start)
+        self.progress = LearningProgress(start)
         self.estimator = self._Estimator(len(start))
-        self.track_record = TrackRecord()
-        self.today = Tally()
+        self.track_record = ErrorStats()
+        self.today = DayStats()
 
     def state(self) -> "dict[str, Any]":
         """All that it knows, fit for JSON."""
@@ -71,28 +71,30 @@ class Learner:
             for name, value in state[part].items():
                 setattr(getattr(self, part), name, value)
 
-    def advance(self, row: "Mapping[str, X]", time: "X", elapsed: "X", step: "X") -> "X":
+    def predict_row(
+        self, row: "Mapping[str, Numeric]", time: "Numeric", elapsed: "Numeric", step: "Numeric"
+    ) -> "Numeric":
         """The mean temperature over a row's `step`, which ends `elapsed` after the last row's."""
-        around = Surroundings(row, self.sun.hour_angle(time), elapsed, self.filters)
-        balance = Balance(self.progress.values, around, elapsed, step, self.filters)
-        self.sun.add(time, around.poa * step)
-        self._latest = around, balance, step
-        self._loss_heat_wind = balance.loss, balance.heat, around.wind
+        features = Features(row, self.sun.hour_angle(time), elapsed, self.filters)
+        balance = HeatBalanceStep(self.progress.values, features, elapsed, step, self.filters)
+        self.sun.add(time, features.poa * step)
+        self._latest = features, balance, step
+        self._loss_heat_wind = balance.loss, balance.heat, features.wind
         return balance.predicted
 
-    def observe(self, measured: "X", use: "X") -> None:
+    def observe(self, measured: "Numeric", use: "Numeric") -> None:
         """Count the last row's error towards tonight's step, where `use` is true."""
         assert self._latest
-        (around, balance, step), self._latest = self._latest, None
-        seconds = step * use * (around.poa >= DAYLIGHT)
+        (features, balance, step), self._latest = self._latest, None
+        seconds = step * use * (features.poa >= DAYLIGHT)
         if total(seconds):
             error = measured - balance.predicted
-            self.today.add_error(error, balance.predicted - around.air, around.poa, seconds)
+            self.today.add_error(error, balance.predicted - features.air, features.poa, seconds)
             if not self._has_wind:
                 balance.slopes[_WIND] = 0 * seconds
             self.estimator.add(balance.slopes, error, seconds / _INDEPENDENT_S)
 
-    def learn(self) -> None:
+    def end_day(self) -> None:
         """Call it when the `sun` says that a day has ended."""
         day, progress = self.today, self.progress
         hindrance = self._hindrance(day)
@@ -110,9 +112,9 @@ class Learner:
             progress.idle_days, progress.hindrance = progress.idle_days + 1, hindrance
         self.sun.find_noon()
         self.estimator.forget_today()
-        self.today = Tally()
+        self.today = DayStats()
 
-    def _hindrance(self, day: Tally) -> str | None:
+    def _hindrance(self, day: DayStats) -> str | None:
         if day.in_doubt:
             return "days_in_doubt"
         if day.usable_s < _LEAST_USABLE_S:
@@ -122,10 +124,10 @@ class Learner:
     def _step(self) -> None:
         progress = self.progress
         values = progress.values
-        distances = [(v - o) / s for v, o, s in zip(values, progress.origin, SPREADS)]
+        distances = [(v - o) / s for v, o, s in zip(values, progress.origin, PRIOR_STD)]
         for i, step in enumerate(self.estimator.steps(distances)):
             low, high = bounds(i)
-            values[i] = max(low, min(values[i] + step * SPREADS[i], high))
+            values[i] = max(low, min(values[i] + step * PRIOR_STD[i], high))
         progress.days += 1
         if progress.days == _ANCHOR_DAYS:
             progress.anchor = self._reference()

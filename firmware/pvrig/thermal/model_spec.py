@@ -71,11 +71,11 @@ class ModelSpec:
         """The formula's result, for the back of the module."""
         arguments = [inputs[name] for name in self.inputs]
         result = self.formula(*(arguments + self.own(values)))
-        return self.at_the_back(result, inputs["poa_global"], values)
+        return self.to_module_temperature(result, inputs["poa_global"], values)
 
     def own(self, values: list[float]) -> list[float]:
         """Those that the formula takes."""
         return values[:-1] if self.cell else values
 
-    def at_the_back(self, result: "Any", poa_global: "Any", values: list[float]) -> "Any":
+    def to_module_temperature(self, result: "Any", poa_global: "Any", values: list[float]) -> "Any":
         return module_from_cell(result, poa_global, values[-1]) if self.cell else result

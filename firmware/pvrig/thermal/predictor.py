@@ -52,7 +52,7 @@ class Predictor:
         seconds, self._unmodelled = self._unmodelled, 0.0
         if self._stepper:
             result = self._stepper.step(poa_global, temp_air, wind, max(seconds, 1))
-            return float(model.at_the_back(result, poa_global, self._values))
+            return float(model.to_module_temperature(result, poa_global, self._values))
         inputs = {
             "poa_global": poa_global,
             "temp_air": temp_air,

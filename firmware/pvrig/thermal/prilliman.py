@@ -7,12 +7,12 @@ from pvrig.thermal.published import king
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pvrig.thermal.elementwise import X
+    from pvrig.thermal.elementwise import Numeric
 
 WINDOW_S = 1200
 
 
-def decay_rate(wind_speed: "X", unit_mass: float) -> "X":
+def decay_rate(wind_speed: "Numeric", unit_mass: float) -> "Numeric":
     """Per second of a row's age, by the paper's table II. `unit_mass` is in kg/m2."""
     return 0.0046 + 0.00046 * wind_speed - (0.00023 + 1.6e-5 * wind_speed) * unit_mass
 

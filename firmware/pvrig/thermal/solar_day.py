@@ -7,7 +7,7 @@ from pvrig.thermal.elementwise import NAN, cos, sin, total
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pvrig.thermal.elementwise import X
+    from pvrig.thermal.elementwise import Numeric
 
 _DAY_S = 86400
 _DARK_S, _SINCE_DAWN_S = 3 * 3600, 14 * 3600
@@ -25,10 +25,10 @@ class SolarDay:
         self.sine_sum = self.cosine_sum = 0.0
         self.dark_s = self.day_s = 0.0
 
-    def hour_angle(self, time: "X") -> "X":
+    def hour_angle(self, time: "Numeric") -> "Numeric":
         return NAN if time is None or self.noon is None else _angle(time) - self.noon
 
-    def add(self, time: "X", irradiation: "X") -> None:
+    def add(self, time: "Numeric", irradiation: "Numeric") -> None:
         if time is not None:
             self.sine_sum += total(irradiation * sin(_angle(time)))
             self.cosine_sum += total(irradiation * cos(_angle(time)))
@@ -54,5 +54,5 @@ class SolarDay:
             self.cosine_sum *= _MEMORY
 
 
-def _angle(time: "X") -> "X":
+def _angle(time: "Numeric") -> "Numeric":
     return time * (2 * pi / _DAY_S)

@@ -9,14 +9,14 @@ rig lacks its input. A spread is how far from its start a coefficient is likely 
 from math import pi
 
 from pvrig.thermal import ASSUMED_WIND
-from pvrig.thermal.elementwise import NAN, at_least, at_most, cos, exp, or_else, sin
-from pvrig.thermal.heat_balance import remaining
+from pvrig.thermal.elementwise import NAN, cos, exp, fill_nan, maximum, minimum, sin
+from pvrig.thermal.heat_balance import decay
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Mapping
 
-    from pvrig.thermal.elementwise import X
+    from pvrig.thermal.elementwise import Numeric
     from pvrig.thermal.filters import Filters
 
 C, U, H = 0, 1, 2
@@ -24,26 +24,30 @@ _HOUR_S = 3600
 _STEFAN_BOLTZMANN = 5.67e-8
 
 
-class Surroundings:
+class Features:
     """A row's weather, and what the hours before it have left behind. NaN is unknown."""
 
     def __init__(
-        self, row: "Mapping[str, X]", hour_angle: "X", elapsed: "X", filters: "Filters"
+        self,
+        row: "Mapping[str, Numeric]",
+        hour_angle: "Numeric",
+        elapsed: "Numeric",
+        filters: "Filters",
     ) -> None:
-        def smoothed(name: str, value: "X", hours: float) -> "X":
-            kept = remaining(elapsed, hours * _HOUR_S)
+        def smoothed(name: str, value: "Numeric", hours: float) -> "Numeric":
+            kept = decay(elapsed, hours * _HOUR_S)
             drive = (1 - kept) * value
             return kept * filters.step(name, kept, drive) + drive
 
-        def given(field: str) -> "X":
+        def given(field: str) -> "Numeric":
             return NAN if row.get(field) is None else row[field]
 
-        self.poa = at_least(row["poa_global"], 0)
+        self.poa = maximum(row["poa_global"], 0)
         self.suns = self.poa / 1000
         self.air = air = row["temp_air"]
-        self.wind = or_else(given("wind_speed"), ASSUMED_WIND)
+        self.wind = fill_nan(given("wind_speed"), ASSUMED_WIND)
         self.direction = given("wind_direction") * (pi / 180)
-        self.humidity = at_least(given("relative_humidity"), 0)
+        self.humidity = maximum(given("relative_humidity"), 0)
         self.hour_angle = hour_angle
         self.suns_2_min = smoothed("suns_2_min", self.suns, hours=1 / 30)
         self.suns_8_h = smoothed("suns_8_h", self.suns, hours=8)
@@ -52,12 +56,12 @@ class Surroundings:
         self.air_4_h = smoothed("air_4_h", air, hours=4)
 
 
-def _clearness(s: Surroundings) -> "X":
+def _clearness(s: Features) -> "Numeric":
     """The sun as a share of a clear day's, less the share that is usual."""
-    return at_most(s.suns_2_min / (0.1 + at_least(cos(s.hour_angle), 0)), 1.1) - 0.65
+    return minimum(s.suns_2_min / (0.1 + maximum(cos(s.hour_angle), 0)), 1.1) - 0.65
 
 
-def _sky_deficit(s: Surroundings) -> "X":
+def _sky_deficit(s: Features) -> "Numeric":
     """How much less a clear sky radiates than the air would (Brutsaert 1975), less 70 W/m2."""
     kelvin = s.air + 273.15
     vapour_hpa = 0.0611 * s.humidity * exp(17.27 * s.air / (s.air + 237.3))
@@ -66,7 +70,7 @@ def _sky_deficit(s: Surroundings) -> "X":
 
 
 # fmt: off
-TERMS: "tuple[tuple[str, int, float, float, str, Callable[[Surroundings], X]], ...]" = (
+TERMS: "tuple[tuple[str, int, float, float, str, Callable[[Features], Numeric]], ...]" = (
     # name      part start spread unit
     ("u0",        U,  25,   8, "W/m2/K",   lambda s: 1),
     ("u1",        U,   4,   3, "W s/m3/K", lambda s: s.wind),
@@ -78,7 +82,7 @@ TERMS: "tuple[tuple[str, int, float, float, str, Callable[[Surroundings], X]], .
     # Convection as the day warms; afternoon against morning; a squall or rain.
     ("u_warming", U,   0,   1, "W/m2/K2",  lambda s: s.air - s.air_1_h),
     ("u_hour",    U,   0, 1.5, "W/m2/K",   lambda s: sin(s.hour_angle)),
-    ("u_squall",  U,   2,   5, "W/m2/K2",  lambda s: at_least(s.air_30_min - s.air - 0.3, 0)),
+    ("u_squall",  U,   2,   5, "W/m2/K2",  lambda s: maximum(s.air_30_min - s.air - 0.3, 0)),
     # Wind from the front or behind; and along the row or across it.
     ("u_sin",     U,   0, 0.5, "W s/m3/K", lambda s: s.wind * sin(s.direction)),
     ("u_cos",     U,   0, 0.5, "W s/m3/K", lambda s: s.wind * cos(s.direction)),
@@ -94,7 +98,7 @@ TERMS: "tuple[tuple[str, int, float, float, str, Callable[[Surroundings], X]], .
 )
 # fmt: on
 NAMES = tuple(term[0] for term in TERMS)
-SPREADS = tuple(term[3] for term in TERMS)
+PRIOR_STD = tuple(term[3] for term in TERMS)
 LEAST_U = 5
 _LEAST = {"u0": LEAST_U, "u1": 0, "c": 1}
 _REACH = 50  # spreads from the start: beyond any real module

@@ -28,16 +28,18 @@ class Output:
     rating: float | None
 
 
-def output(series: Series, used: Mask, sheet: Mapping[str, float]) -> Output | None:
+def output(series: Series, used: Mask, datasheet: Mapping[str, float]) -> Output | None:
     """None where no power was measured."""
     watts = series.column("power_measured")
     rows = used & ~np.isnan(watts)
     if not rows.any():
         return None
-    cell = conversions.cell_from_module(series.measured, series.poa, sheet["delta_t"])
+    cell = conversions.cell_from_module(series.measured, series.poa, datasheet["delta_t"])
     expected = None
-    if "power" in sheet:
-        expected = conversions.power(series.poa, cell, sheet["power"], sheet["gamma"])[0][rows]
+    if "power" in datasheet:
+        expected = conversions.power(series.poa, cell, datasheet["power"], datasheet["gamma"])[0][
+            rows
+        ]
     loaded = rows & (series.poa >= BRIGHT) & (watts > 0)
     fitted = _fit(series, cell, loaded) if loaded.sum() >= MIN_ROWS else (None, None)
     return Output(series.step[rows] / 3600, watts[rows], expected, *fitted)

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from pvrig.thermal.estimator import LONGEST_STEP, MEMORY, Estimator
+from pvrig.thermal.estimator import FORGETTING_FACTOR, MAX_STEP, Estimator
 from pvrig.thermal.filters import Filters
 from pvrig.thermal.learner import LONG_AGO, Learner
 from pvtherm.analysis.recurrence import Recurrence
@@ -44,10 +44,10 @@ class _ArrayEstimator(Estimator):
         self._sums[:] = 0
 
     def steps(self, distances: list[float]) -> list[float]:
-        self._known = MEMORY * self._known + self._sums[:-1, :-1]
-        pull = self._sums[-1, :-1] - (1 - MEMORY) * np.array(distances)
+        self._known = FORGETTING_FACTOR * self._known + self._sums[:-1, :-1]
+        pull = self._sums[-1, :-1] - (1 - FORGETTING_FACTOR) * np.array(distances)
         steps = np.linalg.solve(self._known + np.eye(len(pull)), pull)
-        return list(map(float, steps.clip(-LONGEST_STEP, LONGEST_STEP)))
+        return list(map(float, steps.clip(-MAX_STEP, MAX_STEP)))
 
 
 class FileLearner(Learner):
@@ -80,13 +80,13 @@ class FileLearner(Learner):
                 elapsed, last_time = np.diff(times, prepend=last_time), times[-1]
                 weather = {field: values[rows] for field, values in columns.items()}
                 step = np.minimum(series.step[rows], elapsed)
-                self.predicted[rows] = self.advance(weather, times % _DAY_S, elapsed, step)
+                self.predicted[rows] = self.predict_row(weather, times % _DAY_S, elapsed, step)
                 self.band[rows] = self.track_record.band(self.predicted[rows] - series.air[rows])
             yield day
             if len(rows):
                 measured = self.measured[rows]
                 self.observe(np.nan_to_num(measured), use=~np.isnan(measured))
-            self.learn()
+            self.end_day()
 
     def _until_night(self) -> Iterator[slice]:
         """One day at a time, since where it ends depends on the noon that earlier ones show."""

@@ -9,7 +9,7 @@ import pandas as pd
 from pvrig.thermal import ADAPTIVE, ASSUMED_WIND
 from pvrig.thermal.catalogue import MODELS
 from pvrig.thermal.conversions import wind_factor
-from pvrig.thermal.heat_balance import ramp_remaining, remaining
+from pvrig.thermal.heat_balance import decay, ramp_decay
 from pvrig.thermal.terms import starting_values
 from pvtherm.analysis.intake import timed
 from pvtherm.analysis.learning import FileLearner
@@ -101,7 +101,9 @@ class Setup:
 
         def run(values: list[float]) -> Floats:
             result = STEPPED[self.id](given, *self.model.own(values))
-            return np.asarray(self.model.at_the_back(result, given.poa, values)[rows[known]])
+            return np.asarray(
+                self.model.to_module_temperature(result, given.poa, values)[rows[known]]
+            )
 
         return run
 
@@ -131,14 +133,14 @@ def _interval_means(
     gaps = np.flatnonzero(elapsed > step)
     unseen = (elapsed[gaps] - step[gaps], tau[gaps])
     change = np.where(gaps, steady[gaps - 1], steady_before) - steady[gaps]
-    ramp = change * ramp_remaining(*unseen)
-    kept = remaining(elapsed, tau)
+    ramp = change * ramp_decay(*unseen)
+    kept = decay(elapsed, tau)
     drive = (1 - kept) * steady
-    drive[gaps] += ramp * remaining(step[gaps], tau[gaps])
+    drive[gaps] += ramp * decay(step[gaps], tau[gaps])
     end = Recurrence(kept).from_the_start(start, drive)
     distance = end[:-1] - steady
-    distance[gaps] = distance[gaps] * remaining(*unseen) + ramp
-    kept[gaps] = remaining(step[gaps], tau[gaps])
+    distance[gaps] = distance[gaps] * decay(*unseen) + ramp
+    kept[gaps] = decay(step[gaps], tau[gaps])
     return steady + distance * (1 - kept) * tau / step, (steady[-1], end[-1])
 
 

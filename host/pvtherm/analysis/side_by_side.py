@@ -58,9 +58,9 @@ def side_by_side(
         except UserError as error:
             results.append({"name": name, "problem": str(error)})
             continue
-        sheet = module_data(other.datasheet or module)
+        datasheet = module_data(other.datasheet or module)
         result = {"name": name, "thermal": _thermal(series, rows)}
-        result["energy"] = _energy(first, series, rows, sheet)
+        result["energy"] = _energy(first, series, rows, datasheet)
         results.append(result | _differences(first, series, rows, min_poa))
     return results
 
@@ -104,21 +104,21 @@ def _differences(first: Series, other: Series, rows: Mask, min_poa: float) -> Js
     }
 
 
-def _energy(first: Series, other: Series, rows: Mask, sheet: Mapping[str, float]) -> Json:
+def _energy(first: Series, other: Series, rows: Mask, datasheet: Mapping[str, float]) -> Json:
     """What it yields at its own temperature, beyond what it would at the first module's."""
     poa, hours = other.poa[rows], first.step[rows] / 3600
 
     def kwh_per_kw(series: Series) -> Floats:
-        cell = conversions.cell_from_module(series.measured[rows], poa, sheet["delta_t"])
-        return np.asarray(conversions.power(poa, cell, 1, sheet["gamma"])[0] * hours)
+        cell = conversions.cell_from_module(series.measured[rows], poa, datasheet["delta_t"])
+        return np.asarray(conversions.power(poa, cell, 1, datasheet["gamma"])[0] * hours)
 
     base = kwh_per_kw(first)
     gain = kwh_per_kw(other) - base
     return {
         "percent": intervals.ratio(100 * gain, base, first.day[rows])._asdict(),
         "kwh_per_kw": float(gain.sum()),
-        "kwh": float(gain.sum() * sheet["power"] / 1000) if "power" in sheet else None,
-        "gamma": sheet["gamma"],
+        "kwh": float(gain.sum() * datasheet["power"] / 1000) if "power" in datasheet else None,
+        "gamma": datasheet["gamma"],
     }
 
 

@@ -62,10 +62,10 @@ def _from_files(arguments: Namespace) -> dict[str, Any]:
 
     names = dict.fromkeys(key.rpartition("/")[0] for key, _ in arguments.column if "/" in key)
     is_rig_file = data_options.is_a_file(arguments.module)
-    sheets = rig.read(Path(arguments.module)).get("modules", {}) if is_rig_file else {}
+    datasheets = rig.read(Path(arguments.module)).get("modules", {}) if is_rig_file else {}
     first = data_options.table(arguments, module="")
     others = {
-        name: FurtherModule(data_options.table(arguments, module=name), sheets.get(name))
+        name: FurtherModule(data_options.table(arguments, module=name), datasheets.get(name))
         for name in map(check_module, names)
     }
     return {"table": first, "others": others} | data_options.site(arguments)

@@ -21,19 +21,21 @@ def problems(rig: Rig) -> Iterator[str]:
             yield from _ratings(f"sensor[{n}]", sensor, rig.datasheets()[sensor.module or ""])
 
 
-def _ratings(key: str, sensor: PowerMonitor, sheet: dict[str, float]) -> Iterator[str]:
+def _ratings(key: str, sensor: PowerMonitor, datasheet: dict[str, float]) -> Iterator[str]:
     table, chip = f"modules.{sensor.module}" if sensor.module else "module", sensor.driver.upper()
-    if not {"v_oc", "i_sc"} <= set(sheet):
+    if not {"v_oc", "i_sc"} <= set(datasheet):
         yield f"{table}: give v_oc and i_sc, to check that the {chip} of {key} can take the module"
         return
     most_volts, shunt_volts = _MONITORS[sensor.driver]
-    cold = sheet["v_oc"] * (1 + sheet.get("beta_voc", _USUAL_BETA_VOC) * (sensor.coldest - 25))
+    cold = datasheet["v_oc"] * (
+        1 + datasheet.get("beta_voc", _USUAL_BETA_VOC) * (sensor.coldest - 25)
+    )
     if cold > most_volts:
         yield (
             f"{key}.driver: the module's open-circuit voltage is {cold:.1f} V at "
             f"{sensor.coldest:g} C, and an {chip} takes {most_volts} V"
         )
-    if (amperes := _BRIGHTEST * sheet["i_sc"]) * sensor.shunt_ohm > shunt_volts:
+    if (amperes := _BRIGHTEST * datasheet["i_sc"]) * sensor.shunt_ohm > shunt_volts:
         yield (
             f"{key}.shunt_ohm: the module's short-circuit current reaches {amperes:.1f} A in "
             f"bright sun, so an {chip} needs a shunt below {shunt_volts / amperes:.2g} ohm"

@@ -25,16 +25,16 @@ class Field(Weather):
 
     def __init__(self, weather: Weather) -> None:
         self._weather = weather
-        self._sheets: Json = {}
+        self._datasheets: Json = {}
         self._fields: list[str] = []
         self._modules: dict[str, Module] = {}
         self._time = 0
 
     def holding(self, config: "Json") -> Weather:
         """That rig's modules. Where it needs no more than the weather, that is given."""
-        sheets = dict(config["modules"], **{"": config["module"]})
-        if sheets != self._sheets:
-            self._sheets, self._time = sheets, 0
+        datasheets = dict(config["modules"], **{"": config["module"]})
+        if datasheets != self._datasheets:
+            self._datasheets, self._time = datasheets, 0
         self._fields = [spec["field"] for spec in config["sensors"]]
         return self if config["modules"] or "current" in self._fields else self._weather
 
@@ -76,7 +76,7 @@ class Field(Weather):
         if air is None:
             return
         if not self._modules:
-            names = (name for name in self._sheets if name)
+            names = (name for name in self._datasheets if name)
             self._modules = {
                 n: self._new_module(n, air, air if first is None else first) for n in names
             }
@@ -85,13 +85,13 @@ class Field(Weather):
             module.step(poa, air, 1 if wind is None else max(wind, 0), cloud or _USUAL_CLOUD, STEP)
 
     def _new_module(self, name: str, air: float, first: float) -> Module:
-        usual, sheet = self._sheets[""], self._sheets[name]
-        cooling = (usual["noct"] - _NOCT_AIR) / (sheet["noct"] - _NOCT_AIR)
-        efficiency = sheet["efficiency"] / usual["efficiency"]
+        usual, datasheet = self._datasheets[""], self._datasheets[name]
+        cooling = (usual["noct"] - _NOCT_AIR) / (datasheet["noct"] - _NOCT_AIR)
+        efficiency = datasheet["efficiency"] / usual["efficiency"]
         return Module(air + (first - air) / cooling, cooling, efficiency)
 
     def _electrical(self, name: str, quantity: str, ms: int) -> float | None:
-        sheet, poa = self._sheets[name], self._irradiance(name, ms)
+        datasheet, poa = self._datasheets[name], self._irradiance(name, ms)
         back = self.value(name + "/temp_module_1" if name else "temp_module_1", ms)
         if poa is None or back is None:
             return None
@@ -99,8 +99,10 @@ class Field(Weather):
         if suns < _DIMMEST:
             return 0.0
         warming = back + _CELL_ABOVE_BACK * suns - 25
-        volts = sheet.get("v_mp", 0.82 * sheet["v_oc"]) * (1 + _VOLTS_IN_DIM_LIGHT * log(suns))
-        volts *= 1 + sheet.get("beta_voc", sheet["gamma"]) * warming
-        watts = sheet.get("power", 0.76 * sheet["v_oc"] * sheet["i_sc"]) * suns
-        watts *= (1 + sheet["gamma"] * warming) * (1 + _POWER_IN_DIM_LIGHT * log(suns))
+        volts = datasheet.get("v_mp", 0.82 * datasheet["v_oc"]) * (
+            1 + _VOLTS_IN_DIM_LIGHT * log(suns)
+        )
+        volts *= 1 + datasheet.get("beta_voc", datasheet["gamma"]) * warming
+        watts = datasheet.get("power", 0.76 * datasheet["v_oc"] * datasheet["i_sc"]) * suns
+        watts *= (1 + datasheet["gamma"] * warming) * (1 + _POWER_IN_DIM_LIGHT * log(suns))
         return float(volts if quantity == "voltage" else watts / volts)

@@ -42,7 +42,7 @@ def timings(firmware):
     def one_night():
         assert examiner.learner.today.usable_s, "no record was learnt from"
         examiner.learner.today.usable_s = 36_000
-        examiner.learner.learn()
+        examiner.learner.end_day()
 
     def handshake():
         app.uplink.stop()

@@ -42,10 +42,10 @@ def test_the_first_module_s_record_is_that_of_a_rig_with_no_other(tmp_path_facto
 
 
 def test_each_has_its_own_mean_datasheet_and_plane(tmp_path):
-    sheets = {"west": {"power": 300, "gamma": -0.004, "delta_t": 0}}
-    record = three(tmp_path, modules=sheets, model={"id": "ross", "coefficients": {"k": 0.03}}).run(
-        60
-    )[0]
+    datasheets = {"west": {"power": 300, "gamma": -0.004, "delta_t": 0}}
+    record = three(
+        tmp_path, modules=datasheets, model={"id": "ross", "coefficients": {"k": 0.03}}
+    ).run(60)[0]
     cooled, west = record["modules"].values()
     assert (record["temp_module"], cooled["temp_module"]) == pytest.approx((45, 35.5), abs=0.05)
     assert (cooled["temp_predicted"], west["temp_predicted"]) == pytest.approx((49, 37), abs=0.05)

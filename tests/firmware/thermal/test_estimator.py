@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from pvrig.thermal.adaptive import Balance
+from pvrig.thermal.adaptive import HeatBalanceStep
 from pvrig.thermal.estimator import Estimator
 from pvrig.thermal.filters import Filters
-from pvrig.thermal.terms import NAMES, SPREADS, TERMS, Surroundings, starting_values
+from pvrig.thermal.terms import NAMES, PRIOR_STD, TERMS, Features, starting_values
 from support import ROOT, tables
 
 
@@ -32,13 +32,13 @@ def test_each_slope_is_the_change_that_its_coefficient_makes(name):
         filters = Filters()
         for n, row in enumerate(rows.to_dict("records")):
             elapsed = 300 if n else 1e7
-            around = Surroundings(row, n / 100, elapsed, filters)
-            balance = Balance(values, around, elapsed, 300, filters)
+            around = Features(row, n / 100, elapsed, filters)
+            balance = HeatBalanceStep(values, around, elapsed, 300, filters)
         return balance
 
     values, i = starting_values({}), NAMES.index(name)
     slope, before = last(values).slopes[i], last(values).predicted
-    values[i] += 1e-5 * SPREADS[i]
+    values[i] += 1e-5 * PRIOR_STD[i]
     assert slope and slope == pytest.approx((last(values).predicted - before) / 1e-5, rel=1e-3)
 
 

@@ -20,12 +20,12 @@ def sections(
     first: Series, others: Mapping[str, FurtherModule], options: Json
 ) -> tuple[Json, dict[str, list[charts.Figure]]]:
     """What the template takes, and the figures of each section."""
-    every, sheets = {"": first}, {"": module_data(options["module"])}
+    every, datasheets = {"": first}, {"": module_data(options["module"])}
     for name, other in others.items():
         with suppress(UserError):  # which the comparison then tells
             every[name] = aligned(other, first, options["keep_flagged"])
-            sheets[name] = module_data(other.datasheet or options["module"])
-    found = {n: output(s, s.usable(options["min_poa"])[0], sheets[n]) for n, s in every.items()}
+            datasheets[name] = module_data(other.datasheet or options["module"])
+    found = {n: output(s, s.usable(options["min_poa"])[0], datasheets[n]) for n, s in every.items()}
     outputs = {name: each for name, each in found.items() if each}
     rows = {key: options[key] for key in ("module", "min_poa", "keep_flagged")}
     compared = side_by_side(first.table(), others, **rows) if others else []
@@ -40,7 +40,7 @@ def sections(
             *([charts.differences("wind", "m/s", differing)] if first.has_wind else []),
         ]
     power = [
-        {"name": name, "gamma": each.gamma, "rating": each.rating, "sheet": sheets[name]}
+        {"name": name, "gamma": each.gamma, "rating": each.rating, "sheet": datasheets[name]}
         | {"measured": each.measured @ each.hours / 1000}
         | {"expected": np.nan if each.expected is None else each.expected @ each.hours / 1000}
         for name, each in outputs.items()

@@ -5,7 +5,7 @@ from pvrig.thermal.elementwise import total
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pvrig.thermal.elementwise import X
+    from pvrig.thermal.elementwise import Numeric
 
 _DOUBLING_RISE = 40  # K above the air, at which errors are twice those at none
 _BAND_PER_MEAN_ERROR = 2.06  # holds 90 % of a normal distribution
@@ -17,11 +17,11 @@ _TRUSTED_BEYOND = 2  # times the irradiance that it has proved in
 _SUNNY = 100  # W/m2
 
 
-def _scale(rise: "X") -> "X":
+def _scale(rise: "Numeric") -> "Numeric":
     return 1 + abs(rise) / _DOUBLING_RISE
 
 
-class Tally:
+class DayStats:
     """One day. The sums are over the `usable_s` of daylight that had a sound measurement."""
 
     def __init__(self) -> None:
@@ -37,7 +37,9 @@ class Tally:
         self.in_doubt = self.in_doubt or (in_doubt and self.has_dawned)
         self.sunny_s += seconds * (poa >= _SUNNY)
 
-    def add_error(self, error: "X", rise: "X", poa: "X", seconds: "X") -> None:
+    def add_error(
+        self, error: "Numeric", rise: "Numeric", poa: "Numeric", seconds: "Numeric"
+    ) -> None:
         self.usable_s += total(seconds)
         scaled = seconds * error / _scale(rise)
         self.errors += total(scaled)
@@ -54,7 +56,7 @@ class Tally:
         return self.squared_poa / self.poa
 
 
-class TrackRecord:
+class ErrorStats:
     """`day_bias` is the RMS of whole days' mean errors, in bands.
 
     `later_error` is as `mean_error`, but from the third day on.
@@ -67,7 +69,7 @@ class TrackRecord:
         self.usual_rmse: float | None = None
         self.brightest = self.second_brightest = 0.0
 
-    def band(self, rise: "X") -> "X":
+    def band(self, rise: "Numeric") -> "Numeric":
         """Half the width that holds 90 % of daylight errors, at a predicted rise above the air."""
         return _BAND_PER_MEAN_ERROR * self.mean_error * _scale(rise)
 
@@ -80,10 +82,10 @@ class TrackRecord:
         """Whether it has learnt from one day of about such sun, and been tried on another."""
         return self.usual_rmse is not None and poa <= _TRUSTED_BEYOND * self.second_brightest
 
-    def is_far_off(self, day: Tally) -> bool:
+    def is_far_off(self, day: DayStats) -> bool:
         return self.covers(day.brightness()) and day.rmse() > 2 * (self.usual_rmse or 0) + 2
 
-    def add(self, day: Tally) -> None:
+    def add(self, day: DayStats) -> None:
         """The first day's errors are those of a model that had seen nothing, and do not count."""
         self.days += 1
         brightness = day.brightness()

@@ -4,8 +4,8 @@ Its six coefficients are the first six terms. The others begin at 0, so the pred
 they were, and are learnt from there.
 """
 
-from pvrig.thermal.estimator import packed
-from pvrig.thermal.terms import NAMES, SPREADS
+from pvrig.thermal.estimator import pack_floats
+from pvrig.thermal.terms import NAMES, PRIOR_STD
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,19 +18,19 @@ _MEAN_ERROR_PER_RMSE = 0.55
 _FULL_SUN = 1000  # W/m2
 
 
-def began_with(saved: "dict[str, Any]", given: dict[str, float]) -> bool:
+def has_same_start(saved: "dict[str, Any]", given: dict[str, float]) -> bool:
     """Whether these are the starting coefficients that the old learner had."""
     return bool(saved["start"] == [given.get(*pair) for pair in zip(NAMES, _OLD_STARTS)])
 
 
-def converted(old: "dict[str, Any]", state: "dict[str, Any]") -> "dict[str, Any]":
+def convert_state(old: "dict[str, Any]", state: "dict[str, Any]") -> "dict[str, Any]":
     """`state` is a new learner's, which is filled in."""
     further = [0] * (len(NAMES) - _OLD_COUNT)
-    scales = [new / before for new, before in zip(SPREADS, _OLD_SPREADS)]
+    scales = [new / before for new, before in zip(PRIOR_STD, _OLD_SPREADS)]
     for i in range(_OLD_COUNT):
         row = [old["information"][i * _OLD_COUNT + j] * scales[i] * scales[j] for j in range(i + 1)]
-        state["estimator"]["information"][i] = packed(row)
-    state["estimator"]["settled"] = [packed(old["settled"] + further)]
+        state["estimator"]["information"][i] = pack_floats(row)
+    state["estimator"]["settled"] = [pack_floats(old["settled"] + further)]
     state["progress"] = {
         "values": old["values"] + further,
         "days": old["days"],

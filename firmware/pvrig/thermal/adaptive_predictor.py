@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from pvrig.thermal.learner import Learner
 
 
-class LearntPredictor:
+class AdaptivePredictor:
     model_id = ADAPTIVE
     uses_wind = True
 
