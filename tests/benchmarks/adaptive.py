@@ -11,7 +11,7 @@ from scipy.optimize import least_squares
 
 from pvrig.thermal.catalogue import MODELS
 from pvtherm.analysis import diagnose, predict, predict_band, read
-from pvtherm.analysis.series import Series
+from pvtherm.analysis.measurements import Measurements
 from support import data_directory, measured, micropython
 from support.injection import EXPECTED, alerts_with
 
@@ -36,7 +36,7 @@ def pvlib_fitted(table, rows):
 
 
 def accuracy(table, bytecode):
-    series = Series(table)
+    series = Measurements(table)
     rows = ~np.isnan(measured.errors(table, series.measured))
     published = [
         name

@@ -10,7 +10,7 @@ import pandas as pd
 
 from pvtherm import rig
 from pvtherm.analysis import diagnose
-from pvtherm.analysis.series import Series
+from pvtherm.analysis.measurements import Measurements
 from pvtherm.sim import simulation
 from support import ROOT, program
 from support.bench import Bench
@@ -38,7 +38,7 @@ STEPS = {
 
 def errors(table, values):
     """Predicted less measured, in daylight from the third day on, and NaN elsewhere."""
-    series = Series(table)
+    series = Measurements(table)
     rows = series.usable()[0]
     rows &= series.day >= series.day[rows][0] + 2
     return np.where(rows, np.asarray(values) - series.measured, np.nan)
@@ -55,7 +55,7 @@ def cover(table, predicted, band):
 
 def replaying(folder, table, start=None, **changes):
     weather = simulation.replay(table)
-    step = int(Series(table).typical_step)
+    step = int(Measurements(table).typical_step)
     settings = {
         "sensor": simulation.sensors_for(list(table), rig.reference()["sensor"]),
         "timing": {"sample": step, "record": step},
@@ -76,7 +76,7 @@ def through_firmware(table):
 
 def through_float32(table, bytecode):
     """The predictions. Its small heap takes the rows a few at a time, as modules."""
-    series = Series(table)
+    series = Measurements(table)
     columns = {"poa_global": series.poa, "temp_air": series.air} | series.further_weather()
     columns |= {"temp_module": series.measured, "time": series.seconds % 86400}
     columns |= {"step": series.step, "elapsed": np.minimum(series.elapsed, 1e7)}

@@ -7,12 +7,12 @@ Bad input raises ValueError.
 """
 
 from pvtherm.analysis.comparison import Comparison, compare
+from pvtherm.analysis.diagnostics import diagnose
 from pvtherm.analysis.diode import SingleDiode
-from pvtherm.analysis.examination import diagnose
 from pvtherm.analysis.fitting import Fit, fit
+from pvtherm.analysis.module_comparison import FurtherModule
 from pvtherm.analysis.prediction import predict, predict_band
 from pvtherm.analysis.report import report
-from pvtherm.analysis.side_by_side import FurtherModule
 from pvtherm.analysis.sources import read, read_database
 from pvtherm.analysis.statistics import statistics
 

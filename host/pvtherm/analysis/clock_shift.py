@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pvrig.record import is_module_sensor
-from pvtherm.analysis.series import Series
+from pvtherm.analysis.measurements import Measurements
 from pvtherm.errors import UserError
 from pvtherm.files.arrays import Floats
 
@@ -16,7 +16,7 @@ _MUCH_BETTER = 0.75  # of the misfit with no shift
 _LEAST_ROWS = 24
 
 
-def warnings(series: Series) -> list[str]:
+def warnings(series: Measurements) -> list[str]:
     """A shift shows as the module following sun and air far better at some other time."""
     edges = np.arange(series.seconds[0], series.seconds[-1], _BLOCK_S)
     blocks = [slice(*np.searchsorted(series.seconds, (t, t + _BLOCK_S))) for t in edges]
@@ -40,7 +40,7 @@ def warnings(series: Series) -> list[str]:
     ]
 
 
-def _lateness(series: Series, block: slice) -> int | None:
+def _lateness(series: Measurements, block: slice) -> int | None:
     """In seconds: 0 if there is none, and None if there is no telling."""
     if block.stop - block.start < _LEAST_ROWS:
         return None

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from pvrig.thermal import DAYLIGHT
 from pvrig.thermal.catalogue import MODELS
-from pvtherm.analysis.bands import IRRADIANCE_EDGES, banded
-from pvtherm.analysis.fitting import MIN_ROWS, doubts
-from pvtherm.analysis.least_squares import Problem
-from pvtherm.analysis.prediction import ModuleData, Setup
-from pvtherm.analysis.series import Series, require_rows
-from pvtherm.analysis.statistics import Truth
+from pvtherm.analysis.bins import IRRADIANCE_EDGES, bin_values
+from pvtherm.analysis.fitting import MIN_ROWS, data_warnings
+from pvtherm.analysis.least_squares import LeastSquares
+from pvtherm.analysis.measurements import Measurements, require_rows
+from pvtherm.analysis.prediction import ConfiguredModel, ModuleData
+from pvtherm.analysis.statistics import Metrics
 from pvtherm.errors import UserError
 from pvtherm.files.arrays import Floats, Mask
 from pvtherm.progress import progress
@@ -62,9 +62,10 @@ def compare(
     sensor are left out, unless `keep_flagged`.
     """
     setups = [
-        Setup(model, module=module, wind_height=wind_height) for model in models or DEFAULT_MODELS
+        ConfiguredModel(model, module=module, wind_height=wind_height)
+        for model in models or DEFAULT_MODELS
     ]
-    series = Series(table, ["temp_module"], screened=not keep_flagged)
+    series = Measurements(table, ["temp_module"], screened=not keep_flagged)
     had_wind = series.has_wind
     if (
         series.has_wind
@@ -83,7 +84,7 @@ def compare(
         raise UserError("fitted models are judged on days left out: give two days or more")
 
     classes, thresholds = _day_classes(series, rows, day_thresholds)
-    bands = _Split(*banded(series.poa[rows], min_poa, IRRADIANCE_EDGES))
+    bands = _Split(*bin_values(series.poa[rows], min_poa, IRRADIANCE_EDGES))
     steps = {}
     for minutes in STEPS:
         if means := series.averaged(minutes):
@@ -92,11 +93,11 @@ def compare(
                 steps[f"{minutes} min"] = (means, usable)
 
     measured = series.measured[rows]
-    truth = Truth(measured)
+    truth = Metrics(measured)
     ranking, by_class, by_band, by_step = {}, {}, {}, {}
     for setup in progress(setups, "models"):
         predicted = _predicted(setup, series, rows, fitted)
-        ranking[setup.id] = truth.judge(predicted, setup.model.fitted)
+        ranking[setup.id] = truth.score(predicted, setup.model.fitted)
         squares = np.square(predicted - measured)
         by_class[setup.id], by_band[setup.id] = classes.rmse(squares), bands.rmse(squares)
         by_step[setup.id] = {
@@ -124,7 +125,7 @@ def compare(
         int(rows.sum()),
         left_out,
         skipped,
-        doubts(series),
+        data_warnings(series),
     )
 
 
@@ -140,12 +141,16 @@ class _Split:
         return {name: float(np.sqrt(sums[name] / count)) for name, count in self.counts.items()}
 
 
-def _predicted(setup: Setup, series: Series, rows: Mask, fitted: bool) -> Floats:
-    held_out = Problem(setup, series, rows).held_out() if fitted and setup.model.fitted else None
+def _predicted(setup: ConfiguredModel, series: Measurements, rows: Mask, fitted: bool) -> Floats:
+    held_out = (
+        LeastSquares(setup, series, rows).cross_validate()
+        if fitted and setup.model.fitted
+        else None
+    )
     return setup.bind(series, rows)(setup.values) if held_out is None else held_out
 
 
-def _days(series: Series, rows: Mask) -> int:
+def _days(series: Measurements, rows: Mask) -> int:
     return int(np.count_nonzero(np.bincount(series.day[rows])))
 
 
@@ -154,7 +159,7 @@ def _root_mean(squares: Floats) -> float:
 
 
 def _day_classes(
-    series: Series, rows: Mask, thresholds: tuple[float, float] | None
+    series: Measurements, rows: Mask, thresholds: tuple[float, float] | None
 ) -> tuple[_Split, tuple[float, float]]:
     """Diouf's kinds of day: High or Low irradiation, then air temperature in daylight."""
     day = series.day[rows]

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from pvrig.thermal import conversions
-from pvtherm.analysis import intervals
+from pvtherm.analysis import confidence
 from pvtherm.analysis.fitting import MIN_ROWS
-from pvtherm.analysis.series import Series
+from pvtherm.analysis.measurements import Measurements
 from pvtherm.files.arrays import Floats, Mask
 
 BRIGHT = 300  # W/m2: in less, the angle and the spectrum tell more than the temperature
 
 
 @dataclass(frozen=True)
-class Output:
+class PowerResult:
     """`measured` and `expected` are in W for each row, and `expected` needs a rated power.
 
     `gamma` is in % per K, and `rating` is the power at 1000 W/m2 and 25 C that goes with it.
@@ -24,11 +24,13 @@ class Output:
     hours: Floats
     measured: Floats
     expected: Floats | None
-    gamma: intervals.Estimate | None
+    gamma: confidence.Estimate | None
     rating: float | None
 
 
-def output(series: Series, used: Mask, datasheet: Mapping[str, float]) -> Output | None:
+def analyse_power(
+    series: Measurements, used: Mask, datasheet: Mapping[str, float]
+) -> PowerResult | None:
     """None where no power was measured."""
     watts = series.column("power_measured")
     rows = used & ~np.isnan(watts)
@@ -42,10 +44,10 @@ def output(series: Series, used: Mask, datasheet: Mapping[str, float]) -> Output
         ]
     loaded = rows & (series.poa >= BRIGHT) & (watts > 0)
     fitted = _fit(series, cell, loaded) if loaded.sum() >= MIN_ROWS else (None, None)
-    return Output(series.step[rows] / 3600, watts[rows], expected, *fitted)
+    return PowerResult(series.step[rows] / 3600, watts[rows], expected, *fitted)
 
 
-def _fit(series: Series, cell: Floats, rows: Mask) -> tuple[intervals.Estimate, float]:
+def _fit(series: Measurements, cell: Floats, rows: Mask) -> tuple[confidence.Estimate, float]:
     """P / suns = P0 (1 + gamma (T - 25)) + k ln suns. Without k, dim light would pass for cold."""
     suns = series.poa[rows] / 1000
     terms = np.c_[np.ones(len(suns)), cell[rows] - 25, np.log(suns)]
@@ -59,4 +61,4 @@ def _fit(series: Series, cell: Floats, rows: Mask) -> tuple[intervals.Estimate, 
         rating, slope, _ = solved(sums)
         return float(100 * slope / rating)
 
-    return intervals.from_sums(products, series.day[rows], gamma), solved(products.sum(axis=0))[0]
+    return confidence.jackknife(products, series.day[rows], gamma), solved(products.sum(axis=0))[0]

@@ -9,9 +9,9 @@ import pandas as pd
 from pvrig.thermal import DAYLIGHT
 from pvtherm.analysis import clock_shift
 from pvtherm.analysis.lag_curve import lag_curve
-from pvtherm.analysis.least_squares import FOLDS, Problem
-from pvtherm.analysis.prediction import ModuleData, Setup
-from pvtherm.analysis.series import Series, require_rows
+from pvtherm.analysis.least_squares import FOLDS, LeastSquares
+from pvtherm.analysis.measurements import Measurements, require_rows
+from pvtherm.analysis.prediction import ConfiguredModel, ModuleData
 from pvtherm.analysis.statistics import statistics
 from pvtherm.errors import UserError
 
@@ -55,33 +55,37 @@ def fit(
 
     Rows with a dead, stuck or spiking sensor are left out, unless `keep_flagged`.
     """
-    setup = Setup(model, coefficients, None, module, wind_height)
+    setup = ConfiguredModel(model, coefficients, None, module, wind_height)
     if not setup.model.fitted:
         raise UserError(
             f"{model} fits itself. To seed it, fit transient and give it those coefficients"
         )
-    series = Series(
+    series = Measurements(
         table, ["temp_module", *["wind_speed"] * setup.needs_wind], screened=not keep_flagged
     )
-    return fitted(setup, series, coefficients or (), min_poa, doubts(series))
+    return fit_model(setup, series, coefficients or (), min_poa, data_warnings(series))
 
 
-def doubts(series: Series) -> list[str]:
-    return [*clock_shift.warnings(series), *series.mended()]
+def data_warnings(series: Measurements) -> list[str]:
+    return [*clock_shift.warnings(series), *series.sensor_warnings()]
 
 
-def fitted(
-    setup: Setup, series: Series, hold: Collection[str], min_poa: float, warnings: list[str]
+def fit_model(
+    setup: ConfiguredModel,
+    series: Measurements,
+    hold: Collection[str],
+    min_poa: float,
+    warnings: list[str],
 ) -> Fit:
     rows, left_out = series.usable(min_poa, setup.uses_wind)
     require_rows(rows, left_out, MIN_ROWS)
-    problem = Problem(setup, series, rows, hold)
+    problem = LeastSquares(setup, series, rows, hold)
     if not problem.free:
         raise UserError("every coefficient is held: leave one out of --set")
     names = [setup.names[i] for i in problem.free]
     errors, widths = (dict(zip(names, a.tolist(), strict=True)) for a in problem.uncertainty())
     values = dict(zip(setup.names, problem.values(problem.best), strict=True))
-    held_out = problem.held_out()
+    held_out = problem.cross_validate()
 
     warnings = list(warnings)
     for name, low, high in zip(names, problem.low, problem.high, strict=True):

@@ -3,13 +3,13 @@
 import numpy as np
 import scipy
 
-from pvtherm.analysis.prediction import Setup
-from pvtherm.analysis.series import Series
+from pvtherm.analysis.measurements import Measurements
+from pvtherm.analysis.prediction import ConfiguredModel
 from pvtherm.files.arrays import Floats
 
 
 def lag_curve(
-    setup: Setup, coefficients: dict[str, float], series: Series, min_poa: float
+    setup: ConfiguredModel, coefficients: dict[str, float], series: Measurements, min_poa: float
 ) -> dict[str, object] | None:
     """y in K m2/W by minutes from 1 to 10, and r and tau. None with under three steps."""
     steady = list((coefficients | {"r": 0}).values())

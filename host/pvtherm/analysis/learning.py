@@ -8,8 +8,8 @@ import numpy as np
 from pvrig.thermal.estimator import FORGETTING_FACTOR, MAX_STEP, Estimator
 from pvrig.thermal.filters import Filters
 from pvrig.thermal.learner import LONG_AGO, Learner
+from pvtherm.analysis.measurements import Measurements
 from pvtherm.analysis.recurrence import Recurrence
-from pvtherm.analysis.series import Series
 from pvtherm.progress import progress
 
 _DAY_S = 86400
@@ -23,7 +23,7 @@ class _ArrayFilters(Filters):
     def step(self, name: str, kept: Any, drive: Any) -> Any:
         if kept is not self._recurrence.kept:
             self._recurrence = Recurrence(kept)
-        values = self._recurrence.from_the_start(self.values.get(name, 0.0), drive)
+        values = self._recurrence.solve(self.values.get(name, 0.0), drive)
         self.values[name] = float(values[-1])
         return values[:-1]
 
@@ -58,7 +58,7 @@ class FileLearner(Learner):
 
     _Filters, _Estimator = _ArrayFilters, _ArrayEstimator
 
-    def __init__(self, series: Series, start: list[float]) -> None:
+    def __init__(self, series: Measurements, start: list[float]) -> None:
         super().__init__(start, has_wind=series.has_wind)
         self._series = series
         self.predicted, self.band = np.full((2, len(series.poa)), np.nan)

@@ -7,9 +7,9 @@ import numpy as np
 import scipy  # which loads its slow parts only when they are used
 from numpy.typing import NDArray
 
-from pvtherm.analysis.intervals import blocks_of_days
-from pvtherm.analysis.prediction import Setup
-from pvtherm.analysis.series import Series
+from pvtherm.analysis.confidence import blocks_of_days
+from pvtherm.analysis.measurements import Measurements
+from pvtherm.analysis.prediction import ConfiguredModel
 from pvtherm.files.arrays import Floats, Mask
 from pvtherm.progress import progress
 
@@ -18,11 +18,11 @@ _MANY_DAYS, _SMALL = 60, 0.01  # and a step, as a share of a coefficient's range
 _MIN_DAYS = 4  # for days to serve as the blocks of the uncertainty
 
 
-class Problem:
+class LeastSquares:
     """`free` indexes the coefficients to fit; `best` is their values from all the rows."""
 
     def __init__(
-        self, setup: Setup, series: Series, rows: Mask, hold: Collection[str] = ()
+        self, setup: ConfiguredModel, series: Measurements, rows: Mask, hold: Collection[str] = ()
     ) -> None:
         model = setup.model
         # With the wind taken as constant, u1 cannot be told from u0.
@@ -45,7 +45,7 @@ class Problem:
     def predict(self, free: Floats) -> Floats:
         return self._function(self.values(free))
 
-    def held_out(self) -> Floats | None:
+    def cross_validate(self) -> Floats | None:
         """Each day predicted from a fit without it. None with only one day."""
         if self.days < 2:
             return None

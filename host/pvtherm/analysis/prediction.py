@@ -11,11 +11,11 @@ from pvrig.thermal.catalogue import MODELS
 from pvrig.thermal.conversions import wind_factor
 from pvrig.thermal.heat_balance import decay, ramp_decay
 from pvrig.thermal.terms import starting_values
-from pvtherm.analysis.intake import timed
 from pvtherm.analysis.learning import FileLearner
+from pvtherm.analysis.measurements import Measurements
 from pvtherm.analysis.recurrence import Recurrence
-from pvtherm.analysis.series import Series
 from pvtherm.analysis.stepped import STEPPED, Rows
+from pvtherm.analysis.validation import with_datetime_index
 from pvtherm.files.arrays import Floats, Mask
 from pvtherm.rig.model_tables import Model, Module
 
@@ -30,7 +30,7 @@ def module_data(module: ModuleData) -> dict[str, float]:
     ).data()
 
 
-class Setup:
+class ConfiguredModel:
     """One model, with its coefficients resolved and checked."""
 
     def __init__(
@@ -53,7 +53,7 @@ class Setup:
         self.needs_wind = self.model.needs_wind()
         self.wind_height = wind_height
 
-    def bind(self, series: Series, rows: Mask) -> Callable[[list[float]], Floats]:
+    def bind(self, series: Measurements, rows: Mask) -> Callable[[list[float]], Floats]:
         """The prediction for `rows`, which must have inputs, as a function of coefficients."""
         model = self.model
         if self.id == ADAPTIVE:
@@ -92,7 +92,7 @@ class Setup:
         return relaxed
 
     def _bind_stepped(
-        self, series: Series, wind: Floats, rows: Mask
+        self, series: Measurements, wind: Floats, rows: Mask
     ) -> Callable[[list[float]], Floats]:
         known = _rows_with(series.poa + series.air + wind)
         given = Rows(
@@ -107,7 +107,7 @@ class Setup:
 
         return run
 
-    def predict(self, series: Series) -> Floats:
+    def predict(self, series: Measurements) -> Floats:
         series.require(*["wind_speed"] * self.needs_wind)
         rows = ~np.isnan(series.poa + series.air + (series.wind if self.needs_wind else 0))
         result = np.full(len(rows), np.nan)
@@ -137,7 +137,7 @@ def _interval_means(
     kept = decay(elapsed, tau)
     drive = (1 - kept) * steady
     drive[gaps] += ramp * decay(step[gaps], tau[gaps])
-    end = Recurrence(kept).from_the_start(start, drive)
+    end = Recurrence(kept).solve(start, drive)
     distance = end[:-1] - steady
     distance[gaps] = distance[gaps] * decay(*unseen) + ramp
     kept[gaps] = decay(step[gaps], tau[gaps])
@@ -159,7 +159,7 @@ def predict(
     `module` is a preset's name, or the keys of a rig file's [module] table.
     `wind_height` is the anemometer's, in m.
     """
-    setup = Setup(model, coefficients, preset, module, wind_height)
+    setup = ConfiguredModel(model, coefficients, preset, module, wind_height)
     return with_band(table, setup)["temp_predicted"]
 
 
@@ -167,12 +167,12 @@ def predict_band(
     table: pd.DataFrame, coefficients: Mapping[str, float] | None = None
 ) -> "pd.Series[float]":
     """Half the width, in K, of the band round the adaptive model that holds 90 % of daylight."""
-    return with_band(table, Setup(ADAPTIVE, coefficients))["temp_predicted_band"]
+    return with_band(table, ConfiguredModel(ADAPTIVE, coefficients))["temp_predicted_band"]
 
 
-def with_band(table: pd.DataFrame, setup: Setup) -> pd.DataFrame:
+def with_band(table: pd.DataFrame, setup: ConfiguredModel) -> pd.DataFrame:
     """temp_predicted, and temp_predicted_band, which only the adaptive model has."""
-    series = Series(table := timed(table))
+    series = Measurements(table := with_datetime_index(table))
     if setup.id == ADAPTIVE:
         learnt = FileLearner(series, setup.values).run()
         columns = {"temp_predicted": learnt.predicted, "temp_predicted_band": learnt.band}

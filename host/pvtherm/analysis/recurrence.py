@@ -14,7 +14,7 @@ class Recurrence:
         self._band = np.zeros((2, len(kept) + 1), order="F")
         self._band[1, :-1] = -kept
 
-    def from_the_start(self, start: float, drive: Floats) -> Floats:
+    def solve(self, start: float, drive: Floats) -> Floats:
         """One longer than `drive`, since it begins with `start`."""
         right = np.empty(len(self.kept) + 1)
         right[0], right[1:] = start, drive

@@ -12,7 +12,7 @@ from pvrig.record import QUANTITIES
 from pvtherm.analysis.clock_shift import shifted
 from pvtherm.files import reader
 from pvtherm.files.read_options import ReadOptions
-from pvtherm.files.writers import warn_of_strays
+from pvtherm.files.writers import warn_of_future_records
 from pvtherm.store import Selection, Store, clashes
 
 
@@ -51,7 +51,7 @@ def read_database(
     with closing(Store(str(database))) as store:
         clashes.require_one_board(store, Selection(device, start, end, board))
         if end is None:
-            warn_of_strays(store, device, "they are left out")
+            warn_of_future_records(store, device, "they are left out")
             end = store.span(device)[1]
         columns = ["time", *QUANTITIES, *store.module_sensors(device)]
         rows = (

@@ -26,10 +26,10 @@ def statistics(predicted: ArrayLike, measured: ArrayLike, parameters: int = 0) -
     complete = ~np.isnan(model + truth)
     if not complete.any():
         raise UserError("no row has both a predicted and a measured value")
-    return Truth(truth[complete]).judge(model[complete], parameters)
+    return Metrics(truth[complete]).score(model[complete], parameters)
 
 
-class Truth:
+class Metrics:
     """Measurements with none missing, against which to judge any number of predictions."""
 
     def __init__(self, values: Floats) -> None:
@@ -37,7 +37,7 @@ class Truth:
         self._centred = values - self._mean
         self._sst = _dot(self._centred, self._centred) or np.nan
 
-    def judge(self, predicted: Floats, parameters: int) -> dict[str, float]:
+    def score(self, predicted: Floats, parameters: int) -> dict[str, float]:
         error, n, sst = predicted - self._values, len(predicted), self._sst
         bias, sse = error.mean(), _dot(error, error)
         centred = predicted - predicted.mean()

@@ -43,7 +43,7 @@ def run(arguments: Namespace) -> None:
 
 
 def _print(result: "Comparison") -> None:
-    from pvtherm.analysis.series import describe_rows
+    from pvtherm.analysis.measurements import describe_rows
 
     print(describe_rows(result.rows_used, result.rows_left_out))
     for warning in result.warnings:

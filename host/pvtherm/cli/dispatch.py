@@ -13,7 +13,7 @@ import signal
 import sys
 
 from pvrig import VERSION
-from pvtherm.errors import Unsettled, UserError
+from pvtherm.errors import UnresolvedInputError, UserError
 
 COMMANDS: tuple[str, ...] = ("demo", "serve", "collect", "simulate", "monitor", "export")
 COMMANDS += ("models", "predict", "compare", "fit", "report")
@@ -57,7 +57,7 @@ def main(argv: list[str] | None = None) -> int:
         return 0 if getattr(arguments, "until_stopped", False) else 130
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except Unsettled as error:
+    except UnresolvedInputError as error:
         command = shlex.join(["pvtherm", *argv, *error.options])
         return _fail(f"{error}\nCheck these answers, and then run:\n  {command}")
     except UserError as error:

@@ -55,7 +55,7 @@ def run(arguments: Namespace) -> None:
 
 
 def _summary(result: "Fit") -> Iterator[str]:
-    from pvtherm.analysis.series import describe_rows
+    from pvtherm.analysis.measurements import describe_rows
 
     yield f"{result.days} days, {describe_rows(result.rows_used, result.rows_left_out)}"
     for label, s in (

@@ -29,7 +29,7 @@ def run(arguments: Namespace) -> None:
     import pandas as pd
 
     from pvtherm import rig
-    from pvtherm.analysis.prediction import Setup, with_band
+    from pvtherm.analysis.prediction import ConfiguredModel, with_band
     from pvtherm.files.times import iso
     from pvtherm.progress import progress
     from pvtherm.rig.model_tables import Model
@@ -43,7 +43,7 @@ def run(arguments: Namespace) -> None:
     site["module"] = site["module"] or (arguments.rig and rig.read(arguments.rig).get("module"))
     table = data_options.table(arguments, needs=data_options.WEATHER)
     model, coefficients = arguments.model or saved.id, saved.coefficients | dict(arguments.set)
-    setup = Setup(model, coefficients, arguments.preset or saved.preset, **site)
+    setup = ConfiguredModel(model, coefficients, arguments.preset or saved.preset, **site)
     table = table.drop(columns="temp_predicted_band", errors="ignore")  # which goes last
     table = table.assign(**with_band(table, setup).round(3))
     lacking = table["temp_predicted"].isna().sum()

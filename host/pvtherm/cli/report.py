@@ -43,15 +43,15 @@ def run(arguments: Namespace) -> None:
 
 def _from_database(arguments: Namespace) -> dict[str, Any]:
     """The options take the place of what the rig said of itself."""
-    from pvtherm.analysis import stored
+    from pvtherm.analysis import stored_rig
 
     selection = data_options.selection(arguments)
-    rig = stored.load(arguments.db, selection)
+    rig = stored_rig.load(arguments.db, selection)
     given = {key: value for key, value in data_options.site(arguments).items() if value}
     found = {"table": data_options.adjusted(rig.table, arguments), "history": rig.history}
     others = {
         name: replace(other, table=data_options.adjusted(other.table, arguments))
-        for name, other in stored.further_modules(arguments.db, selection).items()
+        for name, other in stored_rig.further_modules(arguments.db, selection).items()
     }
     return found | {"others": others} | rig.site() | given
 

@@ -8,7 +8,7 @@ from pvrig.record import is_module_sensor
 from pvtherm.errors import UserError
 from pvtherm.files import names
 from pvtherm.files.names import fold
-from pvtherm.files.read_options import Question, ReadOptions
+from pvtherm.files.read_options import AmbiguousInputError, ReadOptions
 
 log = logging.getLogger(__name__)
 
@@ -74,9 +74,11 @@ def assign(
 
 def _lowest(quantity: str, found: list[int], headers: Sequence[str]) -> list[int]:
     """Of several on a mast, the nearest to the modules."""
-    heights = {i: names.parsed(headers[i]).height for i in found}
+    heights = {i: names.parse_header(headers[i]).height for i in found}
     if quantity == "temp_air":
-        on_a_tower = {i for i in found if names.parsed(headers[i]).has("tower") and not heights[i]}
+        on_a_tower = {
+            i for i in found if names.parse_header(headers[i]).has("tower") and not heights[i]
+        }
         found = [i for i in found if (heights[i] or 0) < _TOWER_M]
         found = [i for i in found if i not in on_a_tower] or found
     if quantity == "temp_module":
@@ -94,7 +96,9 @@ def _one_of(quantity: str, found: list[int], headers: Sequence[str], must_ask: b
     first = headers[found[0]].strip()
     if must_ask:
         is_unique = list(map(fold, headers)).count(fold(first)) == 1
-        raise Question(text, "column", first if is_unique else f"#{found[0] + 1}", quantity)
+        raise AmbiguousInputError(
+            text, "column", first if is_unique else f"#{found[0] + 1}", quantity
+        )
     takes_one = quantity in _DISPENSABLE
     log.warning("  %s. %s", text, f"Taking {first!r}" if takes_one else "Taking none")
     return found[:1] if takes_one else []
@@ -120,7 +124,7 @@ def _poa_in_parts(headers: Sequence[str]) -> dict[str, list[int]]:
 def ask_about_missing(fields: Collection[str], unused: Sequence[str], options: ReadOptions) -> None:
     """`fields` are what all the files gave, and `unused` their other headers."""
     for quantity in (q for q in MEASURED if q not in fields and q not in options.columns):
-        akin = names.akin(quantity, unused)
+        akin = names.similar_headers(quantity, unused)
         text = f"the data has no {quantity}: name its column with --column {quantity}="
         if akin and quantity == "poa_global" and names.is_of_another_plane(akin[0]):
             text = (
@@ -130,6 +134,6 @@ def ask_about_missing(fields: Collection[str], unused: Sequence[str], options: R
         else:
             text += f"HEADER, from {list(akin or unused)[:60]}"
         if quantity in options.needs:
-            raise Question(text, "column", akin[0] if akin else None, quantity)
+            raise AmbiguousInputError(text, "column", akin[0] if akin else None, quantity)
         if akin and quantity in ("poa_global", "wind_speed"):
             log.warning("%s", text)

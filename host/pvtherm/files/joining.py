@@ -16,7 +16,7 @@ _FINER = 1.4  # times as many rows, beyond which they are averaged
 _CORE = ("poa_global", "temp_air", "temp_module", "temp_module_1", "wind_speed")
 
 
-def without_repeats(table: pd.DataFrame) -> pd.DataFrame:
+def drop_repeated_times(table: pd.DataFrame) -> pd.DataFrame:
     """In order of time."""
     if table.index.is_monotonic_increasing and (np.diff(unix_seconds(table)) > 0).all():
         return table

@@ -11,7 +11,7 @@ import pandas as pd
 
 from pvtherm.errors import UserError
 from pvtherm.files import columns, long_format, names, time_columns, zones
-from pvtherm.files.read_options import Question, ReadOptions, tolerate
+from pvtherm.files.read_options import AmbiguousInputError, ReadOptions, skip_if_rare
 from pvtherm.files.rows import Row, Source, sources
 from pvtherm.progress import progress
 
@@ -48,7 +48,7 @@ def find(path: Path, options: ReadOptions) -> Layout:
     }
     tables = [name for name, layout in sheets.items() if layout.score >= 2]
     if len(tables) > 1:
-        raise Question(
+        raise AmbiguousInputError(
             f"the sheets {tables} all hold data: choose one with --sheet", "sheet", tables[0]
         )
     layout = max(sheets.values(), key=_merit)
@@ -67,7 +67,7 @@ def _merit(layout: Layout) -> tuple[bool, int, bool, int]:
 def _is_data(row: Row) -> bool:
     filled = [cell for cell in row if cell.strip()]
     numbers = sum(bool(re.match(r"\s*[-+.]?\d+(?![\d/]*[a-su-z])", cell)) for cell in filled)
-    has_clock = any(re.search(r"\d:\d\d", cell) and not zones.within(cell) for cell in filled)
+    has_clock = any(re.search(r"\d:\d\d", cell) and not zones.find_in_text(cell) for cell in filled)
     return (
         numbers >= 2
         or (numbers == 1 and has_clock)
@@ -173,5 +173,5 @@ def _row_by_row(layout: Layout, wanted: list[int]) -> pd.DataFrame:
     if overlong:
         problem = f"row {overlong[0]} has more cells than the header"
         cure = "if a comma is both separator and decimal mark, save it with semicolons"
-        tolerate(len(overlong), len(table), problem, cure)
+        skip_if_rare(len(overlong), len(table), problem, cure)
     return table

@@ -24,7 +24,7 @@ class LongFormat(NamedTuple):
 
 def recognise(headers: Row) -> LongFormat | None:
     def matching(pattern: str) -> list[int]:
-        letters = (names.parsed(header).letters for header in headers)
+        letters = (names.parse_header(header).letters for header in headers)
         return [i for i, text in enumerate(letters) if text and re.fullmatch(pattern, text)]
 
     values, naming, units = map(matching, (_VALUE, _NAME, _UNIT))

@@ -13,7 +13,7 @@ _POA = "(irr(ad(iance)?)?|g)?(poa|gti|planeofarray|inplane|(global)?tilted).*|gl
 _WIND = "ws|wspd|wind(speed|spd|vel(ocity)?)?"
 
 
-class Kind(NamedTuple):
+class HeaderPatterns(NamedTuple):
     """`whole` are patterns for all of a header's letters, from the surest to the loosest.
 
     `within` is for some of its words, as behind a station's name. None of them may be `unless`.
@@ -31,43 +31,45 @@ _OTHER_PLANE = (
 _INDOORS = (
     "inv(erter)?|cabinet|enclosure|logger|internal|indoor|inside|room|battery|cpu|igbt|wiring"
 )
-KINDS = {
-    "time": Kind(
+PATTERNS = {
+    "time": HeaderPatterns(
         (
             "(date)?time(stamp)?|tmstamp",
             "(local|utc)?(date|time|timestamp|measuredon).*|ts|epoch|unix(time)?",
         ),
         unless="zone|timezone|temp",
     ),
-    "date": Kind(("date|day|datum|fecha",)),
-    "poa_global": Kind(
+    "date": HeaderPatterns(("date|day|datum|fecha",)),
+    "poa_global": HeaderPatterns(
         ("poaglobal", _POA, "g|gt|gi|(solar)?(irr(ad(iance)?)?|radiation)"),
         within=_POA,
         unless=f"{_OTHER_PLANE}|temp(erature)?|angle|ratio|loss|clearsky|energy|insolation|transmitted",
     ),
-    "temp_air": Kind(
+    "temp_air": HeaderPatterns(
         ("tempair", f"{_AIR}{_T}|{_T}{_AIR}|ta|ambient"),
         within=f"{_AIR}{_T}|{_T}{_AIR}|drybulb",
         unless=f"{_INDOORS}|dew|wet|soil|delta",
     ),
-    "wind_speed": Kind(
+    "wind_speed": HeaderPatterns(
         ("windspeed", f"{_WIND}|vwind|vw"),
         within=f"{_WIND}|anemometer",
         unless="dir(ection)?|wd|chill|run|vertical|vane|temp(erature)?|[uvw]",
     ),
-    "temp_module": Kind(
+    "temp_module": HeaderPatterns(
         ("tempmodule", f"{_MODULE}{_T}[a-h]?|{_T}{_MODULE}[a-h]?|tm"),
         within=f"{_MODULE}{_T}|{_T}{_MODULE}",
         unless=f"{_INDOORS}|amb(ient)?|air|tower|coeff(icient)?|delta|loss|power",
     ),
-    "relative_humidity": Kind(
+    "relative_humidity": HeaderPatterns(
         ("relativehumidity", "rh(um)?|(rel(ative)?|air)?hum(idity)?"), "rh|humidity", _INDOORS
     ),
-    "wind_direction": Kind(("winddirection", "wd|wdir|winddir"), "winddir(ection)?|wdir|wd"),
-    "ir_down": Kind(("irdown",)),
-    "power_measured": Kind(("powermeasured",)),  # any other may be a whole array's
+    "wind_direction": HeaderPatterns(
+        ("winddirection", "wd|wdir|winddir"), "winddir(ection)?|wdir|wd"
+    ),
+    "ir_down": HeaderPatterns(("irdown",)),
+    "power_measured": HeaderPatterns(("powermeasured",)),  # any other may be a whole array's
 }
-QUANTITIES = tuple(KINDS)
+QUANTITIES = tuple(PATTERNS)
 # Headers that might be taken for a quantity, and that are never taken without asking.
 _AKIN = {
     "poa_global": "ghi|glob(al|hor)?|poa|irr.*|radiation|solar|pyr.*|sun|refcell|allsky",
@@ -101,7 +103,7 @@ def _outside_brackets(text: str) -> str:
     return re.sub(r"[(\[].*?[)\]]", " ", text)
 
 
-class Name:
+class ParsedHeader:
     """A header, taken apart. `height` is in m, if it states one."""
 
     def __init__(self, header: str) -> None:
@@ -132,7 +134,7 @@ class Name:
         )
 
 
-parsed = cache(Name)
+parse_header = cache(ParsedHeader)
 
 
 class Match(NamedTuple):
@@ -142,10 +144,10 @@ class Match(NamedTuple):
 
 def match(quantity: str, headers: Sequence[str], campbell: bool = False) -> Match:
     """The columns that fit the surest pattern that any does."""
-    kind = KINDS[quantity]
+    kind = PATTERNS[quantity]
     names = {
         i: name
-        for i, name in enumerate(map(parsed, headers))
+        for i, name in enumerate(map(parse_header, headers))
         if not (name.has(kind.unless) or (name.is_statistic and quantity not in ("time", "date")))
         and not (campbell and name.letters.startswith("paneltemp"))  # the logger's wiring panel
     }
@@ -157,7 +159,7 @@ def match(quantity: str, headers: Sequence[str], campbell: bool = False) -> Matc
 
 def bare_temperatures(headers: Sequence[str]) -> list[int]:
     """In a file of weather, as NSRDB's, a temperature of nothing named is the air's."""
-    letters = [parsed(header).letters for header in headers]
+    letters = [parse_header(header).letters for header in headers]
     return [
         i
         for i, text in enumerate(letters)
@@ -165,23 +167,23 @@ def bare_temperatures(headers: Sequence[str]) -> list[int]:
     ]
 
 
-def akin(quantity: str, headers: Sequence[str]) -> list[str]:
+def similar_headers(quantity: str, headers: Sequence[str]) -> list[str]:
     """Headers of the same sort as the quantity, the likeliest first."""
-    names = {header: parsed(header) for header in headers}
+    names = {header: parse_header(header) for header in headers}
     found = [
         h
         for h, name in names.items()
         if name.has(_AKIN.get(quantity, "")) and not name.is_statistic
     ]
     if quantity == "wind_speed":
-        found = [header for header in found if not names[header].has(KINDS[quantity].unless)]
+        found = [header for header in found if not names[header].has(PATTERNS[quantity].unless)]
 
     def unlikeliness(header: str) -> tuple[bool, ...]:
         name = names[header]
-        return not name.has(_TILTED), name.letters != "ghi", name.has(KINDS[quantity].unless)
+        return not name.has(_TILTED), name.letters != "ghi", name.has(PATTERNS[quantity].unless)
 
     return sorted(found, key=unlikeliness)
 
 
 def is_of_another_plane(header: str) -> bool:
-    return parsed(header).has(_OTHER_PLANE)
+    return parse_header(header).has(_OTHER_PLANE)

@@ -5,7 +5,7 @@ import pandas as pd
 import pyarrow as pa
 
 from pvtherm.files.arrays import Floats
-from pvtherm.files.read_options import Question, tolerate
+from pvtherm.files.read_options import AmbiguousInputError, skip_if_rare
 
 _MISSING = (
     r"(?i)|[-+]?(nan|inf|infinity)|n/?a|null|none|missing|unknown|unavailable|-+|\?|#.*"
@@ -25,7 +25,7 @@ def decimal_mark(cells: pd.DataFrame) -> str:
         votes[mark] = sum(int(cells[name].str.fullmatch(pattern).sum()) for name in cells)
     if min(votes.values()) * 100 >= max(votes.values()):
         text = "a comma could mark decimals or thousands: say --decimal , or --decimal ."
-        raise Question(text, "decimal", ",")
+        raise AmbiguousInputError(text, "decimal", ",")
     return max(votes, key=lambda mark: votes[mark])
 
 
@@ -61,7 +61,7 @@ def _carefully(cells: "pd.Series[str]", decimal: str, header: str) -> Floats:
         text = cells[~good & ~cells.str.fullmatch(_MISSING)]
         if len(text):
             problem = f"{header!r} has {text.iloc[0][:40]!r} in row {text.index[0]}, not a number"
-            tolerate(len(text), len(cells), problem, "check --column and --decimal")
+            skip_if_rare(len(text), len(cells), problem, "check --column and --decimal")
     cells = cells.where(good).str.replace(",", ".", regex=False)
     return _floats(cells)
 

@@ -54,7 +54,9 @@ def read(path: Path, options: ReadOptions) -> Contents:
         {name: _sum([values(name, i) for i in chosen]) for name, chosen in mapping.items()},
         copy=False,
     )
-    contents.tables.append(joining.without_repeats(table.set_axis(index).dropna(axis=1, how="all")))
+    contents.tables.append(
+        joining.drop_repeated_times(table.set_axis(index).dropna(axis=1, how="all"))
+    )
     return contents
 
 
@@ -89,7 +91,7 @@ def _read_long(
         notes = own[unit].iloc[0].tolist()
         values = _values(name, headers[i], notes, own[long.value], decimal, options)
         table = values.to_frame(name).set_axis(index[series[headers[i]]])
-        contents.tables.append(joining.without_repeats(table))
+        contents.tables.append(joining.drop_repeated_times(table))
     return contents
 
 

@@ -40,7 +40,7 @@ class ReadOptions:
         return replace(self, columns=own, of_others=of_others)
 
 
-class Question(UserError):
+class AmbiguousInputError(UserError):
     """A doubt that an option settles. `guess` is the likeliest value, and `key` its quantity."""
 
     def __init__(self, text: str, option: str, guess: str | None, key: str | None = None) -> None:
@@ -66,7 +66,7 @@ def is_rare(count: int, total: int) -> bool:
     return count <= max(3, total // 100) and 2 * count < total
 
 
-def tolerate(count: int, total: int, problem: str, cure: str) -> None:
+def skip_if_rare(count: int, total: int, problem: str, cure: str) -> None:
     """Leave rare damage out, and say so. Stop at more."""
     if count and not is_rare(count, total):
         raise UserError(f"{problem} ({count} of {total}): {cure}")

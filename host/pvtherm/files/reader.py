@@ -9,9 +9,9 @@ import pandas as pd
 import pyarrow as pa
 
 from pvrig.record import is_module_sensor
-from pvtherm.errors import Unsettled, UserError
-from pvtherm.files import columns, credible, joining, names, one_file, units
-from pvtherm.files.read_options import Question, ReadOptions
+from pvtherm.errors import UnresolvedInputError, UserError
+from pvtherm.files import columns, joining, names, one_file, range_check, units
+from pvtherm.files.read_options import AmbiguousInputError, ReadOptions
 from pvtherm.rig.table import one_of
 
 log = logging.getLogger(__name__)
@@ -28,21 +28,23 @@ def read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
             one_of(quantity, names.QUANTITIES, "quantity")
     try:
         return _read(paths, options)
-    except Question as first:
+    except AmbiguousInputError as first:
         with _quietly():
             asked = _every_question(first, paths, options)
     words = [word for question in asked for word in question.words()]
-    raise Unsettled("\n".join(map(str, asked)), words)
+    raise UnresolvedInputError("\n".join(map(str, asked)), words)
 
 
-def _every_question(first: Question, paths: Sequence[Path], options: ReadOptions) -> list[Question]:
+def _every_question(
+    first: AmbiguousInputError, paths: Sequence[Path], options: ReadOptions
+) -> list[AmbiguousInputError]:
     """It goes on as if each guess were the answer, to meet the doubts that lie behind it."""
     asked = [first]
     while True:
         options = asked[-1].answered(options)
         try:
             _read(paths, options)
-        except Question as question:
+        except AmbiguousInputError as question:
             if (question.option, question.key) not in [(q.option, q.key) for q in asked]:
                 asked.append(question)
                 continue
@@ -78,10 +80,12 @@ def _read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
             )
     table = joining.join(tables)
     for name in [name for name in map(str, table) if name.startswith("temp_module")]:
-        table[name] = credible.without_night_zeros(table, name)
+        table[name] = range_check.without_night_zeros(table, name)
     units.check_plausible(table, options.units)
     for name in map(str, table):
-        table[name] = credible.values_of(name, table[name].to_numpy(), name in options.needs)
+        table[name] = range_check.mask_out_of_range(
+            name, table[name].to_numpy(), name in options.needs
+        )
     table = table.dropna(axis=1, how="all")
     _add_module_mean(table)
     table.attrs["headers"] = headers

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from pvtherm.files import columns, names, zones
-from pvtherm.files.read_options import Question, ReadOptions
+from pvtherm.files.read_options import AmbiguousInputError, ReadOptions
 from pvtherm.files.rows import Row
 
 PARTS = {
@@ -65,7 +65,9 @@ def find(headers: Row, sample: Sequence[Row], options: ReadOptions) -> dict[str,
     choices = with_clock or dated or unnamed or written[:1] or given or hinted
     if not choices:
         text = "no column is known as time: name it with --column time=HEADER. The headers are "
-        raise Question(text + str([h for h in headers if h][:60]), "column", None, "time")
+        raise AmbiguousInputError(
+            text + str([h for h in headers if h][:60]), "column", None, "time"
+        )
     time = _one_of(choices, headers)
     is_a_day = looks(time, r"[^:]*|.* 00:00:00") and not looks(time, r"\d{9,}.*|\d+[.,]\d*[1-9]\d*")
     of_the_day = ("clock", "hour", "minute", "second", "hhmm") if is_a_day else ()
@@ -75,16 +77,16 @@ def find(headers: Row, sample: Sequence[Row], options: ReadOptions) -> dict[str,
 
 
 def _one_of(choices: list[int], headers: Row) -> int:
-    zoned = [i for i in choices if zones.within(headers[i])]
+    zoned = [i for i in choices if zones.find_in_text(headers[i])]
     if len(choices) > 1 and not zoned:
         texts = [headers[i].strip() for i in choices]
         text = f"time could be {' or '.join(map(repr, texts))}: choose with --column time=HEADER"
-        raise Question(text, "column", texts[0], "time")
+        raise AmbiguousInputError(text, "column", texts[0], "time")
     return (zoned or choices)[0]
 
 
 def _part(header: str) -> str | None:
-    letters = names.parsed(header).letters
+    letters = names.parse_header(header).letters
     return next((part for part, pattern in PARTS.items() if re.fullmatch(pattern, letters)), None)
 
 

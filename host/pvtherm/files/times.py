@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from pvtherm.errors import UserError
 from pvtherm.files import years
 from pvtherm.files.arrays import Floats
-from pvtherm.files.read_options import Question, ReadOptions, is_rare, tolerate
+from pvtherm.files.read_options import AmbiguousInputError, ReadOptions, is_rare, skip_if_rare
 from pvtherm.files.time_columns import PARTS
 from pvtherm.files.zones import OFFSET, offset_seconds, zone
 
@@ -85,7 +85,7 @@ def _tolerate_unreadable(cells: pd.DataFrame, last_read: float, total: int) -> N
     cure = "check --column time=HEADER, --column date=HEADER and --date-order"
     if len(unreadable := texts[texts != ""]):
         problem = f"row {unreadable.index[0]} has {unreadable.iloc[0][:40]!r}, not a date and time"
-        tolerate(len(unreadable), total, problem, cure)
+        skip_if_rare(len(unreadable), total, problem, cure)
     if total > len(texts) > total / 2:
         raise UserError(f"{len(texts):,} of {total:,} rows have no time: {cure}")
     if len(texts) > len(unreadable):
@@ -212,7 +212,7 @@ def _days(dates: list[str], rows: NDArray[np.intp], order: str | None) -> Floats
         example = next(d for d in dates if _DATE.fullmatch(d))
         choices = " or ".join(f"--date-order {o}" for o in viable)
         text = f"dates such as {example} can be read in more than one way: give {choices}"
-        raise Question(text, "date-order", viable[0])
+        raise AmbiguousInputError(text, "date-order", viable[0])
     log.info("  dates are %s: only so do the days follow one another", _ORDERS[consecutive[0]])
     return readings[consecutive[0]]
 

@@ -8,7 +8,7 @@ import pandas as pd
 from pvrig import record
 from pvtherm.errors import UserError
 from pvtherm.files.names import fold
-from pvtherm.files.read_options import Question
+from pvtherm.files.read_options import AmbiguousInputError
 
 # For each of our units, those that convert to it: name: (spellings, factor, offset).
 _UNITS: dict[str, dict[str, tuple[str, float, float]]] = {
@@ -96,7 +96,7 @@ def check_plausible(table: pd.DataFrame, settled: Collection[str]) -> None:
             values = table[field if field in table else sensors[0]]
             span = f"{values.min():g} to {values.max():g} {describe(field)[1]}"
             text = f"{field} runs from {span}, which is implausible: {_cure(field)}"
-            raise Question(text, "unit", _likeliest(field, values.median()), field)
+            raise AmbiguousInputError(text, "unit", _likeliest(field, values.median()), field)
     if (
         sensors
         and {"poa_global", "temp_air"} <= set(table)

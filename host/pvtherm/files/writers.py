@@ -33,7 +33,7 @@ def export(
     clashes.require_one_board(store, selection)
     device, start, end, board = astuple(selection)
     if end is None:
-        warn_of_strays(store, device, "they come last")
+        warn_of_future_records(store, device, "they come last")
     columns = [name for name in COLUMNS if name not in _ADDED] + ["flags", *_ADDED]
     after_the_mean = columns.index("temp_module") + 1
     columns[after_the_mean:after_the_mean] = store.module_sensors(device)
@@ -48,7 +48,7 @@ def export(
     {"csv": _csv, "parquet": _parquet, "toa5": _toa5}[kind](rows, columns, file, device)
 
 
-def warn_of_strays(store: Store, device: str, treatment: str) -> None:
+def warn_of_future_records(store: Store, device: str, treatment: str) -> None:
     count, first = store.strays(device)
     if count:
         text = "%s has %s dated in the future, from %s: %s"

@@ -38,12 +38,12 @@ def offset_seconds(text: str) -> float:
 
 def stated(about_the_times: Sequence[str], preamble: Sequence[Sequence[str]]) -> str | None:
     """From the headers and units of the time's columns, or else from the lines above them."""
-    if found := next(filter(None, map(within, about_the_times)), None):
+    if found := next(filter(None, map(find_in_text, about_the_times)), None):
         return found
     labelled = list(_labelled(preamble))
     for text in labelled:
         is_hours = re.fullmatch(r"\s*[-+]?\d\d?(\.\d+|:\d\d)?\s*", text)
-        if found := within(
+        if found := find_in_text(
             "UTC" + ("" if "-" in text else "+") + text.strip(" +") if is_hours else text
         ):
             return found
@@ -51,12 +51,12 @@ def stated(about_the_times: Sequence[str], preamble: Sequence[Sequence[str]]) ->
         log.warning("  the file names a time zone that is not understood: give --tz")
         return None
     if preamble and len(first := preamble[0]) == _TMY3_FIRST_LINE and first[0].isdigit():
-        return within(f"UTC{'' if first[3].startswith('-') else '+'}{first[3]}")
+        return find_in_text(f"UTC{'' if first[3].startswith('-') else '+'}{first[3]}")
     offsets = (re.search(r"(UTC|GMT) ?[-+]\S+", cell) for row in preamble for cell in row)
-    return next((within(match[0]) for match in offsets if match), None)
+    return next((find_in_text(match[0]) for match in offsets if match), None)
 
 
-def within(text: str) -> str | None:
+def find_in_text(text: str) -> str | None:
     """The zone that some text names, as --tz takes it."""
     for name in re.findall(r"[A-Z][a-z]+(?:/[\w+-]+)+", text):
         try:

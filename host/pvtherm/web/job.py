@@ -23,20 +23,20 @@ def _export(database: str, selection: Selection, kind: str, seconds: int | None)
 
 
 def _ranking(database: str, selection: Selection) -> None:
-    from pvtherm.analysis import compare, stored
+    from pvtherm.analysis import compare, stored_rig
 
-    rig = stored.load(database, selection)
+    rig = stored_rig.load(database, selection)
     result = compare(rig.table, **rig.site())
     models = finite(result.ranking.reset_index().to_dict("records"))
     print(json.dumps({"rows": result.rows_used, "models": models}))
 
 
 def _comparison(database: str, selection: Selection) -> None:
-    from pvtherm.analysis import stored
-    from pvtherm.analysis.side_by_side import side_by_side
+    from pvtherm.analysis import stored_rig
+    from pvtherm.analysis.module_comparison import compare_modules
 
-    table = stored.load(database, selection).table
-    modules = side_by_side(table, stored.further_modules(database, selection))
+    table = stored_rig.load(database, selection).table
+    modules = compare_modules(table, stored_rig.further_modules(database, selection))
     first, last = (table.index[i].timestamp() for i in (0, -1))
     with closing(Store(database)) as store:
         for module in modules:
@@ -48,9 +48,12 @@ def _comparison(database: str, selection: Selection) -> None:
 
 
 def _report(database: str, selection: Selection) -> None:
-    from pvtherm.analysis import report, stored
+    from pvtherm.analysis import report, stored_rig
 
-    rig, others = stored.load(database, selection), stored.further_modules(database, selection)
+    rig, others = (
+        stored_rig.load(database, selection),
+        stored_rig.further_modules(database, selection),
+    )
     title = f"Module temperature: {selection.device}"
     html = report(rig.table, title=title, history=rig.history, others=others, **rig.site())
     sys.stdout.buffer.write(html.encode())

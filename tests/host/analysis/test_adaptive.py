@@ -7,7 +7,7 @@ import pytest
 from pvrig.alerts.module_monitor import ModuleMonitor
 from pvrig.thermal.catalogue import MODELS
 from pvtherm.analysis import diagnose, predict, predict_band, read
-from pvtherm.analysis.series import Series
+from pvtherm.analysis.measurements import Measurements
 from support import measured, tables
 from support.bench import config
 
@@ -21,7 +21,7 @@ def site(days=8, minutes=5, **changes):
 
 
 def rmse(table, from_day):
-    series = Series(table)
+    series = Measurements(table)
     rows = series.usable()[0] & (series.day >= from_day)
     return np.sqrt(np.mean((predict(table, "adaptive") - table.temp_module)[rows] ** 2))
 
@@ -96,7 +96,7 @@ def test_a_file_and_a_board_run_the_same_learner(tmp_path):
             row | {"temp_module_1": row["temp_module"], "time": time, "interval": 300, "flags": []},
             time,
         )
-        for time, row in zip(Series(table).seconds, table.to_dict("records"), strict=True)
+        for time, row in zip(Measurements(table).seconds, table.to_dict("records"), strict=True)
     ]
     assert predict(table).to_numpy() == pytest.approx(row_by_row, abs=0.02)
 

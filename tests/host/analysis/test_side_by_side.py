@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 from pvtherm.analysis import FurtherModule, predict, read
-from pvtherm.analysis.electrical import output
+from pvtherm.analysis.electrical import analyse_power
+from pvtherm.analysis.measurements import Measurements
+from pvtherm.analysis.module_comparison import compare_modules
 from pvtherm.analysis.prediction import module_data
-from pvtherm.analysis.series import Series
-from pvtherm.analysis.side_by_side import side_by_side
 from pvtherm.store import Store
 from support import stored, tables
 from support.bench import NOON, record
@@ -26,7 +26,7 @@ def module(u0=25, u1=5, c=12, noise=0, seed=0):
 
 
 def compared(first, other, datasheet=None):
-    return side_by_side(first, {"b": FurtherModule(other, datasheet)})
+    return compare_modules(first, {"b": FurtherModule(other, datasheet)})
 
 
 def test_a_known_difference_its_bands_and_its_worth():
@@ -76,8 +76,8 @@ def test_the_temperature_coefficient_is_told_from_the_loss_in_dim_light():
     suns, cell = table.poa_global / 1000, table.temp_module + 0.003 * table.poa_global
     watts = 300 * suns * (1 - 0.0042 * (cell - 25) + 0.03 * np.log(suns.clip(0.001)))
     watts *= 1 + tables.slow_noise(len(table), 0.005, seed=1, rows=24)
-    series = Series(table.assign(power_measured=watts))
-    result = output(series, series.usable()[0], module_data({"power": 310, "gamma": -0.003}))
+    series = Measurements(table.assign(power_measured=watts))
+    result = analyse_power(series, series.usable()[0], module_data({"power": 310, "gamma": -0.003}))
     assert abs(result.gamma.value + 0.42) < result.gamma.half_width < 0.05
     assert result.rating == pytest.approx(300, abs=2)
     assert result.expected == pytest.approx((310 * suns * (1 - 0.003 * (cell - 25)))[DAYLIGHT])

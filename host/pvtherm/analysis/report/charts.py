@@ -9,8 +9,8 @@ from scipy.special import ndtri
 
 from pvrig.thermal import conversions
 from pvtherm.analysis.diode import SingleDiode
-from pvtherm.analysis.electrical import Output
-from pvtherm.analysis.series import Series
+from pvtherm.analysis.electrical import PowerResult
+from pvtherm.analysis.measurements import Measurements
 from pvtherm.files.arrays import Floats, Mask
 
 Figure = dict[str, Any]
@@ -102,7 +102,7 @@ def rmse_against_mae(ranking: pd.DataFrame) -> Figure:
     return _figure("RMSE against MAE", "MAE, K", "RMSE, K", [points])
 
 
-def one_day(title: str, series: Series, predicted: Floats, day: int) -> Figure:
+def one_day(title: str, series: Measurements, predicted: Floats, day: int) -> Figure:
     rows = series.day == day
     times = series.index[rows]
     local = {"x": times.strftime("%Y-%m-%d %H:%M:%S").tolist()}
@@ -123,13 +123,13 @@ def one_day(title: str, series: Series, predicted: Floats, day: int) -> Figure:
     )
 
 
-def rows_per_day(series: Series, used: Mask) -> Figure:
+def rows_per_day(series: Measurements, used: Mask) -> Figure:
     hours = pd.Series(used * series.step / 3600, series.index).resample("D").sum()
     bars = {"type": "bar", "x": [f"{day:%Y-%m-%d}" for day in hours.index], "y": _list(hours)}
     return _figure("Hours used each day", "", "Hours", [bars])
 
 
-def efficiency(series: Series, used: Mask, module: dict[str, float]) -> Figure:
+def efficiency(series: Measurements, used: Mask, module: dict[str, float]) -> Figure:
     cell = conversions.cell_from_module(series.measured[used], series.poa[used], module["delta_t"])
     percent = 100 * conversions.efficiency(cell, module["efficiency"], module["gamma"])
     title = "Efficiency against temperature (calculated)"
@@ -145,7 +145,7 @@ def iv_curves(diode: SingleDiode, conditions: list[tuple[float, float]]) -> Figu
     return _figure("I-V curve", "Voltage, V", "Current, A", traces)
 
 
-def together(title: str, modules: Mapping[str, Series], day: int) -> Figure:
+def together(title: str, modules: Mapping[str, Measurements], day: int) -> Figure:
     first = modules[""]
     rows = first.day == day
     times = first.index[rows]
@@ -170,7 +170,7 @@ def differences(by: str, unit: str, compared: list[dict[str, Any]]) -> Figure:
     return _figure(f"Difference by {by}", unit, "Above the first module, K", bars, xaxis=axis)
 
 
-def measured_power(outputs: Mapping[str, Output]) -> list[Figure]:
+def measured_power(outputs: Mapping[str, PowerResult]) -> list[Figure]:
     rated = {n: (o.expected, o.measured) for n, o in outputs.items() if o.expected is not None}
     if not rated:
         return []

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from pvrig.thermal import DAYLIGHT
-from pvtherm.analysis.intake import timed
+from pvtherm.analysis.module_comparison import FurtherModule
 from pvtherm.analysis.prediction import ModuleData
-from pvtherm.analysis.side_by_side import FurtherModule
+from pvtherm.analysis.validation import with_datetime_index
 
 
 def report(
@@ -35,5 +35,12 @@ def report(
     options = {"module": module, "wind_height": wind_height, "min_poa": min_poa}
     options["keep_flagged"] = keep_flagged
     return render(
-        timed(table), model, title, options, fitted, day_thresholds, history, others or {}
+        with_datetime_index(table),
+        model,
+        title,
+        options,
+        fitted,
+        day_thresholds,
+        history,
+        others or {},
     )

@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from pvrig.record import is_shared
-from pvtherm.analysis.examination import diagnose
-from pvtherm.analysis.series import Series
-from pvtherm.analysis.side_by_side import FurtherModule
+from pvtherm.analysis.diagnostics import diagnose
+from pvtherm.analysis.measurements import Measurements
+from pvtherm.analysis.module_comparison import FurtherModule
 from pvtherm.errors import UserError
 
 Json = dict[str, Any]
@@ -31,7 +31,7 @@ def section(table: pd.DataFrame, others: Mapping[str, FurtherModule]) -> Json:
 
 def _to_check(table: pd.DataFrame) -> tuple[int | None, pd.DataFrame]:
     """The checks go row by row, so a long table is averaged first: over so many minutes."""
-    series = Series(table)
+    series = Measurements(table)
     for minutes in (5, 10, 15) if len(table) > _MOST_CHECKED else ():
         is_enough = len(table) * series.typical_step / (60 * minutes) <= _MOST_CHECKED
         means = (is_enough or minutes == 15) and series.averaged(minutes, with_sensors=True)

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 from pvrig.thermal import conversions, published
-from pvtherm.analysis.fitting import fitted
-from pvtherm.analysis.prediction import Setup
-from pvtherm.analysis.series import Series
+from pvtherm.analysis.fitting import fit_model
+from pvtherm.analysis.measurements import Measurements
+from pvtherm.analysis.prediction import ConfiguredModel
 
 _YEAR_DAYS = 360
 
 
-def coverage(series: Series) -> dict[str, Any]:
+def coverage(series: Measurements) -> dict[str, Any]:
     """Shares are of the time from the first row to the last."""
     span = series.seconds[-1] - series.seconds[0] + series.step[0]
     columns = [
@@ -33,15 +33,17 @@ def coverage(series: Series) -> dict[str, Any]:
     }
 
 
-def faiman(series: Series, wind_height: float | None, min_poa: float) -> dict[str, Any]:
+def faiman(series: Measurements, wind_height: float | None, min_poa: float) -> dict[str, Any]:
     """With no anemometer only the sum of the two is known, at the site's usual wind."""
     held = {} if series.has_wind else {"u1": 0.0}
-    series = series if series.has_wind else Series(series.table().assign(wind_speed=0.0))
-    result = fitted(Setup("faiman", held, wind_height=wind_height), series, held, min_poa, [])
+    series = series if series.has_wind else Measurements(series.table().assign(wind_speed=0.0))
+    result = fit_model(
+        ConfiguredModel("faiman", held, wind_height=wind_height), series, held, min_poa, []
+    )
     return {"fit": result, "temperature": published.faiman(800, 20, 1, **result.coefficients)}
 
 
-def heat(series: Series, module: dict[str, float]) -> dict[str, float]:
+def heat(series: Measurements, module: dict[str, float]) -> dict[str, float]:
     """Energies are in kWh for each kW of rated power, from the measured temperature."""
     rows = ~np.isnan(series.poa + series.measured)
     poa, hours = series.poa[rows], series.step[rows] / 3600
@@ -50,7 +52,7 @@ def heat(series: Series, module: dict[str, float]) -> dict[str, float]:
     return {"expected": expected, "lost": lost, "share": lost / (expected + lost)}
 
 
-def percentile_98(series: Series) -> dict[str, Any]:
+def percentile_98(series: Measurements) -> dict[str, Any]:
     rows = ~np.isnan(series.measured)
     seconds, times = series.step[rows], series.index[rows]
     value = np.quantile(series.measured[rows], 0.98, weights=seconds, method="inverted_cdf")
@@ -65,7 +67,7 @@ def percentile_98(series: Series) -> dict[str, Any]:
     }
 
 
-def contrasting_days(series: Series) -> dict[str, int]:
+def contrasting_days(series: Measurements) -> dict[str, int]:
     """Among the well-covered days: the smoothest of the sunnier half, and the most broken."""
     poa = np.nan_to_num(series.poa)
     lit = np.bincount(

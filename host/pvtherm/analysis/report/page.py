@@ -15,11 +15,11 @@ from pvrig.thermal.conversions import cell_from_module
 from pvtherm.analysis.comparison import compare
 from pvtherm.analysis.diode import DATASHEET, SingleDiode
 from pvtherm.analysis.fitting import fit
-from pvtherm.analysis.least_squares import Problem
-from pvtherm.analysis.prediction import Setup, module_data
+from pvtherm.analysis.least_squares import LeastSquares
+from pvtherm.analysis.measurements import Measurements, describe_rows
+from pvtherm.analysis.module_comparison import FurtherModule
+from pvtherm.analysis.prediction import ConfiguredModel, module_data
 from pvtherm.analysis.report import charts, fault_section, findings, rig_sections
-from pvtherm.analysis.series import Series, describe_rows
-from pvtherm.analysis.side_by_side import FurtherModule
 from pvtherm.errors import UserError
 from pvtherm.files.arrays import Mask
 from pvtherm.plain import utc
@@ -41,12 +41,12 @@ def render(
     comparison = compare(table, fitted=fitted, day_thresholds=day_thresholds, **options)
     for warning in comparison.warnings:
         log.warning("%s", warning)
-    series = Series(table, screened=not options["keep_flagged"])
+    series = Measurements(table, screened=not options["keep_flagged"])
     module = module_data(options["module"])
-    setup = Setup(model, result.coefficients, wind_height=options["wind_height"])
+    setup = ConfiguredModel(model, result.coefficients, wind_height=options["wind_height"])
     used, _ = series.usable(options["min_poa"], setup.uses_wind)
     predicted = setup.predict(series)
-    massless = Problem(Setup("diouf_1"), series, used)
+    massless = LeastSquares(ConfiguredModel("diouf_1"), series, used)
     electrical, diode_note = _electrical(series, used, module)
     of_the_rig, figures = rig_sections.sections(series, others, options)
     figures |= {
@@ -103,7 +103,7 @@ def render(
 
 
 def _electrical(
-    series: Series, used: Mask, module: dict[str, float]
+    series: Measurements, used: Mask, module: dict[str, float]
 ) -> tuple[list[charts.Figure], str]:
     figures = [charts.efficiency(series, used, module)]
     known = all(key in module for key in DATASHEET)

@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from pvtherm.analysis.electrical import output
+from pvtherm.analysis.electrical import analyse_power
+from pvtherm.analysis.measurements import Measurements
+from pvtherm.analysis.module_comparison import FurtherModule, aligned, compare_modules
 from pvtherm.analysis.prediction import module_data
 from pvtherm.analysis.report import charts, findings
-from pvtherm.analysis.series import Series
-from pvtherm.analysis.side_by_side import FurtherModule, aligned, side_by_side
 from pvtherm.errors import UserError
 
 Json = dict[str, Any]
 
 
 def sections(
-    first: Series, others: Mapping[str, FurtherModule], options: Json
+    first: Measurements, others: Mapping[str, FurtherModule], options: Json
 ) -> tuple[Json, dict[str, list[charts.Figure]]]:
     """What the template takes, and the figures of each section."""
     every, datasheets = {"": first}, {"": module_data(options["module"])}
@@ -25,10 +25,13 @@ def sections(
         with suppress(UserError):  # which the comparison then tells
             every[name] = aligned(other, first, options["keep_flagged"])
             datasheets[name] = module_data(other.datasheet or options["module"])
-    found = {n: output(s, s.usable(options["min_poa"])[0], datasheets[n]) for n, s in every.items()}
+    found = {
+        n: analyse_power(s, s.usable(options["min_poa"])[0], datasheets[n])
+        for n, s in every.items()
+    }
     outputs = {name: each for name, each in found.items() if each}
     rows = {key: options[key] for key in ("module", "min_poa", "keep_flagged")}
-    compared = side_by_side(first.table(), others, **rows) if others else []
+    compared = compare_modules(first.table(), others, **rows) if others else []
     figures = {"modules": [], "power": charts.measured_power(outputs)}
     if differing := [each for each in compared if "difference" in each]:
         figures["modules"] = [

@@ -8,16 +8,16 @@ import pandas as pd
 
 from pvrig.record import is_module_sensor
 from pvtherm.errors import UserError
-from pvtherm.files import credible, units
+from pvtherm.files import range_check, units
 from pvtherm.files.arrays import Floats
 from pvtherm.files.columns import MEASURED
 from pvtherm.files.numbers import without_sentinels
-from pvtherm.files.read_options import Question
+from pvtherm.files.read_options import AmbiguousInputError
 
 _WANTED = "give a DataFrame with a DatetimeIndex, and columns such as poa_global and temp_air"
 
 
-def timed(data: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame:
+def with_datetime_index(data: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame:
     """A DataFrame or a dict of columns, with its times in the index or in a column "time"."""
     if not isinstance(data, pd.DataFrame | Mapping):
         raise UserError(f"a {type(data).__name__} is no table: {_WANTED}")
@@ -38,14 +38,14 @@ def timed(data: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame:
     return table
 
 
-def checked(columns: dict[str, Floats], times: pd.DatetimeIndex) -> pd.DataFrame:
+def validated_table(columns: dict[str, Floats], times: pd.DatetimeIndex) -> pd.DataFrame:
     """A table whose units are beyond doubt."""
     table = pd.DataFrame(columns, times, copy=False)
     table.attrs["headers"] = []
     return table
 
 
-def measurements(table: pd.DataFrame, needs: Collection[str]) -> dict[str, Floats]:
+def measured_columns(table: pd.DataFrame, needs: Collection[str]) -> dict[str, Floats]:
     """Its known columns that hold anything, with NaN for what no sensor can have measured."""
     found = {}
     for name in map(str, table):
@@ -56,7 +56,9 @@ def measurements(table: pd.DataFrame, needs: Collection[str]) -> dict[str, Float
                 raise UserError(f"{name} must hold numbers: {error}") from None
     if "headers" not in table.attrs:  # as it has, if the reader has checked it
         _check_units({n: found[n] for n in found if n in (*needs, "wind_speed")}, table.index)
-    found = {name: credible.values_of(name, found[name], name in needs) for name in found}
+    found = {
+        name: range_check.mask_out_of_range(name, found[name], name in needs) for name in found
+    }
     return {name: values for name, values in found.items() if not np.isnan(values).all()}
 
 
@@ -65,6 +67,6 @@ def _check_units(columns: dict[str, Floats], times: "pd.Index[Any]") -> None:
         column = pd.DataFrame({name: without_sentinels(values)}, times, copy=False)
         try:
             units.check_plausible(column, settled=())
-        except Question as doubt:
+        except AmbiguousInputError as doubt:
             problem, unit = str(doubt).rpartition(": give")[0], units.describe(name)[1]
             raise UserError(f"{problem}: is it in {doubt.guess}? Convert it to {unit}") from None

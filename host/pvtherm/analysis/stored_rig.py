@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from pvtherm.analysis.side_by_side import FurtherModule
+from pvtherm.analysis.module_comparison import FurtherModule
 from pvtherm.analysis.sources import read_database
 from pvtherm.errors import UserError
 from pvtherm.mqtt.topics import address
@@ -21,7 +21,7 @@ class NoRecords(UserError):
 
 
 @dataclass(frozen=True)
-class Stored:
+class StoredRig:
     table: pd.DataFrame
     datasheet: Json
     wind_height: float | None
@@ -33,7 +33,7 @@ class Stored:
         return {"module": module or None, "wind_height": self.wind_height}
 
 
-def load(database: str, selection: Selection) -> Stored:
+def load(database: str, selection: Selection) -> StoredRig:
     device, start, end, board = astuple(selection)
     table = read_database(database, device, start, end, board=board)
     if table.empty:
@@ -43,7 +43,9 @@ def load(database: str, selection: Selection) -> Stored:
     first, last = (int(table.index[i].timestamp()) for i in (0, -1))
     then = logbook.prevailing(history, first - 1, last) or status | {"model": status}
     wind_height = (then.get("model") or {}).get("wind_height")
-    return Stored(table, then.get("module") or {}, wind_height, logbook.within(history, start, end))
+    return StoredRig(
+        table, then.get("module") or {}, wind_height, logbook.within(history, start, end)
+    )
 
 
 def further_modules(database: str, selection: Selection) -> dict[str, FurtherModule]:

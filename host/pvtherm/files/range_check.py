@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 _DARK = 1  # W/m2
 
 
-def values_of(field: str, values: Floats, must_be_sound: bool = False) -> Floats:
+def mask_out_of_range(field: str, values: Floats, must_be_sound: bool = False) -> Floats:
     """NaN in place of the rest. If it `must_be_sound`, most of them may not be incredible."""
     _, unit, low, high = describe(field)
     if not ((values < low) | (values > high)).any():

@@ -12,18 +12,18 @@ from pvrig.alerts.rule_context import INPUTS
 from pvrig.record import is_module_sensor
 from pvrig.thermal.terms import starting_values
 from pvtherm import incidents
-from pvtherm.analysis.intake import timed
 from pvtherm.analysis.learning import FileLearner
-from pvtherm.analysis.series import Series
+from pvtherm.analysis.measurements import Measurements
+from pvtherm.analysis.validation import with_datetime_index
 from pvtherm.progress import progress
 from pvtherm.rig.model_tables import Alerts
 
 
-def examined(
+def checked_records(
     table: pd.DataFrame, limits: Mapping[str, float] | None = None
 ) -> Iterator[dict[str, Any]]:
     """Each row as a board would have recorded it, with its flags."""
-    series = Series(table, ["temp_module"])
+    series = Measurements(table, ["temp_module"])
     sensors = [name for name in series.columns if is_module_sensor(name)]
     columns = {n: series.columns[n] for n in (*INPUTS, *sensors) if series.has(n)}
     if not sensors:
@@ -53,8 +53,8 @@ def diagnose(table: pd.DataFrame, limits: Mapping[str, float] | None = None) -> 
     `limits` has the keys of a rig file's [alerts] table.
     """
     flags: list[str] = []
-    index, events, latest = timed(table).index.sort_values(), [], {}
-    for row in progress(examined(table, limits), "rows checked"):
+    index, events, latest = with_datetime_index(table).index.sort_values(), [], {}
+    for row in progress(checked_records(table, limits), "rows checked"):
         for event in alert_events(flags, row) if flags != row["flags"] else ():
             events.append(event)
             if event["state"] == "begin":

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from pvrig.record import is_module_sensor
 from pvrig.thermal import DAYLIGHT
-from pvtherm.analysis import intake, screening
+from pvtherm.analysis import screening, validation
 from pvtherm.errors import UserError
 from pvtherm.files.arrays import Floats, Mask, mean_direction, unix_seconds
 
@@ -20,7 +20,7 @@ _NEIGHBOURS = 5  # on each side, that say what a row's step should be
 _ENOUGH_FOR_NOON = 200_000  # rows
 
 
-class Series:
+class Measurements:
     """`elapsed` is the time since the row before; `step` is the length of each row's interval.
 
     If it is `screened`, what the sensors' own checks condemn is missing.
@@ -29,7 +29,7 @@ class Series:
     def __init__(
         self, table: pd.DataFrame, needs: Iterable[str] = (), screened: bool = False
     ) -> None:
-        table, needs = intake.timed(table), ("poa_global", "temp_air", *needs)
+        table, needs = validation.with_datetime_index(table), ("poa_global", "temp_air", *needs)
         table = table if table.index.is_monotonic_increasing else table.sort_index()
         self.index = pd.DatetimeIndex(table.index)
         self.seconds = unix_seconds(table)
@@ -37,7 +37,7 @@ class Series:
         if not self.index.is_unique:
             raise UserError("the table's times repeat")
         self._headers = table.attrs.get("headers")
-        self.columns = intake.measurements(table, needs)
+        self.columns = validation.measured_columns(table, needs)
         self.require(*needs)
         self._taken: dict[str, tuple[Mask, Floats]] = {}
         self._find_steps()
@@ -128,7 +128,7 @@ class Series:
             used &= ~rows
         return used, left_out
 
-    def mended(self) -> list[str]:
+    def sensor_warnings(self) -> list[str]:
         """Words on the rows in which temp_module is the mean of fewer sensors than it was."""
         counts = {
             reason: np.count_nonzero(rows & ~np.isnan(self.measured))
@@ -137,7 +137,7 @@ class Series:
         }
         return [f"a {r} is left out of the mean in {n:,} rows" for r, n in counts.items() if n]
 
-    def averaged(self, minutes: int, with_sensors: bool = False) -> "Series | None":
+    def averaged(self, minutes: int, with_sensors: bool = False) -> "Measurements | None":
         """Means over whole intervals of `minutes`; None if the rows are too far apart for that."""
         seconds = 60 * minutes
         if abs(seconds - self.typical_step) <= 0.02 * seconds:
@@ -166,10 +166,10 @@ class Series:
             return None
         times = pd.DatetimeIndex((ends[starts] * seconds).astype("datetime64[s]"))
         times = times.tz_localize("UTC").tz_convert(self.index.tz) if self.index.tz else times
-        return Series(intake.checked(means, times))
+        return Measurements(validation.validated_table(means, times))
 
     def table(self) -> pd.DataFrame:
-        return intake.checked(self.columns, self.index)
+        return validation.validated_table(self.columns, self.index)
 
 
 def _positive(values: Floats) -> Floats:

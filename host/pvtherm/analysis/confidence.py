@@ -26,7 +26,7 @@ def blocks_of_days(day: NDArray[Any]) -> NDArray[Any]:
     return np.asarray(place * min(len(days), _MOST_BLOCKS) // len(days))
 
 
-def from_sums(terms: Floats, day: NDArray[Any], figure: Callable[[Floats], float]) -> Estimate:
+def jackknife(terms: Floats, day: NDArray[Any], figure: Callable[[Floats], float]) -> Estimate:
     """A jackknife over whole days, for a `figure` of the sums of `terms`, which go row by row."""
     starts = np.flatnonzero(np.diff(blocks_of_days(day), prepend=-1))
     sums, count = np.add.reduceat(terms, starts), len(starts)
@@ -39,4 +39,4 @@ def from_sums(terms: Floats, day: NDArray[Any], figure: Callable[[Floats], float
 
 def ratio(above: Floats, below: Floats, day: NDArray[Any]) -> Estimate:
     """Of their sums."""
-    return from_sums(np.c_[above, below], day, lambda sums: sums[0] / sums[1])
+    return jackknife(np.c_[above, below], day, lambda sums: sums[0] / sums[1])

@@ -10,13 +10,13 @@ import pandas as pd
 from pvrig.alerts.agreement import UNEVENNESS
 from pvrig.record import is_module_sensor
 from pvrig.thermal import ASSUMED_WIND, DAYLIGHT, conversions
-from pvtherm.analysis import intervals
-from pvtherm.analysis.bands import IRRADIANCE_EDGES, WIND_EDGES, banded
+from pvtherm.analysis import confidence
+from pvtherm.analysis.bins import IRRADIANCE_EDGES, WIND_EDGES, bin_values
 from pvtherm.analysis.fitting import MIN_ROWS
-from pvtherm.analysis.intake import timed
-from pvtherm.analysis.least_squares import Problem
-from pvtherm.analysis.prediction import ModuleData, Setup, module_data
-from pvtherm.analysis.series import Series
+from pvtherm.analysis.least_squares import LeastSquares
+from pvtherm.analysis.measurements import Measurements
+from pvtherm.analysis.prediction import ConfiguredModel, ModuleData, module_data
+from pvtherm.analysis.validation import with_datetime_index
 from pvtherm.errors import UserError
 from pvtherm.files.arrays import Floats, Mask
 from pvtherm.rig.model_tables import Alerts
@@ -34,7 +34,7 @@ class FurtherModule:
     datasheet: ModuleData = None
 
 
-def side_by_side(
+def compare_modules(
     table: pd.DataFrame,
     others: Mapping[str, FurtherModule],
     *,
@@ -46,7 +46,7 @@ def side_by_side(
 
     Where one cannot be compared, `problem` says why.
     """
-    first = Series(table, ["temp_module"], screened=not keep_flagged)
+    first = Measurements(table, ["temp_module"], screened=not keep_flagged)
     sound = _sound_rows(first, min_poa, keep_flagged)
     results: list[Json] = [{"name": "", "thermal": _thermal(first, sound)}]
     for name, other in others.items():
@@ -65,14 +65,14 @@ def side_by_side(
     return results
 
 
-def aligned(other: FurtherModule, first: Series, keep_flagged: bool) -> Series:
-    table = timed(other.table)
+def aligned(other: FurtherModule, first: Measurements, keep_flagged: bool) -> Measurements:
+    table = with_datetime_index(other.table)
     if not table.index.is_unique or (table.index.tz is None) != (first.index.tz is None):  # type: ignore[attr-defined]
         raise UserError("its times repeat, or only one of the two tables has a zone")
-    return Series(table.reindex(first.index), ["temp_module"], screened=not keep_flagged)
+    return Measurements(table.reindex(first.index), ["temp_module"], screened=not keep_flagged)
 
 
-def _sound_rows(series: Series, min_poa: float, keep_flagged: bool) -> Mask:
+def _sound_rows(series: Measurements, min_poa: float, keep_flagged: bool) -> Mask:
     """Of two sensors that disagree, neither can be left out of the mean, so the row is."""
     rows = series.usable(min_poa)[0]
     sensors = [values for name, values in series.columns.items() if is_module_sensor(name)]
@@ -82,16 +82,16 @@ def _sound_rows(series: Series, min_poa: float, keep_flagged: bool) -> Mask:
     return rows
 
 
-def _differences(first: Series, other: Series, rows: Mask, min_poa: float) -> Json:
+def _differences(first: Measurements, other: Measurements, rows: Mask, min_poa: float) -> Json:
     difference = other.measured - first.measured
 
     def mean(chosen: Mask) -> Json:
         step, day = first.step[chosen], first.day[chosen]
         counts = {"rows": len(day), "days": len(np.unique(day))}
-        return intervals.ratio(difference[chosen] * step, step, day)._asdict() | counts
+        return confidence.ratio(difference[chosen] * step, step, day)._asdict() | counts
 
     def by_band(values: Floats, lowest: float, edges: tuple[int, ...]) -> dict[str, Json]:
-        names, band = banded(values, lowest, edges)
+        names, band = bin_values(values, lowest, edges)
         members = ((n, rows & (band == i) & ~np.isnan(values)) for i, n in enumerate(names))
         return {name: mean(chosen) for name, chosen in members if chosen.any()}
 
@@ -104,32 +104,34 @@ def _differences(first: Series, other: Series, rows: Mask, min_poa: float) -> Js
     }
 
 
-def _energy(first: Series, other: Series, rows: Mask, datasheet: Mapping[str, float]) -> Json:
+def _energy(
+    first: Measurements, other: Measurements, rows: Mask, datasheet: Mapping[str, float]
+) -> Json:
     """What it yields at its own temperature, beyond what it would at the first module's."""
     poa, hours = other.poa[rows], first.step[rows] / 3600
 
-    def kwh_per_kw(series: Series) -> Floats:
+    def kwh_per_kw(series: Measurements) -> Floats:
         cell = conversions.cell_from_module(series.measured[rows], poa, datasheet["delta_t"])
         return np.asarray(conversions.power(poa, cell, 1, datasheet["gamma"])[0] * hours)
 
     base = kwh_per_kw(first)
     gain = kwh_per_kw(other) - base
     return {
-        "percent": intervals.ratio(100 * gain, base, first.day[rows])._asdict(),
+        "percent": confidence.ratio(100 * gain, base, first.day[rows])._asdict(),
         "kwh_per_kw": float(gain.sum()),
         "kwh": float(gain.sum() * datasheet["power"] / 1000) if "power" in datasheet else None,
         "gamma": datasheet["gamma"],
     }
 
 
-def _thermal(series: Series, rows: Mask) -> Json | None:
+def _thermal(series: Measurements, rows: Mask) -> Json | None:
     """Faiman's U0 and U1, fitted with thermal mass. With no anemometer, U0 is the whole loss."""
     rows = rows & series.usable(0, wind=True)[0]
     if rows.sum() < MIN_ROWS:
         return None
     held = {"q": 0.0} if series.has_wind else {"q": 0.0, "u1": 0.0}
-    setup = Setup("transient", held)
-    problem = Problem(setup, series, rows, held)
+    setup = ConfiguredModel("transient", held)
+    problem = LeastSquares(setup, series, rows, held)
     values = dict(zip(setup.names, problem.values(problem.best), strict=True))
     widths = zip((setup.names[i] for i in problem.free), problem.uncertainty()[1], strict=True)
     fitted = {name: {"value": values[name], "half_width": float(w)} for name, w in widths}

@@ -12,7 +12,7 @@ IRRADIANCE_EDGES = (200, 400, 600, 800, 1000)  # W/m2
 WIND_EDGES = (1, 2, 4, 6)  # m/s
 
 
-def banded(
+def bin_values(
     values: Floats, lowest: float, edges: Sequence[float]
 ) -> tuple[list[str], NDArray[np.intp]]:
     """The bands' names, and which of them each value is in."""
