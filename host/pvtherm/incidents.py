@@ -48,21 +48,21 @@ class Incident:
         began, ended = self.begins[0]["time"], self.end["time"] if self.end else end
         return bool(began and began <= end and (ended or end) >= start)
 
-    def lead(self) -> Json:
+    def main_event(self) -> Json:
         unknown = len(_TELLING)
         return min(
             self.begins,
             key=lambda e: _TELLING.index(_alert(e)) if _alert(e) in _TELLING else unknown,
         )
 
-    def public(self, record_of: Callable[[Json], Json]) -> Json:
+    def to_json(self, record_of: Callable[[Json], Json]) -> Json:
         return {
             "begin": self.begins[0]["time"],
             "end": self.end and self.end["time"],
             "open": not self.end,
             "flags": sorted({event["flag"] for event in self.begins}),
-            "message": message(self.lead(), record_of(self.lead())),
-            "advice": advice(self.lead()["flag"], self.lead().get("device", "DEVICE")),
+            "message": message(self.main_event(), record_of(self.main_event())),
+            "advice": advice(self.main_event()["flag"], self.main_event().get("device", "DEVICE")),
         }
 
 

@@ -21,7 +21,7 @@ def test_the_alerts_of_a_loose_sensor_are_one_incident_until_the_last_ends():
     flags = ["temp_module:colder", "temp_module_1:disagrees", "temp_module_2:suspect"]
     begun = list(enumerate(flags, 1))
     (incident,) = incidents.group(events(*begun, *((n + 50, "-" + flag) for n, flag in begun)))
-    assert incident.public(lambda event: TWO) == {
+    assert incident.to_json(lambda event: TWO) == {
         "begin": 60,
         "end": 53 * 60,
         "open": False,
@@ -40,4 +40,4 @@ def test_an_old_fault_or_another_sensor_s_hides_no_new_one():
 
 def test_an_alert_of_a_later_release_is_still_told():
     (incident,) = incidents.group(events((1, "-temp_air:failed"), (2, "voltage:reversed")))
-    assert incident.public(lambda event: {})["message"] == "voltage:reversed."
+    assert incident.to_json(lambda event: {})["message"] == "voltage:reversed."

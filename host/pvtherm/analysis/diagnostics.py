@@ -64,7 +64,7 @@ def diagnose(table: pd.DataFrame, limits: Mapping[str, float] | None = None) -> 
                 latest[event["flag"]]["end"] = index[row["seq"]]
         flags = row["flags"]
     for number, incident in enumerate(incidents.group(events), 1):
-        message = incidents.message(incident.lead(), incident.lead()["record"])
+        message = incidents.message(incident.main_event(), incident.main_event()["record"])
         for event in incident.begins:
             event |= {"incident": number, "message": message}
     columns = ["flag", "begin", "end", "seen", "causes", "incident", "message"]

@@ -20,9 +20,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from pvtherm.collector import Collector, Health, Vitals
+    from pvtherm.collector import Collector, CollectorStatus, Health
 
     broker, prefix = options.broker(arguments), options.prefix(arguments)
-    vitals = Vitals()
-    with options.notifying(arguments, Health(arguments.db, vitals)):
-        Collector(broker, arguments.db, prefix, arguments.share, vitals).run()
+    collector_status = CollectorStatus()
+    with options.notifying(arguments, Health(arguments.db, collector_status)):
+        Collector(broker, arguments.db, prefix, arguments.share, collector_status).run()

@@ -31,16 +31,16 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from pvtherm.collector import Collector, Health, Vitals
+    from pvtherm.collector import Collector, CollectorStatus, Health
     from pvtherm.mqtt.embedded_broker import EmbeddedBroker
     from pvtherm.web import access
     from pvtherm.web.server import serving
 
-    page = _door(arguments.listen, access.PASSWORD_VARIABLE, arguments)
-    door = _door(arguments.broker_listen, PASSWORD_VARIABLE, arguments)
+    page = _access(arguments.listen, access.PASSWORD_VARIABLE, arguments)
+    broker_access = _access(arguments.broker_listen, PASSWORD_VARIABLE, arguments)
     prefix = options.prefix(arguments)
-    vitals = Vitals()
-    health = Health(arguments.db, vitals)
+    collector_status = CollectorStatus()
+    health = Health(arguments.db, collector_status)
     with ExitStack() as stack:
         stack.enter_context(options.notifying(arguments, health))
         if arguments.broker:
@@ -48,14 +48,16 @@ def run(arguments: Namespace) -> None:
         elif not prefix[0].isascii():
             raise UserError("the embedded broker needs a prefix whose first character is ASCII")
         else:
-            broker = stack.enter_context(closing(EmbeddedBroker(arguments.broker_port, *door))).url
-        collector = Collector(broker, arguments.db, prefix, vitals=vitals)
+            broker = stack.enter_context(
+                closing(EmbeddedBroker(arguments.broker_port, *broker_access))
+            ).url
+        collector = Collector(broker, arguments.db, prefix, collector_status=collector_status)
         url = stack.enter_context(serving(arguments.db, arguments.port, *page, health=health))
         print(f"Page:   {url}\nBroker: {broker}", flush=True)
         collector.run()
 
 
-def _door(address: IPv4Address, variable: str, arguments: Namespace) -> tuple[str, str | None]:
+def _access(address: IPv4Address, variable: str, arguments: Namespace) -> tuple[str, str | None]:
     password = os.environ.get(variable)
     if not (address.is_loopback or password or arguments.allow_anonymous):
         raise UserError(f"{address} is open to others: set {variable}, or say --allow-anonymous")

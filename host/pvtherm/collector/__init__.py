@@ -2,6 +2,6 @@
 
 from pvtherm.collector.collector import Collector
 from pvtherm.collector.health import Health
-from pvtherm.collector.vitals import Vitals
+from pvtherm.collector.status import CollectorStatus
 
-__all__ = ["Collector", "Health", "Vitals"]
+__all__ = ["Collector", "Health", "CollectorStatus"]

@@ -7,8 +7,8 @@ from contextlib import suppress
 
 from paho.mqtt.client import MQTTMessage
 
-from pvtherm.collector.requests import Requests
-from pvtherm.collector.vitals import Vitals
+from pvtherm.collector.requests import SyncRequests
+from pvtherm.collector.status import CollectorStatus
 from pvtherm.errors import UserError
 from pvtherm.mqtt import messages
 from pvtherm.mqtt.broker_url import BrokerUrl
@@ -33,21 +33,21 @@ class Collector:
         database: str,
         prefix: str,
         share: str | None = None,
-        vitals: Vitals | None = None,
+        collector_status: CollectorStatus | None = None,
     ) -> None:
-        self._vitals = vitals or Vitals()
+        self._collector_status = collector_status or CollectorStatus()
         self._mark_at = time.monotonic() + _MARK_EVERY_S
         self._database = database
         self._prefix = prefix
         # Another collector may not yet have committed what came just before a status.
-        self._requests = Requests(delay=2 if share else 0)
+        self._requests = SyncRequests(delay=2 if share else 0)
         self._rejects = (0, 0)  # a minute, and how many in it
         self._summarise_at = time.monotonic() + 10
         self._store: Store | None = None
         self._persist(lambda store: None, starting=True)
         assert self._store
         if heard_until := self._store.meta(_HEARD_UNTIL):
-            self._vitals.resume(float(heard_until))
+            self._collector_status.resume(float(heard_until))
         name = f"pvtherm-{self._store.identity()}"
         group = f"$share/{name}/" if share else ""
         filters = [f"{group}{prefix}/+/{kind}" for kind in messages.COLLECTED]
@@ -78,9 +78,9 @@ class Collector:
         self._persist(self._ask)
         if len(received) < _BUSY and time.monotonic() >= self._summarise_at:
             self._persist(self._summarise)
-        self._vitals.set_fault("broker", self.subscriber.problem())
-        self._vitals.beat()
-        if self._vitals.is_hearing() and time.monotonic() >= self._mark_at:
+        self._collector_status.set_fault("broker", self.subscriber.problem())
+        self._collector_status.heartbeat()
+        if self._collector_status.is_receiving() and time.monotonic() >= self._mark_at:
             self._mark_at = time.monotonic() + _MARK_EVERY_S
             self._persist(lambda store: store.set_meta(_HEARD_UNTIL, str(time.time())))
 
@@ -109,7 +109,7 @@ class Collector:
             except UserError as error:
                 if starting and not isinstance(error, Unavailable):
                     raise
-                self._vitals.set_fault("database", f"The server cannot store: {error}")
+                self._collector_status.set_fault("database", f"The server cannot store: {error}")
                 if str(error) != problem:
                     problem = str(error)
                     log.warning("%s; retrying", problem)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from pvtherm.collector.problem import Problem
-from pvtherm.collector.vitals import Vitals
+from pvtherm.collector.status import CollectorStatus
 from pvtherm.errors import UserError
 from pvtherm.plain import counted, duration, utc
 from pvtherm.store import Store, clashes, losses
@@ -27,16 +27,18 @@ _LEAST_FREE_BYTES, _AMPLE_BYTES, _LEAST_FREE_SHARE = 200e6, 5e9, 0.05
 
 
 class Health:
-    """With no `vitals`, it takes it that a collector is at work."""
+    """With no `collector_status`, it takes it that a collector is at work."""
 
-    def __init__(self, database: str, vitals: Vitals | None = None) -> None:
+    def __init__(self, database: str, collector_status: CollectorStatus | None = None) -> None:
         self._database = database
-        self._vitals = vitals
+        self._collector_status = collector_status
         self._first_seen: dict[str, int] = {}
 
     def problems(self, device: str | None = None) -> list[Problem]:
         """The server's, and then those of every rig or of the one."""
-        found = (self._vitals.problems() if self._vitals else []) + list(self._disk())
+        found = (self._collector_status.problems() if self._collector_status else []) + list(
+            self._disk()
+        )
         try:
             with closing(Store(self._database)) as store:
                 found += self._of_rigs(store, device)
@@ -49,8 +51,8 @@ class Health:
             self._first_seen = {k: t for k, t in list(self._first_seen.items()) if k in keys}
         return found
 
-    def is_hearing(self) -> bool:
-        return not self._vitals or self._vitals.is_hearing()
+    def is_receiving(self) -> bool:
+        return not self._collector_status or self._collector_status.is_receiving()
 
     def _since(self, kind: str, device: str = "") -> int:
         return self._first_seen.setdefault(f"{kind}/{device}", int(time.time()))
@@ -81,7 +83,11 @@ class Health:
             return False  # it has only been pulled from
         if not rig["status"].get("online", True):
             return bool(now - last_seen >= _RECONNECTING_S)
-        return self._vitals.has_missed(last_seen) if self._vitals else now - last_seen >= SILENT_S
+        return (
+            self._collector_status.has_missed(last_seen)
+            if self._collector_status
+            else now - last_seen >= SILENT_S
+        )
 
     def _clocks(self, store: Store, now: int) -> Iterator[Problem]:
         query = "SELECT device, clock_error FROM devices WHERE abs(clock_error) > ?"

@@ -7,9 +7,9 @@ import time
 from collections.abc import Sequence
 from contextlib import closing, suppress
 
-from pvtherm.collector.alert_news import AlertNews
+from pvtherm.collector.channel import NotificationChannel
 from pvtherm.collector.health import Health
-from pvtherm.collector.target import Target
+from pvtherm.collector.pending_alerts import PendingAlerts
 from pvtherm.errors import UserError
 from pvtherm.store import Store
 
@@ -28,10 +28,10 @@ class Notifier:
     """
 
     def __init__(self, urls: Sequence[str], database: str, health: Health) -> None:
-        self._targets = [Target(url, number) for number, url in enumerate(urls, 1)]
+        self._channels = [NotificationChannel(url, number) for number, url in enumerate(urls, 1)]
         self._database = database
         self._health = health
-        self._alerts = AlertNews()
+        self._alerts = PendingAlerts()
         self._told: dict[str, str | None] = {}  # the problems that are open, and their endings
         self._noticed: dict[str, float] = {}
         self._kept: str | None = None
@@ -42,8 +42,8 @@ class Notifier:
     def close(self) -> None:
         self._closing.set()
         self._thread.join(5)
-        for target in self._targets:
-            target.close()
+        for channel in self._channels:
+            channel.close()
         with suppress(UserError), closing(Store(self._database)) as store:
             self._keep(store, [])
 
@@ -69,8 +69,8 @@ class Notifier:
             self._keep(store, [])
 
     def _tell(self, lines: list[str]) -> None:
-        for target in self._targets:
-            target.add(lines)
+        for channel in self._channels:
+            channel.add(lines)
 
     def _changes(self) -> list[str]:
         now, lines = time.monotonic(), []
@@ -82,7 +82,7 @@ class Notifier:
                 self._told[key] = problem.ending
                 lines.append(problem.message)
         # While the server is deaf or blind, a problem that is not seen may still be there.
-        if self._health.is_hearing() and all(p.kind != "database" for p in problems.values()):
+        if self._health.is_receiving() and all(p.kind != "database" for p in problems.values()):
             endings = [self._told.pop(key) for key in list(self._told) if key not in problems]
             lines += filter(None, endings)
         return lines
@@ -92,11 +92,11 @@ class Notifier:
             self._kept = store.meta(_KEPT_AS) or "{}"
             state = json.loads(self._kept)
             self._told |= state.get("told", {})
-            for target in self._targets:
-                target.add(state.get("pending", {}).get(target.id, []))
+            for channel in self._channels:
+                channel.add(state.get("pending", {}).get(channel.id, []))
 
     def _keep(self, store: Store, news: list[str]) -> None:
-        pending = {target.id: target.pending() + news for target in self._targets}
+        pending = {channel.id: channel.pending() + news for channel in self._channels}
         state = json.dumps({"told": self._told, "pending": pending})
         if self._kept not in (None, state):
             store.set_meta(_KEPT_AS, state)

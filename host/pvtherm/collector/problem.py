@@ -16,11 +16,11 @@ class Problem:
     ending: str | None = None
     detail: object = ""
 
-    def is_the_server_s(self) -> bool:
+    def is_server_problem(self) -> bool:
         return self.kind in SERVER_KINDS
 
     def key(self) -> str:
         return f"{self.kind}/{self.device}/{self.detail}"
 
-    def public(self) -> dict[str, object]:
+    def to_json(self) -> dict[str, object]:
         return {name: getattr(self, name) for name in ("kind", "device", "since", "message")}

@@ -62,7 +62,7 @@ class _Progress:
         return False
 
 
-class Requests:
+class SyncRequests:
     def __init__(self, delay: float) -> None:
         self._delay = delay
         self._restored: str | None = None

@@ -19,8 +19,8 @@ from pathlib import Path
 from iotcore import IotCoreBroker
 
 from pvtherm.mqtt.broker_url import EMBEDDED_USERNAME, LOOPBACK
-from pvtherm.mqtt.door import Door
 from pvtherm.mqtt.packets import V3_1_1, V5
+from pvtherm.mqtt.proxy import BrokerProxy
 
 
 def _start_rumqttd(key: str, limit: int) -> dict[int, int]:
@@ -51,8 +51,8 @@ def _start_rumqttd(key: str, limit: int) -> dict[int, int]:
 
 async def _serve(address: str, port: int, password: str | None, limit: int) -> None:
     key = secrets.token_hex(16)
-    door = Door(_start_rumqttd(key, limit), key, password, limit)
-    server = await asyncio.start_server(door.admit, address, port, backlog=1024)
+    proxy = BrokerProxy(_start_rumqttd(key, limit), key, password, limit)
+    server = await asyncio.start_server(proxy.handle_client, address, port, backlog=1024)
     await server.serve_forever()
 
 

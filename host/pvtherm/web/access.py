@@ -11,7 +11,7 @@ from fastapi.middleware.trustedhost import TrustedHostMiddleware
 PASSWORD_VARIABLE = "PVTHERM_PAGE_PASSWORD"
 
 
-def guard(app: FastAPI, password: str | None, local: bool) -> None:
+def restrict_access(app: FastAPI, password: str | None, local: bool) -> None:
     if local and not password:
         # Otherwise any web site could read the data, by pointing its own name at this machine.
         app.add_middleware(TrustedHostMiddleware, allowed_hosts=["localhost", "127.0.0.1"])

@@ -12,8 +12,8 @@ from pvtherm import incidents
 from pvtherm.mqtt.topics import rig_and_module
 from pvtherm.store import Selection, Store, clashes, logbook
 from pvtherm.store.statuses import SILENT_S
-from pvtherm.web import attention
-from pvtherm.web.curves import series
+from pvtherm.web import active_problems
+from pvtherm.web.series import series
 
 Json = dict[str, Any]
 Time = Annotated[int | None, Query(ge=0, lt=2**33)]
@@ -22,7 +22,7 @@ router = APIRouter(prefix="/api")
 
 
 @contextmanager
-def opened(request: Request) -> Iterator[Store]:
+def open_store(request: Request) -> Iterator[Store]:
     with closing(Store(request.app.state.database)) as store:
         yield store
 
@@ -31,7 +31,7 @@ def _selection(
     request: Request, device: str, start: Time = None, end: Time = None, board: str | None = None
 ) -> Selection:
     selection = Selection(device, start, end, board)
-    with opened(request) as store:
+    with open_store(request) as store:
         clashes.require_one_board(store, selection)
     return selection
 
@@ -50,14 +50,14 @@ def with_state(entry: Json) -> Json:
 def health(request: Request) -> JSONResponse:
     """Every problem of the server and the rigs. The status is 503 when the server is at fault."""
     problems = request.app.state.health.problems()
-    content = {"ok": not problems, "problems": [problem.public() for problem in problems]}
-    return JSONResponse(content, 503 if any(p.is_the_server_s() for p in problems) else 200)
+    content = {"ok": not problems, "problems": [problem.to_json() for problem in problems]}
+    return JSONResponse(content, 503 if any(p.is_server_problem() for p in problems) else 200)
 
 
 @router.get("/devices")
 def devices(request: Request) -> list[Json]:
     """Every rig, with its last status and live message."""
-    with opened(request) as store:
+    with open_store(request) as store:
         return [with_state(entry) for entry in store.devices()]
 
 
@@ -65,31 +65,31 @@ def devices(request: Request) -> list[Json]:
 def overview(request: Request) -> JSONResponse:
     """A short row for every rig, those in trouble first, and the server's own problems."""
     problems = request.app.state.health.problems()
-    rows = attention.overview(devices(request), problems)
-    return JSONResponse({"rigs": rows, "problems": [p.public() for p in problems if not p.device]})
+    rows = active_problems.overview(devices(request), problems)
+    return JSONResponse({"rigs": rows, "problems": [p.to_json() for p in problems if not p.device]})
 
 
 @router.get("/device")
 def one_device(request: Request, device: str, board: str | None = None) -> Json:
     """A rig or "rig/NAME", with its records' span, boards, history, alerts, learning and losses."""
-    with opened(request) as store:
+    with open_store(request) as store:
         store.require(device)
         first, last = store.span(device)
         losses = [dict(zip(("log", "first", "last"), r, strict=True)) for r in store.losses(device)]
         events, rig = store.events(device, board), rig_and_module(device)[0]
         entry = with_state(store.devices(device)[0])
         return entry | {
-            "attention": attention.at_a_rig(store, entry, board),
+            "attention": active_problems.for_rig(store, entry, board),
             "first": first,
             "last": last,
             "undated": store.undated(device),
             "losses": losses,
             "events": events,
-            "incidents": [each.public(store.record_of) for each in incidents.group(events)],
+            "incidents": [each.to_json(store.record_of) for each in incidents.group(events)],
             "learning": store.learning(device),
             "boards": clashes.boards(store, device),
             "history": logbook.entries(store, device, board),
-            "problems": [p.public() for p in request.app.state.health.problems(rig)],
+            "problems": [p.to_json() for p in request.app.state.health.problems(rig)],
             "modules": store.modules(device),
         }
 
@@ -99,7 +99,7 @@ def get_series(
     request: Request, selection: Selected, points: Annotated[int, Query(ge=10, le=20_000)] = 3000
 ) -> JSONResponse:
     """Each quantity's lowest, mean and highest value in about `points` spans, and the errors."""
-    with opened(request) as store:
+    with open_store(request) as store:
         return JSONResponse(series(store, selection, points))
 
 

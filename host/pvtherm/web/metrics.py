@@ -10,7 +10,7 @@ from pvrig.record import QUANTITIES, is_module_sensor
 from pvtherm.collector.problem import Problem
 from pvtherm.errors import UserError
 from pvtherm.store import one_module
-from pvtherm.web.api import opened, with_state
+from pvtherm.web.api import open_store, with_state
 
 Json = dict[str, Any]
 Sample = tuple[Any, ...]  # a gauge's name, its value, and any further label
@@ -37,10 +37,10 @@ def metrics(request: Request) -> Response:
     }
     health, rigs = request.app.state.health, []
     _add_health(registry, health.problems())
-    with suppress(UserError), opened(request) as store:  # which is then one of the problems
+    with suppress(UserError), open_store(request) as store:  # which is then one of the problems
         rigs = [with_state(entry) for entry in store.devices()]
     for rig in rigs:
-        samples = [(rig["device"], *sample) for sample in _of_board(rig, health.is_hearing())]
+        samples = [(rig["device"], *sample) for sample in _of_board(rig, health.is_receiving())]
         for module in ("", *(rig["status"].get("modules") or ())):
             its = one_module.of_rig(rig, module)
             samples += [(its["device"], *sample) for sample in _of_module(its)]
@@ -73,7 +73,7 @@ def _of_module(rig: Json) -> list[Sample]:
 def _add_health(registry: CollectorRegistry, problems: list[Problem]) -> None:
     Gauge("pvtherm_healthy", "Whether nothing is wrong", registry=registry).set(not problems)
     server = Gauge("pvtherm_server_healthy", "Whether the server is well", registry=registry)
-    server.set(not any(problem.is_the_server_s() for problem in problems))
+    server.set(not any(problem.is_server_problem() for problem in problems))
     each = Gauge("pvtherm_problem", "A problem that is open", ("kind", "device"), registry=registry)
     for problem in problems:
         each.labels(problem.kind, problem.device or "").set(1)

@@ -13,7 +13,7 @@ import uvicorn
 from pvtherm.collector import Health
 from pvtherm.errors import UserError
 from pvtherm.mqtt.broker_url import LOOPBACK
-from pvtherm.web.access import guard
+from pvtherm.web.access import restrict_access
 from pvtherm.web.application import create_app
 
 log = logging.getLogger(__name__)
@@ -29,7 +29,7 @@ def serving(
 ) -> Iterator[str]:
     """Yields the page's URL. When `port` is busy, it takes a free one."""
     app = create_app(database, health or Health(database))
-    guard(app, password, ipaddress.ip_address(address).is_loopback)
+    restrict_access(app, password, ipaddress.ip_address(address).is_loopback)
     server = uvicorn.Server(uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=1))
     with _listen(address, port) as listener:
         url = f"http://{LOOPBACK if address == '0.0.0.0' else address}:{listener.getsockname()[1]}/"

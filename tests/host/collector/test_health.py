@@ -3,8 +3,8 @@ import time
 
 import pytest
 
-from pvtherm.collector import Health, Vitals
-from pvtherm.collector.requests import Requests
+from pvtherm.collector import CollectorStatus, Health
+from pvtherm.collector.requests import SyncRequests
 from support.stored import minutes, status, write
 
 HOUR, DAY = 3600, 86400
@@ -40,19 +40,19 @@ def test_a_rig_is_silent_soon_after_its_will_or_after_three_missed_statuses(stor
 
 @pytest.mark.parametrize("fault", ["collector", "broker", "database"])
 def test_a_server_that_cannot_hear_does_not_look_like_dead_rigs(store, database, now, fault):
-    vitals = Vitals()
-    health = Health(database, vitals)
+    collector_status = CollectorStatus()
+    health = Health(database, collector_status)
     write(store, "status", status(device="dead"), at=now[0] - DAY)
     write(store, "status", status("B", device="well"))
-    vitals.beat()
+    collector_status.heartbeat()
     for _ in range(60):
         now[0] += 10
         if fault != "collector":
-            vitals.set_fault(fault, "It is down")
+            collector_status.set_fault(fault, "It is down")
     assert kinds(health) == [(fault, None), ("silent", "dead")]
-    vitals.set_fault("broker", None)
+    collector_status.set_fault("broker", None)
     for seconds in range(10, 200, 10):
-        vitals.beat()
+        collector_status.heartbeat()
         assert (("silent", "well") in kinds(health)) == (seconds > 180)
         now[0] += 10
 
@@ -77,7 +77,10 @@ def test_losses_clashes_and_future_dates_are_problems(store, database):
 def test_a_full_disk_and_a_missing_database_are_the_server_s(tmp_path, disk):
     disk[2] = 2e9
     problems = Health(str(tmp_path / "gone.db")).problems()
-    assert [(p.kind, p.is_the_server_s()) for p in problems] == [("disk", True), ("database", True)]
+    assert [(p.kind, p.is_server_problem()) for p in problems] == [
+        ("disk", True),
+        ("database", True),
+    ]
 
 
 @pytest.mark.parametrize(("source", "corrected"), [("host", True), ("ntp", False), ("rtc", False)])
@@ -87,7 +90,7 @@ def test_five_hours_are_reported_and_corrected_only_where_the_host_gave_them(
     said = status(clock=source, time=now[0] + 5 * HOUR, uptime=100)
     write(store, "status", said)
     assert "5 h ahead of" in Health(database).problems()[0].message
-    requests = Requests(delay=0)
+    requests = SyncRequests(delay=0)
     requests.note({("rig-1", "9f3a61c2"): said})
     assert ["set_time" in command for _, command in requests.due(store)] == [True] * corrected
     write(store, "status", said | {"time": now[0] + 1, "uptime": 101})

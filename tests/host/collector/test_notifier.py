@@ -5,7 +5,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from pvtherm.collector import Health, Vitals, alert_news, notifier, target
+from pvtherm.collector import CollectorStatus, Health, channel, notifier, pending_alerts
 from pvtherm.collector.notifier import Notifier
 from support import eventually
 from support.stored import minutes, status, write
@@ -47,16 +47,18 @@ def database(tmp_path):
 @pytest.fixture
 def inbox(cleanup, monkeypatch):
     monkeypatch.setattr("shutil.disk_usage", lambda _: (100e9, 0, 50e9))
-    for module, name in ((notifier, "_EVERY_S"), (target, "_FIRST_RETRY_S")):
+    for module, name in ((notifier, "_EVERY_S"), (channel, "_FIRST_RETRY_S")):
         monkeypatch.setattr(module, name, 0.05)
-    for module, name in ((notifier, "_PASSING_S"), (alert_news, "_QUIET_S")):
+    for module, name in ((notifier, "_PASSING_S"), (pending_alerts, "_QUIET_S")):
         monkeypatch.setattr(module, name, 0.3)
     return cleanup(Inbox())
 
 
 @pytest.fixture
 def start(inbox, database, store, cleanup):
-    return lambda vitals=None: cleanup(Notifier([inbox.url], database, Health(database, vitals)))
+    return lambda collector_status=None: cleanup(
+        Notifier([inbox.url], database, Health(database, collector_status))
+    )
 
 
 def told(inbox, count):
@@ -108,9 +110,9 @@ def test_the_server_s_own_fault_is_told_with_no_database_and_no_rig_comes_back_b
     inbox, database, store, start, tmp_path
 ):
     write(store, "status", status(online=False), at=int(time.time()) - 60)
-    vitals = Vitals()
-    vitals.beat()
-    start(vitals)
+    collector_status = CollectorStatus()
+    collector_status.heartbeat()
+    start(collector_status)
     told(inbox, 1)
     store.close()
     for file in tmp_path.glob("rigs.db*"):

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from pvtherm.store import Selection, logbook
-from pvtherm.web.curves import series
+from pvtherm.web.series import series
 from support.bench import NOON
 from support.stored import minutes, status, write
 

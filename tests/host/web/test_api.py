@@ -6,7 +6,7 @@ from urllib.request import Request, urlopen
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from pvtherm.collector import Health, Vitals
+from pvtherm.collector import CollectorStatus, Health
 from pvtherm.web.server import serving
 from support.bench import NOON, record
 from support.stored import minutes
@@ -52,13 +52,13 @@ def test_prometheus_gets_readings_and_alerts(path, url):
 
 def test_health_is_503_only_for_the_server_s_own_fault_and_is_in_the_metrics(path, monkeypatch):
     monkeypatch.setattr("shutil.disk_usage", lambda _: (100e9, 0, 50e9))
-    vitals = Vitals()
-    with serving(path, 0, health=Health(path, vitals)) as url:
+    collector_status = CollectorStatus()
+    with serving(path, 0, health=Health(path, collector_status)) as url:
         assert json.loads(get(url, "api/health")) == {"ok": True, "problems": []}
         write(path, *(("record", r) for log in "AB" for r in minutes(1, 3, device=NAME, log=log)))
         (problem,) = json.loads(get(url, "api/health"))["problems"]
         assert list(problem) == ["kind", "device", "since", "message"]
-        vitals.set_fault("database", "It is locked")
+        collector_status.set_fault("database", "It is locked")
         with pytest.raises(HTTPError, match="503"):
             get(url, "api/health")
         metrics = get(url, "metrics")

@@ -8,7 +8,7 @@ import { byId } from "./dom.js";
 import { DAY_S } from "./format.js";
 import { drawDaily, drawMain, showAccuracy } from "./prediction.js";
 import { chosenRange, showRange } from "./range.js";
-import { chosenBoard, showStanding } from "./standing.js";
+import { chosenBoard, showStanding } from "./status.js";
 
 const SHORT_RANGE_S = 8 * DAY_S;
 const POINTS = { short: 2100, long: 800 };

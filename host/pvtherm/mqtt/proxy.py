@@ -30,7 +30,7 @@ _LONGEST_KEEPALIVE = 0xFFFF  # in place of none, which rumqttd refuses
 _GONE = (OSError, EOFError, ValueError)
 
 
-class Door:
+class BrokerProxy:
     """`ports` has rumqttd's by MQTT version, and `key` is the password that it takes there."""
 
     def __init__(self, ports: dict[int, int], key: str, password: str | None, limit: int) -> None:
@@ -41,7 +41,9 @@ class Door:
         self._inside: dict[bytes, tuple[asyncio.StreamWriter, asyncio.Event]] = {}
         self._refusals: dict[str, float] = {}
 
-    async def admit(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+    async def handle_client(
+        self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter
+    ) -> None:
         try:
             kind, body = await asyncio.wait_for(packets.read(reader, self._limit), _HANDSHAKE_S)
             if kind == packets.CONNECT:

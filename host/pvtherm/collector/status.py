@@ -14,7 +14,7 @@ _ENDINGS = {
 }
 
 
-class Vitals:
+class CollectorStatus:
     def __init__(self) -> None:
         self._faults: dict[str, tuple[float, str]] = {}
         self._beat = time.time()
@@ -33,13 +33,13 @@ class Vitals:
         since = self._faults.get(kind, (now, ""))[0]
         self._faults, self._beat = others | ({kind: (since, message)} if message else {}), now
 
-    def beat(self) -> None:
+    def heartbeat(self) -> None:
         """The collector has been once round its loop."""
         self.set_fault("database", None)
         if not self._faults and self._hearing_since is None:
             self._hearing_since = self._beat
 
-    def is_hearing(self) -> bool:
+    def is_receiving(self) -> bool:
         return self._hearing_since is not None and time.time() - self._beat <= _STUCK_S
 
     def has_missed(self, last_seen: int) -> bool:

@@ -19,7 +19,7 @@ _PROBLEMS = {
 }
 
 
-def at_a_rig(store: Store, entry: Json, board: str | None) -> list[Json]:
+def for_rig(store: Store, entry: Json, board: str | None) -> list[Json]:
     """Open incidents, and faults too new to be one. A first module stands for the whole rig."""
     found = list(_of_a_module(store, entry, board))
     for module in entry["status"].get("modules") or ():
@@ -38,9 +38,9 @@ def _of_a_module(store: Store, entry: Json, board: str | None) -> Iterator[Json]
     device, told = entry["device"], {"temp_predicted"}
     present_log = (entry["status"].get("journal") or {}).get("log")
     for incident in incidents.group(store.events(device, board)):
-        if not incident.end and present_log in (None, incident.lead()["log"]):
+        if not incident.end and present_log in (None, incident.main_event()["log"]):
             told |= {flag.partition(":")[0] for flag in incident.open_flags}
-            yield incident.public(store.record_of)
+            yield incident.to_json(store.record_of)
     for flag in entry["live"].get("flags", ()) if entry["online"] else ():
         field, _, reason = flag.rpartition(":")
         if reason not in ALERTS and field not in told:

@@ -16,7 +16,7 @@ _MOST_KEPT, _MOST_SHOWN = 1000, 20  # lines
 _LONGEST_TITLE = 100
 
 
-class Target:
+class NotificationChannel:
     """It sends from a thread of its own, and all that has piled up goes as one message."""
 
     def __init__(self, url: str, number: int) -> None:

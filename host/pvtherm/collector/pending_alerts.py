@@ -27,7 +27,7 @@ class _Wait:
     grew: float = 0
 
 
-class AlertNews:
+class PendingAlerts:
     def __init__(self) -> None:
         self._waits: dict[str, _Wait] = {}
 
@@ -71,12 +71,12 @@ def _words(store: Store, device: str, untold: list[Json]) -> list[str]:
         return event is not None and (event["log"], event["seq"], event["flag"]) in keys
 
     def words(incident: incidents.Incident) -> str:
-        told = incident.public(store.record_of)
+        told = incident.to_json(store.record_of)
         if told["open"]:
             return f"{told['message']} Since {utc(told['begin'])}."
         return f"this has ended: {told['message']} From {utc(told['begin'])} to {utc(told['end'])}."
 
-    news = [each for each in grouped if is_untold(each.end or each.lead())]
+    news = [each for each in grouped if is_untold(each.end or each.main_event())]
     if len(news) <= _MOST_TOLD_SINGLY:
         return [f"{device}: {words(each)}" for each in news]
     began = sum(is_untold(each.begins[0]) for each in news)
