@@ -7,7 +7,7 @@ from pvtherm import rig
 from pvtherm.analysis import read
 from pvtherm.rig.pinouts import BOARDS
 from pvtherm.sim import simulation
-from pvtherm.sim.field import Field
+from pvtherm.sim.site import SimulatedSite
 from pvtherm.sim.weather import GeneratedWeather
 from support import ROOT, data_directory
 from support.bench import NOON, Bench, config
@@ -32,5 +32,5 @@ if __name__ == "__main__":
         print(f"{name}: {days_held(replay, replay.start)}")
     print(f"generated weather: {days_held(GeneratedWeather(1, NOON), NOON)}")
     four = rig.read(ROOT / "hardware" / "four_modules.toml") | {"wifi": None}
-    field = Field(GeneratedWeather(1, NOON)).holding(config(**four))
+    field = SimulatedSite(GeneratedWeather(1, NOON)).for_rig(config(**four))
     print(f"four modules, in generated weather: {days_held(field, NOON, **four)}")

@@ -6,7 +6,7 @@ from pvtherm.deploy.bytecode import compiled
 from support import ROOT, program
 
 STANDINS = ROOT / "tests" / "support" / "standins"
-CPYTHON_ONLY = {"simulation.py", "installation.py", "deployed.py", "demo_rig.py"}
+CPYTHON_ONLY = {"simulation.py", "demo.py", "deployed.py", "demo_rig.py"}
 
 
 def compile_tree(target):

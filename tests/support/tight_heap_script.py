@@ -16,8 +16,8 @@ import world
 from broker_stream import BrokerStream
 from virtual_time import VirtualTime
 
-from pvtherm.sim.field import Field
 from pvtherm.sim.simulated_buses import SimulatedBuses
+from pvtherm.sim.site import SimulatedSite
 from pvtherm.sim.weather import GeneratedWeather
 
 START = 1797552000 + int(3600 * float(sys.argv[1]))
@@ -124,7 +124,9 @@ class Ssl:
 def wire(config):
     asyncio.open_connection, sys.modules["ssl"] = open_connection, Ssl
     world.access_point = (config["wifi"]["ssid"], config["wifi"]["password"])
-    world.buses = SimulatedBuses(config, Field(GeneratedWeather(1, START)).holding(config), time, 0)
+    world.buses = SimulatedBuses(
+        config, SimulatedSite(GeneratedWeather(1, START)).for_rig(config), time, 0
+    )
 
 
 def run():

@@ -21,7 +21,7 @@ def run(arguments: Namespace) -> None:
     from pvtherm.rig import consistency, load
 
     rig = load(arguments.file)
-    for caution in consistency.cautions(rig):
+    for caution in consistency.warnings(rig):
         log.warning("%s", caution)
     for login in (rig.wifi, rig.mqtt):
         if login and login.password_env and login.password_env not in os.environ:

@@ -112,9 +112,9 @@ def table(
     from pvtherm.analysis import read_database
 
     if not arguments.db:
-        return adjusted(read_files(arguments.files, arguments, needs, module), arguments)
+        return apply_time_options(read_files(arguments.files, arguments, needs, module), arguments)
     device = selection(arguments).device
-    return adjusted(read_database(arguments.db, device, board=arguments.board), arguments)
+    return apply_time_options(read_database(arguments.db, device, board=arguments.board), arguments)
 
 
 def selection(arguments: Namespace) -> "Selection":
@@ -125,7 +125,7 @@ def selection(arguments: Namespace) -> "Selection":
     return Selection(arguments.device, board=arguments.board)
 
 
-def adjusted(found: "pd.DataFrame", arguments: Namespace) -> "pd.DataFrame":
+def apply_time_options(found: "pd.DataFrame", arguments: Namespace) -> "pd.DataFrame":
     from pvtherm.analysis.clock_shift import shifted
     from pvtherm.files.zones import zone
 

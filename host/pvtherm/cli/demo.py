@@ -19,6 +19,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from pvtherm.sim.installation import run_demo
+    from pvtherm.sim.demo import run_demo
 
     run_demo(arguments.port, open_browser=not arguments.no_browser)

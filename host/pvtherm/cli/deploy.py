@@ -32,7 +32,7 @@ def run(arguments: Namespace) -> None:
     from pvtherm.rig import consistency, load
 
     rig = load(arguments.file)
-    for caution in consistency.cautions(rig):
+    for caution in consistency.warnings(rig):
         log.warning("%s", caution)
     settings = bundle.rig_json(rig)
     if arguments.to:

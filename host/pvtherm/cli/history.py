@@ -9,7 +9,7 @@ from contextlib import closing
 
 from pvtherm.cli import options
 from pvtherm.cli.output import print_json
-from pvtherm.plain import utc
+from pvtherm.formatting import utc
 
 
 def add_arguments(parser: ArgumentParser) -> None:

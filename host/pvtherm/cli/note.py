@@ -9,14 +9,14 @@ from argparse import ArgumentParser, Namespace
 from contextlib import closing
 
 from pvtherm.cli import options
-from pvtherm.plain import utc
+from pvtherm.formatting import utc
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("device", metavar="DEVICE")
     add("text", metavar="TEXT")
-    add("--at", type=options.moment, metavar="TIME", help="ISO 8601, UTC unless it says (now)")
+    add("--at", type=options.iso_time, metavar="TIME", help="ISO 8601, UTC unless it says (now)")
     options.add_database(parser)
 
 

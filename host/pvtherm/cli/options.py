@@ -59,15 +59,20 @@ def add_database(parser: ArgumentParser) -> None:
     )
 
 
-def moment(text: str) -> int:
+def iso_time(text: str) -> int:
     time = datetime.fromisoformat(text)
     return int(time.replace(tzinfo=time.tzinfo or UTC).timestamp())
 
 
 def add_range(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("--start", type=moment, metavar="TIME", help="after this ISO 8601 time; UTC unless it says")
-    add("--end", type=moment, metavar="TIME", help="up to and with this time")
+    add(
+        "--start",
+        type=iso_time,
+        metavar="TIME",
+        help="after this ISO 8601 time; UTC unless it says",
+    )
+    add("--end", type=iso_time, metavar="TIME", help="up to and with this time")
 
 
 def add_board(parser: ArgumentParser, required: bool = False) -> None:
@@ -75,7 +80,7 @@ def add_board(parser: ArgumentParser, required: bool = False) -> None:
     parser.add_argument("--board", metavar="ID", required=required, help=text)
 
 
-def add_consent(parser: ArgumentParser) -> None:
+def add_yes(parser: ArgumentParser) -> None:
     parser.add_argument("--yes", action="store_true", help="do it; otherwise only show what it is")
 
 

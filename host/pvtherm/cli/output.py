@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from pvtherm.errors import UserError
-from pvtherm.plain import finite
+from pvtherm.formatting import nan_to_none
 
 
 @contextmanager
@@ -35,4 +35,4 @@ def destination(path: Path | None, inputs: Iterable[Path | str | None]) -> Itera
 
 
 def print_json(content: object) -> None:
-    print(json.dumps(finite(content), indent=2))
+    print(json.dumps(nan_to_none(content), indent=2))

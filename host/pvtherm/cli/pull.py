@@ -8,7 +8,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import closing
 
 from pvtherm.cli import options
-from pvtherm.plain import counted
+from pvtherm.formatting import plural
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -23,4 +23,4 @@ def run(arguments: Namespace) -> None:
 
     with closing(Store(arguments.db, create=True)) as store, connect(arguments.port) as session:
         device, count, undated = pull(session, store)
-    print(f"{device}: {counted(count, 'record')} pulled" + f", {undated} undated" * bool(undated))
+    print(f"{device}: {plural(count, 'record')} pulled" + f", {undated} undated" * bool(undated))

@@ -48,9 +48,9 @@ def _from_database(arguments: Namespace) -> dict[str, Any]:
     selection = data_options.selection(arguments)
     rig = stored_rig.load(arguments.db, selection)
     given = {key: value for key, value in data_options.site(arguments).items() if value}
-    found = {"table": data_options.adjusted(rig.table, arguments), "history": rig.history}
+    found = {"table": data_options.apply_time_options(rig.table, arguments), "history": rig.history}
     others = {
-        name: replace(other, table=data_options.adjusted(other.table, arguments))
+        name: replace(other, table=data_options.apply_time_options(other.table, arguments))
         for name, other in stored_rig.further_modules(arguments.db, selection).items()
     }
     return found | {"others": others} | rig.site() | given

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 from pvtherm.cli import options
 from pvtherm.errors import UserError
-from pvtherm.plain import counted, utc
+from pvtherm.formatting import plural, utc
 
 if TYPE_CHECKING:
     from pvtherm.store import Store
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("backup", type=Path, metavar="BACKUP")
     options.add_database(parser)
-    options.add_consent(parser)
+    options.add_yes(parser)
 
 
 def run(arguments: Namespace) -> None:
@@ -56,4 +56,4 @@ def _contents(store: "Store") -> str:
     query = "SELECT count(*), count(DISTINCT device), max(time) FROM records"
     ((records, rigs, last),) = store.db.query(query)
     latest = f", up to {utc(last)}" if last else ""
-    return f"{counted(records, 'record')} of {counted(rigs, 'rig')}{latest}"
+    return f"{plural(records, 'record')} of {plural(rigs, 'rig')}{latest}"

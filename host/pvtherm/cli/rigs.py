@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 from pvtherm.cli import options
 from pvtherm.cli.output import print_json
 from pvtherm.errors import UserError
-from pvtherm.plain import counted, utc
+from pvtherm.formatting import plural, utc
 
 if TYPE_CHECKING:
     from pvtherm.store import Store
@@ -45,7 +45,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         if name != "rename":
             options.add_board(action, required=name == "split")
         options.add_database(action)
-        options.add_consent(action)
+        options.add_yes(action)
 
 
 def run(arguments: Namespace) -> None:
@@ -95,7 +95,7 @@ def _list(store: "Store", as_json: bool) -> None:
         return
     for rig in rigs:
         heard = f"last heard {utc(rig['last_seen'])}" if rig["last_seen"] else "never heard"
-        print(f"{rig['device']}: {counted(rig['records'], 'record')}, {heard}")
+        print(f"{rig['device']}: {plural(rig['records'], 'record')}, {heard}")
         for module in rig["modules"]:
             print(f"  module {rig['device']}/{module}")
         for board in rig["boards"]:

@@ -67,7 +67,7 @@ def run(arguments: Namespace) -> None:
     import asyncio
 
     from pvtherm.sim import simulation
-    from pvtherm.sim.field import Field
+    from pvtherm.sim.site import SimulatedSite
     from pvtherm.sim.virtual_clock import VirtualClock
 
     content = _rig_content(arguments)
@@ -83,11 +83,11 @@ def run(arguments: Namespace) -> None:
         if not arguments.weather:
             weather, start, end = _generated(arguments, config["timing"]["record"], last)
         clock = VirtualClock(start, end, arguments.speed)
-        boot, field = _booting(arguments, content, config), Field(weather)
+        boot, field = _booting(arguments, content, config), SimulatedSite(weather)
 
         def start_rig() -> "App":
             chosen, flash = boot(), str(state)
-            around = field.holding(chosen.config)
+            around = field.for_rig(chosen.config)
             return simulation.build(chosen, around, clock, flash, arguments.seed, arguments.fault)
 
         app = asyncio.run(simulation.run_through_reboots(start_rig, clock, arguments.linger))
@@ -104,13 +104,13 @@ def _booting(
 ) -> "Callable[[], Boot]":
     """With both a rig file and a flash, it is as deployed, and can be updated."""
     from pvtherm import rig
-    from pvtherm.sim.deployed import Boot, Deployed
+    from pvtherm.sim.deployed import Boot, SimulatedFlash
 
     if not (arguments.rig and arguments.state):
         return lambda: Boot(config)
     written = rig.read(arguments.rig)
     network = {"wifi": written.get("wifi"), "mqtt": written.get("mqtt", {})}
-    return Deployed(arguments.state, rig.Rig.checked(content | network), config["mqtt"]).boot
+    return SimulatedFlash(arguments.state, rig.Rig.checked(content | network), config["mqtt"]).boot
 
 
 def _rig_content(arguments: Namespace) -> dict[str, Any]:

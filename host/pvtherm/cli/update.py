@@ -64,7 +64,7 @@ def _by_device(paths: list[Path], devices: list[str]) -> "dict[str, Rig]":
         if not rig.mqtt.broker:
             raise UserError(f"{path} names no broker, so the rig could not prove it: use deploy")
         bundle.rig_json(rig)  # which needs its passwords and certificates
-        for caution in consistency.cautions(rig):
+        for caution in consistency.warnings(rig):
             log.warning("%s", caution)
         if not rig.mqtt.remote_control:
             log.warning("%s switches remote control off: the next change will need USB", path)

@@ -87,7 +87,7 @@ class Collector:
     def _summarise(self, store: Store) -> None:
         """Half a second at most, so that the page seldom has much of this left to do."""
         deadline = time.monotonic() + 0.5
-        for device in summary.overdue(store):
+        for device in summary.stale_devices(store):
             while time.monotonic() < deadline and summary.refresh(store, device):
                 pass
         self._summarise_at = time.monotonic() + (1 if time.monotonic() >= deadline else 10)

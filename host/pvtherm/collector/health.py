@@ -10,7 +10,7 @@ from typing import Any
 from pvtherm.collector.problem import Problem
 from pvtherm.collector.status import CollectorStatus
 from pvtherm.errors import UserError
-from pvtherm.plain import counted, duration, utc
+from pvtherm.formatting import duration, plural, utc
 from pvtherm.store import Store, clashes, losses
 from pvtherm.store.statuses import CLOCK_TOLERANCE_S, SILENT_S
 
@@ -140,10 +140,10 @@ def _steps(store: Store, now: int) -> Iterator[Problem]:
 def _strays(store: Store, now: int) -> Iterator[Problem]:
     query = "SELECT device, max(heard) FROM logs GROUP BY device HAVING max(last_time) > ?"
     for device, heard in store.db.query(query, now + _DAY):
-        count, first = store.strays(device)
+        count, first = store.future_records(device)
         if count:
             text = (
-                f"{device} has {counted(count, 'record')} dated in the future, from {utc(first)}. "
+                f"{device} has {plural(count, 'record')} dated in the future, from {utc(first)}. "
             )
             text += "Analyses and the page leave that out; pvtherm rigs shift or delete mends it."
             yield Problem("clock", device, heard or now, text, detail="future")
@@ -155,5 +155,5 @@ def _losses(store: Store, now: int) -> Iterator[Problem]:
     for device, found in store.db.query(query, after):
         count = sum(last - first + 1 for _, first, last in losses.of(store.db, device, after))
         if count:
-            text = f"{device} lost {counted(count, 'record')}, which its board no longer has."
+            text = f"{device} lost {plural(count, 'record')}, which its board no longer has."
             yield Problem("loss", device, found, text, detail=found)

@@ -6,10 +6,10 @@ from itertools import groupby
 from typing import Any
 
 from pvtherm import incidents
+from pvtherm.formatting import plural, utc
 from pvtherm.mqtt.topics import address
-from pvtherm.plain import counted, utc
-from pvtherm.store import Store, one_module
-from pvtherm.store.transitions import EVENT_COLUMNS
+from pvtherm.store import Store, per_module
+from pvtherm.store.event_rows import EVENT_COLUMNS
 
 Json = dict[str, Any]
 
@@ -43,7 +43,7 @@ class PendingAlerts:
                 for module in sorted({event["flag"].rpartition("/")[0] for event in events}):
                     own = [e for e in events if e["flag"].rpartition("/")[0] == module]
                     lines += _words(
-                        store, address(device, module), one_module.of_events(own, module)
+                        store, address(device, module), per_module.events_view(own, module)
                     )
                 store.db.many(
                     _MARK_TOLD,
@@ -82,7 +82,7 @@ def _words(store: Store, device: str, untold: list[Json]) -> list[str]:
     began = sum(is_untold(each.begins[0]) for each in news)
     still_open = [words(each) for each in news if not each.end]
     return [
-        f"{device}: {counted(began, 'incident')} began and {len(news) - len(still_open)} ended, "
+        f"{device}: {plural(began, 'incident')} began and {len(news) - len(still_open)} ended, "
         f"from {utc(untold[0]['time'])} to {utc(untold[-1]['time'])}. "
         + ("Still open: " + " ".join(still_open) if still_open else "None of them is still open.")
     ]

@@ -15,7 +15,7 @@ from typing import Any
 from pvrig import VERSION
 from pvrig.record import QUANTITIES, describe, is_module_sensor
 from pvtherm.errors import UserError
-from pvtherm.plain import counted, utc
+from pvtherm.formatting import plural, utc
 from pvtherm.store import COLUMNS, Selection, Store, clashes, logbook
 
 log = logging.getLogger(__name__)
@@ -43,16 +43,16 @@ def export(
     if seconds:
         columns = [name for name in columns if name not in ("log", "seq", "boot", "uptime")]
         records = _resampled(records, seconds, [name for name in columns if _is_value(name)])
-    history = logbook.within(logbook.entries(store, device, board), start, end)
+    history = logbook.in_range(logbook.entries(store, device, board), start, end)
     rows = (row | {"flags": " ".join(row["flags"])} for row in _with_history(records, history))
     {"csv": _csv, "parquet": _parquet, "toa5": _toa5}[kind](rows, columns, file, device)
 
 
 def warn_of_future_records(store: Store, device: str, treatment: str) -> None:
-    count, first = store.strays(device)
+    count, first = store.future_records(device)
     if count:
         text = "%s has %s dated in the future, from %s: %s"
-        log.warning(text, device, counted(count, "record"), utc(first), treatment)
+        log.warning(text, device, plural(count, "record"), utc(first), treatment)
 
 
 def _with_history(records: Iterable[Json], history: list[Json]) -> Iterator[Json]:

@@ -10,7 +10,7 @@ from pvtherm.errors import UserError
 from pvtherm.mqtt import messages
 from pvtherm.mqtt.broker_url import BrokerUrl
 from pvtherm.mqtt.subscriber import Subscriber
-from pvtherm.mqtt.topics import check_device, rig_and_module
+from pvtherm.mqtt.topics import check_device, split_device
 
 Json = dict[str, Any]
 
@@ -59,7 +59,7 @@ def send(
     broker: BrokerUrl, prefix: str, device: str, timeout: float, name: str, **fields: object
 ) -> None:
     """One command, for a rig or for "rig/NAME"."""
-    rig, module = rig_and_module(device)
+    rig, module = split_device(device)
     with closing(RemoteControl(broker, prefix, rig)) as remote:
         remote.connect(timeout)
         reply = None

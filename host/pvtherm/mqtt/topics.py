@@ -23,7 +23,7 @@ def check_module(name: str) -> str:
     return name
 
 
-def rig_and_module(device: str) -> tuple[str, str]:
+def split_device(device: str) -> tuple[str, str]:
     """Of "rig-1/cooled". A rig's name alone stands for its first module, whose name is empty."""
     rig, slash, module = device.partition("/")
     return rig, check_module(module) if slash else ""

@@ -19,7 +19,7 @@ def problems(rig: Rig) -> list[str]:
     return [*_pins(rig), *_buses(rig), *_addresses(rig), *readings(rig), *_network(rig)]
 
 
-def cautions(rig: Rig) -> Iterator[str]:
+def warnings(rig: Rig) -> Iterator[str]:
     """What is allowed, but may not do what is meant."""
     board = BOARDS[rig.board]
     for key, pin in pins(rig):

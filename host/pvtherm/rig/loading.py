@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from pvtherm.errors import UserError
-from pvtherm.rig import consistency, spelling
+from pvtherm.rig import consistency, normalise
 from pvtherm.rig.rig_file import Rig
 from pvtherm.rig.template import template
 
@@ -15,10 +15,10 @@ def read(path: Path) -> dict[str, Any]:
     data = path.read_bytes()
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))  # as PowerShell's > writes
     try:
-        content = spelling.parse(data.decode("utf-16" if wide else "utf-8-sig", errors="replace"))
+        content = normalise.parse(data.decode("utf-16" if wide else "utf-8-sig", errors="replace"))
     except UserError as error:
         raise UserError(f"{path} {error}") from None
-    content = {spelling.keyword(key): value for key, value in content.items()}
+    content = {normalise.keyword(key): value for key, value in content.items()}
     mqtt = content.get("mqtt")
     for key in ("ca", "cert", "key") if isinstance(mqtt, dict) else ():
         if isinstance(content["mqtt"].get(key), str):  # relative to the rig file

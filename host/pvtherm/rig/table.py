@@ -6,7 +6,7 @@ from typing import Any, Self
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from pvtherm.errors import UserError
-from pvtherm.rig import spelling
+from pvtherm.rig import normalise
 
 _PLAINER = {
     "string_too_short": "it is empty",
@@ -34,11 +34,11 @@ class Table(BaseModel):
     def _has_known_keys(cls, content: Any) -> Any:
         if not isinstance(content, dict):
             return content
-        keys = [one_of(spelling.keyword(key), cls.model_fields, "key") for key in content]
+        keys = [one_of(normalise.keyword(key), cls.model_fields, "key") for key in content]
         if len(set(keys)) < len(keys):
             raise ValueError(f"{max(keys, key=keys.count)} is given twice")
         return {
-            key: spelling.as_meant(key, value, cls.model_fields[key].annotation)
+            key: normalise.coerce(key, value, cls.model_fields[key].annotation)
             for key, value in zip(keys, content.values(), strict=True)
         }
 

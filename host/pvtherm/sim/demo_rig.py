@@ -13,7 +13,7 @@ from pvtherm import rig
 from pvtherm.mqtt.broker_url import BrokerUrl
 from pvtherm.sim import simulation
 from pvtherm.sim.deployed import Boot
-from pvtherm.sim.field import Field
+from pvtherm.sim.site import SimulatedSite
 from pvtherm.sim.virtual_clock import VirtualClock
 from pvtherm.sim.weather import GeneratedWeather
 
@@ -50,7 +50,7 @@ class DemoRig:
         self._clock = VirtualClock(start, None, None)
         self._clock.pace_ms = 1000 * _HOUR
         self._config = simulation.configure(_described(broker))
-        self._weather = Field(GeneratedWeather(_SEED, start)).holding(self._config)
+        self._weather = SimulatedSite(GeneratedWeather(_SEED, start)).for_rig(self._config)
         self._state = state
 
     @contextmanager

@@ -25,7 +25,7 @@ class Boot(NamedTuple):
     refusal: str | None = None
 
 
-class Deployed:
+class SimulatedFlash:
     """The network of the `rig` file is taken to be there, and its broker to be the one in `mqtt`.
 
     An update that names another meets what is really at that address, and no other Wi-Fi.

@@ -4,10 +4,10 @@ import json
 from dataclasses import dataclass, field
 from typing import Any
 
-from pvtherm.store import record_rows, statuses, transitions
+from pvtherm.store import event_rows, record_rows, statuses
 from pvtherm.store.connection import Connection
-from pvtherm.store.filings import Filings
 from pvtherm.store.record_rows import STORED
+from pvtherm.store.redirects import Redirects
 
 Json = dict[str, Any]
 
@@ -23,19 +23,19 @@ def _keep(table: str, column: str, when: str) -> str:
     return f"{column} = CASE WHEN {old} IS NULL OR {new} {when} {old} THEN {new} ELSE {old} END"
 
 
-TOUCH = f"""
+UPSERT_DEVICE = f"""
     INSERT INTO devices (device, last_seen, sensors, stale_from, stale_to) VALUES (?, ?, ?, ?, ?)
     ON CONFLICT (device) DO UPDATE SET
         last_seen = coalesce(excluded.last_seen, devices.last_seen),
         {_keep("devices", "sensors", ">")},
         {_keep("devices", "stale_from", "<")}, {_keep("devices", "stale_to", ">")}
 """
-WIDEN_LOG = f"""
+UPSERT_LOG = f"""
     INSERT INTO logs (device, log, first_time, last_time) VALUES (?, ?, ?, ?)
     ON CONFLICT (device, log) DO UPDATE SET
         {_keep("logs", "first_time", "<")}, {_keep("logs", "last_time", ">")}
 """
-WIDEN_MODULE = f"""
+UPSERT_MODULE = f"""
     INSERT INTO modules VALUES (?, ?, ?, ?) ON CONFLICT (device, name) DO UPDATE SET
         {_keep("modules", "sensors", ">")}, {_keep("modules", "has_irradiance", ">")}
 """
@@ -79,45 +79,49 @@ class Batch:
 
     def write(self, db: Connection) -> None:
         with db.transaction():
-            filings = Filings(db)
+            redirects = Redirects(db)
             for status in [*self.statuses.values(), *self.visits]:
                 if status.get("journal"):
-                    statuses.follow_renaming(db, filings, status)
-            (self._filed(filings) if filings else self)._insert(db)
+                    statuses.follow_renaming(db, redirects, status)
+            (self._redirected(redirects) if redirects else self)._insert(db)
             for visit in self.visits:
-                if name := filings.home(visit["device"], visit["journal"]["log"]):
-                    db.query(TOUCH, name, None, 0, None, None)
+                if name := redirects.resolve_device(visit["device"], visit["journal"]["log"]):
+                    db.query(UPSERT_DEVICE, name, None, 0, None, None)
                     statuses.write_log(db, name, visit, self.received)
             self._set_aside(db)
 
-    def _filed(self, filings: Filings) -> "Batch":
+    def _redirected(self, redirects: Redirects) -> "Batch":
         """The same messages, under the names that they are stored by."""
-        filed = Batch(self.received)
+        redirected = Batch(self.received)
 
         def add(kind: str, message: Json, name: str | None) -> None:
             if name:
-                filed.add(kind, message | {"device": name}, self._is_fresh(message))
+                redirected.add(kind, message | {"device": name}, self._is_fresh(message))
 
         for kind, messages in (("record", self.records), ("event", self.events)):
             for m in messages:
-                if name := filings.home(m["device"], m["log"], m["seq"]):
-                    is_current = name == filings.home(m["device"], m["log"])
-                    filed.add(kind, m | {"device": name}, is_current and self._is_fresh(m))
+                if name := redirects.resolve_device(m["device"], m["log"], m["seq"]):
+                    is_current = name == redirects.resolve_device(m["device"], m["log"])
+                    redirected.add(kind, m | {"device": name}, is_current and self._is_fresh(m))
         for m in self.settings:
-            add("settings", m, filings.home(m["device"], m["log"]))
+            add("settings", m, redirects.resolve_device(m["device"], m["log"]))
         for (device, log), m in self.statuses.items():
-            without_log = filings.home_without_log(device, self._is_fresh(m))
-            add("status", m, filings.home(device, log) if log and without_log else without_log)
+            without_log = redirects.resolve_without_log(device, self._is_fresh(m))
+            add(
+                "status",
+                m,
+                redirects.resolve_device(device, log) if log and without_log else without_log,
+            )
         for device, m in self.lives.items():
-            add("live", m, filings.home_without_log(device, self._is_fresh(m)))
-        return filed
+            add("live", m, redirects.resolve_without_log(device, self._is_fresh(m)))
+        return redirected
 
     def _is_fresh(self, message: Json) -> bool:
         return self.seen[message["device"]] is not None
 
     def _insert(self, db: Connection) -> None:
         self._insert_records(db)
-        transitions.insert(db, self.events)
+        event_rows.insert(db, self.events)
         statuses.write_settings(db, self.settings, self.received)
         lives = [(json.dumps(live), device) for device, live in self.lives.items()]
         db.many("UPDATE devices SET live = ? WHERE device = ?", lives)
@@ -149,11 +153,11 @@ class Batch:
                     flagged.add(key)
         # Devices come first and in order, so that two collectors cannot deadlock.
         spans = {d: _span([t for ts in logs.values() for t in ts]) for d, logs in times.items()}
-        db.many(TOUCH, [(d, self.seen[d], widest[d], *span) for d, span in spans.items()])
-        db.many(WIDEN_LOG, [(d, log, *_span(t)) for d in times for log, t in times[d].items()])
-        db.many(WIDEN_MODULE, sorted(modules))
+        db.many(UPSERT_DEVICE, [(d, self.seen[d], widest[d], *span) for d, span in spans.items()])
+        db.many(UPSERT_LOG, [(d, log, *_span(t)) for d in times for log, t in times[d].items()])
+        db.many(UPSERT_MODULE, sorted(modules))
         db.many(_INSERT, rows)
-        transitions.derive(db, keys, flagged)
+        event_rows.derive(db, keys, flagged)
 
     def _set_aside(self, db: Connection) -> None:
         if self.rejected:
@@ -177,5 +181,5 @@ def _date_records(db: Connection, device: str, status: Json) -> None:
     )
     for log in {log for log, _ in dated}:
         span = _span([time for its_log, time in dated if its_log == log])
-        db.query(TOUCH, device, None, 0, *span)
-        db.query(WIDEN_LOG, device, log, *span)
+        db.query(UPSERT_DEVICE, device, None, 0, *span)
+        db.query(UPSERT_LOG, device, log, *span)

@@ -4,8 +4,8 @@ from dataclasses import astuple, dataclass
 from typing import Any
 
 from pvtherm.errors import UserError
-from pvtherm.mqtt.topics import rig_and_module
-from pvtherm.plain import utc
+from pvtherm.formatting import utc
+from pvtherm.mqtt.topics import split_device
 from pvtherm.store.selection import Selection
 from pvtherm.store.store import Store
 
@@ -30,7 +30,7 @@ def boards(store: Store, device: str) -> list[dict[str, Any]]:
     """Each with its first and last time, the latest first."""
     query = """SELECT coalesce(board_id, log), min(first_time), max(last_time) FROM logs
         WHERE device = ? AND first_time IS NOT NULL GROUP BY 1 ORDER BY 3 DESC, 1"""
-    rows = store.db.query(query, rig_and_module(device)[0])
+    rows = store.db.query(query, split_device(device)[0])
     return [dict(zip(("board", "first", "last"), row, strict=True)) for row in rows]
 
 
@@ -59,7 +59,7 @@ def require_one_board(store: Store, selection: Selection) -> None:
         if board not in known:
             raise UserError(f"{device} has no board {board!r}, but has {', '.join(known)}")
         return
-    for clash in find(store, rig_and_module(device)[0]):
+    for clash in find(store, split_device(device)[0]):
         if (start or 0) < clash.last and (end is None or clash.first <= end):
             raise UserError(
                 f"name clash: {clash}. Choose one with --board ID, "

@@ -70,7 +70,7 @@ class Connection:
     def lock(self, table: str) -> None:
         """Keep every other transaction from it, readers too, until this one ends."""
 
-    def check_is_fit(self) -> None:
+    def check_encoding(self) -> None:
         """For a new database."""
 
     def copy_if_read_only(self) -> None:
@@ -177,7 +177,7 @@ class Postgres(Connection):
     def lock(self, table: str) -> None:
         self.query(f"LOCK TABLE {table}")
 
-    def check_is_fit(self) -> None:
+    def check_encoding(self) -> None:
         ((encoding,),) = self.query("SHOW server_encoding")
         if encoding not in ("UTF8", "SQL_ASCII"):
             raise UserError(

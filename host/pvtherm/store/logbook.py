@@ -7,11 +7,11 @@ from typing import Any
 
 from pvrig.record import WEATHER, qualified
 from pvtherm.errors import UserError
-from pvtherm.mqtt.topics import rig_and_module
+from pvtherm.mqtt.topics import split_device
 from pvtherm.phrases import title
-from pvtherm.store import one_module
+from pvtherm.store import per_module
 from pvtherm.store.statuses import add_note
-from pvtherm.store.store import Store, whose
+from pvtherm.store.store import Store, device_filter
 
 Json = dict[str, Any]
 
@@ -32,7 +32,7 @@ def note(store: Store, device: str, time: int, text: str) -> None:
     text = " ".join(text.split())
     if not 0 < len(text) <= _LONGEST_NOTE or not text.isprintable():
         raise UserError(f"a note is 1 to {_LONGEST_NOTE} printable characters")
-    rig, module = rig_and_module(device)
+    rig, module = split_device(device)
     add_note(store.db, rig, time, "note", f"{module}: {text}" if module else text)
 
 
@@ -42,7 +42,7 @@ def entries(store: Store, device: str, board: str | None = None) -> list[Json]:
     The kind "settings" also has the `log` and `seq` of the first record that they shaped, whose
     time it takes, all the `settings` in force from then on, and a `summary` for people.
     """
-    rig, module = rig_and_module(device)
+    rig, module = split_device(device)
     notes = store.db.query("SELECT time, kind, text FROM notes WHERE device = ?", rig)
     found = [{"time": time, "kind": kind, "text": text} for time, kind, text in notes]
     before: Json = {}
@@ -56,7 +56,7 @@ def entries(store: Store, device: str, board: str | None = None) -> list[Json]:
     return sorted(found, key=lambda entry: (entry["time"], entry["kind"] != "settings"))
 
 
-def within(history: list[Json], start: int | None, end: int | None) -> list[Json]:
+def in_range(history: list[Json], start: int | None, end: int | None) -> list[Json]:
     """What bears on a range: the settings in force as it starts, in full, and all inside it."""
     inside = [entry for entry in history if end is None or entry["time"] <= end]
     earlier = [e for e in inside if e["kind"] == "settings" and e["time"] <= (start or 0)]
@@ -71,7 +71,7 @@ def settings_at(history: list[Json], time: int) -> Json:
     return dict(begun[-1]["settings"]) if begun else {}
 
 
-def prevailing(history: list[Json], start: int, end: int) -> Json:
+def longest_settings(history: list[Json], start: int, end: int) -> Json:
     """The settings that held for the most of a range."""
     edges = [start, *(e["time"] for e in history if start < e["time"] < end), end]
     seconds: Counter[str] = Counter()
@@ -105,7 +105,7 @@ def _summary(settings: Json, before: Json) -> str:
 
 
 def _states(store: Store, device: str, board: str | None) -> list[Json]:
-    where, values = whose(device, board)
+    where, values = device_filter(device, board)
     query = f"""SELECT log, (
             SELECT min(r.seq) FROM records r WHERE r.device = s.device AND r.log = s.log
             AND r.seq >= s.seq AND r.time IS NOT NULL
@@ -134,7 +134,7 @@ def _present(settings: Json) -> Json:
 
 
 def _of_module(settings: Json, module: str) -> Json:
-    own = one_module.own(settings, module)
+    own = per_module.own(settings, module)
     shared = {name: settings[name] for name in ("firmware", "timing", *WEATHER) if name in settings}
     return own and shared | own
 

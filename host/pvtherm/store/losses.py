@@ -1,37 +1,37 @@
 """Records that a board made, and that will not arrive."""
 
-from pvtherm.store import transitions
+from pvtherm.store import event_rows
 from pvtherm.store.connection import Connection
-from pvtherm.store.filings import Filings
 from pvtherm.store.record_rows import Range
+from pvtherm.store.redirects import Redirects
 
 _MOST_RUNS = 1000
 
 
 def add(db: Connection, device: str, log: str, ranges: list[Range], now: int) -> None:
-    filings = Filings(db)
+    redirects = Redirects(db)
     for span in ranges:
-        for name, (first, last) in filings.pieces(device, log, span):
+        for name, (first, last) in redirects.split_by_device(device, log, span):
             db.query(
                 "INSERT INTO losses VALUES (?, ?, ?, ?, ?) ON CONFLICT (device, log, first_seq) "
                 "DO UPDATE SET last_seq = excluded.last_seq",
                 *(name, log, first, last, now),
             )
-            transitions.derive_over_loss(db, name, log, last)
+            event_rows.derive_over_loss(db, name, log, last)
 
 
 def add_unsent(db: Connection, device: str, log: str, made: int, now: int) -> None:
     """Of a log that no board holds any more."""
-    add(db, device, log, Filings(db).lacking(device, log, (1, made), _MOST_RUNS), now)
+    add(db, device, log, Redirects(db).missing_ranges(device, log, (1, made), _MOST_RUNS), now)
 
 
 def of(db: Connection, device: str, found_after: int = -1) -> list[tuple[str, int, int]]:
     """Each log and range, less any records that arrived after all."""
     query = """SELECT log, first_seq, last_seq FROM losses
         WHERE device = ? AND coalesce(found, 0) > ? ORDER BY log, first_seq"""
-    filings, counted, result = Filings(db), dict[str, int](), []
+    redirects, counted, result = Redirects(db), dict[str, int](), []
     for log, first, last in db.query(query, device, found_after):
         span = (max(first, counted.get(log, 0) + 1), last)
-        result += [(log, *gap) for gap in filings.lacking(device, log, span, _MOST_RUNS)]
+        result += [(log, *gap) for gap in redirects.missing_ranges(device, log, span, _MOST_RUNS)]
         counted[log] = max(counted.get(log, 0), last)
     return result

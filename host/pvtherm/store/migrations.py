@@ -6,7 +6,7 @@ Every key begins with the device, so that rows can be spread over servers by dev
 import secrets
 
 from pvtherm.errors import UserError
-from pvtherm.store import statuses, transitions
+from pvtherm.store import event_rows, statuses
 from pvtherm.store.connection import Connection
 
 MIGRATIONS = (
@@ -161,12 +161,12 @@ def migrate(db: Connection, create: bool) -> None:
     with db.transaction(exclusive=True):
         version = _version(db, create)
         if not version:
-            db.check_is_fit()
+            db.check_encoding()
         for migration in MIGRATIONS[version:]:
             for statement in migration:
                 db.query(statement.format(**db.types))
         if version == 1:
-            transitions.derive_all(db)
+            event_rows.derive_all(db)
             statuses.read_stored(db)
         db.query("INSERT INTO meta VALUES ('id', ?) ON CONFLICT DO NOTHING", secrets.token_hex(6))
         db.query(

@@ -6,14 +6,14 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 from pvtherm.errors import UserError
-from pvtherm.mqtt.topics import address, check_device, rig_and_module
-from pvtherm.plain import counted, duration, utc
+from pvtherm.formatting import duration, plural, utc
+from pvtherm.mqtt.topics import address, check_device, split_device
 from pvtherm.store import clashes
-from pvtherm.store.batch import TOUCH, WIDEN_LOG, WIDEN_MODULE
-from pvtherm.store.filings import FOR_EVER, Filing, Filings
+from pvtherm.store.batch import UPSERT_DEVICE, UPSERT_LOG, UPSERT_MODULE
+from pvtherm.store.redirects import FOR_EVER, Redirect, Redirects
 from pvtherm.store.selection import Selection
 from pvtherm.store.statuses import add_note
-from pvtherm.store.store import Store, whose
+from pvtherm.store.store import Store, device_filter
 
 _BY_LOG = ("records", "events", "losses", "settings", "logs")
 _BY_DEVICE = ("notes", "learning")
@@ -43,7 +43,7 @@ def rename(store: Store, device: str, new: str) -> str:
     moved = _move(store, device, None, new)
     for table in _BY_DEVICE:
         key = "day" if table == "learning" else "time, text"
-        _move_rows(store, table, key, whose(device, None), new)
+        _move_rows(store, table, key, device_filter(device, None), new)
     _forget(store, device)
     if overlap := [clash for clash in clashes.find(store, new) if joined]:
         raise UserError(f"that would blend two rigs: {overlap[0]}")
@@ -73,7 +73,7 @@ def shift(store: Store, selection: Selection, seconds: int) -> str:
     return _noted(
         store,
         device,
-        f"Make {counted(count, 'record')} of {device}, from {utc(first)} to {utc(last)}, "
+        f"Make {plural(count, 'record')} of {device}, from {utc(first)} to {utc(last)}, "
         f"{duration(abs(seconds))} {'later' if seconds > 0 else 'earlier'} ({seconds:+} s)",
     )
 
@@ -85,12 +85,12 @@ def delete(store: Store, selection: Selection) -> str:
         clashes.require_one_board(store, selection)
     where, values = which = _where(selection)
     count, first, last = _extent(store, which, may_be_empty=is_whole)
-    filings = Filings(store.db)
+    redirects = Redirects(store.db)
     for run in _runs(store, which, whole_logs=selection.is_all_time()):
-        filings.add(Filing(device, *run, target=None))
+        redirects.add(Redirect(device, *run, target=None))
     for table in _BY_LOG[:-1] if selection.is_all_time() else ("records", "events"):
         store.db.query(f"DELETE FROM {table} WHERE {where}", *values)
-    text = f"Delete {counted(count, 'record')} of {device}, from {utc(first)} to {utc(last)}"
+    text = f"Delete {plural(count, 'record')} of {device}, from {utc(first)} to {utc(last)}"
     if is_whole:
         _forget(store, device)
         return text + ", with its history"
@@ -100,7 +100,7 @@ def delete(store: Store, selection: Selection) -> str:
 
 def _require_a_rig(store: Store, device: str) -> None:
     store.require(device)
-    rig, module = rig_and_module(device)
+    rig, module = split_device(device)
     if module:
         raise UserError(
             f"{module} is a module, whose values are in the records of {rig}: name that"
@@ -108,7 +108,7 @@ def _require_a_rig(store: Store, device: str) -> None:
 
 
 def _where(selection: Selection) -> Where:
-    where, values = whose(selection.device, selection.board)
+    where, values = device_filter(selection.device, selection.board)
     if selection.is_all_time():
         return where, values
     bounds = (selection.start or 0, _LAST_TIME if selection.end is None else selection.end)
@@ -144,16 +144,16 @@ def _move(store: Store, device: str, board: str | None, new: str) -> str:
     db = store.db
     if check_device(new) == device:
         raise UserError("give a name that differs")
-    where, values = whose(device, board)
+    where, values = device_filter(device, board)
     count = _extent(store, (where, values), may_be_empty=True)[0]
     db.query(
         "INSERT INTO devices (device, last_seen, status, live) "
         "SELECT ?, last_seen, status, live FROM devices WHERE device = ? ON CONFLICT DO NOTHING",
         *(new, device),
     )
-    db.query(TOUCH, new, None, len(store.module_sensors(device)), None, None)
+    db.query(UPSERT_DEVICE, new, None, len(store.module_sensors(device)), None, None)
     modules = db.query("SELECT name, sensors, has_irradiance FROM modules WHERE device = ?", device)
-    db.many(WIDEN_MODULE, [(new, *module) for module in modules])
+    db.many(UPSERT_MODULE, [(new, *module) for module in modules])
     for (log,) in db.query(f"SELECT log FROM logs WHERE {where}", *values):
         of_log = ("device = ? AND log = ?", (device, log))
         db.query(
@@ -161,12 +161,12 @@ def _move(store: Store, device: str, board: str | None, new: str) -> str:
         )
         db.query("UPDATE filings SET target = ? WHERE target = ? AND log = ?", new, device, log)
         db.query("DELETE FROM filings WHERE device = target")
-        Filings(db).add(Filing(device, log, 0, FOR_EVER, new))
+        Redirects(db).add(Redirect(device, log, 0, FOR_EVER, new))
         keys = {"records": "seq", "events": "seq, flag", "losses": "first_seq", "settings": "n"}
         for table in _BY_LOG:
             _move_rows(store, table, ", ".join(filter(None, ("log", keys.get(table)))), of_log, new)
     _reindex(store, new)
-    return counted(count, "record")
+    return plural(count, "record")
 
 
 def _move_rows(store: Store, table: str, key: str, which: Where, new: str) -> None:
@@ -195,9 +195,9 @@ def _reindex(store: Store, device: str) -> None:
     db = store.db
     db.query("UPDATE logs SET first_time = NULL, last_time = NULL WHERE device = ?", device)
     spans = "SELECT device, log, min(time), max(time) FROM records WHERE device = ? GROUP BY 1, 2"
-    db.many(WIDEN_LOG, db.query(spans, device))
+    db.many(UPSERT_LOG, db.query(spans, device))
     _forget_hours(store, device)
-    db.query(TOUCH, device, None, 0, 0, _LAST_TIME)
+    db.query(UPSERT_DEVICE, device, None, 0, 0, _LAST_TIME)
 
 
 def _noted(store: Store, device: str, text: str) -> str:

@@ -6,10 +6,10 @@ from typing import Any
 
 from pvrig.record import qualified
 from pvrig.thermal import ADAPTIVE
-from pvtherm.plain import duration
+from pvtherm.formatting import duration
 from pvtherm.store import losses
 from pvtherm.store.connection import Connection
-from pvtherm.store.filings import Filing, Filings
+from pvtherm.store.redirects import Redirect, Redirects
 
 Json = dict[str, Any]
 
@@ -18,18 +18,18 @@ CLOCK_TOLERANCE_S = 60
 _DAY = 86400
 
 
-def follow_renaming(db: Connection, filings: Filings, status: Json) -> None:
+def follow_renaming(db: Connection, redirects: Redirects, status: Json) -> None:
     """A board with a new name keeps its log. What it made before stays under the old one."""
     device, log = status["device"], status["journal"]["log"]
     known = db.query("SELECT device, board_id, boot, made FROM logs WHERE log = ?", log)
-    if filings.home(device, log) != device or any(name == device for name, *_ in known):
+    if redirects.resolve_device(device, log) != device or any(name == device for name, *_ in known):
         return
     for name, board_id, boot, made in known:
         is_this_board = board_id in (None, status.get("board_id"))
         if is_this_board and status.get("boot") not in (None, boot):
             query = "SELECT max(seq) FROM records WHERE device = ? AND log = ?"
             ((stored,),) = db.query(query, name, log)
-            filings.add(Filing(device, log, 0, max(stored or 0, made or 0), name))
+            redirects.add(Redirect(device, log, 0, max(stored or 0, made or 0), name))
 
 
 def write(db: Connection, device: str, status: Json, received: int, fresh: bool) -> None:

@@ -5,14 +5,14 @@ import time
 from collections.abc import Iterator
 
 from pvtherm.errors import UserError
-from pvtherm.mqtt.topics import rig_and_module
-from pvtherm.store import losses, one_module
+from pvtherm.mqtt.topics import split_device
+from pvtherm.store import losses, per_module
 from pvtherm.store.batch import Batch
 from pvtherm.store.connection import connect
-from pvtherm.store.filings import Filings
+from pvtherm.store.event_rows import EVENT_COLUMNS
 from pvtherm.store.migrations import migrate
 from pvtherm.store.record_rows import SELECT, Json, Range, from_row
-from pvtherm.store.transitions import EVENT_COLUMNS
+from pvtherm.store.redirects import Redirects
 
 # A board is known by its id, or where release 0.1 gave none, by its log.
 _OF_BOARD = "AND log IN (SELECT log FROM logs WHERE device = ? AND coalesce(board_id, log) = ?)"
@@ -53,11 +53,13 @@ class Store:
 
     def gaps(self, device: str, log: str, first: int, last: int, limit: int) -> list[Range]:
         """The runs of `seq` from `first` to `last` that are not stored, and were not deleted."""
-        return Filings(self.db).lacking(device, log, (first, last), limit)
+        return Redirects(self.db).missing_ranges(device, log, (first, last), limit)
 
     def lacks_settings(self, device: str, log: str, first: int, last: int) -> bool:
         query = "SELECT count(*) FROM settings WHERE device = ? AND log = ? AND n BETWEEN ? AND ?"
-        ((count,),) = self.db.query(query, Filings(self.db).home(device, log), log, first, last)
+        ((count,),) = self.db.query(
+            query, Redirects(self.db).resolve_device(device, log), log, first, last
+        )
         return bool(count <= last - first)
 
     def add_losses(self, device: str, log: str, ranges: list[Range]) -> None:
@@ -69,38 +71,38 @@ class Store:
         return losses.of(self.db, _rig(device))
 
     def events(self, device: str, board: str | None = None) -> list[Json]:
-        where, values = whose(device, board)
+        where, values = device_filter(device, board)
         query = f"SELECT {', '.join(EVENT_COLUMNS)} FROM events WHERE {where} ORDER BY log, seq"
         rows = [dict(zip(EVENT_COLUMNS, row, strict=True)) for row in self.db.query(query, *values)]
         has_irradiance = any(has for _, has in self._module_rows(device))
-        return one_module.of_events(rows, rig_and_module(device)[1], has_irradiance)
+        return per_module.events_view(rows, split_device(device)[1], has_irradiance)
 
     def record_of(self, event: Json) -> Json:
         """Empty if it has not come."""
         query = f"{SELECT} WHERE device = ? AND log = ? AND seq = ?"
-        rig, module = rig_and_module(event["device"])
+        rig, module = split_device(event["device"])
         rows = self.db.query(query, rig, event["log"], event["seq"])
-        return one_module.of_record(from_row(rows[0]), module) if rows else {}
+        return per_module.record_view(from_row(rows[0]), module) if rows else {}
 
     def learning(self, device: str) -> list[Json]:
         """The learnt coefficients as they stood at the end of each UTC day."""
-        rig, module = rig_and_module(device)
+        rig, module = split_device(device)
         query = "SELECT day, coefficients FROM learning WHERE device = ? ORDER BY 1"
         days = (
-            (day, one_module.own(json.loads(text), module))
+            (day, per_module.own(json.loads(text), module))
             for day, text in self.db.query(query, rig)
         )
         return [{"time": _DAY * day, "coefficients": learnt} for day, learnt in days if learnt]
 
     def devices(self, only: str | None = None) -> list[Json]:
-        rig, module = rig_and_module(only or "")
+        rig, module = split_device(only or "")
         where = "" if only is None else "WHERE device = ?"
         query = f"SELECT device, last_seen, status, live FROM devices {where} ORDER BY 1"
         rigs = [
             {"device": d, "last_seen": seen, "status": json.loads(status), "live": json.loads(live)}
             for d, seen, status, live in self.db.query(query, *[rig] * bool(where))
         ]
-        return [one_module.of_rig(each, module) for each in rigs]
+        return [per_module.rig_view(each, module) for each in rigs]
 
     def modules(self, device: str) -> list[str]:
         """The further ones that this rig has ever recorded."""
@@ -111,7 +113,7 @@ class Store:
         if not device.isprintable() or not self.devices(device):
             known = [name for (name,) in self.db.query("SELECT device FROM devices LIMIT 20")]
             raise UserError(f"no device {device!r} is stored; there are: {known}")
-        rig, module = rig_and_module(device)
+        rig, module = split_device(device)
         if module and module not in (further := self.modules(rig)):
             raise UserError(f"{rig} has no module {module!r}; besides its first, it has {further}")
 
@@ -125,7 +127,7 @@ class Store:
             last, reach = found, max(reach, found)
         return first, last
 
-    def strays(self, device: str) -> tuple[int, int | None]:
+    def future_records(self, device: str) -> tuple[int, int | None]:
         """How many records lie beyond the span, and the first of their times."""
         query = "SELECT count(*), min(time) FROM records WHERE device = ? AND time > ?"
         ((count, first),) = self.db.query(query, _rig(device), self.span(device)[1])
@@ -148,26 +150,26 @@ class Store:
         board: str | None = None,
     ) -> Iterator[Json]:
         """With start < time <= end, in time order. With no bounds, undated ones come first."""
-        (which, names), module = whose(device, board), rig_and_module(device)[1]
+        (which, names), module = device_filter(device, board), split_device(device)[1]
         bounds = (-1 if start is None else start, _END_OF_TIME if end is None else end)
         undated = [("time IS NULL", ())] if start is None and end is None else []
         for when, times in [*undated, ("time > ? AND time <= ?", bounds)]:
             query = f"{SELECT} WHERE {which} AND {when} ORDER BY time, log, seq"
             for row in self.db.stream(query, *names, *times):
-                if record := one_module.of_record(from_row(row), module):
+                if record := per_module.record_view(from_row(row), module):
                     yield record
 
     def _module_rows(self, device: str) -> list[tuple[int, int]]:
         """One for a further module, and none for a first."""
         query = "SELECT sensors, has_irradiance FROM modules WHERE device = ? AND name = ?"
-        return self.db.query(query, *rig_and_module(device))
+        return self.db.query(query, *split_device(device))
 
 
 def _rig(device: str) -> str:
-    return rig_and_module(device)[0]
+    return split_device(device)[0]
 
 
-def whose(device: str, board: str | None) -> tuple[str, tuple[str, ...]]:
+def device_filter(device: str, board: str | None) -> tuple[str, tuple[str, ...]]:
     """A condition on the columns device and log, and its values."""
     device = _rig(device)
     if board is None:

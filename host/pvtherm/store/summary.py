@@ -11,7 +11,7 @@ from typing import Any
 from pvrig.record import QUANTITIES, is_module_sensor
 from pvrig.thermal import DAYLIGHT
 from pvtherm.mqtt.topics import address
-from pvtherm.store import one_module
+from pvtherm.store import per_module
 from pvtherm.store.store import Store
 
 Json = dict[str, Any]
@@ -19,7 +19,7 @@ HOUR = 3600
 _CHUNK_S = 86400
 
 
-def of_record(record: Json) -> Json:
+def from_record(record: Json) -> Json:
     """A record in the form of a summary."""
     fields = (
         k for k, v in record.items() if v is not None and (k in QUANTITIES or is_module_sensor(k))
@@ -71,7 +71,7 @@ def hours(store: Store, device: str, start: int, end: int) -> list[Json]:
     return [json.loads(text) for (text,) in rows]
 
 
-def overdue(store: Store) -> list[str]:
+def stale_devices(store: Store) -> list[str]:
     """Some of the devices that have hours of changes waiting."""
     query = f"SELECT device FROM devices WHERE stale_to - stale_from > {3 * HOUR} LIMIT 100"
     return [device for (device,) in store.db.query(query)]
@@ -93,8 +93,8 @@ def refresh(store: Store, device: str) -> bool:
             end = min(start + _CHUNK_S, -(-high // HOUR) * HOUR)
             records = list(store.records(device, start, end))
             for module in ("", *store.modules(device)):
-                seen = filter(None, (one_module.of_record(record, module) for record in records))
-                _keep(store, address(device, module), merged(map(of_record, seen), HOUR))
+                seen = filter(None, (per_module.record_view(record, module) for record in records))
+                _keep(store, address(device, module), merged(map(from_record, seen), HOUR))
         left = (None, None) if end is None or end >= high else (end + 1, high)
         db.query("UPDATE devices SET stale_from = ?, stale_to = ? WHERE device = ?", *left, device)
     return True

@@ -10,12 +10,12 @@ from pathlib import Path
 
 from pvtherm.errors import UserError
 from pvtherm.progress import progress
-from pvtherm.store.batch import TOUCH, WIDEN_LOG
+from pvtherm.store.batch import UPSERT_DEVICE, UPSERT_LOG
 from pvtherm.store.connection import Unavailable
-from pvtherm.store.filings import Filing
+from pvtherm.store.event_rows import EVENT_COLUMNS
 from pvtherm.store.record_rows import STORED
+from pvtherm.store.redirects import Redirect
 from pvtherm.store.store import Store
-from pvtherm.store.transitions import EVENT_COLUMNS
 
 _CHUNK = 10_000
 _TABLES = {
@@ -102,7 +102,7 @@ def opened_backup(path: Path) -> Iterator[Store]:
 
 def _copy(source: Store, target: Store, step: Callable[[], AbstractContextManager[None]]) -> int:
     """Rejected messages stay behind."""
-    count, filings = 0, f"SELECT {', '.join(Filing._fields)} FROM filings"
+    count, redirects = 0, f"SELECT {', '.join(Redirect._fields)} FROM filings"
     with source.db.snapshot():
         for table, columns in _TABLES.items():
             names, marks = ", ".join(columns), ", ".join("?" * len(columns))
@@ -116,10 +116,10 @@ def _copy(source: Store, target: Store, step: Callable[[], AbstractContextManage
                 count += len(chunk) * (table == "records")
         widths = source.db.query("SELECT device, sensors FROM devices")
         spans = source.db.query("SELECT device, log, first_time, last_time FROM logs")
-        new_filings = set(source.db.query(filings)) - set(target.db.query(filings))
+        new_redirects = set(source.db.query(redirects)) - set(target.db.query(redirects))
     with step():
-        target.db.many("INSERT INTO filings VALUES (?, ?, ?, ?, ?)", new_filings)
-        target.db.many(WIDEN_LOG, spans)
+        target.db.many("INSERT INTO filings VALUES (?, ?, ?, ?, ?)", new_redirects)
+        target.db.many(UPSERT_LOG, spans)
         # Every hour's summary is now out of date.
-        target.db.many(TOUCH, [(device, None, width, 0, 2**34) for device, width in widths])
+        target.db.many(UPSERT_DEVICE, [(device, None, width, 0, 2**34) for device, width in widths])
     return count

@@ -7,7 +7,7 @@ from typing import Any
 from pvrig.record import ALERTS, is_shared
 from pvtherm import incidents, phrases
 from pvtherm.collector.problem import Problem
-from pvtherm.store import Store, one_module
+from pvtherm.store import Store, per_module
 
 Json = dict[str, Any]
 
@@ -23,7 +23,7 @@ def for_rig(store: Store, entry: Json, board: str | None) -> list[Json]:
     """Open incidents, and faults too new to be one. A first module stands for the whole rig."""
     found = list(_of_a_module(store, entry, board))
     for module in entry["status"].get("modules") or ():
-        its = _of_a_module(store, one_module.of_rig(entry, module), board)
+        its = _of_a_module(store, per_module.rig_view(entry, module), board)
         found += [each | {"module": module} for each in its if not _is_told(each, found)]
     return found
 

@@ -9,7 +9,7 @@ from fastapi import APIRouter, Depends, Query, Request
 from fastapi.responses import HTMLResponse, JSONResponse, StreamingResponse
 
 from pvtherm import incidents
-from pvtherm.mqtt.topics import rig_and_module
+from pvtherm.mqtt.topics import split_device
 from pvtherm.store import Selection, Store, clashes, logbook
 from pvtherm.store.statuses import SILENT_S
 from pvtherm.web import active_problems
@@ -76,7 +76,7 @@ def one_device(request: Request, device: str, board: str | None = None) -> Json:
         store.require(device)
         first, last = store.span(device)
         losses = [dict(zip(("log", "first", "last"), r, strict=True)) for r in store.losses(device)]
-        events, rig = store.events(device, board), rig_and_module(device)[0]
+        events, rig = store.events(device, board), split_device(device)[0]
         entry = with_state(store.devices(device)[0])
         return entry | {
             "attention": active_problems.for_rig(store, entry, board),

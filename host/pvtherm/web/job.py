@@ -8,8 +8,8 @@ from typing import Any
 
 from pvtherm import incidents
 from pvtherm.errors import UserError
+from pvtherm.formatting import nan_to_none
 from pvtherm.mqtt.topics import address
-from pvtherm.plain import finite
 from pvtherm.store import Selection, Store, Unavailable
 
 REFUSED, UNAVAILABLE = 3, 4  # exit codes, with the reason as the last line of stderr
@@ -27,7 +27,7 @@ def _ranking(database: str, selection: Selection) -> None:
 
     rig = stored_rig.load(database, selection)
     result = compare(rig.table, **rig.site())
-    models = finite(result.ranking.reset_index().to_dict("records"))
+    models = nan_to_none(result.ranking.reset_index().to_dict("records"))
     print(json.dumps({"rows": result.rows_used, "models": models}))
 
 
@@ -44,7 +44,7 @@ def _comparison(database: str, selection: Selection) -> None:
             module["incidents"] = sum(
                 each.overlaps(first, last) for each in incidents.group(events)
             )
-    print(json.dumps({"modules": finite(modules)}))
+    print(json.dumps({"modules": nan_to_none(modules)}))
 
 
 def _report(database: str, selection: Selection) -> None:

@@ -9,7 +9,7 @@ from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Gauge, gen
 from pvrig.record import QUANTITIES, is_module_sensor
 from pvtherm.collector.problem import Problem
 from pvtherm.errors import UserError
-from pvtherm.store import one_module
+from pvtherm.store import per_module
 from pvtherm.web.api import open_store, with_state
 
 Json = dict[str, Any]
@@ -42,7 +42,7 @@ def metrics(request: Request) -> Response:
     for rig in rigs:
         samples = [(rig["device"], *sample) for sample in _of_board(rig, health.is_receiving())]
         for module in ("", *(rig["status"].get("modules") or ())):
-            its = one_module.of_rig(rig, module)
+            its = per_module.rig_view(rig, module)
             samples += [(its["device"], *sample) for sample in _of_module(its)]
         for device, name, value, *labels in samples:
             if value is not None:

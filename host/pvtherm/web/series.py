@@ -5,7 +5,7 @@ from dataclasses import astuple
 from typing import Any
 
 from pvrig.thermal import DAYLIGHT, conversions
-from pvtherm.mqtt.topics import rig_and_module
+from pvtherm.mqtt.topics import split_device
 from pvtherm.store import Selection, Store, Unavailable, logbook, summary
 from pvtherm.web import accuracy
 
@@ -21,10 +21,10 @@ def series(store: Store, selection: Selection, points: int) -> Json:
     start = end - 2 * 86400 if start is None else start
     width = max(1, -(-(end - start) // points))
     if end - start <= _MOST_RAW_S or board:  # the summaries are of every board
-        finest = list(map(summary.of_record, store.records(device, start, end, board)))
+        finest = list(map(summary.from_record, store.records(device, start, end, board)))
     else:
         with suppress(Unavailable):
-            while summary.refresh(store, rig_and_module(device)[0]):
+            while summary.refresh(store, split_device(device)[0]):
                 pass
         width = -(-width // summary.HOUR) * summary.HOUR
         finest = summary.hours(store, device, start, end)

@@ -22,7 +22,7 @@ from pvtherm.analysis.prediction import ConfiguredModel, module_data
 from pvtherm.analysis.report import charts, fault_section, findings, rig_sections
 from pvtherm.errors import UserError
 from pvtherm.files.arrays import Mask
-from pvtherm.plain import utc
+from pvtherm.formatting import utc
 
 log = logging.getLogger(__name__)
 

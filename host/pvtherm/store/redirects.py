@@ -15,7 +15,7 @@ from pvtherm.store.record_rows import Range, gaps
 FOR_EVER = 2**53  # beyond every seq
 
 
-class Filing(NamedTuple):
+class Redirect(NamedTuple):
     device: str
     log: str
     first_seq: int
@@ -23,47 +23,47 @@ class Filing(NamedTuple):
     target: str | None
 
 
-class Filings:
+class Redirects:
     def __init__(self, db: Connection) -> None:
         self._db = db
-        self._by_log: dict[str, list[Filing]] = defaultdict(list)
-        for row in db.query(f"SELECT {', '.join(Filing._fields)} FROM filings"):
-            self._by_log[row[1]].append(Filing(*row))
+        self._by_log: dict[str, list[Redirect]] = defaultdict(list)
+        for row in db.query(f"SELECT {', '.join(Redirect._fields)} FROM filings"):
+            self._by_log[row[1]].append(Redirect(*row))
 
     def __bool__(self) -> bool:
         return bool(self._by_log)
 
-    def add(self, filing: Filing) -> None:
-        self._db.query("INSERT INTO filings VALUES (?, ?, ?, ?, ?)", *filing)
-        self._by_log[filing.log].append(filing)
+    def add(self, redirect: Redirect) -> None:
+        self._db.query("INSERT INTO filings VALUES (?, ?, ?, ?, ?)", *redirect)
+        self._by_log[redirect.log].append(redirect)
 
-    def home(self, device: str, log: str, seq: int = FOR_EVER) -> str | None:
+    def resolve_device(self, device: str, log: str, seq: int = FOR_EVER) -> str | None:
         """None for a record that was deleted. With no `seq`, where the log now goes on."""
         covering = [f for f in self._by_log.get(log, ()) if f.first_seq <= seq <= f.last_seq]
         moves = [(f.last_seq, f.target) for f in covering if f.device == device and f.target]
         name = min(moves)[1] if moves else device
         return None if any(f.device == name and not f.target for f in covering) else name
 
-    def home_without_log(self, device: str, fresh: bool) -> str | None:
+    def resolve_without_log(self, device: str, fresh: bool) -> str | None:
         """For a live message, a will or an old status, once the name itself has gone."""
-        own = [f for filings in self._by_log.values() for f in filings if f.device == device]
+        own = [f for redirects in self._by_log.values() for f in redirects if f.device == device]
         if not own or self._db.query("SELECT 1 FROM devices WHERE device = ?", device):
             return device
         targets = [f.target for f in own if f.target and f.last_seq == FOR_EVER]
         return targets[-1] if targets else device if fresh else None
 
-    def pieces(self, device: str, log: str, span: Range) -> Iterator[tuple[str, Range]]:
+    def split_by_device(self, device: str, log: str, span: Range) -> Iterator[tuple[str, Range]]:
         """The span by the name that each part is stored under, less what was deleted."""
         first, last = span
         edges = {seq for f in self._by_log.get(log, ()) for seq in (f.first_seq, f.last_seq + 1)}
         cuts = [first, *sorted(seq for seq in edges if first < seq <= last), last + 1]
         for start, end in pairwise(cuts):
-            if start < end and (name := self.home(device, log, start)):
+            if start < end and (name := self.resolve_device(device, log, start)):
                 yield name, (start, end - 1)
 
-    def lacking(self, device: str, log: str, span: Range, limit: int) -> list[Range]:
+    def missing_ranges(self, device: str, log: str, span: Range, limit: int) -> list[Range]:
         """The first runs of `seq` that are neither stored, under any name, nor deleted."""
-        pieces = self.pieces(device, log, span)
+        pieces = self.split_by_device(device, log, span)
         return [gap for name, part in pieces for gap in gaps(self._db, name, log, part, limit)][
             :limit
         ]

@@ -17,7 +17,7 @@ _DIMMEST = 0.002  # suns
 _POWER_IN_DIM_LIGHT, _VOLTS_IN_DIM_LIGHT = 0.025, 0.04  # lost for each factor of e below one sun
 
 
-class Field(Weather):
+class SimulatedSite(Weather):
     """A further module is as much cooler than the first as their NOCTs say.
 
     Each module's load holds it at its maximum power.
@@ -30,7 +30,7 @@ class Field(Weather):
         self._modules: dict[str, Module] = {}
         self._time = 0
 
-    def holding(self, config: "Json") -> Weather:
+    def for_rig(self, config: "Json") -> Weather:
         """That rig's modules. Where it needs no more than the weather, that is given."""
         datasheets = dict(config["modules"], **{"": config["module"]})
         if datasheets != self._datasheets:

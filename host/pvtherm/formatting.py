@@ -4,12 +4,12 @@ import math
 from datetime import UTC, datetime
 
 
-def finite(content: object) -> object:
+def nan_to_none(content: object) -> object:
     """NaN and infinity become None."""
     if isinstance(content, dict):
-        return {key: finite(value) for key, value in content.items()}
+        return {key: nan_to_none(value) for key, value in content.items()}
     if isinstance(content, list | tuple):
-        return [finite(value) for value in content]
+        return [nan_to_none(value) for value in content]
     return None if isinstance(content, float) and not math.isfinite(content) else content
 
 
@@ -24,5 +24,5 @@ def utc(time: int | None) -> str:
     return "undated" if time is None else f"{datetime.fromtimestamp(time, UTC):%Y-%m-%d %H:%M} UTC"
 
 
-def counted(number: int, noun: str) -> str:
+def plural(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -61,10 +61,10 @@ def keyword(text: Any) -> Any:
     return _folded(text).strip().lower() if isinstance(text, str) else text
 
 
-def as_meant(key: str, value: Any, annotation: Any) -> Any:
+def coerce(key: str, value: Any, annotation: Any) -> Any:
     """A number in quotation marks, a keyword in capitals, or digits where text is wanted."""
     if isinstance(value, dict) and get_origin(annotation) is dict and key != "modules":
-        return {keyword(k): as_meant(k, v, get_args(annotation)[1]) for k, v in value.items()}
+        return {keyword(k): coerce(k, v, get_args(annotation)[1]) for k, v in value.items()}
     if key == "sensor" and isinstance(value, list):
         return [_with_plain_driver(table) for table in value]
     allowed = list(_leaves(annotation))

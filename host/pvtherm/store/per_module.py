@@ -19,7 +19,7 @@ def own(named: Mapping[str, Any], module: str) -> Json:
     return {name: value for (whose, _, name), value in pairs if whose == module}
 
 
-def of_record(record: Json, module: str) -> Json:
+def record_view(record: Json, module: str) -> Json:
     """Or of a live message. It is empty if the rig then had no such module."""
     if not module:
         return record
@@ -28,7 +28,7 @@ def of_record(record: Json, module: str) -> Json:
     return module_view(record, module) | {"device": address(record["device"], module)}
 
 
-def of_status(status: Json, module: str) -> Json:
+def status_view(status: Json, module: str) -> Json:
     if not module:
         return status
     theirs = {*ModuleStatus.model_fields, "modules"}
@@ -36,15 +36,15 @@ def of_status(status: Json, module: str) -> Json:
     return shared | dict((status.get("modules") or {}).get(module, {}))
 
 
-def of_rig(rig: Json, module: str) -> Json:
+def rig_view(rig: Json, module: str) -> Json:
     """Of what `Store.devices` gives."""
     if not module:
         return rig
-    parts = {"status": of_status(rig["status"], module), "live": of_record(rig["live"], module)}
+    parts = {"status": status_view(rig["status"], module), "live": record_view(rig["live"], module)}
     return rig | parts | {"device": address(rig["device"], module)}
 
 
-def of_events(events: list[Json], module: str, has_irradiance: bool = False) -> list[Json]:
+def events_view(events: list[Json], module: str, has_irradiance: bool = False) -> list[Json]:
     """Its own, and those of the weather's sensors that it shares."""
     chosen = []
     for event in events:
