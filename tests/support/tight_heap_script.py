@@ -137,7 +137,7 @@ def run():
 
     if sys.argv[3:]:
         rp2.TLS_BYTES = 0
-        sys.modules["pvrig.boards"].RoomForTls.collect_early = lambda _: gc.threshold(-1)
+        sys.modules["pvrig.boards"].TlsReserve.collect_early = lambda _: gc.threshold(-1)
     try:
         start.main()
     except (machine.HardReset, SystemExit):

@@ -81,7 +81,7 @@ class DemoRig:
         ):
             while clock.ms < 1000 * midday and clock.end is None:
                 await asyncio.sleep(0)
-            self._app.uplink.request_status()  # or the days would pass faster than its statuses come
+            self._app.uplink.request_status()  # or days would pass between statuses
         self._app.handle_command(json.dumps(_LIVE).encode())
         clock.set_speed(SPEED)
 
