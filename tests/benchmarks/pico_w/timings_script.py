@@ -30,7 +30,7 @@ def timings(firmware):
     asyncio.run(app.sampler.next())  # the first has no wind speed
     sample, recorder = asyncio.run(app.sampler.next()), app.recorder
 
-    examiner = recorder.modules[0].monitor
+    monitor = recorder.modules[0].monitor
 
     def one_record():
         """Its samples are taken beforehand, so that it is whole and is learnt from."""
@@ -40,18 +40,18 @@ def timings(firmware):
         return timed(recorder._record)
 
     def one_night():
-        assert examiner.learner.today.usable_s, "no record was learnt from"
-        examiner.learner.today.usable_s = 36_000
-        examiner.learner.end_day()
+        assert monitor.learner.today.usable_s, "no record was learnt from"
+        monitor.learner.today.usable_s = 36_000
+        monitor.learner.end_day()
 
     def handshake():
         app.uplink.stop()
         asyncio.run(app.uplink.session())
 
     app.journal.append = lambda record: None  # the emulator does not time the flash
-    examiner.save = lambda: None
-    examiner.learner.sun.noon = 3.14  # as after the first night
-    track_record = examiner.learner.track_record
+    monitor.save = lambda: None
+    monitor.learner.sun.noon = 3.14  # as after the first night
+    track_record = monitor.learner.track_record
     track_record.usual_rmse, track_record.second_brightest = 1.5, 1000
     yield "a sample's prediction", timed(lambda: recorder.modules[0]._predict(sample, 800), 10)
     yield "a record, with learning and alerts", max(one_record() for _ in range(3))

@@ -90,9 +90,9 @@ def test_nothing_measured_since_sunrise_touches_that_day(daylight_only):
 
 def test_a_file_and_a_board_run_the_same_learner(tmp_path):
     table = site().sample(frac=0.9, random_state=0).sort_index()
-    examiner = ModuleMonitor(config(), [*table, "temp_module_1"], str(tmp_path))
+    monitor = ModuleMonitor(config(), [*table, "temp_module_1"], str(tmp_path))
     row_by_row = [
-        examiner.follow(
+        monitor.process_record(
             row | {"temp_module_1": row["temp_module"], "time": time, "interval": 300, "flags": []},
             time,
         )
