@@ -25,24 +25,6 @@ def test_what_is_always_loaded_becomes_one_module_with_its_numbers_folded():
     assert "pvrig.part.two" not in result
 
 
-def test_a_name_that_others_may_use_is_not_shortened():
-    one = """
-LIMIT = 1
-class Base:
-    def set(self, hidden, keyword):
-        self._inherited = hidden + keyword
-class One(Base):
-    def run(self, scripted):
-        self._own = self._peeked = self._inherited = self.public = scripted
-        return lambda inner: self._own + inner + scripted
-"""
-    text = linked(one, callers=["x.set(keyword=x._peeked, scripted=1)"])["pvrig.part"]
-    kept = "keyword scripted _inherited _peeked public"
-    assert [n for n in f"hidden _own inner {kept}".split() if n in text] == kept.split()
-    exec(text, names := {})
-    assert names["One"]().run(scripted=3)(1) == 7
-
-
 @pytest.mark.parametrize("clash", ["def twice(): pass", "def open(): pass", "from x import twice"])
 def test_a_name_with_two_meanings_in_one_package_is_refused(clash):
     with pytest.raises(ValueError, match="has another meaning in pvrig.part"):

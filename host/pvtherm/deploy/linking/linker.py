@@ -7,7 +7,8 @@ import ast
 import builtins
 from collections.abc import Iterable, Iterator, Mapping
 
-from pvtherm.deploy.linking import constants, short_names
+from pvtherm.deploy.linking import constants
+from pvtherm.deploy.linking.interning import intern_strings
 from pvtherm.deploy.linking.printing import on_its_own_lines
 from pvtherm.deploy.linking.start_only import start_only
 
@@ -22,7 +23,6 @@ def link(sources: Mapping[str, str], callers: Iterable[str]) -> dict[str, str]:
     scripts = [ast.parse(text) for text in callers]
     nodes = [node for tree in [*trees.values(), *scripts] for node in ast.walk(tree)]
     constants.fold(trees, {node.attr for node in nodes if isinstance(node, ast.Attribute)})
-    short_names.shorten(trees.values(), scripts)
     merged_into = _merged_into(trees)
     _refuse_clashes(trees, merged_into)
     unneeded = [
@@ -36,7 +36,7 @@ def link(sources: Mapping[str, str], callers: Iterable[str]) -> dict[str, str]:
             starts.setdefault(target, []).append((len(lines), module))
         lines += on_its_own_lines(_Imports(target, merged_into).visit(trees[module]))
     resident = [tree for module, tree in trees.items() if merged_into[module] != module]
-    joined["pvrig"].append(short_names.intern_strings(resident))
+    joined["pvrig"].append(intern_strings(resident))
     joined[_FINDINGS] = [f"STARTS = {starts!r}", f"START_ONLY = {unneeded!r}"]
     return {target: "\n".join(lines) + "\n" for target, lines in joined.items()}
 
