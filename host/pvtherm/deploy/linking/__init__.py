@@ -1,5 +1,6 @@
-"""Rewrites the firmware's source to take less of a board's heap. It does the same as before."""
+"""Rewrites the firmware's source to take less heap. It keeps the meaning, or refuses to build."""
 
+from pvtherm.deploy.linking.errors import LinkError
 from pvtherm.deploy.linking.linker import link
 
-__all__ = ["link"]
+__all__ = ["LinkError", "link"]

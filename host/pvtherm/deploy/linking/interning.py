@@ -3,6 +3,8 @@
 import ast
 from collections.abc import Iterable
 
+from pvtherm.deploy.linking.names import strings
+
 _ALWAYS_INTERNED = 10  # characters: MicroPython interns shorter strings by itself
 
 
@@ -11,7 +13,5 @@ def intern_strings(trees: Iterable[ast.Module]) -> str:
 
     MicroPython keeps one copy of a name, but a copy of a long string for each module.
     """
-    nodes = (node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Constant))
-    strings = {node.value for node in nodes if isinstance(node.value, str)}
-    words = (text for text in strings if text.isidentifier() and len(text) > _ALWAYS_INTERNED)
+    words = (text for text in strings(trees) if len(text) > _ALWAYS_INTERNED)
     return "lambda _: " + ".".join(["_", *sorted(words)])

@@ -1,4 +1,4 @@
-"""Joins the modules that a board always loads into one for each package.
+"""Merges the modules that a board always loads into one module for each package.
 
 A module costs a board about 150 bytes of heap besides its code, and there are over fifty.
 """
@@ -8,43 +8,57 @@ import builtins
 from collections.abc import Iterable, Iterator, Mapping
 
 from pvtherm.deploy.linking import constants
+from pvtherm.deploy.linking.errors import LinkError
 from pvtherm.deploy.linking.interning import intern_strings
+from pvtherm.deploy.linking.names import bindings, strings
 from pvtherm.deploy.linking.printing import on_its_own_lines
 from pvtherm.deploy.linking.start_only import start_only
 
 _ENTRY = "pvrig.boards.start"
 _KEPT_APART = (_ENTRY, "pvrig.app")  # they import packages that import their own
-_FINDINGS = "pvrig.boards.linked"
+_LINK_TABLES = "pvrig.boards.linked"
 
 
 def link(sources: Mapping[str, str], callers: Iterable[str]) -> dict[str, str]:
-    """Both are texts by module name. `callers` are scripts that use the firmware."""
+    """Return the linked source of each module, by its name. Raises LinkError.
+
+    `callers` are the scripts that use the firmware from outside.
+    """
     trees = {module: _without_types(text) for module, text in sources.items()}
     scripts = [ast.parse(text) for text in callers]
     nodes = [node for tree in [*trees.values(), *scripts] for node in ast.walk(tree)]
-    constants.fold(trees, {node.attr for node in nodes if isinstance(node, ast.Attribute)})
+    attributes = {node.attr for node in nodes if isinstance(node, ast.Attribute)}
+    constants.fold(trees, attributes | strings(trees.values()))
     merged_into = _merged_into(trees)
     _refuse_clashes(trees, merged_into)
     unneeded = [
         (merged_into[m], *rest) for m, *rest in start_only(trees, builder=(_ENTRY, "", "load"))
     ]
-    joined: dict[str, list[str]] = {}
+    linked: dict[str, list[str]] = {}
     starts: dict[str, list[tuple[int, str]]] = {}
     for module, target in merged_into.items():
-        lines = joined.setdefault(target, [])
+        lines = linked.setdefault(target, [])
         if target != module:
             starts.setdefault(target, []).append((len(lines), module))
         lines += on_its_own_lines(_Imports(target, merged_into).visit(trees[module]))
     resident = [tree for module, tree in trees.items() if merged_into[module] != module]
-    joined["pvrig"].append(intern_strings(resident))
-    joined[_FINDINGS] = [f"STARTS = {starts!r}", f"START_ONLY = {unneeded!r}"]
-    return {target: "\n".join(lines) + "\n" for target, lines in joined.items()}
+    linked["pvrig"].append(intern_strings(resident))
+    linked[_LINK_TABLES] = [f"STARTS = {starts!r}", f"START_ONLY = {unneeded!r}"]
+    return {target: "\n".join(lines) + "\n" for target, lines in linked.items()}
 
 
 def _without_types(text: str) -> ast.Module:
-    tree = ast.parse(text)
-    for_the_checker = ("TYPE_CHECKING = ", "if TYPE_CHECKING:")
-    tree.body = [node for node in tree.body if not ast.unparse(node).startswith(for_the_checker)]
+    """Parse a module, and leave out what only the type checker reads."""
+    tree, body = ast.parse(text), list[ast.stmt]()
+    for statement in tree.body:
+        match statement:
+            case ast.If(test=ast.Name("TYPE_CHECKING")):
+                body += statement.orelse
+            case ast.Assign(targets=[ast.Name("TYPE_CHECKING")]):
+                pass
+            case _:
+                body.append(statement)
+    tree.body = body
     for node in ast.walk(tree):
         if isinstance(node, ast.arg):
             node.annotation = None
@@ -56,7 +70,7 @@ def _without_types(text: str) -> ast.Module:
 
 
 def _merged_into(trees: Mapping[str, ast.Module]) -> dict[str, str]:
-    """The module that each will be a part of. A part comes after those that it imports."""
+    """Return the module that each is merged into. Each comes after those that it imports."""
     packages = {module.rpartition(".")[0] for module in trees}
     merged_into = {module: module for module in trees if module in packages}
 
@@ -71,7 +85,7 @@ def _merged_into(trees: Mapping[str, ast.Module]) -> dict[str, str]:
 
 
 def _imported(tree: ast.Module) -> Iterator[str]:
-    """What may be the names of the modules that it loads as it is itself loaded."""
+    """Yield every name in the top-level imports that may be a module's."""
     for node in tree.body:
         if isinstance(node, ast.ImportFrom):
             yield str(node.module)
@@ -79,31 +93,22 @@ def _imported(tree: ast.Module) -> Iterator[str]:
 
 
 def _refuse_clashes(trees: Mapping[str, ast.Module], merged_into: Mapping[str, str]) -> None:
-    """A name must mean one thing in all the parts of a module, and hide no other module."""
+    """Refuse a top-level name that would mean something else once modules are merged."""
     meanings = {module: module for module, target in merged_into.items() if target == module}
     for module, target in merged_into.items():
-        for name, meaning in _globals(module, trees[module]):
+        is_merged = target != module
+        for name, line, origin in bindings(trees[module], top_level_only=True):
+            meaning = origin or f"{module}.{name}"
             other = meanings.setdefault(f"{target}.{name}", meaning)
-            if other != meaning or (target != module and hasattr(builtins, name)):
-                raise ValueError(f"{name} in {module} has another meaning in {target}: rename it")
-
-
-def _globals(module: str, tree: ast.Module) -> Iterator[tuple[str, str]]:
-    """Each name that it sets, with the full name of what that stands for."""
-    for node in tree.body:
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            origin = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-            yield from ((name.asname or name.name, origin + name.name) for name in node.names)
-        elif isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
-            yield node.name, f"{module}.{node.name}"
-        elif isinstance(node, ast.Assign | ast.AnnAssign):
-            target = node.targets[0] if isinstance(node, ast.Assign) else node.target
-            names = (part.id for part in ast.walk(target) if isinstance(part, ast.Name))
-            yield from ((name, f"{module}.{name}") for name in names)
+            if other != meaning or (is_merged and hasattr(builtins, name)):
+                raise LinkError(module, line, f"{name} has another meaning in {target}: rename it")
+        for node in ast.walk(trees[module]):
+            if is_merged and isinstance(node, ast.Global):
+                raise LinkError(module, node.lineno, "global would reach all of the package")
 
 
 class _Imports(ast.NodeTransformer):
-    """Points the imports in a part of `target` at where things now are."""
+    """Rewrites the imports of a module that is merged into `target`."""
 
     def __init__(self, target: str, merged_into: Mapping[str, str]) -> None:
         self._target = target

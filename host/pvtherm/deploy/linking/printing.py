@@ -1,10 +1,10 @@
-"""From a syntax tree back to text."""
+"""Turns a syntax tree back into source."""
 
 import ast
 
 
 def on_its_own_lines(tree: ast.Module) -> list[str]:
-    """Each statement stands on the line where it was written, so that tracebacks are true."""
+    """Return the source, with each statement on its original line so that tracebacks are right."""
     compact = [line for line in ast.unparse(tree).splitlines() if line.strip()]
     written = {
         new.lineno: old.lineno
