@@ -1,13 +1,15 @@
 import ast
 import builtins
+import subprocess
 import symtable
 
 import pytest
 
 from pvtherm.deploy import image
-from pvtherm.deploy.linking import link
+from pvtherm.deploy.linking import LinkError, link
+from support import program
 
-START = "from pvrig.part.two import twice\nfrom pvrig.part import one\ndef load(): pass"
+START = "from pvrig.part import one\nfrom pvrig.part.two import twice\ndef load(): pass"
 
 
 def linked(one, two="def twice(): pass", callers=()):
@@ -21,14 +23,115 @@ def test_what_is_always_loaded_becomes_one_module_with_its_numbers_folded():
     names = {}
     exec(result["pvrig.part"], {}, names)
     assert list(names) == ["twice"] and names["twice"]() == 36
-    assert result["pvrig.boards.start"].startswith("from pvrig.part import twice\n")
+    assert "\nfrom pvrig.part import twice\n" in result["pvrig.boards.start"]
     assert "pvrig.part.two" not in result
 
 
-@pytest.mark.parametrize("clash", ["def twice(): pass", "def open(): pass", "from x import twice"])
-def test_a_name_with_two_meanings_in_one_package_is_refused(clash):
-    with pytest.raises(ValueError, match="has another meaning in pvrig.part"):
-        linked("LIMIT = 1\n" + clash)
+def result_of(sources, folder):
+    """Build the app, free what the linker says may go, and return what the app's `run` gives."""
+    for module, text in sources.items():
+        is_package = module in ("pvrig", "pvrig.part", "pvrig.boards")
+        path = folder / (module.replace(".", "/") + ("/__init__.py" if is_package else ".py"))
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text)
+    return subprocess.check_output([program("micropython"), "-c", BOOT], cwd=folder, text=True)
+
+
+BOOT = """
+import sys
+from pvrig.boards import linked, start
+app = start.load()
+for module, owner, name in linked.START_ONLY:
+    setattr(getattr(sys.modules[module], owner) if owner else sys.modules[module], name, None)
+print(app.run())
+"""
+BASE = """
+class Base:
+    def __init__(self): self._scale = 2.0
+    def scaled(self, x): return self._scale * x
+class R:
+    def __init__(self): self.value = 5
+def f(alpha, beta): return alpha - beta
+LIMIT = 3
+"""
+ORDINARY = {
+    "a private attribute in a class and in its base": (
+        "class T(one.Base):\n def __init__(self):\n  super().__init__(); self._x = 10\n"
+        " def run(self): return self.scaled(self._x)",
+        "20.0",
+    ),
+    "getattr of a private attribute": (
+        "class T:\n def __init__(self): self._last = 7\n"
+        " def run(self): return getattr(self, '_last', None)",
+        "7",
+    ),
+    "arguments from a dict": (
+        "class T:\n def run(self): return one.f(**{'alpha': 3, 'beta': 1})",
+        "2",
+    ),
+    "a class that is stored, and called later": (
+        "from pvrig.part.one import R\nclass T:\n def __init__(self): self.make = R\n"
+        " def run(self): return self.make().value",
+        "5",
+    ),
+    "a __dict__ to save": (
+        "class T:\n def __init__(self): self._days = 1\n def run(self): return self.__dict__",
+        "{'_days': 1}",
+    ),
+    "a method that is called by its name": (
+        "class T:\n def __init__(self): self.setup()\n def setup(self): return 4\n"
+        " def run(self): return getattr(self, 'setup')()",
+        "4",
+    ),
+    "a class that builds another of itself": (
+        "class T:\n def __init__(self): self.n = 6\n def run(self): return type(self)().n",
+        "6",
+    ),
+    "a class that is imported under another name": (
+        "from pvrig.part.one import R as Q\nclass T:\n def __init__(self): one.R()\n"
+        " def run(self): return Q().value",
+        "5",
+    ),
+    "a constant that is read by its name": (
+        "class T:\n def run(self): return getattr(one, 'LIMIT')",
+        "3",
+    ),
+    "the else of TYPE_CHECKING": (
+        "TYPE_CHECKING = False\nif TYPE_CHECKING: x = 1\nelse: x = 2\n"
+        "class T:\n def run(self): return x",
+        "2",
+    ),
+}
+
+
+@pytest.mark.parametrize(("two", "expected"), ORDINARY.values(), ids=ORDINARY)
+def test_ordinary_python_keeps_its_meaning(tmp_path, two, expected):
+    sources = {"pvrig": "", "pvrig.part": "", "pvrig.part.one": BASE, "pvrig.boards": ""}
+    sources["pvrig.part.two"] = "from pvrig.part import one\n" + two
+    sources["pvrig.boards.start"] = "from pvrig.part.two import T\ndef load(): return T()"
+    sources["pvrig.boards.linked"] = "START_ONLY = []"
+    assert result_of(sources, tmp_path / "plain") == expected + "\n"
+    assert result_of(link(sources, ()), tmp_path / "linked") == expected + "\n"
+
+
+@pytest.mark.parametrize(
+    ("two", "line", "problem"),
+    [
+        ("def twice(): pass\ndef once(): pass", 3, "once has another meaning in pvrig.part"),
+        ("def twice(): pass\ndef open(): pass", 3, "open has another meaning"),
+        ("def twice(): pass\nfrom x import once", 3, "once has another meaning"),
+        ("def twice(): pass\nfor once in (): pass", 3, "once has another meaning"),
+        ("U = 1\ndef twice():\n    U = 25\n    return U", 4, "U is also a constant"),
+        ("U = 1\ndef twice(U): return U", 3, "U is also a constant"),
+        ("U = 1\nU = 2\ndef twice(): pass", 3, "U is also a constant"),
+        ("def twice():\n    return [LIMIT for LIMIT in 'a']", 3, "LIMIT is also an imported"),
+        ("from pvrig.part import one\ndef twice(): one.LIMIT = 2", 3, "LIMIT is a constant"),
+        ("def twice():\n    global once", 3, "global would reach"),
+    ],
+)
+def test_what_would_change_its_meaning_is_refused_with_file_and_line(two, line, problem):
+    with pytest.raises(LinkError, match=f"firmware/pvrig/part/two.py, line {line}: {problem}"):
+        linked("LIMIT = 1\ndef once(): pass", two)
 
 
 def unbound(text, module):

@@ -24,7 +24,7 @@ def fold(trees: Mapping[str, ast.Module], attributes: set[str]) -> None:
 def _take_numbers(module: str, tree: ast.Module, attributes: set[str]) -> Numbers:
     """Return a module's constants, and remove the definitions that nothing else needs."""
     numbers: Numbers = {}
-    lines, every_binding = {}, list(bindings(tree))
+    lines, every_binding = dict[str, int](), list(bindings(tree))
     for node in list(tree.body):
         if isinstance(node, ast.Assign) and (defined := _defined_by(node, numbers)):
             numbers |= defined
@@ -54,7 +54,7 @@ def _imported_numbers(tree: ast.Module, by_module: Mapping[str, Numbers]) -> Num
     return {
         alias.asname or alias.name: by_module[node.module][alias.name]
         for node in ast.walk(tree)
-        if isinstance(node, ast.ImportFrom) and node.module in by_module
+        if isinstance(node, ast.ImportFrom) and node.module and node.module in by_module
         for alias in node.names
         if alias.name in by_module[node.module]
     }

@@ -12,7 +12,7 @@ from pvtherm.deploy.linking.errors import LinkError
 from pvtherm.deploy.linking.interning import intern_strings
 from pvtherm.deploy.linking.names import bindings, strings
 from pvtherm.deploy.linking.printing import on_its_own_lines
-from pvtherm.deploy.linking.start_only import start_only
+from pvtherm.deploy.linking.start_only import Function, start_only
 
 _ENTRY = "pvrig.boards.start"
 _KEPT_APART = (_ENTRY, "pvrig.app")  # they import packages that import their own
@@ -31,9 +31,8 @@ def link(sources: Mapping[str, str], callers: Iterable[str]) -> dict[str, str]:
     constants.fold(trees, attributes | strings(trees.values()))
     merged_into = _merged_into(trees)
     _refuse_clashes(trees, merged_into)
-    unneeded = [
-        (merged_into[m], *rest) for m, *rest in start_only(trees, builder=(_ENTRY, "", "load"))
-    ]
+    freed = start_only(trees, builder=Function(_ENTRY, "", "load"))
+    unneeded = [(merged_into[each.module], each.owner, each.name) for each in freed]
     linked: dict[str, list[str]] = {}
     starts: dict[str, list[tuple[int, str]]] = {}
     for module, target in merged_into.items():
