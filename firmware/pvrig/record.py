@@ -1,8 +1,10 @@
 """The fields and flags of a record: the one definition, for board and host.
 
-The weather and the first module stand at a record's top level. Each further module has a part of
-its own under "modules", with the same names.
+The weather and the first module are at a record's top level. Each further module has its own
+part under "modules", with the same field names.
 """
+
+from collections import namedtuple
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -10,39 +12,36 @@ if TYPE_CHECKING:
 
 WIRE_VERSION = 1
 
-_IRRADIANCE, _MODULE_TEMPERATURE = (1, "W/m2", -50, 2200), (2, "C", -60, 130)
-# name: (decimals, unit, lowest and highest credible value)
-QUANTITIES = {
-    "poa_global": _IRRADIANCE,
-    "temp_air": (2, "C", -60, 70),
-    "relative_humidity": (1, "%", 0, 100),
-    "wind_speed": (2, "m/s", 0, 75),
-    "wind_gust": (2, "m/s", 0, 110),
-    "wind_direction": (0, "degrees", 0, 360),
-    "temp_module": _MODULE_TEMPERATURE,
-    "temp_predicted": (2, "C", -100, 200),
-    "power_expected": (1, "W", -100_000, 100_000),
-    "heat_loss": (1, "W", -100_000, 100_000),
-    "temp_predicted_band": (2, "K", 0, 1000),
-    "voltage": (2, "V", -1, 100),
-    "current": (3, "A", -200, 200),
-    "power_measured": (2, "W", -20_000, 20_000),
-    "poa_global_min": _IRRADIANCE,
-    "poa_global_max": _IRRADIANCE,
-    "poa_global_std": _IRRADIANCE,
-    "temp_module_min": _MODULE_TEMPERATURE,
-    "temp_module_max": _MODULE_TEMPERATURE,
-    "temp_module_std": (2, "K", 0, 100),
+# A field's role. A MONITORED field is measured, and raises the alert "failed" when it is missing.
+DERIVED, MEASURED, MONITORED = 0, 1, 2
+# `low` and `high` bound the credible values. All of a rig's modules use a `shared` field, though
+# each may have its own irradiance sensor.
+Field = namedtuple("Field", "decimals unit low high role shared")
+
+# The journal, database, exports, file reader, alerts, metrics and discovery all follow this
+# table. Exports keep its order, so only ever append.
+FIELDS = {
+    "poa_global": Field(1, "W/m2", -50, 2200, MONITORED, shared=True),
+    "temp_air": Field(2, "C", -60, 70, MONITORED, shared=True),
+    "relative_humidity": Field(1, "%", 0, 100, MEASURED, shared=True),
+    "wind_speed": Field(2, "m/s", 0, 75, MONITORED, shared=True),
+    "wind_gust": Field(2, "m/s", 0, 110, MEASURED, shared=True),
+    "wind_direction": Field(0, "degrees", 0, 360, MEASURED, shared=True),
+    "temp_module": Field(2, "C", -60, 130, DERIVED, shared=False),
+    "temp_predicted": Field(2, "C", -100, 200, DERIVED, shared=False),
+    "power_expected": Field(1, "W", -100_000, 100_000, DERIVED, shared=False),
+    "heat_loss": Field(1, "W", -100_000, 100_000, DERIVED, shared=False),
+    "temp_predicted_band": Field(2, "K", 0, 1000, DERIVED, shared=False),
+    "voltage": Field(2, "V", -1, 100, MEASURED, shared=False),
+    "current": Field(3, "A", -200, 200, MONITORED, shared=False),
+    "power_measured": Field(2, "W", -20_000, 20_000, DERIVED, shared=False),
+    "poa_global_min": Field(1, "W/m2", -50, 2200, DERIVED, shared=True),
+    "poa_global_max": Field(1, "W/m2", -50, 2200, DERIVED, shared=True),
+    "poa_global_std": Field(1, "W/m2", -50, 2200, DERIVED, shared=True),
+    "temp_module_min": Field(2, "C", -60, 130, DERIVED, shared=False),
+    "temp_module_max": Field(2, "C", -60, 130, DERIVED, shared=False),
+    "temp_module_std": Field(2, "K", 0, 100, DERIVED, shared=False),
 }
-# A further module shares these, unless it has an irradiance sensor of its own.
-WEATHER = (
-    "poa_global",
-    "temp_air",
-    "relative_humidity",
-    "wind_speed",
-    "wind_gust",
-    "wind_direction",
-)
 
 CALM = -0.5  # m/s: an anemometer's offset may make a calm read as low as this
 
@@ -95,12 +94,18 @@ def is_module_sensor(field: str) -> bool:
     return field.startswith(_MODULE_SENSOR) and field[len(_MODULE_SENSOR) :].isdigit()
 
 
-def describe(field: str) -> tuple[int, str, int, int]:
-    return QUANTITIES["temp_module" if is_module_sensor(field) else field]
+def describe(field: str) -> Field:
+    """Return a field's row of the table. A module sensor has the row of temp_module."""
+    return FIELDS["temp_module" if is_module_sensor(field) else field]
+
+
+def is_monitored(field: str) -> bool:
+    """Whether the alert rules watch this field's sensor."""
+    return is_module_sensor(field) or (field in FIELDS and FIELDS[field].role == MONITORED)
 
 
 def rounded(field: str, value: float | None) -> float | None:
-    return None if value is None else round(value, describe(field)[0])
+    return None if value is None else round(value, describe(field).decimals)
 
 
 def qualified(module: str, name: str) -> str:
@@ -123,8 +128,8 @@ def all_flags(record: "Json") -> list[str]:
 
 def is_shared(field: str) -> bool:
     """Whether it is of the whole rig, as the time and the weather are, and not of one module."""
-    if field in QUANTITIES:
-        return any(field.startswith(name) for name in WEATHER)
+    if field in FIELDS:
+        return bool(FIELDS[field].shared)
     return field not in ("model", "modules") and not is_module_sensor(field)
 
 

@@ -46,5 +46,5 @@ def _grounds(field: str, reason: str, record: "Json") -> str:
         others.insert(1, "temp_predicted")
     names = [field] + [name for name in others if name != field]
     return ", ".join(
-        f"{n} {record[n]:.1f} {describe(n)[1]}" for n in names if record.get(n) is not None
+        f"{n} {record[n]:.1f} {describe(n).unit}" for n in names if record.get(n) is not None
     )

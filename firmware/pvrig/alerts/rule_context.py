@@ -2,7 +2,7 @@
 
 from pvrig.alerts.agreement import SensorAgreement
 from pvrig.alerts.sensor_history import SensorHistory
-from pvrig.record import is_module_sensor
+from pvrig.record import is_module_sensor, is_monitored
 from pvrig.thermal.elementwise import cos
 
 TYPE_CHECKING = False
@@ -28,9 +28,7 @@ class RuleContext:
     ) -> None:
         self.limits, self.scores, self.learner = limits, scores, learner
         self.sensors = [field for field in fields if is_module_sensor(field)]
-        self.histories = {
-            f: SensorHistory() for f in fields if f in INPUTS + ("current",) or f in self.sensors
-        }
+        self.histories = {field: SensorHistory() for field in fields if is_monitored(field)}
 
     def update(self, row: "Json", predicted: float | None, seconds: float, after_gap: bool) -> None:
         self.poa: float | None = row.get("poa_global")
@@ -72,7 +70,7 @@ class RuleContext:
             changes = abs(sun.change or 0) + abs(sun.earlier_change)
             by_sun = SUN_K * changes * min(seconds / SUN_S, 1)
         for field, history in self.histories.items():
-            if field.startswith("temp"):
+            if field == "temp_air" or field in self.sensors:
                 excuse = 0 if field == "temp_air" else by_sun
                 history.detect_jump(seconds, excuse, not self.scores.is_open(field, "spiking"))
 

@@ -2,7 +2,7 @@
 
 from pvrig.alerts import symptoms
 from pvrig.alerts.scores import AlertTiming
-from pvrig.record import ANY_SENSOR
+from pvrig.record import ANY_SENSOR, FIELDS, is_monitored
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ def _stuck(fields: tuple[str, ...], delay: int, blocks_learning: bool) -> Rule:
 
 # fmt: off
 RULES = (
-    Rule("failed", ("poa_global", "temp_air", "wind_speed", "current", ANY_SENSOR), symptoms.failed,
+    Rule("failed", tuple(filter(is_monitored, FIELDS)) + (ANY_SENSOR,), symptoms.failed,
         AlertTiming(delay=2 * MINUTE, forgets=10 * MINUTE),
         seen="gives no usable reading",
         causes="wiring, power or the sensor: pvtherm doctor says more"),

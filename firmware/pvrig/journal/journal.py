@@ -30,10 +30,11 @@ def _random_id() -> str:
 
 def _layout(fields: list[str]) -> "Json":
     """As text, which takes little heap. Neighbours of one unit tend to change together."""
-    kinds = [describe(key.rpartition("/")[2])[:2] for key in fields]
+    described = [describe(key.rpartition("/")[2]) for key in fields]
+    kinds = [(field.decimals, field.unit) for field in described]
     return {
         "fields": " ".join(fields),
-        "decimals": "".join(str(kind[0]) for kind in kinds),
+        "decimals": "".join(str(field.decimals) for field in described),
         "follows": "".join(
             "1" if i and kinds[i - 1] == kind else "0" for i, kind in enumerate(kinds)
         ),

@@ -56,7 +56,8 @@ def _escaped(text: str) -> str:
 
 
 def _component(device: str, part: str, field: str, period: int) -> "Json":
-    kind, unit = _KINDS[describe(field)[1]]
+    unit = describe(field).unit
+    kind, unit = _KINDS.get(unit, (None, unit))
     return {
         "platform": "sensor",
         "name": field.replace("_", " "),

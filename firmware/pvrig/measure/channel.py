@@ -18,13 +18,13 @@ class Channel:
         self.fault: SensorFault | None = None
         self._gain: float = spec["gain"]
         self._offset: float = spec["offset"]
-        _, self._unit, self._low, self._high = record.describe(self.name)
+        self._info = record.describe(self.name)
 
     async def read(self) -> float | None:
         try:
             value = self._calibrated(await self.sensor.read())
-            if not self._low <= value <= self._high:
-                raise SensorFault("out_of_range", f"it reads {value:.1f} {self._unit}")
+            if not self._info.low <= value <= self._info.high:
+                raise SensorFault("out_of_range", f"it reads {value:.1f} {self._info.unit}")
         except SensorFault as fault:
             self.fault = fault
         except OSError:
@@ -42,6 +42,6 @@ class Channel:
 
     def _calibrated(self, value: float) -> float:
         value = value * self._gain + self._offset
-        if self._unit == "m/s" and record.CALM <= value < 0:
+        if self._info.unit == "m/s" and record.CALM <= value < 0:
             return 0.0
         return value % 360 if self.name == "wind_direction" else value

@@ -26,7 +26,7 @@ class ModuleRecorder:
         self.name = name
         self._config = config
         own = sampler.fields(name)
-        borrowed = [f for f in sampler.fields("") if f in record.WEATHER and f not in own]
+        borrowed = [f for f in sampler.fields("") if record.is_shared(f) and f not in own]
         self.monitor = ModuleMonitor(config, borrowed + own, storage, name)
         power = ["power_expected", "heat_loss"] if "power" in self.table("module") else []
         self.fields = own + ["temp_module", "temp_predicted"] + power + ["temp_predicted_band"]

@@ -8,8 +8,7 @@ import pandas as pd
 
 from pvrig.alerts.diagnosis import Diagnosis
 from pvrig.alerts.events import alert_events
-from pvrig.alerts.rule_context import INPUTS
-from pvrig.record import is_module_sensor
+from pvrig.record import FIELDS, is_module_sensor, is_monitored
 from pvrig.thermal.terms import starting_values
 from pvtherm import incidents
 from pvtherm.analysis.learning import FileLearner
@@ -25,7 +24,8 @@ def checked_records(
     """Each row as a board would have recorded it, with its flags."""
     series = Measurements(table, ["temp_module"])
     sensors = [name for name in series.columns if is_module_sensor(name)]
-    columns = {n: series.columns[n] for n in (*INPUTS, *sensors) if series.has(n)}
+    watched = [*filter(is_monitored, FIELDS), *sensors]
+    columns = {name: series.columns[name] for name in watched if series.has(name)}
     if not sensors:
         columns["temp_module_1"] = series.measured
     learner = FileLearner(series, starting_values({}))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from pvrig.record import QUANTITIES
+from pvrig.record import FIELDS
 from pvtherm.analysis.clock_shift import shifted
 from pvtherm.files import reader
 from pvtherm.files.read_options import ReadOptions
@@ -53,7 +53,7 @@ def read_database(
         if end is None:
             warn_of_future_records(store, device, "they are left out")
             end = store.span(device)[1]
-        columns = ["time", *QUANTITIES, *store.module_sensors(device)]
+        columns = ["time", *FIELDS, *store.module_sensors(device)]
         rows = (
             [record.get(name) for name in columns]
             for record in store.records(device, start or 0, end, board)

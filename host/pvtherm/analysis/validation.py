@@ -68,5 +68,5 @@ def _check_units(columns: dict[str, Floats], times: "pd.Index[Any]") -> None:
         try:
             units.check_plausible(column, settled=())
         except AmbiguousInputError as doubt:
-            problem, unit = str(doubt).rpartition(": give")[0], units.describe(name)[1]
+            problem, unit = str(doubt).rpartition(": give")[0], units.describe(name).unit
             raise UserError(f"{problem}: is it in {doubt.guess}? Convert it to {unit}") from None

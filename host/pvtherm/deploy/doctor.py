@@ -57,7 +57,7 @@ def check_sensors(
             yield "FAULT", subject, text
         else:
             doubt = _doubt(sensor, values)
-            reading = f"{value:.1f} {describe(field.rpartition('/')[2])[1]}"
+            reading = f"{value:.1f} {describe(field.rpartition('/')[2]).unit}"
             yield ("check", subject, f"{reading}: {doubt}") if doubt else ("ok", subject, reading)
     for pin, found in roms.items():
         yield (

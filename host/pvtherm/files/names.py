@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
+from pvrig.record import DERIVED, FIELDS
+
 _T = "(temp(erature?)?|tmp|tc?)"
 _MODULE = "((pv)?(module?|panel)|pv|mdul|mod|bom|back(sheet|ofmodule)?|array)(back)?(surface)?"
 _AIR = "(local|outdoor|outside)?(air|amb(ient)?(air)?|dry(bulb)?|weather|outdoor)"
@@ -68,6 +70,14 @@ PATTERNS = {
     ),
     "ir_down": HeaderPatterns(("irdown",)),
     "power_measured": HeaderPatterns(("powermeasured",)),  # any other may be a whole array's
+}
+# No analysis uses the gust, and another logger's voltage and current are seldom one module's.
+_NOT_READ = ("wind_gust", "voltage", "current")
+# Any other measured field of a record is found by its own name.
+PATTERNS |= {
+    name: HeaderPatterns((re.sub("[^a-z]", "", name),))
+    for name, field in FIELDS.items()
+    if field.role != DERIVED and name not in (*PATTERNS, *_NOT_READ)
 }
 QUANTITIES = tuple(PATTERNS)
 # Headers that might be taken for a quantity, and that are never taken without asking.

@@ -138,6 +138,6 @@ def _values(
     asked = options.units.get(name) or options.units.get(name.rstrip("_0123456789"))
     unit = units.given(name, asked) if asked else units.stated(name, header, notes)
     values = units.convert(name, numbers.parse(cells, decimal, header), unit)
-    remark = "empty" if values.isna().all() else unit or f"taken as {units.describe(name)[1]}"
+    remark = "empty" if values.isna().all() else unit or f"taken as {units.describe(name).unit}"
     log.info("  %s <- %r (%s)", name, header, remark)
     return values

@@ -18,7 +18,8 @@ _DARK = 1  # W/m2
 
 def mask_out_of_range(field: str, values: Floats, must_be_sound: bool = False) -> Floats:
     """NaN in place of the rest. If it `must_be_sound`, most of them may not be incredible."""
-    _, unit, low, high = describe(field)
+    info = describe(field)
+    unit, low, high = info.unit, info.low, info.high
     if not ((values < low) | (values > high)).any():
         return values
     values = without_sentinels(values)

@@ -26,7 +26,6 @@ _UNITS: dict[str, dict[str, tuple[str, float, float]]] = {
         "ft/s": ("fts|fps", 0.3048, 0),
     },
     "W": {"W": ("w(atts?)?", 1, 0), "kW": ("kw", 1000, 0)},
-    "%": {"%": ("", 1, 0)},
     "degrees": {"degrees": ("", 1, 0)},
 }
 _MANY_ROWS, _SOME = 100_000, 37
@@ -35,7 +34,7 @@ _FOREIGN = re.compile(
 )
 
 
-def describe(field: str) -> tuple[int, str, int, int]:
+def describe(field: str) -> record.Field:
     """As a record's field. A file may also have the sky's long-wave irradiance."""
     return record.describe("poa_global" if field == "ir_down" else field)
 
@@ -45,8 +44,14 @@ def _squeeze(text: str) -> str:
     return re.sub(r"^(deg(rees?)?|o)(?=.)", "", re.sub(r"[^a-z0-9]", "", fold(text)))
 
 
+def _units_of(field: str) -> dict[str, tuple[str, float, float]]:
+    """Return the units that a field can be read in. Its own unit always can."""
+    ours = describe(field).unit
+    return _UNITS.get(ours, {ours: (_squeeze(ours), 1, 0)})
+
+
 def _lookup(field: str, text: str) -> str | None:
-    units = _UNITS[describe(field)[1]]
+    units = _units_of(field)
     return next((n for n, unit in units.items() if re.fullmatch(unit[0], _squeeze(text))), None)
 
 
@@ -71,8 +76,7 @@ def stated(field: str, header: str, notes: Iterable[str]) -> str | None:
 
 
 def convert(field: str, values: "pd.Series[float]", unit: str | None) -> "pd.Series[float]":
-    ours = describe(field)[1]
-    _, factor, offset = _UNITS[ours][unit or ours]
+    _, factor, offset = _units_of(field)[unit or describe(field).unit]
     return values if factor == 1 and not offset else (values * factor + offset).round(6)
 
 
@@ -94,7 +98,7 @@ def check_plausible(table: pd.DataFrame, settled: Collection[str]) -> None:
     for field, suspect in suspects.items():
         if suspect and field not in settled:
             values = table[field if field in table else sensors[0]]
-            span = f"{values.min():g} to {values.max():g} {describe(field)[1]}"
+            span = f"{values.min():g} to {values.max():g} {describe(field).unit}"
             text = f"{field} runs from {span}, which is implausible: {_cure(field)}"
             raise AmbiguousInputError(text, "unit", _likeliest(field, values.median()), field)
     if (
@@ -118,7 +122,7 @@ def _likeliest(field: str, median: float) -> str:
 
 
 def _choices(field: str) -> str:
-    return ", ".join(_UNITS[describe(field)[1]])
+    return ", ".join(_units_of(field))
 
 
 def _cure(field: str) -> str:

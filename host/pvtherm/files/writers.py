@@ -13,7 +13,7 @@ from statistics import fmean
 from typing import Any
 
 from pvrig import VERSION
-from pvrig.record import QUANTITIES, describe, is_module_sensor
+from pvrig.record import FIELDS, describe, is_module_sensor
 from pvtherm.errors import UserError
 from pvtherm.formatting import plural, utc
 from pvtherm.store import COLUMNS, Selection, Store, clashes, logbook
@@ -21,8 +21,11 @@ from pvtherm.store import COLUMNS, Selection, Store, clashes, logbook
 log = logging.getLogger(__name__)
 
 Json = dict[str, Any]
-# Since 0.1, whose columns keep their places. New quantities are appended to the record's.
-_ADDED = (*list(QUANTITIES)[list(QUANTITIES).index("temp_predicted_band") :], "history")
+# Released columns keep their places. So the fields added by 0.2 follow "flags", and later fields
+# follow "history".
+_NAMES = list(FIELDS)
+_AFTER_0_1, _AFTER_0_2 = _NAMES.index("heat_loss") + 1, _NAMES.index("temp_module_std") + 1
+_ADDED = (*_NAMES[_AFTER_0_1:_AFTER_0_2], "history", *_NAMES[_AFTER_0_2:])
 _TEXT = ("device", "log", "model", "boot", "flags", "history")
 
 
@@ -68,7 +71,7 @@ def _with_history(records: Iterable[Json], history: list[Json]) -> Iterator[Json
 
 
 def _is_value(name: str) -> bool:
-    return name in QUANTITIES or is_module_sensor(name)
+    return name in FIELDS or is_module_sensor(name)
 
 
 def _resampled(records: Iterable[Json], seconds: int, fields: list[str]) -> Iterator[Json]:
@@ -133,7 +136,7 @@ def _toa5(rows: Iterable[Json], columns: list[str], file: Any, device: str) -> N
     station = str(_safe(device)).encode("ascii", "backslashreplace").decode()
     writer.writerow(["TOA5", station, "pvtherm", "0", VERSION, "pvtherm", "0", "RecordsUTC"])
     writer.writerow(["TIMESTAMP", "RECORD", *names])
-    writer.writerow(["TS", "RN", *(describe(n)[1] if _is_value(n) else "" for n in names)])
+    writer.writerow(["TS", "RN", *(describe(n).unit if _is_value(n) else "" for n in names)])
     writer.writerow(["", "", *(_processing(n) if _is_value(n) else "Smp" for n in names)])
     missing = {name: "NAN" if _is_value(name) else "" for name in names}
     for number, row in enumerate(rows):

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError, create_model
 
-from pvrig.record import QUANTITIES, WIRE_VERSION, is_module_sensor
+from pvrig.record import FIELDS, WIRE_VERSION, is_module_sensor
 from pvtherm.mqtt.topics import MODULE_NAME, check_device, split
 
 MAX_BYTES = 16384
@@ -41,8 +41,8 @@ class _Part(Part):
     flags: list[Text] = []
 
 
-_FIELDS: dict[str, Any] = dict.fromkeys(QUANTITIES, (Value | None, None))
-Readings: Any = create_model("Readings", __base__=_Part, **_FIELDS)
+_VALUES: dict[str, Any] = dict.fromkeys(FIELDS, (Value | None, None))
+Readings: Any = create_model("Readings", __base__=_Part, **_VALUES)
 
 
 class Live(Readings, Message):  # type: ignore[misc]

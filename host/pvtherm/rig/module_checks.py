@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from difflib import get_close_matches
 
-from pvrig.record import WEATHER
+from pvrig.record import is_shared
 from pvtherm.rig.rig_file import Rig
 from pvtherm.rig.sensor_tables import PowerMonitor
 
@@ -47,7 +47,7 @@ def _names(rig: Rig) -> Iterator[str]:
     if len(names) > MOST_MODULES:
         yield f"sensor: a rig takes {MOST_MODULES} modules, and these are the first and {names[1:]}"
     for n, sensor in enumerate(rig.sensor, 1):
-        if sensor.module and sensor.quantity in WEATHER and sensor.quantity != "poa_global":
+        if sensor.module and is_shared(sensor.quantity) and sensor.quantity != "poa_global":
             yield f"sensor[{n}].module: all modules share {sensor.quantity}, so leave this key out"
         elif sensor.module and (meant := _meant(sensor.module, rig)):
             cure = f"If it is another module, give it a table [modules.{sensor.module}]"

@@ -1,16 +1,22 @@
 """The [[sensor]] tables, and what each tells its driver."""
 
 from datetime import date
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from pvrig.record import QUANTITIES
+from pvrig.record import DERIVED, FIELDS
 from pvtherm.mqtt.topics import check_module
 from pvtherm.rig.table import Table, one_of
 
 Temperature = Literal["temp_module", "temp_air"]
-Analogue = Literal["poa_global", "wind_speed", "wind_direction", "temp_air", "temp_module"]
+# An ADS1115 or a Modbus sensor may give any measured field, except those that only one driver has.
+_OF_ONE_DRIVER = ("relative_humidity", "wind_gust", "voltage", "current")
+_ANALOGUE = [n for n, field in FIELDS.items() if field.role != DERIVED and n not in _OF_ONE_DRIVER]
+if TYPE_CHECKING:
+    Analogue = str
+else:
+    Analogue = Literal[*_ANALOGUE, "temp_module"]
 
 # slope in m/s per Hz, intercept in m/s, debounce in ms
 ANEMOMETERS = {
@@ -112,7 +118,7 @@ class Ads1115(_Adc):
         if self.signal in ("thermopile", "reference_cell"):
             self._need("sensitivity")
             assert self.sensitivity
-            return self._scaled(self.sensitivity, self.sensitivity * QUANTITIES[self.quantity][3])
+            return self._scaled(self.sensitivity, self.sensitivity * FIELDS[self.quantity].high)
         self._need("span", "divider" if self.signal == "voltage" else "shunt_ohm")
         assert self.span
         if self.span[0] >= self.span[1]:

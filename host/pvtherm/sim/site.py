@@ -2,6 +2,7 @@
 
 from math import log
 
+from pvrig.record import is_module_sensor
 from pvtherm.sim.module import Module
 from pvtherm.sim.weather import STEP, Weather
 
@@ -46,10 +47,10 @@ class SimulatedSite(Weather):
         name, _, quantity = field.rpartition("/")
         if quantity in ("voltage", "current"):
             return self._electrical(name, quantity, ms)
-        if not name:
-            return self._weather.value(field, ms)
-        if quantity == "poa_global":
+        if name and quantity == "poa_global":
             return self._irradiance(name, ms)
+        if not (name and is_module_sensor(quantity)):
+            return self._weather.value(quantity, ms)
         air = self._weather.value("temp_air", ms)
         return (
             None

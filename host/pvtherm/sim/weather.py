@@ -2,6 +2,7 @@
 
 from math import cos, exp, pi, sin, sqrt
 
+from pvrig.record import describe, is_module_sensor
 from pvtherm.sim.module import Module
 from pvtherm.sim.noise import Noise
 
@@ -41,7 +42,10 @@ class GeneratedWeather(Weather):
             self._step()
         if field in self._values:
             return self._values[field]
-        return self._module.at_sensor(field, self._values["temp_air"])
+        if is_module_sensor(field):
+            return self._module.at_sensor(field, self._values["temp_air"])
+        info = describe(field)  # a field that is not generated stays in the middle of its range
+        return float(info.low + info.high) / 2
 
     def _wander(self, value: float, seconds: float) -> float:
         """One step of a random walk with unit spread that forgets over `seconds`."""

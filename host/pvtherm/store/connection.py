@@ -38,6 +38,11 @@ class Connection:
             cursor = self._db.execute(self._sql(sql), values)
             return list(cursor.fetchall()) if cursor.description else []
 
+    def columns(self, table: str) -> set[str]:
+        with self._translated():
+            cursor = self._db.execute(f"SELECT * FROM {table} LIMIT 0")
+            return {column[0] for column in cursor.description}
+
     def stream(self, sql: str, *values: object) -> Iterator[Any]:
         raise NotImplementedError
 

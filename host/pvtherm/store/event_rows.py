@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from pvrig.alerts.events import alert_events
-from pvrig.record import ALERTS, QUANTITIES, all_flags, is_module_sensor, qualified
+from pvrig.record import ALERTS, FIELDS, all_flags, is_module_sensor, qualified
 from pvtherm.store.connection import Connection
 from pvtherm.store.record_rows import SELECT, from_row
 
@@ -91,4 +91,4 @@ def _alerts(flags: list[str]) -> set[str]:
 
 def _is_of_a_field(flag: str) -> bool:
     field = flag.rpartition(":")[0]
-    return field in QUANTITIES or is_module_sensor(field)
+    return field in FIELDS or is_module_sensor(field)

@@ -5,7 +5,7 @@ from collections import Counter
 from itertools import groupby, pairwise
 from typing import Any
 
-from pvrig.record import WEATHER, qualified
+from pvrig.record import FIELDS, qualified
 from pvtherm.errors import UserError
 from pvtherm.mqtt.topics import split_device
 from pvtherm.phrases import title
@@ -17,6 +17,7 @@ Json = dict[str, Any]
 
 _LONGEST_NOTE = 500
 _TABLES = ("firmware", "timing", "model", "module", "alerts", "sensors")  # the rest are sensors
+_WEATHER = [name for name, field in FIELDS.items() if field.shared]
 _SUBJECTS = {
     "firmware": "the firmware",
     "timing": "the timing",
@@ -99,7 +100,7 @@ def _summary(settings: Json, before: Json) -> str:
     for key in sorted({*settings, *before} - {"sensors"}):
         module, _, name = key.rpartition("/")
         if settings.get(key) != before.get(key):
-            subject = _SUBJECTS.get(name) or title(name).lower() + " sensor" * (name in WEATHER)
+            subject = _SUBJECTS.get(name) or title(name).lower() + " sensor" * (name in _WEATHER)
             subjects.append(f"{subject} of {module}" if module else subject)
     return f"New settings for {', '.join(subjects) or 'the sensors'}."
 
@@ -135,7 +136,9 @@ def _present(settings: Json) -> Json:
 
 def _of_module(settings: Json, module: str) -> Json:
     own = per_module.own(settings, module)
-    shared = {name: settings[name] for name in ("firmware", "timing", *WEATHER) if name in settings}
+    shared = {
+        name: settings[name] for name in ("firmware", "timing", *_WEATHER) if name in settings
+    }
     return own and shared | own
 
 

@@ -5,6 +5,7 @@ Every key begins with the device, so that rows can be spread over servers by dev
 
 import secrets
 
+from pvrig.record import FIELDS
 from pvtherm.errors import UserError
 from pvtherm.store import event_rows, statuses
 from pvtherm.store.connection import Connection
@@ -154,7 +155,7 @@ MIGRATIONS = (
 
 
 def migrate(db: Connection, create: bool) -> None:
-    if _version(db, create) == len(MIGRATIONS):
+    if _version(db, create) == len(MIGRATIONS) and not _missing_fields(db):
         return
     if not create:
         db.copy_if_read_only()
@@ -165,6 +166,8 @@ def migrate(db: Connection, create: bool) -> None:
         for migration in MIGRATIONS[version:]:
             for statement in migration:
                 db.query(statement.format(**db.types))
+        for field in _missing_fields(db):
+            db.query(f"ALTER TABLE records ADD COLUMN {field} DOUBLE PRECISION")
         if version == 1:
             event_rows.derive_all(db)
             statuses.read_stored(db)
@@ -174,6 +177,12 @@ def migrate(db: Connection, create: bool) -> None:
             "ON CONFLICT (name) DO UPDATE SET value = excluded.value",
             str(len(MIGRATIONS)),
         )
+
+
+def _missing_fields(db: Connection) -> list[str]:
+    """Return the fields that have no column yet. A new field needs no migration of its own."""
+    columns = db.columns("records")
+    return [field for field in FIELDS if field not in columns]
 
 
 def _version(db: Connection, create: bool) -> int:

@@ -7,13 +7,13 @@ from typing import Any
 
 from pydantic_core import to_json
 
-from pvrig.record import QUANTITIES, all_flags, is_module_sensor
+from pvrig.record import FIELDS, all_flags, is_module_sensor
 from pvtherm.store.connection import Connection
 
 Json = dict[str, Any]
 Range = tuple[int, int]
 
-COLUMNS = ("time", "device", "log", "seq", "interval", *QUANTITIES, "model", "boot", "uptime")
+COLUMNS = ("time", "device", "log", "seq", "interval", *FIELDS, "model", "boot", "uptime")
 STORED = (*COLUMNS, "module_sensors", "flags", "modules")
 SELECT = f"SELECT {', '.join(STORED)} FROM records"
 _PREFIX = "temp_module_"

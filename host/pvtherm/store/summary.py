@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from itertools import groupby
 from typing import Any
 
-from pvrig.record import QUANTITIES, is_module_sensor
+from pvrig.record import FIELDS, is_module_sensor
 from pvrig.thermal import DAYLIGHT
 from pvtherm.mqtt.topics import address
 from pvtherm.store import per_module
@@ -22,7 +22,7 @@ _CHUNK_S = 86400
 def from_record(record: Json) -> Json:
     """A record in the form of a summary."""
     fields = (
-        k for k, v in record.items() if v is not None and (k in QUANTITIES or is_module_sensor(k))
+        k for k, v in record.items() if v is not None and (k in FIELDS or is_module_sensor(k))
     )
     values = {field: [record[field]] * 3 for field in fields}
     if "temp_module" in values and "temp_predicted" in values:

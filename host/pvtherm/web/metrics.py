@@ -6,7 +6,7 @@ from typing import Any
 from fastapi import APIRouter, Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Gauge, generate_latest
 
-from pvrig.record import QUANTITIES, is_module_sensor
+from pvrig.record import FIELDS, is_module_sensor
 from pvtherm.collector.problem import Problem
 from pvtherm.errors import UserError
 from pvtherm.store import per_module
@@ -66,7 +66,7 @@ def _of_module(rig: Json) -> list[Sample]:
     return [
         ("rmse_kelvin", (status.get("errors") or {}).get("rmse")),
         *(("alert", 1, flag) for flag in status.get("alerts") or ()),
-        *(("reading", v, k) for k, v in live.items() if k in QUANTITIES or is_module_sensor(k)),
+        *(("reading", v, k) for k, v in live.items() if k in FIELDS or is_module_sensor(k)),
     ]
 
 

@@ -34,7 +34,7 @@ def test_modules_come_from_the_image_whatever_an_older_release_left(flash):
 
 def test_a_crash_is_told_with_the_source_s_module_and_line(flash):
     source = (image.PACKAGE / "record.py").read_text().splitlines()
-    line = 1 + next(n for n, text in enumerate(source) if "return QUANTITIES[" in text)
+    line = 1 + next(n for n, text in enumerate(source) if "return FIELDS[" in text)
     code = """
 import sys
 sys.path.append(%r)
