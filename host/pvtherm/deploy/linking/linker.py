@@ -123,6 +123,8 @@ class _Imports(ast.NodeTransformer):
                 statements += ast.parse(text).body
             elif source != self._target:
                 kept.append(name)
+            elif name.asname:
+                statements += ast.parse(f"{name.asname} = {name.name}").body
         if kept:
             statements.append(ast.ImportFrom(source, kept, level=0))
         return [ast.copy_location(each, node) for each in statements or [ast.Pass()]]
