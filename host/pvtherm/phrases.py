@@ -11,7 +11,7 @@ _FIELDS = {
     "temp_module": "The module",
     "temp_predicted": "The model",
 }
-_REASONS = {
+REASONS = {
     "absent": "does not answer",
     "open_circuit": "has a broken wire",
     "short_circuit": "is short-circuited",
@@ -22,6 +22,7 @@ _REASONS = {
     "timeout": "does not finish its reading",
     "out_of_range": "gives an impossible reading",
     "device_error": "reports a fault of its own",
+    "unknown": "has a fault that this release has no name for",
     "no_input": "lacks the irradiance or the air temperature",
     "wind_assumed": "has no wind speed, and assumes 1 m/s",
     "failed": "gives no reading",
@@ -66,7 +67,7 @@ def title(field: str) -> str:
 
 
 def predicate(reason: str) -> str:
-    return _REASONS.get(reason, reason.replace("_", " "))
+    return REASONS.get(reason, reason.replace("_", " "))
 
 
 def flag_in_words(flag: str) -> str:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from pvrig.journal.delta_codec import Entry
 
 _FIRST_ALERT = 64  # as a reason's number
+_UNKNOWN = _FIRST_ALERT - 1
 
 
 def to_entry(record: "Json", place: int, header: "Json") -> "Entry":
@@ -24,8 +25,7 @@ def to_entry(record: "Json", place: int, header: "Json") -> "Entry":
         values.append(None if value is None else round(value * 10 ** int(decimals)))
     for flag in all_flags(record):
         key, _, reason = flag.rpartition(":")
-        number = _FIRST_ALERT + ALERTS.index(reason) if reason in ALERTS else REASONS.index(reason)
-        flags += [1 + keys.index(key) if key else 0, number]
+        flags += [1 + keys.index(key) if key else 0, _reason_number(reason)]
     time = record["uptime" if header["boot"] else "time"]
     return place, time - header["time"], values, flags
 
@@ -52,6 +52,13 @@ def to_record(entry: "Entry", first: int, header: "Json", offset: int | None) ->
         name, _, field = (keys[flags[i] - 1] + ":" if flags[i] else "").rpartition("/")
         module_part(record, name)["flags"].append(field + _reason(flags[i + 1]))
     return record
+
+
+def _reason_number(reason: str) -> int:
+    """A reason that is not listed is stored as "unknown", so that it cannot stop the logger."""
+    if reason in ALERTS:
+        return _FIRST_ALERT + ALERTS.index(reason)
+    return REASONS.index(reason) if reason in REASONS else _UNKNOWN
 
 
 def _reason(number: int) -> str:

@@ -30,6 +30,6 @@ class Vane(Ads1115):
             return share * self._sweep
         distance, step = min((abs(share - level), i) for i, level in enumerate(_LADDER))
         if distance > _TOLERANCE:
-            reason = "open_circuit" if share > 0.5 else "short_circuit"
-            raise SensorFault(reason, "no direction gives this voltage: check wires and pull-up")
+            hint = "no direction gives this voltage: check wires and pull-up"
+            raise SensorFault("open_circuit" if share > 0.5 else "short_circuit", hint)
         return 22.5 * step

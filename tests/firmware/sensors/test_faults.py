@@ -1,70 +1,17 @@
 """Every driver names every fault of its chip, and recovers from it."""
 
+import ast
+from typing import get_args
+
 import pytest
 
+from pvrig.record import REASONS
+from pvrig.sensors.sensor import SensorFault
+from pvtherm import phrases
+from pvtherm.rig.sensor_tables import AnySensor
+from support import ROOT
 from support.bench import Bench, SetWeather
-
-MODULE, AIR, SUN = ({"quantity": q} for q in ("temp_module", "temp_air", "poa_global"))
-ADC = SUN | {"driver": "ads1115", "input": "0"}
-CASES = [
-    (
-        MODULE | {"driver": "max31865", "cs": 17, "r0": 1000, "r_ref": 4300, "wires": 4},
-        {"absent": "absent", "open": "open_circuit", "short": "short_circuit"}
-        | {
-            "return_grounded": "lead_fault",
-            "lead_grounded": "lead_fault",
-            "over_voltage": "bad_voltage",
-            "sense_lead_open": "open_circuit",
-        },
-    ),
-    (
-        MODULE | {"driver": "max31856", "cs": 17},
-        {"absent": "absent", "open": "open_circuit", "over_voltage": "bad_voltage"},
-    ),
-    (
-        MODULE | {"driver": "max31855", "cs": 17},
-        {
-            "absent": "absent",
-            "open": "open_circuit",
-            "grounded": "lead_fault",
-            "over_voltage": "bad_voltage",
-        },
-    ),
-    (
-        MODULE | {"driver": "ds18b20", "pin": 22},
-        {
-            "absent": "absent",
-            "short": "short_circuit",
-            "brown_out": "bad_voltage",
-            "garbled": "checksum",
-        },
-    ),
-    (AIR | {"driver": "sht4x"}, {"absent": "absent", "garbled": "checksum"}),
-    (AIR | {"driver": "sht3x"}, {"absent": "absent", "garbled": "checksum"}),
-    (
-        ADC | {"signal": "reference_cell", "sensitivity": 60},
-        {"absent": "absent", "slow": "timeout", "floating": "saturated"},
-    ),
-    (
-        ADC | {"signal": "current", "shunt_ohm": 100, "span": [0, 1500]},
-        {"open": "open_circuit", "floating": "saturated"},
-    ),
-    (
-        {"quantity": "wind_direction", "driver": "vane", "kind": "sparkfun", "input": "0"},
-        {"open": "open_circuit"},
-    ),
-    (
-        SUN | {"driver": "modbus", "profile": "kipp_zonen_smp"},
-        {"absent": "absent", "late": "absent", "garbled": "checksum", "refusing": "device_error"},
-    ),
-    *(
-        (
-            {"quantity": "current", "driver": driver, "shunt_ohm": 0.001},
-            {"absent": "absent", "slow": "timeout", "shunt_open": "saturated"},
-        )
-        for driver in ("ina226", "ina228")
-    ),
-]
+from support.drivers import CASES
 
 
 @pytest.mark.parametrize("idle_level", [0x00, 0xFF])
@@ -93,3 +40,37 @@ def test_gain_and_offset_apply_to_any_sensor(tmp_path, sensor):
     ((field, chip),) = rig.chips.items()
     chip.probe.sense = lambda spread=0: 20
     assert rig.read(field) == pytest.approx(26, abs=0.4)
+
+
+def reasons(argument):
+    """The texts that an argument can be. A variable cannot be checked, so it is returned as is."""
+    if isinstance(argument, ast.IfExp):
+        return reasons(argument.body) | reasons(argument.orelse)
+    return {argument.value if isinstance(argument, ast.Constant) else ast.unparse(argument)}
+
+
+def test_every_reason_that_a_driver_can_raise_is_listed_and_has_words():
+    trees = [ast.parse(path.read_text()) for path in (ROOT / "firmware").rglob("*.py")]
+    calls = [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Call)]
+    faults = [call for call in calls if ast.unparse(call.func) == "SensorFault"]
+    raised = {reason for call in faults for reason in reasons(call.args[0])}
+    assert "open_circuit" in raised
+    assert raised - set(REASONS) == set(), "append it to REASONS in pvrig/record.py"
+    assert raised - set(phrases.REASONS) == set(), "add it to REASONS in pvtherm/phrases.py"
+
+
+def test_a_reason_that_is_not_listed_is_journalled_as_unknown(tmp_path):
+    async def read():
+        raise SensorFault("on_fire", "put it out")
+
+    rig = Bench(tmp_path)
+    rig.channels["temp_module_1"].sensor.read = read
+    records = rig.run(120)
+    assert [record["temp_module_1"] for record in records] == [None, None]
+    assert records[0]["flags"] == ["temp_module_1:unknown"]
+
+
+def test_every_driver_has_a_case():
+    tables = get_args(get_args(AnySensor)[0])
+    drivers = {name for t in tables for name in get_args(t.model_fields["driver"].annotation)}
+    assert drivers == {sensor["driver"] for sensor, _ in CASES}
