@@ -17,10 +17,12 @@ class SpiDevice(Protocol):
         """Select the chip, send `data`, and overwrite it with what came back."""
 
 class I2c(Protocol):
-    """Both calls raise OSError when the chip does not acknowledge."""
+    """Every call raises OSError when the chip does not acknowledge."""
 
     def writeto(self, address: int, data: bytes, /) -> object: ...
     def readfrom_into(self, address: int, data: bytearray, /) -> None: ...
+    def readfrom_mem_into(self, address: int, register: int, data: bytearray, /) -> None:
+        """Write the register's number and then read, with a repeated start and no stop between."""
 
 class Counter(Protocol):
     def take(self) -> int:

@@ -28,6 +28,9 @@ class I2cBus:
     def readfrom_into(self, address: int, data: bytearray) -> None:
         self._free_bus().readfrom_into(address, data)
 
+    def readfrom_mem_into(self, address: int, register: int, data: bytearray) -> None:
+        self._free_bus().readfrom_mem_into(address, register, data)
+
     def scan(self) -> list[int]:
         return self._free_bus().scan()
 

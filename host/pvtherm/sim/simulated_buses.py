@@ -60,10 +60,18 @@ class SimulatedBuses:
         return [at for (bus, at), chip in chips if bus == "i2c" and chip.fault != "absent"]
 
     def writeto(self, address: int, data: bytes) -> None:
-        self._answering(address).write(data)
+        chip = self._answering(address)
+        chip.write(data)
+        chip.stop()
 
     def readfrom_into(self, address: int, data: bytearray) -> None:
-        data[:] = self._answering(address).read(len(data))
+        chip = self._answering(address)
+        data[:] = chip.read(len(data))
+        chip.stop()
+
+    def readfrom_mem_into(self, address: int, register: int, data: bytearray) -> None:
+        self._answering(address).write(bytes((register,)))
+        self.readfrom_into(address, data)
 
     def _answering(self, address: int) -> "Any":
         chip = self.wired.get(("i2c", address))

@@ -118,6 +118,9 @@ class I2C:
     def readfrom_into(self, address, data):
         self._call(world.buses.readfrom_into, address, data)
 
+    def readfrom_mem_into(self, address, register, data):
+        self._call(lambda a, d: world.buses.readfrom_mem_into(a, register, d), address, data)
+
 
 class UART:
     """On a line of even parity, which is 0. A frame goes out only while pin 2 enables it."""

@@ -14,3 +14,6 @@ class Chip:
         self.probe = probe
         self.clock = probe.clock
         self.fault: str | None = None
+
+    def stop(self) -> None:
+        """An I2C stop condition. A chip that needs a repeated start forgets its command here."""

@@ -33,6 +33,9 @@ class Ds3231:
         self._tick()
         return bytes(self.registers[self._pointer : self._pointer + count])
 
+    def stop(self) -> None:
+        """The register pointer outlasts a stop condition."""
+
     def _tick(self) -> None:
         seconds = (self._clock.ms - self._counted_ms) // 1000
         if seconds:
