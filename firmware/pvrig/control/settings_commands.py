@@ -69,6 +69,9 @@ class SettingsCommands:
         model.resolve(given, datasheet)
         if model.needs_wind() and "wind_speed" not in self._sampler.fields(""):
             raise ValueError("this model needs an anemometer")
+        for field in model.extra_inputs():
+            if field not in self._sampler.fields(""):
+                raise ValueError("this model needs a sensor of " + field)
 
     def _set_timing(self, command: "Json") -> None:
         present = self._settings.config["timing"]

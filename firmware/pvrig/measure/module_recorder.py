@@ -64,7 +64,7 @@ class ModuleRecorder:
         values = own.values
         poa = values.get("poa_global", sample.values.get("poa_global"))
         values["temp_module"] = self.monitor.module_mean(values)
-        self._predict(sample, poa)
+        self._predict(sample)
         if "power_expected" in self.fields:
             _add_expected_power(values, poa, self.table("module"))
         if "current" in values:
@@ -130,10 +130,11 @@ class ModuleRecorder:
 
         return Predictor(MODELS[settings["id"]], settings, self.table("module"), self._interval)
 
-    def _predict(self, sample: "Sample", poa: float | None) -> None:
+    def _predict(self, sample: "Sample") -> None:
         own = sample.module_part(self.name)
-        air, wind = sample.values.get("temp_air"), sample.values.get("wind_speed")
-        predicted = self._predictor.step(poa, air, wind, sample.elapsed)
+        weather = dict(sample.values, **own.values) if self.name else own.values
+        air, wind = weather.get("temp_air"), weather.get("wind_speed")
+        predicted = self._predictor.step(weather, sample.elapsed)
         own.values["temp_predicted"] = predicted
         own.values["temp_predicted_band"] = self._predictor.band(predicted, air)
         if predicted is None:

@@ -5,6 +5,8 @@ from pvrig.thermal.heat_balance import ThermalMass, transient
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Mapping
+
     from pvrig.thermal.learner import Learner
 
 
@@ -17,14 +19,14 @@ class AdaptivePredictor:
         self._mass = ThermalMass()
         self._unmodelled = 0.0
 
-    def step(
-        self, poa_global: float | None, temp_air: float | None, wind: float | None, seconds: float
-    ) -> float | None:
+    def step(self, weather: "Mapping[str, float | None]", seconds: float) -> float | None:
+        poa_global, temp_air = weather.get("poa_global"), weather.get("temp_air")
+        wind = weather.get("wind_speed")
         self._unmodelled += seconds
         if poa_global is None or temp_air is None:
             return None
-        weather = max(poa_global, 0.0), temp_air, ASSUMED_WIND if wind is None else wind
-        steady, time_constant = transient(*weather, *self._learner.as_transient())
+        inputs = max(poa_global, 0.0), temp_air, ASSUMED_WIND if wind is None else wind
+        steady, time_constant = transient(*inputs, *self._learner.as_transient())
         seconds, self._unmodelled = self._unmodelled, 0.0
         return self._mass.relax(steady, time_constant, seconds)
 

@@ -3,52 +3,56 @@
 from pvrig.thermal import heat_balance
 from pvrig.thermal import published as m
 from pvrig.thermal.fuentes import WIND_HEIGHT, Fuentes
-from pvrig.thermal.model_spec import EFFICIENCY, GAMMA, NOCT, ModelSpec
+from pvrig.thermal.model_spec import EFFICIENCY, GAMMA, NOCT, Coefficient, ModelSpec
 from pvrig.thermal.prilliman import Prilliman
 from pvrig.thermal.terms import TERMS, bounds
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from pvrig.thermal.model_spec import Coefficient
 
 _SUN = ("poa_global", "temp_air")
 _WIND = _SUN + ("wind_speed",)
 _LAG = ("poa_change", "minutes")
-_PVSYST = (("alpha", 0.9, "", 0.5, 1), ("eta", 0.1, "", 0, 0.5))
-_BALANCE = (("tau_alpha", 0.81, "", 0.5, 1), EFFICIENCY, GAMMA)
-_KING = (("a", -3.56, "ln(K m2/W)", -5, -2), ("b", -0.075, "s/m", -0.5, 0))
-_TAU = (("tau", 16.7, "min", 0.5, 120),)
+_PVSYST = (Coefficient("alpha", 0.9, "", 0.5, 1), Coefficient("eta", 0.1, "", 0, 0.5))
+_BALANCE = (Coefficient("tau_alpha", 0.81, "", 0.5, 1), EFFICIENCY, GAMMA)
+_KING = (Coefficient("a", -3.56, "ln(K m2/W)", -5, -2), Coefficient("b", -0.075, "s/m", -0.5, 0))
+_TAU = (Coefficient("tau", 16.7, "min", 0.5, 120),)
 
 
-def _slope(k: float, name: str = "k") -> "Coefficient":
-    return (name, k, "K m2/W", 0, 0.1)
+def _slope(k: float, name: str = "k") -> Coefficient:
+    return Coefficient(name, k, "K m2/W", 0, 0.1)
 
 
-def _losses(u0: float, u1: float) -> "tuple[Coefficient, Coefficient]":
-    return (("u0", u0, "W/m2/K", 5, 100), ("u1", u1, "W s/m3/K", 0, 30))
+def _losses(u0: float, u1: float) -> tuple[Coefficient, Coefficient]:
+    return (Coefficient("u0", u0, "W/m2/K", 5, 100), Coefficient("u1", u1, "W s/m3/K", 0, 30))
 
 
-def _per_kw(name: str, value: float) -> "Coefficient":
-    return (name, value, "K m2/kW", 0, 100)
+def _per_kw(name: str, value: float) -> Coefficient:
+    return Coefficient(name, value, "K m2/kW", 0, 100)
 
 
 def _first_form(source: str, k: float, g0: float) -> ModelSpec:
-    return ModelSpec(m.ross, source, _SUN, (_slope(k), ("g0", g0, "W/m2", -500, 500)))
+    return ModelSpec(m.ross, source, _SUN, (_slope(k), Coefficient("g0", g0, "W/m2", -500, 500)))
 
 
 def _second_form(source: str, t0: float, k: float, air: float, g_ref: int, t_ref: int) -> ModelSpec:
-    fitted = (("t0", t0, "C", -20, 80), _slope(k), ("m", air, "", 0, 3))
-    held = (("g_ref", g_ref, "W/m2", 0, 1000), ("t_ref", t_ref, "C", 0, 50))
+    fitted = (Coefficient("t0", t0, "C", -20, 80), _slope(k), Coefficient("m", air, "", 0, 3))
+    held = (Coefficient("g_ref", g_ref, "W/m2", 0, 1000), Coefficient("t_ref", t_ref, "C", 0, 50))
     return ModelSpec(m.lasnier, source, _SUN, fitted, held)
 
 
 def _regression(source: str, a: float, b: float, c: float, d: float) -> ModelSpec:
-    fitted = (("a", a, "", 0, 3), _slope(b, "b"), ("c", c, "K s/m", -10, 5), ("d", d, "C", -50, 50))
+    fitted = (
+        Coefficient("a", a, "", 0, 3),
+        _slope(b, "b"),
+        Coefficient("c", c, "K s/m", -10, 5),
+        Coefficient("d", d, "C", -50, 50),
+    )
     return ModelSpec(m.muzathik, source, _WIND, fitted)
 
 
-_HEAT = _losses(25, 4) + (("c", 12, "kJ/m2/K", 1, 60), ("q", 50, "W/m2", -50, 300))
-_LEARNT = tuple((t[0], t[2], t[4]) + bounds(i) for i, t in enumerate(TERMS))
+_HEAT = _losses(25, 4) + (
+    Coefficient("c", 12, "kJ/m2/K", 1, 60),
+    Coefficient("q", 50, "W/m2", -50, 300),
+)
+_LEARNT = tuple(Coefficient(t[0], t[2], t[4], *bounds(i)) for i, t in enumerate(TERMS))
 
 # fmt: off
 MODELS = {
@@ -63,14 +67,15 @@ MODELS = {
     # Printed as 0.123, which gives 129 C in full sun.
     "akhsassi_linear": _second_form("Nguyen 8", 25, 0.0123, 1.04, 200, 20),
     "akhsassi_balance": ModelSpec(m.akhsassi, "Nguyen 5", _WIND, _losses(24.68, 6.13),
-        _BALANCE + (("low_light", 0.04, "", 0, 0.12),)),
+        _BALANCE + (Coefficient("low_light", 0.04, "", 0, 0.12),)),
     "king": ModelSpec(m.king, "Nguyen 2, Osorio 4", _WIND, _KING, wind_height=10),
     "faiman": ModelSpec(m.faiman, "Nguyen 3, Osorio 6", _WIND, _losses(30.02, 6.28), wind_height=2),
     "pvsyst": ModelSpec(m.pvsyst, "Nguyen 4", _WIND, _losses(25, 1.2), _PVSYST, cell=True),
     "pvsyst_no_wind": ModelSpec(m.pvsyst_no_wind, "Nguyen 7", _SUN, _losses(29, 0)[:1], _PVSYST,
         cell=True),
     "nguyen_wind": ModelSpec(m.nguyen_wind, "Nguyen 13", _WIND + _LAG,
-        (_per_kw("k", 28.4), ("v0", 13.3, "m/s", 1, 200), _per_kw("r", 18)), _TAU, wind_height=10),
+        (_per_kw("k", 28.4), Coefficient("v0", 13.3, "m/s", 1, 200), _per_kw("r", 18)),
+        _TAU, wind_height=10),
     "nguyen_no_wind": ModelSpec(m.nguyen_no_wind, "Nguyen 14", _SUN + _LAG,
         (_per_kw("k", 25), _per_kw("r", 16)), _TAU),
     "muzathik": _regression("Muzathik 7, Osorio 11", 0.943, 0.0195, -1.528, 0.3529),
@@ -81,26 +86,29 @@ MODELS = {
         cell=True),
     "skoplaki_2008": ModelSpec(m.skoplaki_2008, "Osorio 7, 15", _WIND, (NOCT,), (EFFICIENCY, GAMMA),
         cell=True, wind_height=10),
-    "skoplaki_2009": ModelSpec(m.skoplaki_2009, "Osorio 10", _WIND, (("w", 1, "", 0.2, 5),),
-        cell=True, wind_height=10),
+    "skoplaki_2009": ModelSpec(m.skoplaki_2009, "Osorio 10", _WIND,
+        (Coefficient("w", 1, "", 0.2, 5),), cell=True, wind_height=10),
     "mattei_1": ModelSpec(m.mattei, "Osorio 5, 13", _WIND, _losses(26.6, 2.3), _BALANCE, cell=True),
     "mattei_2": ModelSpec(m.mattei, "Osorio 5, 14", _WIND, _losses(24.1, 2.9), _BALANCE, cell=True),
     "faiman_rad": ModelSpec(m.faiman_rad, "pvlib", _WIND + ("ir_down",),
-        _losses(25, 6.84) + (("deficit", 0, "W/m2", -50, 300),),
-        (("sky_view", 1, "", 0, 1), ("emissivity", 0.88, "", 0, 1)), wind_height=2),
+        _losses(25, 6.84) + (Coefficient("deficit", 0, "W/m2", -50, 300),),
+        (Coefficient("sky_view", 1, "", 0, 1), Coefficient("emissivity", 0.88, "", 0, 1)),
+        wind_height=2),
     # It has no published defaults. These make it pvlib's faiman, for the default module.
     "generic_linear": ModelSpec(m.generic_linear, "pvlib", _WIND,
-        (("u_const", 17.5, "W/m2/K", 3, 100), ("du_wind", 4.788, "W s/m3/K", 0, 30)),
-        (EFFICIENCY, ("absorptance", 0.9, "", 0.5, 1))),
+        (Coefficient("u_const", 17.5, "W/m2/K", 3, 100),
+         Coefficient("du_wind", 4.788, "W s/m3/K", 0, 30)),
+        (EFFICIENCY, Coefficient("absorptance", 0.9, "", 0.5, 1))),
     "noct_sam": ModelSpec(m.noct_sam, "pvlib", _WIND, (NOCT,),
-        (EFFICIENCY, ("wind_share", 0.51, "", 0, 1), ("standoff", 0, "K", 0, 30)),
+        (EFFICIENCY, Coefficient("wind_share", 0.51, "", 0, 1),
+         Coefficient("standoff", 0, "K", 0, 30)),
         cell=True, wind_height=10),
     "prilliman": ModelSpec(Prilliman, "pvlib", _WIND,
-        _KING + (("unit_mass", 11.1, "kg/m2", 1, 25),), wind_height=10, stepped=True),
-    "fuentes": ModelSpec(Fuentes, "pvlib", _WIND, (("noct_installed", 45, "C", 35, 90),),
-        (("module_height", 5, "m", 0.1, 200), ("emissivity", 0.84, "", 0.1, 1),
-         ("absorption", 0.83, "", 0.5, 1), ("tilt", 30, "degrees", 0, 90),
-         ("diameter", 0.5, "m", 0.1, 5)),
+        _KING + (Coefficient("unit_mass", 11.1, "kg/m2", 1, 25),), wind_height=10, stepped=True),
+    "fuentes": ModelSpec(Fuentes, "pvlib", _WIND, (Coefficient("noct_installed", 45, "C", 35, 90),),
+        (Coefficient("module_height", 5, "m", 0.1, 200),
+         Coefficient("emissivity", 0.84, "", 0.1, 1), Coefficient("absorption", 0.83, "", 0.5, 1),
+         Coefficient("tilt", 30, "degrees", 0, 90), Coefficient("diameter", 0.5, "m", 0.1, 5)),
         cell=True, wind_height=WIND_HEIGHT, stepped=True),
 }
 # fmt: on

@@ -1,27 +1,36 @@
-"""What the catalogue says of a model."""
+"""The description of one model: its formula, inputs and coefficients."""
+
+from collections import namedtuple
 
 from pvrig.thermal.conversions import module_from_cell
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any, TypeAlias
+    from collections.abc import Callable, Mapping
+    from typing import Any
 
-    Coefficient: TypeAlias = tuple[str, float, str, float, float]
+    from pvrig.thermal.elementwise import Numeric
 
-# Coefficients that the module's data supplies: (name, default, unit, lowest, highest).
-EFFICIENCY = ("efficiency", 0.20, "", 0.01, 0.5)
-GAMMA = ("gamma", -0.0035, "1/K", -0.01, 0)
-NOCT = ("noct", 45, "C", 25, 90)
-DELTA_T = ("delta_t", 3, "K", 0, 10)
+# `low` and `high` bound what a user may set, and what a fit may find.
+Coefficient = namedtuple("Coefficient", "name default unit low high")
+
+# Coefficients that the module's datasheet supplies.
+EFFICIENCY = Coefficient("efficiency", 0.20, "", 0.01, 0.5)
+GAMMA = Coefficient("gamma", -0.0035, "1/K", -0.01, 0)
+NOCT = Coefficient("noct", 45, "C", 25, 90)
+DELTA_T = Coefficient("delta_t", 3, "K", 0, 10)
+
+# Board and host prepare these inputs themselves. Any other input is a field of the record.
+_STANDARD_INPUTS = ("poa_global", "temp_air", "wind_speed", "ir_down", "poa_change", "minutes")
 
 
 class ModelSpec:
-    """`formula` takes the `inputs`, then the `fitted` and the `held` coefficients, in order.
+    """One model of the catalogue. Its `formula` gets the inputs and coefficients by name.
 
-    A fit leaves the held ones alone: they are redundant, or known from the module's data.
-    A `dynamic` formula returns a steady state and a time constant. A `stepped` one is a class
-    with a memory of its own, made from the interval and the coefficients. `wind_height` is in m.
+    A fit finds the `fitted` coefficients. The `held` ones are redundant, or are in the datasheet.
+    A `cell` formula gives the cell temperature. A `dynamic` one gives a steady temperature and a
+    time constant in seconds. A `stepped` one is a class with its own state, built from the record
+    interval and the coefficients. `wind_height` is the height in m at which it expects the wind.
     """
 
     def __init__(
@@ -29,8 +38,8 @@ class ModelSpec:
         formula: "Callable[..., Any]",
         source: str,
         inputs: tuple[str, ...],
-        fitted: "tuple[Coefficient, ...]",
-        held: "tuple[Coefficient, ...]" = (),
+        fitted: tuple[Coefficient, ...],
+        held: tuple[Coefficient, ...] = (),
         cell: bool = False,
         wind_height: float | None = None,
         dynamic: bool = False,
@@ -40,42 +49,56 @@ class ModelSpec:
         self.source = source
         self.inputs = inputs
         self.coefficients = fitted + held + ((DELTA_T,) if cell else ())
-        self.fitted = len(fitted)
+        self.fitted = fitted
         self.cell = cell
         self.wind_height = wind_height
         self.dynamic = dynamic
         self.stepped = stepped
 
     def needs_wind(self) -> bool:
+        """Whether it cannot run without an anemometer. A dynamic model assumes a wind speed."""
         return "wind_speed" in self.inputs and not self.dynamic
 
-    def resolve(self, given: dict[str, float], module: "dict[str, Any]") -> list[float]:
-        """The coefficients in order: `given`, or else the module's, or else the default."""
-        names = [coefficient[0] for coefficient in self.coefficients]
+    def extra_inputs(self) -> list[str]:
+        """Return the fields that it needs besides irradiance, air temperature and wind speed."""
+        return [name for name in self.inputs if name not in _STANDARD_INPUTS]
+
+    def required_fields(self) -> list[str]:
+        """Return the fields that it cannot run without, besides irradiance and air temperature."""
+        return ["wind_speed"] * self.needs_wind() + self.extra_inputs()
+
+    def resolve(
+        self, given: "Mapping[str, float]", datasheet: "Mapping[str, Any]"
+    ) -> dict[str, float]:
+        """Return every coefficient: as `given`, or else from the datasheet, or else its default.
+
+        Raises ValueError for an unknown name, or a value that is out of bounds.
+        """
+        names = [coefficient.name for coefficient in self.coefficients]
         for name in given:
             if name not in names:
                 raise ValueError(f"no coefficient {name}; this model has {', '.join(names)}")
-        values = []
+        values = {}
         for name, default, _, low, high in self.coefficients:
-            value = given.get(name, module.get(name, default))
-            if (
-                type(value) is bool
-                or not isinstance(value, (int, float))
-                or not low <= value <= high
-            ):
+            value = given.get(name, datasheet.get(name, default))
+            is_number = isinstance(value, (int, float)) and type(value) is not bool
+            if not (is_number and low <= value <= high):
                 raise ValueError(f"{name} must be a number from {low} to {high}")
-            values.append(value)
+            values[name] = value
         return values
 
-    def evaluate(self, inputs: "dict[str, Any]", values: list[float]) -> "Any":
-        """The formula's result, for the back of the module."""
-        arguments = [inputs[name] for name in self.inputs]
-        result = self.formula(*(arguments + self.own(values)))
-        return self.to_module_temperature(result, inputs["poa_global"], values)
+    def evaluate(self, inputs: "Mapping[str, Numeric]", values: dict[str, float]) -> "Any":
+        """Return the formula's result for the back of the module."""
+        arguments = self.formula_arguments(values)
+        arguments.update({name: inputs[name] for name in self.inputs})
+        return self.to_module_temperature(self.formula(**arguments), inputs["poa_global"], values)
 
-    def own(self, values: list[float]) -> list[float]:
-        """Those that the formula takes."""
-        return values[:-1] if self.cell else values
+    def formula_arguments(self, values: dict[str, float]) -> dict[str, float]:
+        """Return the coefficients that the formula takes: all but delta_t."""
+        return {name: values[name] for name in values if name != DELTA_T.name}
 
-    def to_module_temperature(self, result: "Any", poa_global: "Any", values: list[float]) -> "Any":
-        return module_from_cell(result, poa_global, values[-1]) if self.cell else result
+    def to_module_temperature(
+        self, result: "Any", poa_global: "Numeric", values: dict[str, float]
+    ) -> "Any":
+        """Convert the formula's result to the back of the module, if it is the cell's."""
+        return module_from_cell(result, poa_global, values[DELTA_T.name]) if self.cell else result

@@ -7,6 +7,7 @@ from pvrig.thermal.heat_balance import ThermalMass
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Mapping
     from typing import Any
 
     from pvrig.thermal.model_spec import ModelSpec
@@ -31,15 +32,17 @@ class Predictor:
         self._values = model.resolve(settings["coefficients"], module)
         self._wind_factor = wind_factor(settings["wind_height"], model.wind_height)
         self._interval = interval
-        self._stepper = model.formula(interval, *model.own(self._values)) if model.stepped else None
+        self._stepper = None
+        if model.stepped:
+            self._stepper = model.formula(interval, **model.formula_arguments(self._values))
         self._mass = ThermalMass()
         self._previous_poa: float | None = None
         self._unmodelled = 0.0
 
-    def step(
-        self, poa_global: float | None, temp_air: float | None, wind: float | None, seconds: float
-    ) -> float | None:
-        """The temperature `seconds` after the last step, or None when an input is missing."""
+    def step(self, weather: "Mapping[str, float | None]", seconds: float) -> float | None:
+        """Return the temperature `seconds` after the last step, or None if an input is missing."""
+        poa_global, temp_air = weather.get("poa_global"), weather.get("temp_air")
+        wind = weather.get("wind_speed")
         model = self._model
         self._unmodelled += seconds
         if seconds > 1.5 * self._interval:
@@ -48,20 +51,18 @@ class Predictor:
             wind = ASSUMED_WIND
         if poa_global is None or temp_air is None or (wind is None and self.uses_wind):
             return None
+        inputs = {name: weather.get(name) for name in model.extra_inputs()}
+        if None in inputs.values():
+            return None
         poa_global, wind = max(poa_global, 0.0), (wind or 0.0) * self._wind_factor
         seconds, self._unmodelled = self._unmodelled, 0.0
         if self._stepper:
             result = self._stepper.step(poa_global, temp_air, wind, max(seconds, 1))
             return float(model.to_module_temperature(result, poa_global, self._values))
-        inputs = {
-            "poa_global": poa_global,
-            "temp_air": temp_air,
-            "wind_speed": wind,
-            "ir_down": NAN,
-            # Over an interval this averages to the change between interval means.
-            "poa_change": 0.0 if self._previous_poa is None else poa_global - self._previous_poa,
-            "minutes": self._interval / 60,
-        }
+        # Over an interval, this averages to the change between the intervals' means.
+        change = 0.0 if self._previous_poa is None else poa_global - self._previous_poa
+        inputs.update(poa_global=poa_global, temp_air=temp_air, wind_speed=wind, ir_down=NAN)
+        inputs.update(poa_change=change, minutes=self._interval / 60)
         result = model.evaluate(inputs, self._values)
         return self._mass.relax(result[0], result[1], seconds) if model.dynamic else float(result)
 
@@ -69,7 +70,7 @@ class Predictor:
         return None
 
     def coefficients(self) -> dict[str, float]:
-        return {c[0]: value for c, value in zip(self._model.coefficients, self._values)}
+        return self._values
 
     def end_interval(self, mean_poa: float | None) -> None:
         self._previous_poa = None if mean_poa is None else max(mean_poa, 0.0)

@@ -73,12 +73,16 @@ def compare(
     ):
         series = series.without_wind()
     reason = "most rows have no wind speed" if had_wind else "no wind speed"
-    skipped = {s.id: reason for s in setups if s.needs_wind and not series.has_wind}
+    skipped = {s.id: reason for s in setups if s.model.needs_wind() and not series.has_wind}
+    skipped |= {
+        s.id: f"no {n}" for s in setups for n in s.model.extra_inputs() if not series.has(n)
+    }
     setups = [setup for setup in setups if setup.id not in skipped]
     if not setups:
-        raise UserError(f"{reason}, which these models need")
+        raise UserError(f"{next(iter(skipped.values()))}, which these models need")
     wind = any(setup.uses_wind for setup in setups)
-    rows, left_out = series.usable(min_poa, wind)
+    extra = sorted({name for setup in setups for name in setup.model.extra_inputs()})
+    rows, left_out = series.usable(min_poa, wind, extra)
     require_rows(rows, left_out, MIN_ROWS if fitted else 1)
     if fitted and _days(series, rows) < 2:
         raise UserError("fitted models are judged on days left out: give two days or more")
@@ -88,7 +92,7 @@ def compare(
     steps = {}
     for minutes in STEPS:
         if means := series.averaged(minutes):
-            usable = means.usable(min_poa, wind)[0]
+            usable = means.usable(min_poa, wind, extra)[0]
             if _days(means, usable) > fitted:
                 steps[f"{minutes} min"] = (means, usable)
 
@@ -97,7 +101,7 @@ def compare(
     ranking, by_class, by_band, by_step = {}, {}, {}, {}
     for setup in progress(setups, "models"):
         predicted = _predicted(setup, series, rows, fitted)
-        ranking[setup.id] = truth.score(predicted, setup.model.fitted)
+        ranking[setup.id] = truth.score(predicted, len(setup.model.fitted))
         squares = np.square(predicted - measured)
         by_class[setup.id], by_band[setup.id] = classes.rmse(squares), bands.rmse(squares)
         by_step[setup.id] = {

@@ -61,7 +61,7 @@ def fit(
             f"{model} fits itself. To seed it, fit transient and give it those coefficients"
         )
     series = Measurements(
-        table, ["temp_module", *["wind_speed"] * setup.needs_wind], screened=not keep_flagged
+        table, ["temp_module", *setup.model.required_fields()], screened=not keep_flagged
     )
     return fit_model(setup, series, coefficients or (), min_poa, data_warnings(series))
 
@@ -77,14 +77,14 @@ def fit_model(
     min_poa: float,
     warnings: list[str],
 ) -> Fit:
-    rows, left_out = series.usable(min_poa, setup.uses_wind)
+    rows, left_out = setup.usable_rows(series, min_poa)
     require_rows(rows, left_out, MIN_ROWS)
     problem = LeastSquares(setup, series, rows, hold)
     if not problem.free:
         raise UserError("every coefficient is held: leave one out of --set")
-    names = [setup.names[i] for i in problem.free]
+    names = problem.free
     errors, widths = (dict(zip(names, a.tolist(), strict=True)) for a in problem.uncertainty())
-    values = dict(zip(setup.names, problem.values(problem.best), strict=True))
+    values = problem.values(problem.best)
     held_out = problem.cross_validate()
 
     warnings = list(warnings)

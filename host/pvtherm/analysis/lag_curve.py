@@ -12,11 +12,11 @@ def lag_curve(
     setup: ConfiguredModel, coefficients: dict[str, float], series: Measurements, min_poa: float
 ) -> dict[str, object] | None:
     """y in K m2/W by minutes from 1 to 10, and r and tau. None with under three steps."""
-    steady = list((coefficients | {"r": 0}).values())
+    steady = coefficients | {"r": 0}
     points = {}
     for minutes in range(1, 11):
         if means := series.averaged(minutes):
-            rows, _ = means.usable(min_poa, setup.uses_wind)
+            rows, _ = setup.usable_rows(means, min_poa)
             change = means.poa_change[rows]
             if change.any():
                 error = setup.bind(means, rows)(steady) - means.measured[rows]

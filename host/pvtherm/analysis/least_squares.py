@@ -19,7 +19,7 @@ _MIN_DAYS = 4  # for days to serve as the blocks of the uncertainty
 
 
 class LeastSquares:
-    """`free` indexes the coefficients to fit; `best` is their values from all the rows."""
+    """`free` names the coefficients to fit; `best` is their values from all the rows."""
 
     def __init__(
         self, setup: ConfiguredModel, series: Measurements, rows: Mask, hold: Collection[str] = ()
@@ -27,20 +27,21 @@ class LeastSquares:
         model = setup.model
         # With the wind taken as constant, u1 cannot be told from u0.
         hold = {*hold, "u1"} if model.dynamic and not series.has_wind else hold
-        self.free = [i for i in range(model.fitted) if setup.names[i] not in hold]
-        self.low, self.high = (
-            np.array([model.coefficients[i][k] for i in self.free], float) for k in (3, 4)
-        )
+        free = [each for each in model.fitted if each.name not in hold]
+        self.free = [each.name for each in free]
+        self.low = np.array([each.low for each in free], float)
+        self.high = np.array([each.high for each in free], float)
         self.measured = series.measured[rows]
         self.day = np.unique(series.day[rows], return_inverse=True)[1]
         self.days = int(self.day[-1]) + 1
         self._values = setup.values
         self._function = setup.bind(series, rows)
-        self.best = self._solve(np.array([setup.values[i] for i in self.free], float), slice(None))
+        self.best = self._solve(
+            np.array([setup.values[name] for name in self.free], float), slice(None)
+        )
 
-    def values(self, free: Floats) -> list[float]:
-        fitted = dict(zip(self.free, free.tolist(), strict=True))
-        return [fitted.get(i, value) for i, value in enumerate(self._values)]
+    def values(self, free: Floats) -> dict[str, float]:
+        return self._values | dict(zip(self.free, free.tolist(), strict=True))
 
     def predict(self, free: Floats) -> Floats:
         return self._function(self.values(free))

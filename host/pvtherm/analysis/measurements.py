@@ -107,7 +107,9 @@ class Measurements:
         days = np.floor(self.seconds / _DAY + (0.5 - noon)).astype(np.int32)
         return np.asarray(days - days[0])
 
-    def usable(self, min_poa: float = DAYLIGHT, wind: bool = False) -> tuple[Mask, dict[str, int]]:
+    def usable(
+        self, min_poa: float = DAYLIGHT, wind: bool = False, extra: Iterable[str] = ()
+    ) -> tuple[Mask, dict[str, int]]:
         """The rows to judge a model on, and how many others each reason left out."""
         lacking = {
             "irradiance": np.isnan(self.poa),
@@ -115,6 +117,7 @@ class Measurements:
             "module temperature": np.isnan(self.measured),
             "wind speed": np.isnan(self.wind) & (wind and self.has_wind),
         }
+        lacking |= {name: np.isnan(self.column(name)) for name in extra}
         reasons = {f"below {min_poa:g} W/m2": self.poa < min_poa}
         for reason, rows in self._condemned.items():
             reasons[reason] = rows & lacking.get(

@@ -132,8 +132,8 @@ def _thermal(series: Measurements, rows: Mask) -> Json | None:
     held = {"q": 0.0} if series.has_wind else {"q": 0.0, "u1": 0.0}
     setup = ConfiguredModel("transient", held)
     problem = LeastSquares(setup, series, rows, held)
-    values = dict(zip(setup.names, problem.values(problem.best), strict=True))
-    widths = zip((setup.names[i] for i in problem.free), problem.uncertainty()[1], strict=True)
+    values = problem.values(problem.best)
+    widths = zip(problem.free, problem.uncertainty()[1], strict=True)
     fitted = {name: {"value": values[name], "half_width": float(w)} for name, w in widths}
     seconds = 1000 * values["c"] / (values["u0"] + values["u1"] * ASSUMED_WIND)
     return {"u0": fitted["u0"], "u1": fitted.get("u1"), "time_constant": seconds}

@@ -10,7 +10,7 @@ from pvrig.thermal import ADAPTIVE, ASSUMED_WIND
 from pvrig.thermal.catalogue import MODELS
 from pvrig.thermal.conversions import wind_factor
 from pvrig.thermal.heat_balance import decay, ramp_decay
-from pvrig.thermal.terms import starting_values
+from pvrig.thermal.terms import NAMES, starting_values
 from pvtherm.analysis.learning import FileLearner
 from pvtherm.analysis.measurements import Measurements
 from pvtherm.analysis.recurrence import Recurrence
@@ -45,19 +45,17 @@ class ConfiguredModel:
         settings = Model.checked(table | {"coefficients": dict(coefficients or {})}).settings()
         self.id = model = settings["id"]
         self.model = MODELS[model]
-        self.names = [coefficient[0] for coefficient in self.model.coefficients]
         self.values = self.model.resolve(settings["coefficients"], module_data(module))
         if model == ADAPTIVE:
-            self.values = starting_values(settings["coefficients"])
+            self.values = dict(zip(NAMES, starting_values(settings["coefficients"]), strict=True))
         self.uses_wind = "wind_speed" in self.model.inputs
-        self.needs_wind = self.model.needs_wind()
         self.wind_height = wind_height
 
-    def bind(self, series: Measurements, rows: Mask) -> Callable[[list[float]], Floats]:
+    def bind(self, series: Measurements, rows: Mask) -> Callable[[dict[str, float]], Floats]:
         """The prediction for `rows`, which must have inputs, as a function of coefficients."""
         model = self.model
         if self.id == ADAPTIVE:
-            return lambda values: FileLearner(series, values).run().predicted[rows]
+            return lambda values: FileLearner(series, starting_values(values)).run().predicted[rows]
         factor = wind_factor(self.wind_height, model.wind_height)
         wind = series.wind if factor == 1 else series.wind * factor
         if model.stepped:
@@ -65,19 +63,18 @@ class ConfiguredModel:
         inputs = {"poa_global": series.poa, "temp_air": series.air, "wind_speed": wind}
         if "poa_change" in model.inputs:
             inputs |= {"poa_change": series.poa_change, "minutes": series.step / 60}
-        if "ir_down" in model.inputs:
-            inputs["ir_down"] = series.column("ir_down")
+        inputs |= {name: series.column(name) for name in model.inputs if name not in inputs}
         if not model.dynamic:
             inputs = {name: series.of_rows(inputs[name], rows) for name in model.inputs}
             return lambda values: model.evaluate(inputs, values)
 
         inputs["wind_speed"] = np.nan_to_num(wind, nan=ASSUMED_WIND)
-        known = _rows_with(series.poa + series.air)
+        known = _rows_with(self._sum_of_inputs(series))
         step, wanted = series.step[known], rows[known]
         elapsed = np.diff(series.seconds[known], prepend=-np.inf)
         inputs = {name: values[known] for name, values in inputs.items()}
 
-        def relaxed(values: list[float]) -> Floats:
+        def relaxed(values: dict[str, float]) -> Floats:
             means, last = [], None
             for part in (slice(i, i + _BLOCK) for i in range(0, len(step), _BLOCK)):
                 steady, time_constant = model.evaluate(
@@ -93,14 +90,14 @@ class ConfiguredModel:
 
     def _bind_stepped(
         self, series: Measurements, wind: Floats, rows: Mask
-    ) -> Callable[[list[float]], Floats]:
+    ) -> Callable[[dict[str, float]], Floats]:
         known = _rows_with(series.poa + series.air + wind)
         given = Rows(
             *(a[known] for a in (series.seconds, series.step, series.poa, series.air, wind))
         )
 
-        def run(values: list[float]) -> Floats:
-            result = STEPPED[self.id](given, *self.model.own(values))
+        def run(values: dict[str, float]) -> Floats:
+            result = STEPPED[self.id](given, **self.model.formula_arguments(values))
             return np.asarray(
                 self.model.to_module_temperature(result, given.poa, values)[rows[known]]
             )
@@ -108,12 +105,20 @@ class ConfiguredModel:
         return run
 
     def predict(self, series: Measurements) -> Floats:
-        series.require(*["wind_speed"] * self.needs_wind)
-        rows = ~np.isnan(series.poa + series.air + (series.wind if self.needs_wind else 0))
+        series.require(*self.model.required_fields())
+        rows = ~np.isnan(self._sum_of_inputs(series))
         result = np.full(len(rows), np.nan)
         if rows.any():
             result[rows] = self.bind(series, rows)(self.values)
         return result
+
+    def usable_rows(self, series: Measurements, min_poa: float) -> tuple[Mask, dict[str, int]]:
+        """Return the rows to judge this model on, and how many others each reason left out."""
+        return series.usable(min_poa, self.uses_wind, self.model.extra_inputs())
+
+    def _sum_of_inputs(self, series: Measurements) -> Floats:
+        """Return an array that is NaN where any input that the model needs is missing."""
+        return sum(map(series.column, self.model.required_fields()), series.poa + series.air)
 
 
 def _rows_with(values: Floats) -> Mask | slice:
@@ -174,7 +179,7 @@ def with_band(table: pd.DataFrame, setup: ConfiguredModel) -> pd.DataFrame:
     """temp_predicted, and temp_predicted_band, which only the adaptive model has."""
     series = Measurements(table := with_datetime_index(table))
     if setup.id == ADAPTIVE:
-        learnt = FileLearner(series, setup.values).run()
+        learnt = FileLearner(series, starting_values(setup.values)).run()
         columns = {"temp_predicted": learnt.predicted, "temp_predicted_band": learnt.band}
     else:
         columns = {"temp_predicted": setup.predict(series), "temp_predicted_band": np.nan}

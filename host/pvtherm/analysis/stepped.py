@@ -24,10 +24,10 @@ class Rows(NamedTuple):
     wind: Floats
 
 
-def fuentes(rows: Rows, *coefficients: float) -> Floats:
+def fuentes(rows: Rows, **coefficients: float) -> Floats:
     """Row by row, since each one's losses depend on the answer before."""
     elapsed = np.diff(rows.seconds, prepend=rows.seconds[0] - rows.step[0])
-    model = Fuentes(0, *coefficients)
+    model = Fuentes(0, **coefficients)
     return np.fromiter(
         map(model.step, rows.poa.data, rows.air.data, rows.wind.data, elapsed.data), float
     )

@@ -48,8 +48,9 @@ def _print(result: "Comparison") -> None:
     print(describe_rows(result.rows_used, result.rows_left_out))
     for warning in result.warnings:
         print(f"Warning: {warning}")
-    if result.skipped:
-        print(f"Not ranked ({next(iter(result.skipped.values()))}): {', '.join(result.skipped)}")
+    for reason in dict.fromkeys(result.skipped.values()):
+        models = [model for model, its_reason in result.skipped.items() if its_reason == reason]
+        print(f"Not ranked ({reason}): {', '.join(models)}")
     basis = "Fitted, on days left out of the fit" if result.fitted else "As published"
     print(f"\n{basis}. Errors are predicted - measured, in K; nrmse and nmbe in %")
     columns = {

@@ -39,7 +39,7 @@ def _entry(name: str) -> dict[str, Any]:
     from pvrig.thermal.origins import ORIGINS
     from pvrig.thermal.presets import PRESETS
 
-    model, keys = MODELS[name], ("name", "default", "unit", "low", "high")
+    model = MODELS[name]
     return {
         "id": name,
         "source": model.source,
@@ -47,10 +47,7 @@ def _entry(name: str) -> dict[str, Any]:
         "inputs": model.inputs,
         "output": "cell" if model.cell else "module",
         "wind_height": model.wind_height,
-        "coefficients": [
-            dict(zip(keys, coefficient, strict=True), fitted=i < model.fitted)
-            for i, coefficient in enumerate(model.coefficients)
-        ],
+        "coefficients": [c._asdict() | {"fitted": c in model.fitted} for c in model.coefficients],
         "presets": PRESETS.get(name, {}),
     }
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from pvrig.measure.sampler import SLACK_MS
 from pvrig.record import qualified
-from pvrig.sensors.sensor import load
+from pvrig.sensors.sensor import Sensor, load
 from pvrig.thermal.catalogue import MODELS
 from pvtherm.rig import module_checks
 from pvtherm.rig.pinouts import BOARDS
@@ -111,8 +111,10 @@ def readings(rig: Rig) -> Iterator[str]:
         if users.setdefault(field, key) != key and sensor["quantity"] != "temp_module":
             yield f"{key}.quantity: {users[field]} already gives {field}"
     yield from module_checks.problems(rig)
-    if MODELS[rig.model.id].needs_wind() and "wind_speed" not in users:
-        yield f"model.id: {rig.model.id} needs a wind_speed sensor"
+    measured = {*users, *(field for driver in _drivers(rig) for field in driver.extras)}
+    for field in MODELS[rig.model.id].required_fields():
+        if field not in measured:
+            yield f"model.id: {rig.model.id} needs a {field} sensor"
     if (needed := read_ms(rig)) > 1000 * rig.timing.sample:
         yield f"timing.sample: reading the sensors takes {needed} ms, which does not fit"
 
@@ -124,11 +126,15 @@ class _Unwired:
         return lambda *_: None
 
 
-def read_ms(rig: Rig) -> int:
-    """The drivers themselves say."""
+def _drivers(rig: Rig) -> list[Sensor]:
     unwired: Any = _Unwired()
     specs = rig.board_config(secrets=False)["sensors"]
-    return SLACK_MS + sum(load(spec, unwired, unwired.wait).read_ms for spec in specs)
+    return [load(spec, unwired, unwired.wait) for spec in specs]
+
+
+def read_ms(rig: Rig) -> int:
+    """Return the time that one reading of every sensor takes."""
+    return SLACK_MS + sum(driver.read_ms for driver in _drivers(rig))
 
 
 def _network(rig: Rig) -> Iterator[str]:

@@ -33,8 +33,8 @@ class Model(Table):
         return self.model_dump(exclude={"preset"}) | {"coefficients": coefficients}
 
 
-def _bounded(coefficient: tuple[str, float, str, float, float]) -> Any:
-    return Field(default=coefficient[1], ge=coefficient[3], le=coefficient[4])
+def _bounded(coefficient: model_spec.Coefficient) -> Any:
+    return Field(default=coefficient.default, ge=coefficient.low, le=coefficient.high)
 
 
 class Module(Table):
@@ -65,7 +65,12 @@ class Module(Table):
         return defaults | MODULES.get(self.preset or "", {}) | given
 
 
+def _alert_limit(name: str, default: float) -> Any:
+    low, high = ALERT_LIMITS[name]
+    return Field(default=default, ge=low, le=high)
+
+
 class Alerts(Table):
-    max_temperature: float = _bounded(("", 85.0, "C", *ALERT_LIMITS["max_temperature"]))
-    disagreement: float = _bounded(("", 3.0, "K", *ALERT_LIMITS["disagreement"]))
-    hotter: float = _bounded(("", 4.0, "K", *ALERT_LIMITS["hotter"]))
+    max_temperature: float = _alert_limit("max_temperature", 85.0)
+    disagreement: float = _alert_limit("disagreement", 3.0)
+    hotter: float = _alert_limit("hotter", 4.0)

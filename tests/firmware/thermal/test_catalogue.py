@@ -8,10 +8,13 @@ import pytest
 from pvlib import temperature
 
 from pvrig.thermal.catalogue import MODELS
+from pvrig.thermal.model_spec import Coefficient, ModelSpec
 from pvrig.thermal.origins import ORIGINS
 from pvrig.thermal.predictor import Predictor
 from pvrig.thermal.presets import PRESETS
-from pvtherm.analysis import predict
+from pvtherm import rig
+from pvtherm.analysis import compare, fit, predict
+from pvtherm.rig import consistency
 from support import micropython, tables
 from support.bench import Bench
 
@@ -42,12 +45,14 @@ EXPECTED = {
     "mattei_1": (38.53, 35.63),
     "mattei_2": (39.23, 35.55),
 }
+# In steady weather, a heat balance gives 25 + (800 - 50) / (25 + 4 x 2).
+STEADY = {"transient": 47.727, "adaptive": 47.727}
+SENSORS = rig.reference()["sensor"]
 SCRIPT = Path(__file__).with_name("check_values.py")
 
 
 def check(output):
     found = {name: tuple(map(float, rest)) for name, *rest in map(str.split, output.splitlines())}
-    assert len(EXPECTED) == 23
     for name, expected in EXPECTED.items():
         assert found[name][:2] == pytest.approx(expected, abs=0.0051), name
     assert found["akhsassi_balance"][2] == pytest.approx(10)
@@ -120,9 +125,9 @@ def test_pvlib_s_models_agree_on_arrays_and_on_the_board(model, given, theirs, m
     assert predict(table, model, given).to_numpy() == expected
     settings = {"id": model, "coefficients": given, "wind_height": None}
     predictor, stepped = Predictor(MODELS[model], settings, {}, 60 * minutes), []
-    for poa, air, wind in table.to_numpy().tolist():
-        stepped.append(predictor.step(poa, air, wind, 60 * minutes))
-        predictor.end_interval(poa)
+    for row in table.to_dict("records"):
+        stepped.append(predictor.step(row, 60 * minutes))
+        predictor.end_interval(row["poa_global"])
     assert np.array(stepped) == expected
 
 
@@ -142,6 +147,51 @@ def test_a_gap_spoils_no_later_row(model):
     predicted = predict(holed, model)
     assert predicted.isna().sum() == 1
     assert predicted[-600:].to_numpy() == pytest.approx(predict(table, model)[-600:], abs=0.01)
+
+
+@pytest.mark.parametrize("model", STEADY)
+def test_a_heat_balance_in_steady_weather(model):
+    times = pd.date_range("2027-01-01", periods=60, freq="min")
+    table = pd.DataFrame({"poa_global": 800, "temp_air": 25, "wind_speed": 2}, times)
+    predicted = predict(table, model, {"u0": 25, "u1": 4, "c": 12, "q": 50})
+    assert predicted.iloc[-1] == pytest.approx(STEADY[model], abs=0.001)
+
+
+def test_every_model_has_an_expected_value_from_outside_the_code():
+    assert set(MODELS) == {*EXPECTED, *STEADY, *(model for model, _, _ in OF_PVLIB)}
+
+
+def humid(temp_air, relative_humidity, poa_global, k, h):
+    return temp_air + k * poa_global + h * relative_humidity
+
+
+@pytest.fixture
+def another_model(monkeypatch):
+    """Its inputs and coefficients are not in its formula's order, and one input is unusual."""
+    fitted = Coefficient("h", 0.05, "K/%", 0, 1), Coefficient("k", 0.02, "K m2/W", 0, 0.1)
+    inputs = "poa_global", "temp_air", "relative_humidity"
+    monkeypatch.setitem(MODELS, "humid", ModelSpec(humid, "a test", inputs, fitted))
+
+
+def test_a_board_binds_any_field_and_the_coefficients_by_name(another_model, tmp_path):
+    (record,) = Bench(tmp_path, model={"id": "humid"}).run(60)
+    assert record["temp_predicted"] == pytest.approx(25 + 0.02 * 800 + 0.05 * 40, abs=0.05)
+    dry = [each | {"humidity": False} if "sht" in each["driver"] else each for each in SENSORS]
+    described = rig.Rig.checked(rig.reference() | {"model": {"id": "humid"}, "sensor": dry})
+    assert consistency.problems(described) == ["model.id: humid needs a relative_humidity sensor"]
+
+
+def test_the_host_binds_any_field_and_the_coefficients_by_name(another_model):
+    table = tables.weather(3, minutes=10)
+    humidity = np.where(np.arange(len(table)) % 50, 50 + 30 * np.sin(np.arange(len(table))), np.nan)
+    rise = 0.03 * table.poa_global.clip(lower=0)
+    dry = table.assign(temp_module=table.temp_air + rise + 0.01 * np.nan_to_num(humidity))
+    result = fit(dry.assign(relative_humidity=humidity), "humid")
+    assert result.coefficients == pytest.approx({"k": 0.03, "h": 0.01}, abs=1e-4)
+    assert result.rows_left_out["no relative_humidity"]
+    assert compare(dry, ["humid", "ross"]).skipped == {"humid": "no relative_humidity"}
+    with pytest.raises(ValueError, match="no relative_humidity"):
+        predict(dry, "humid")
 
 
 def test_every_model_has_its_origin():

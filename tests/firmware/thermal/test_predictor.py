@@ -7,6 +7,10 @@ from pvrig.thermal.predictor import Predictor
 from pvrig.thermal.running_errors import RunningErrors
 
 
+def weather(poa, air, wind):
+    return {"poa_global": poa, "temp_air": air, "wind_speed": wind}
+
+
 def predictor(model, **coefficients):
     settings = {"id": model, "coefficients": coefficients, "wind_height": None}
     return Predictor(MODELS[model], settings, {}, 60)
@@ -15,26 +19,26 @@ def predictor(model, **coefficients):
 @pytest.mark.parametrize("step", [1, 5, 300])
 def test_transient_follows_the_exact_solution_at_any_step(step):
     subject = predictor("transient")
-    assert subject.step(50, 20, 2, step) == 20  # the sun just makes up for the sky
+    assert subject.step(weather(50, 20, 2), step) == 20  # the sun just makes up for the sky
     for _ in range(300 // step):
-        temperature = subject.step(875, 20, 2, step)
+        temperature = subject.step(weather(875, 20, 2), step)
     assert temperature == pytest.approx(20 + 825 / 33 * (1 - math.exp(-300 * 33 / 12000)))
 
 
 def test_time_without_inputs_still_counts():
     subject = predictor("transient")
-    subject.step(50, 20, 2, 5)
-    assert subject.step(None, 20, 2, 7200) is None
-    assert subject.step(875, 20, 2, 5) == pytest.approx(45, abs=0.001)
+    subject.step(weather(50, 20, 2), 5)
+    assert subject.step(weather(None, 20, 2), 7200) is None
+    assert subject.step(weather(875, 20, 2), 5) == pytest.approx(45, abs=0.001)
 
 
 def test_only_transient_goes_on_without_wind():
-    assert predictor("transient").step(630, 20, None, 5) == 20 + 580 / 29
-    assert predictor("king").step(630, 20, None, 5) is None
+    assert predictor("transient").step(weather(630, 20, None), 5) == 20 + 580 / 29
+    assert predictor("king").step(weather(630, 20, None), 5) is None
 
 
 def test_a_negative_night_reading_counts_as_zero():
-    assert predictor("king").step(-4, 20, 1, 5) == 20
+    assert predictor("king").step(weather(-4, 20, 1), 5) == 20
 
 
 @pytest.mark.parametrize("given", [{"u2": 1}, {"u0": 0}, {"u0": "25"}, {"u0": math.nan}])

@@ -111,6 +111,6 @@ def test_a_fault_is_not_absorbed():
 
 def test_nonsense_cannot_push_it_beyond_its_bounds():
     table = site(20).assign(temp_module=lambda t: t.temp_air + t.poa_global / 2)
-    lowest_loss = MODELS["adaptive"].coefficients[0][3]
+    lowest_loss = MODELS["adaptive"].coefficients[0].low
     assert (predict(table) - table.temp_air).max() < (1100 + 1000) / lowest_loss
     assert np.isfinite(predict(table)).all()

@@ -15,7 +15,7 @@ def measured(model, truth, days=8, minutes=5, noise=0.02, seed=0):
 
 @pytest.mark.parametrize("model", [name for name, model in MODELS.items() if model.fitted])
 def test_known_coefficients_are_recovered(model):
-    fitted = MODELS[model].coefficients[: MODELS[model].fitted]
+    fitted = MODELS[model].fitted
     truth = {name: default + 0.04 * (high - low) for name, default, _, low, high in fitted}
     result = fit(measured(model, truth), model)
     for name, value in truth.items():

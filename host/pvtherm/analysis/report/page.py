@@ -44,7 +44,7 @@ def render(
     series = Measurements(table, screened=not options["keep_flagged"])
     module = module_data(options["module"])
     setup = ConfiguredModel(model, result.coefficients, wind_height=options["wind_height"])
-    used, _ = series.usable(options["min_poa"], setup.uses_wind)
+    used, _ = setup.usable_rows(series, options["min_poa"])
     predicted = setup.predict(series)
     massless = LeastSquares(ConfiguredModel("diouf_1"), series, used)
     electrical, diode_note = _electrical(series, used, module)
@@ -89,7 +89,7 @@ def render(
         comparison=comparison,
         rows=describe_rows(comparison.rows_used, comparison.rows_left_out),
         fit=result,
-        units={c[0]: c[2] for c in MODELS[model].coefficients},
+        units={c.name: c.unit for c in MODELS[model].coefficients},
         has_wind=series.has_wind,
         faiman=findings.faiman(series, options["wind_height"], options["min_poa"]),
         heat=findings.heat(series, module),
