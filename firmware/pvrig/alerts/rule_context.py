@@ -2,6 +2,7 @@
 
 from pvrig.alerts.agreement import SensorAgreement
 from pvrig.alerts.sensor_history import SensorHistory
+from pvrig.alerts.thresholds import SUN_K, SUN_S
 from pvrig.record import is_module_sensor, is_monitored
 from pvrig.thermal.elementwise import cos
 
@@ -12,7 +13,6 @@ if TYPE_CHECKING:
     from pvrig.thermal.learner import Learner
 
 INPUTS = ("poa_global", "temp_air", "wind_speed")
-SUN_K, SUN_S = 0.03, 300  # a change of 1 W/m2 may move a module this far, in about this time
 _STEP_BIASES, _LEAST_SLACK = 2.6, 0.7
 
 

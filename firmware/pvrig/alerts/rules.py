@@ -2,6 +2,13 @@
 
 from pvrig.alerts import symptoms
 from pvrig.alerts.scores import AlertTiming
+from pvrig.alerts.thresholds import (
+    AIR_OR_WIND_STUCK_S,
+    IRRADIANCE_STUCK_S,
+    MODULE_STUCK_S,
+    STOPPED_ALERT_S,
+)
+from pvrig.durations import HOUR_S, MINUTE_S
 from pvrig.record import ANY_SENSOR, FIELDS, is_monitored
 
 TYPE_CHECKING = False
@@ -12,8 +19,6 @@ if TYPE_CHECKING:
     from pvrig.alerts.rule_context import RuleContext
 
     Symptom: TypeAlias = Callable[[RuleContext, str], float]
-
-MINUTE, HOUR = 60, 3600
 
 
 class Rule:
@@ -42,53 +47,54 @@ def _stuck(fields: tuple[str, ...], delay: int, blocks_learning: bool) -> Rule:
 # fmt: off
 RULES = (
     Rule("failed", tuple(filter(is_monitored, FIELDS)) + (ANY_SENSOR,), symptoms.failed,
-        AlertTiming(delay=2 * MINUTE, forgets=10 * MINUTE),
+        AlertTiming(delay=2 * MINUTE_S, forgets=10 * MINUTE_S),
         seen="gives no usable reading",
         causes="wiring, power or the sensor: pvtherm doctor says more"),
-    _stuck(("poa_global",), delay=30 * MINUTE, blocks_learning=True),
-    _stuck(("temp_air", "wind_speed"), delay=2 * HOUR, blocks_learning=True),
-    _stuck((ANY_SENSOR,), delay=40 * MINUTE, blocks_learning=False),
+    _stuck(("poa_global",), delay=IRRADIANCE_STUCK_S, blocks_learning=True),
+    _stuck(("temp_air", "wind_speed"), delay=AIR_OR_WIND_STUCK_S, blocks_learning=True),
+    _stuck((ANY_SENSOR,), delay=MODULE_STUCK_S, blocks_learning=False),
     Rule("stopped", ("wind_speed",), symptoms.stopped,
-        AlertTiming(delay=4 * HOUR, forgets=2 * MINUTE), blocks_learning=True,
+        AlertTiming(delay=STOPPED_ALERT_S, forgets=2 * MINUTE_S), blocks_learning=True,
         seen="has been 0 through hours of sun",
         causes="a seized anemometer, a cut cable or a dead calm"),
     Rule("spiking", ("temp_air", ANY_SENSOR), symptoms.spiking,
-        AlertTiming(delay=1, records=3, forgets=HOUR, clears=20 * HOUR),
+        AlertTiming(delay=1, records=3, forgets=HOUR_S, clears=20 * HOUR_S),
         seen="keeps jumping",
         causes="a loose contact, moisture or interference"),
-    Rule("left_out", (ANY_SENSOR,), symptoms.left_out, AlertTiming(delay=10 * MINUTE),
+    Rule("left_out", (ANY_SENSOR,), symptoms.left_out, AlertTiming(delay=10 * MINUTE_S),
         seen="is far from most other sensors, and is left out",
         causes="it is loose, shaded or faulty"),
     Rule("disagrees", (ANY_SENSOR,), symptoms.disagrees,
-        AlertTiming(delay=10 * MINUTE), blocks_learning=True,
+        AlertTiming(delay=10 * MINUTE_S), blocks_learning=True,
         seen="is far from another sensor",
         causes="one is loose or faulty, or the module is uneven"),
-    Rule("suspect", (ANY_SENSOR,), symptoms.suspect, AlertTiming(delay=10 * MINUTE),
+    Rule("suspect", (ANY_SENSOR,), symptoms.suspect, AlertTiming(delay=10 * MINUTE_S),
         seen="is the further from the model",
         causes="it is the likelier of them to be wrong"),
     Rule("over_limit", ("temp_module",), symptoms.over_limit,
-        AlertTiming(delay=2 * MINUTE, forgets=20 * MINUTE),
+        AlertTiming(delay=2 * MINUTE_S, forgets=20 * MINUTE_S),
         seen="has a sensor above the set limit",
         causes="extreme weather, poor cooling or a hot spot"),
-    Rule("night_offset", ("poa_global",), symptoms.night_offset, AlertTiming(delay=30 * MINUTE),
+    Rule("night_offset", ("poa_global",), symptoms.night_offset, AlertTiming(delay=30 * MINUTE_S),
         seen="is not near 0 at night",
         causes="an offset, moisture or a lamp"),
     Rule("dark", ("poa_global",), symptoms.dark,
-        AlertTiming(delay=25 * MINUTE), blocks_learning=True,
+        AlertTiming(delay=25 * MINUTE_S), blocks_learning=True,
         seen="is dark while the module is warm",
         causes="the pyranometer is covered, shaded or cut off"),
     Rule("colder", ("temp_module",), symptoms.colder,
-        AlertTiming(delay=210 * MINUTE, clears=HOUR), blocks_learning=True,
+        AlertTiming(delay=210 * MINUTE_S, clears=HOUR_S), blocks_learning=True,
         seen="is colder than expected",
         causes="a loose sensor or an offset, shade, snow, or unmeasured wind"),
     Rule("hotter", ("temp_module",), symptoms.hotter,
-        AlertTiming(delay=210 * MINUTE, clears=HOUR), blocks_learning=True,
+        AlertTiming(delay=210 * MINUTE_S, clears=HOUR_S), blocks_learning=True,
         seen="stays hotter than expected",
         causes="blocked ventilation, a hot spot, an open circuit or a sensor's offset"),
-    Rule("drifted", ("temp_predicted",), symptoms.drifted, AlertTiming(delay=10 * MINUTE),
+    Rule("drifted", ("temp_predicted",), symptoms.drifted, AlertTiming(delay=10 * MINUTE_S),
         seen="has moved over 7 K since it settled",
         causes="a slow change: look, then send relearn"),
-    Rule("not_learning", ("temp_predicted",), symptoms.not_learning, AlertTiming(delay=10 * MINUTE),
+    Rule("not_learning", ("temp_predicted",), symptoms.not_learning,
+        AlertTiming(delay=10 * MINUTE_S),
         seen="has learnt nothing from three sunny days",
         causes="a fault or a real change: look, then mend it or send relearn"),
 )

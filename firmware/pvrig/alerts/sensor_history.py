@@ -1,6 +1,7 @@
 """What the rules remember of a sensor's recent values."""
 
-JUMP_K, JUMP_S_PER_K = 4, 90  # a temperature may move this far, and further in a longer record
+from pvrig.alerts.thresholds import JUMP_K, JUMP_S_PER_K
+
 _ROUGH = 6  # times its usual change
 _ROUGHNESS_S = 3 * 86400
 _COARSEST = 10.0

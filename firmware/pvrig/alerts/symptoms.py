@@ -2,12 +2,12 @@
 
 from pvrig.alerts.agreement import HEALED
 from pvrig.alerts.scores import ABSENT, CERTAIN, PRESENT, UNKNOWN
+from pvrig.alerts.thresholds import LIT, SUNNY
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pvrig.alerts.rule_context import RuleContext
 
-_LIT, _SUNNY = 50, 200  # W/m2
 _COARSE = 0.4  # K or m/s
 _FLAT_NIGHT_S = 3 * 3600
 _TELLING_RISE_K = 6
@@ -27,7 +27,7 @@ def failed(context: "RuleContext", field: str) -> float:
 def stuck(context: "RuleContext", field: str) -> float:
     history = context.histories[field]
     is_calm = field == "wind_speed" and not history.value
-    if history.change == 0 and (context.poa or 0) > _LIT and not is_calm:
+    if history.change == 0 and (context.poa or 0) > LIT and not is_calm:
         is_coarse = field != "poa_global" and _COARSE <= history.resolution <= 3
         return (
             PRESENT / 4 if is_coarse else PRESENT
@@ -37,7 +37,7 @@ def stuck(context: "RuleContext", field: str) -> float:
 
 def stopped(context: "RuleContext", field: str) -> float:
     wind = context.histories[field].value
-    return _verdict(wind == 0 and (context.poa or 0) > _SUNNY, bool(wind))
+    return _verdict(wind == 0 and (context.poa or 0) > SUNNY, bool(wind))
 
 
 def spiking(context: "RuleContext", field: str) -> float:
@@ -102,7 +102,7 @@ def colder(context: "RuleContext", field: str) -> float:
     shortfall, expected = -context.error, context.expected_rise
     if shortfall > max(0.6 * expected, 3 * context.band, 8) and expected > _TELLING_RISE_K:
         return _PLUNGE
-    if context.module < 1 and shortfall > max(0.5 * expected, 3) and (context.poa or 0) > 2 * _LIT:
+    if context.module < 1 and shortfall > max(0.5 * expected, 3) and (context.poa or 0) > 2 * LIT:
         return _SNOW
     slack = context.slack + (0 if "wind_speed" in context.histories else _UNMEASURED_WIND)
     return _step(
@@ -115,7 +115,7 @@ def hotter(context: "RuleContext", field: str) -> float:
         return UNKNOWN
     if (
         context.error > max(context.limits["hotter"], 2.5 * context.band)
-        and (context.poa or 0) > _SUNNY
+        and (context.poa or 0) > SUNNY
     ):
         return _SURGE
     is_open = context.scores.is_open(field, "hotter")
@@ -126,7 +126,7 @@ def hotter(context: "RuleContext", field: str) -> float:
 
 def _step(context: "RuleContext", error: float, slack: float, least: float, is_open: bool) -> float:
     """A cumulative sum: it counts for as many bands as the error lies beyond the site's slack."""
-    if (context.poa or 0) < _LIT:
+    if (context.poa or 0) < LIT:
         return UNKNOWN
     beyond = max(-_MOST_BANDS, min(error / context.band, _MOST_BANDS)) - slack
     if beyond > 0 and error > least:

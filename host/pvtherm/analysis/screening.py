@@ -5,16 +5,26 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from pvrig.alerts.rule_context import SUN_K, SUN_S
-from pvrig.alerts.sensor_history import JUMP_K, JUMP_S_PER_K
+from pvrig.alerts.thresholds import (
+    AIR_OR_WIND_STUCK_S,
+    IRRADIANCE_STUCK_S,
+    JUMP_K,
+    JUMP_S_PER_K,
+    LIT,
+    MODULE_STUCK_S,
+    STOPPED_SCREENING_S,
+    SUN_K,
+    SUN_S,
+)
 from pvrig.record import is_module_sensor
 from pvtherm.files.arrays import Floats, Mask
 
 _SUBJECTS = {"poa_global": "irradiance", "temp_air": "air temperature", "wind_speed": "wind speed"}
-_STUCK_S = {"poa_global": 1800, "temp_air": 7200, "wind_speed": 7200}  # of daylight
-_MODULE_STUCK_S = 2400
-_STOPPED_S = 8 * 3600  # of daylight with no wind at all
-_LIT = 50  # W/m2
+_STUCK_S = {
+    "poa_global": IRRADIANCE_STUCK_S,
+    "temp_air": AIR_OR_WIND_STUCK_S,
+    "wind_speed": AIR_OR_WIND_STUCK_S,
+}
 _CHANCE = 1e-6  # that a sound sensor repeats itself for so long
 _COLDER_THAN_ANY_SKY_K = 20
 _ERROR_CODES, _CODE_APART_K = (0, 85), 8  # as a logger and a DS18B20 give for no reading
@@ -28,7 +38,7 @@ def screen(columns: dict[str, Floats], step: Floats, after_gap: Mask) -> dict[st
     Where temp_module is the mean of its sensors, it becomes the mean of the sound ones.
     """
     poa, air = columns["poa_global"], columns["temp_air"]
-    lit_s = np.r_[0, np.cumsum((poa > _LIT) * step)]
+    lit_s = np.r_[0, np.cumsum((poa > LIT) * step)]
     sensors = [name for name in columns if is_module_sensor(name)]
     is_mean = bool(sensors) and "temp_module" in columns and _is_mean(columns, sensors)
     condemned: dict[str, Mask] = {}
@@ -65,9 +75,9 @@ def _of_runs(name: str, values: Floats, air: Floats, lit_s: Floats) -> Iterator[
     starts = np.flatnonzero(np.r_[True, values[1:] != values[:-1]])
     lengths = np.diff(starts, append=len(values))
     level, lit = values[starts], lit_s[starts + lengths] - lit_s[starts]
-    is_stuck = (lit >= _STUCK_S.get(name, _MODULE_STUCK_S)) & (lengths >= _too_long(lengths, lit))
+    is_stuck = (lit >= _STUCK_S.get(name, MODULE_STUCK_S)) & (lengths >= _too_long(lengths, lit))
     if name == "wind_speed":
-        is_stopped = (level == 0) & (lit >= _STOPPED_S) & (len(starts) > 1)
+        is_stopped = (level == 0) & (lit >= STOPPED_SCREENING_S) & (len(starts) > 1)
         yield "dead", np.repeat(is_stopped, lengths)
         is_stuck &= level != 0
     elif name.startswith("temp"):
@@ -97,7 +107,7 @@ def _spikes(values: Floats, poa: Floats, step: Floats, after_gap: Mask, is_modul
     spikes = np.zeros(len(values), bool)
     if len(jumps) < 2:
         return spikes
-    in_sun = np.abs(change[(poa > _LIT) & ~np.isnan(change)])
+    in_sun = np.abs(change[(poa > LIT) & ~np.isnan(change)])
     allowed = np.maximum(
         JUMP_K + step[jumps] / JUMP_S_PER_K, _ROUGH * np.median(in_sun) if len(in_sun) else 0
     )
