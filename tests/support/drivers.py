@@ -36,7 +36,7 @@ CASES = [
         },
     ),
     (AIR | {"driver": "sht4x"}, {"absent": "absent", "garbled": "checksum"}),
-    (AIR | {"driver": "sht3x"}, {"absent": "absent", "garbled": "checksum"}),
+    (AIR | {"driver": "sht3x", "address": 0x45}, {"absent": "absent", "garbled": "checksum"}),
     (
         ADC | {"signal": "reference_cell", "sensitivity": 60},
         {"absent": "absent", "slow": "timeout", "floating": "saturated"},
@@ -57,9 +57,9 @@ CASES = [
     ({"quantity": "wind_speed", "driver": "pulse", "pin": 15, "preset": "sparkfun"}, {}),
     *(
         (
-            {"quantity": "current", "driver": driver, "shunt_ohm": 0.001},
+            {"quantity": "current", "driver": driver, "address": at, "shunt_ohm": 0.001},
             {"absent": "absent", "slow": "timeout", "shunt_open": "saturated"},
         )
-        for driver in ("ina226", "ina228")
+        for driver, at in (("ina226", 0x40), ("ina228", 0x41))
     ),
 ]

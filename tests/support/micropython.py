@@ -2,7 +2,9 @@
 
 import subprocess
 
+from pvtherm.deploy import bundle
 from pvtherm.deploy.bytecode import compiled
+from pvtherm.deploy.keys import Key
 from support import ROOT, program
 
 STANDINS = ROOT / "tests" / "support" / "standins"
@@ -23,10 +25,19 @@ def compile_tree(target):
     return target
 
 
-def run(library, script, *arguments, heap="2M"):
+def deploy(rig, folder):
+    """Write the files that deploy would put on a board."""
+    (folder / "lib").mkdir(parents=True)
+    for path, content in bundle.build(rig, Key(rig.device)).items():
+        (folder / path).write_bytes(content)
+
+
+def run(library, script, *arguments, heap="2M", folder=None):
+    """Return what a script prints. It runs in `folder`, and can import a main.py there."""
     result = subprocess.run(
         [program("micropython"), "-X", f"heapsize={heap}", script, *map(str, arguments)],
-        env={"MICROPYPATH": f"{library}:.frozen:{STANDINS}"},
+        env={"MICROPYPATH": f"{library}:.frozen:{STANDINS}:{folder or library}"},
+        cwd=folder,
         capture_output=True,
         text=True,
         timeout=3600,
