@@ -9,7 +9,7 @@ from pathlib import Path
 
 from support import ROOT, micropython
 from support.certificates import make_certificates
-from support.tight_heap import BUDGET, TightHeap
+from support.tight_heap import SPARE_ON_A_BOARD, TightHeap
 
 _SUMMED = ("hours", "connections", "refused_memory", "out_of_memory", "restarts")
 
@@ -26,7 +26,9 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         library = micropython.compile_tree(Path(name))
         largest = ROOT / "hardware" / "four_modules.toml"
-        heap = TightHeap(library, largest, make_certificates(library), BUDGET, sys.argv[1])
+        heap = TightHeap(
+            library, largest, make_certificates(library), SPARE_ON_A_BOARD, sys.argv[1]
+        )
         print("keeping no room for TLS:", summary([heap.run(6, guarded=False)]))
         boots = []
         for boot in heap.runs(24 * days):

@@ -10,8 +10,8 @@ from pvtherm.deploy.keys import Key
 from support import program
 from support.micropython import STANDINS
 
-BUDGET = 35_000  # bytes free with TLS up, on a board
-SPARE = 44_000  # the same on the 64-bit port: a board needs 0.8 of what that does
+SPARE_ON_A_BOARD = 31_000  # bytes that four modules leave free on a Pico W, with TLS up
+SPARE = 44_000  # on the 64-bit port, whose objects are larger
 _AMPLE = 1_000_000
 
 

@@ -1,6 +1,14 @@
-from support import ROOT
+from pathlib import Path
+
+import pytest
+
+from pvtherm import rig
+from support import ROOT, micropython
 from support.tight_heap import SPARE, TightHeap
 
+# Bytes held once the app is built, on the 64-bit unix port. Growth there is no less than a board's.
+HELD_BY_0_2 = {"pico_w.toml": 145_376, "four_modules.toml": 180_608}
+ALLOWED_GROWTH = 6000
 ALERTS_WORDS = 8000  # bytes, which are loaded on demand and must not stay
 
 
@@ -12,3 +20,12 @@ def test_in_a_tight_heap_a_rig_reconnects_only_because_it_keeps_room(bytecode, c
     assert (guarded["refused_memory"], guarded["out_of_memory"], guarded["restarts"]) == (0, 0, 0)
     assert unguarded["refused_memory"]
     assert guarded["free"] - guarded["least_free"] < ALERTS_WORDS
+
+
+@pytest.mark.parametrize("name", HELD_BY_0_2)
+def test_the_heap_that_a_rig_holds_is_under_its_ceiling(name, tmp_path):
+    content = rig.read(ROOT / "hardware" / name) | {"wifi": {"ssid": "lab", "password": "x"}}
+    micropython.deploy(rig.Rig.checked(content), tmp_path)
+    script = Path(__file__).with_name("resident_heap_script.py")
+    held = int(micropython.run(tmp_path, script, folder=tmp_path))
+    assert held <= HELD_BY_0_2[name] + ALLOWED_GROWTH
