@@ -13,6 +13,7 @@ import signal
 import sys
 
 from pvrig import VERSION
+from pvtherm import advice
 from pvtherm.errors import UnresolvedInputError, UserError
 
 COMMANDS: tuple[str, ...] = ("demo", "serve", "collect", "simulate", "monitor", "export")
@@ -51,7 +52,8 @@ def main(argv: list[str] | None = None) -> int:
     logging.getLogger("pvtherm").setLevel(logging.INFO)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        arguments.run(arguments)
+        with advice.on_the_command_line():
+            arguments.run(arguments)
         sys.stdout.flush()
     except KeyboardInterrupt:
         return 0 if getattr(arguments, "until_stopped", False) else 130

@@ -6,7 +6,7 @@ import sys
 from contextlib import closing
 from typing import Any
 
-from pvtherm import incidents
+from pvtherm import advice, incidents
 from pvtherm.errors import UserError
 from pvtherm.formatting import nan_to_none
 from pvtherm.mqtt.topics import address
@@ -66,7 +66,8 @@ def main() -> int:
     work: dict[str, Any] = {"export": _export, "ranking": _ranking, "report": _report}
     work["comparison"] = _comparison
     try:
-        work[name](database, Selection(*selection), *arguments)
+        with advice.on_the_command_line():  # the page's reader has no Python at hand
+            work[name](database, Selection(*selection), *arguments)
     except UserError as error:
         print(error, file=sys.stderr)
         return UNAVAILABLE if isinstance(error, Unavailable) else REFUSED
