@@ -1,0 +1,1 @@
+"""Runs a script on a stock MicroPython image, on an emulated Pico with no radio."""
