@@ -13,18 +13,18 @@ from pvtherm.files.read_options import AmbiguousInputError, ReadOptions
 log = logging.getLogger(__name__)
 
 MEASURED = tuple(q for q in names.QUANTITIES if q not in ("time", "date"))
-_DISPENSABLE = ("wind_speed", "relative_humidity", "wind_direction")
+_OPTIONAL = ("wind_speed", "relative_humidity", "wind_direction")
 _TOWER_M = 15  # air that high is not the module's
 # Plane-of-array irradiance in parts, as PVGIS and pvlib write it.
-_PARTS = (("gb(i)", "gd(i)", "gr(i)"), ("poa_direct", "poa_diffuse"))
+_POA_COMPONENTS = (("gb(i)", "gd(i)", "gr(i)"), ("poa_direct", "poa_diffuse"))
 
 
-def named(quantity: str, headers: Sequence[str], options: ReadOptions) -> list[int]:
+def named_by_user(quantity: str, headers: Sequence[str], options: ReadOptions) -> list[int]:
     """The columns that --column gives it: by header, or as #3 for the third."""
-    return _places(options.columns.get(quantity, ()), headers)
+    return _column_indices(options.columns.get(quantity, ()), headers)
 
 
-def _places(given: Sequence[str], headers: Sequence[str]) -> list[int]:
+def _column_indices(given: Sequence[str], headers: Sequence[str]) -> list[int]:
     columns = []
     for name in given:
         found = [i for i, header in enumerate(headers) if fold(header) == fold(name)]
@@ -45,9 +45,11 @@ def assign(
     taken: Collection[int] = (),
 ) -> dict[str, list[int]]:
     """The columns whose sum is each field that the file has. Module sensors are numbered."""
-    given = {q: named(q, headers, options) for q in options.columns if q not in ("time", "date")}
+    given = {
+        q: named_by_user(q, headers, options) for q in options.columns if q not in ("time", "date")
+    }
     taken = {*taken, *(i for columns in given.values() for i in columns)}
-    taken |= set(_places(options.of_others, headers))
+    taken |= set(_column_indices(options.other_modules_headers, headers))
     free = ["" if i in taken else header for i, header in enumerate(headers)]
     mapping = {q: columns[:1] for q, columns in given.items() if is_module_sensor(q) and columns}
     for quantity in MEASURED:
@@ -57,7 +59,7 @@ def assign(
             continue
         else:
             found, is_sure = names.match(quantity, free, campbell)
-            found = _lowest(quantity, found, headers)
+            found = _nearest_to_modules(quantity, found, headers)
             if quantity == "temp_air" and not found:
                 found = [i for i in names.bare_temperatures(headers) if i not in taken]
         are_several = quantity == "temp_module" and len(found) > 1
@@ -65,14 +67,14 @@ def assign(
             mapping |= sensors
             continue
         if len(found) > 1:
-            must_ask = quantity in options.needs or (is_sure and quantity not in _DISPENSABLE)
-            found = _one_of(quantity, found, headers, must_ask or quantity in given)
+            must_ask = quantity in options.needs or (is_sure and quantity not in _OPTIONAL)
+            found = _choose_one(quantity, found, headers, must_ask or quantity in given)
         if found:
             mapping[quantity] = found
-    return mapping if "poa_global" in mapping | given else _poa_in_parts(free) | mapping
+    return mapping if "poa_global" in mapping | given else _poa_components(free) | mapping
 
 
-def _lowest(quantity: str, found: list[int], headers: Sequence[str]) -> list[int]:
+def _nearest_to_modules(quantity: str, found: list[int], headers: Sequence[str]) -> list[int]:
     """Of several on a mast, the nearest to the modules."""
     heights = {i: names.parse_header(headers[i]).height for i in found}
     if quantity == "temp_air":
@@ -90,7 +92,9 @@ def _lowest(quantity: str, found: list[int], headers: Sequence[str]) -> list[int
     return found
 
 
-def _one_of(quantity: str, found: list[int], headers: Sequence[str], must_ask: bool) -> list[int]:
+def _choose_one(
+    quantity: str, found: list[int], headers: Sequence[str], must_ask: bool
+) -> list[int]:
     choices = " or ".join(repr(headers[i].strip()) for i in found)
     text = f"{quantity} could be {choices}: choose with --column {quantity}=HEADER"
     first = headers[found[0]].strip()
@@ -99,7 +103,7 @@ def _one_of(quantity: str, found: list[int], headers: Sequence[str], must_ask: b
         raise AmbiguousInputError(
             text, "column", first if is_unique else f"#{found[0] + 1}", quantity
         )
-    takes_one = quantity in _DISPENSABLE
+    takes_one = quantity in _OPTIONAL
     log.warning("  %s. %s", text, f"Taking {first!r}" if takes_one else "Taking none")
     return found[:1] if takes_one else []
 
@@ -113,27 +117,28 @@ def _module_sensors(found: list[int], headers: Sequence[str], given: bool) -> di
     return {f"temp_module_{n}": [i] for n, i in enumerate(found, 1)} if given or numbered else {}
 
 
-def _poa_in_parts(headers: Sequence[str]) -> dict[str, list[int]]:
+def _poa_components(headers: Sequence[str]) -> dict[str, list[int]]:
     folded = list(map(fold, headers))
-    for parts in _PARTS:
+    for parts in _POA_COMPONENTS:
         if set(parts) <= set(folded):
             return {"poa_global": [folded.index(part) for part in parts]}
     return {}
 
 
-def ask_about_missing(fields: Collection[str], unused: Sequence[str], options: ReadOptions) -> None:
+def check_missing(fields: Collection[str], unused: Sequence[str], options: ReadOptions) -> None:
     """`fields` are what all the files gave, and `unused` their other headers."""
     for quantity in (q for q in MEASURED if q not in fields and q not in options.columns):
-        akin = names.similar_headers(quantity, unused)
+        similar = names.similar_headers(quantity, unused)
         text = f"the data has no {quantity}: name its column with --column {quantity}="
-        if akin and quantity == "poa_global" and names.is_of_another_plane(akin[0]):
+        if similar and quantity == "poa_global" and names.is_of_another_plane(similar[0]):
             text = (
-                f"{akin[0]!r} is horizontal, rear or partial irradiance, and the models need that "
-                f"on the module's front. If it is near enough, say --column poa_global={akin[0]}"
+                f"{similar[0]!r} is horizontal, rear or partial irradiance, and the models need "
+                "that on the module's front. If it is near enough, say "
+                f"--column poa_global={similar[0]}"
             )
         else:
-            text += f"HEADER, from {list(akin or unused)[:60]}"
+            text += f"HEADER, from {list(similar or unused)[:60]}"
         if quantity in options.needs:
-            raise AmbiguousInputError(text, "column", akin[0] if akin else None, quantity)
-        if akin and quantity in ("poa_global", "wind_speed"):
+            raise AmbiguousInputError(text, "column", similar[0] if similar else None, quantity)
+        if similar and quantity in ("poa_global", "wind_speed"):
             log.warning("%s", text)

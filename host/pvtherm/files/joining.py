@@ -12,8 +12,8 @@ from pvtherm.files.read_options import is_rare
 
 log = logging.getLogger(__name__)
 
-_FINER = 1.4  # times as many rows, beyond which they are averaged
-_CORE = ("poa_global", "temp_air", "temp_module", "temp_module_1", "wind_speed")
+_MAX_STEP_RATIO = 1.4  # times as many rows, beyond which they are averaged
+_MAIN_QUANTITIES = ("poa_global", "temp_air", "temp_module", "temp_module_1", "wind_speed")
 
 
 def drop_repeated_times(table: pd.DataFrame) -> pd.DataFrame:
@@ -23,23 +23,25 @@ def drop_repeated_times(table: pd.DataFrame) -> pd.DataFrame:
     if table.index.is_unique:
         return table.sort_index()
     conflicts = _conflicts(table).any(axis=1)
-    when = pd.DatetimeIndex(conflicts.index[conflicts])
+    conflict_times = pd.DatetimeIndex(conflicts.index[conflicts])
     step = pd.Timedelta(table.index.unique().sort_values().to_series().diff().median())
-    at_night = when[(when.hour < 4) | (when.hour == 23)].to_series()
-    lost = table.index.isin(when).sum() - len(when)
-    for _, run in at_night.groupby(at_night.dt.date) if 2 * lost < len(table) else ():
+    at_night = conflict_times[(conflict_times.hour < 4) | (conflict_times.hour == 23)].to_series()
+    lost_rows = table.index.isin(conflict_times).sum() - len(conflict_times)
+    for _, run in at_night.groupby(at_night.dt.date) if 2 * lost_rows < len(table) else ():
         if len(run) * step >= pd.Timedelta("45min") and run.max() - run.min() <= pd.Timedelta("1h"):
             raise UserError(
                 f"the hour from {run.min():%Y-%m-%d %H:%M} comes twice, as when daylight saving "
                 "ends: name the zone, such as --tz Europe/Berlin"
             )
-    if lost and not is_rare(lost, len(table)):
+    if lost_rows and not is_rare(lost_rows, len(table)):
         raise UserError(
-            f"{lost:,} of {len(table):,} rows repeat a time with different values, "
-            f"first {when[0]}: keep one site to a file, and check --column time=HEADER"
+            f"{lost_rows:,} of {len(table):,} rows repeat a time with different values, "
+            f"first {conflict_times[0]}: keep one site to a file, and check --column time=HEADER"
         )
     log.warning(
-        "  repeated times: %d, of which %d differ; kept the first", len(conflicts), len(when)
+        "  repeated times: %d, of which %d differ; kept the first",
+        len(conflicts),
+        len(conflict_times),
     )
     return table.groupby(level=0).first()
 
@@ -50,21 +52,21 @@ def join(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
         return tables[0]
     groups: list[list[pd.DataFrame]] = []
     for table in tables:
-        kin = [group for group in groups if any(set(table) & set(other) for other in group)]
-        groups = [group for group in groups if not any(group is k for k in kin)]
-        groups.append([*(other for group in kin for other in group), table])
+        related = [group for group in groups if any(set(table) & set(other) for other in group)]
+        groups = [group for group in groups if not any(group is k for k in related)]
+        groups.append([*(other for group in related for other in group), table])
     zone = pd.DatetimeIndex(tables[0].index).tz
-    sides = [_in_sequence([part.tz_convert(zone) for part in group]) for group in groups]
-    coarsest = max(map(_step, sides))
-    base = next(side for side in sides if _FINER * _step(side) >= coarsest)
+    parts = [_appended([member.tz_convert(zone) for member in group]) for group in groups]
+    coarsest = max(map(_median_step, parts))
+    base = next(part for part in parts if _MAX_STEP_RATIO * _median_step(part) >= coarsest)
     joined = pd.concat(
-        [side if side is base else _aligned(side, base) for side in sides], axis=1, sort=True
+        [part if part is base else _aligned(part, base) for part in parts], axis=1, sort=True
     )
-    _check_overlap(joined, {name: side[name].count() for side in sides for name in side.columns})
+    _check_overlap(joined, {name: part[name].count() for part in parts for name in part.columns})
     return joined[list(dict.fromkeys(name for table in tables for name in table))]
 
 
-def _step(table: pd.DataFrame) -> float:
+def _median_step(table: pd.DataFrame) -> float:
     return float(np.median(np.diff(unix_seconds(table)))) if len(table) > 1 else 0.0
 
 
@@ -74,7 +76,7 @@ def _conflicts(table: pd.DataFrame) -> pd.DataFrame:
     return groups.max() - groups.min() > 1e-6
 
 
-def _in_sequence(tables: list[pd.DataFrame]) -> pd.DataFrame:
+def _appended(tables: list[pd.DataFrame]) -> pd.DataFrame:
     table = pd.concat(tables)
     if table.index.is_unique:
         return table.sort_index()
@@ -86,34 +88,36 @@ def _in_sequence(tables: list[pd.DataFrame]) -> pd.DataFrame:
 
 
 def _aligned(table: pd.DataFrame, base: pd.DataFrame) -> pd.DataFrame:
-    if _FINER * _step(table) < _step(base) and len(table) > 1:
-        log.info("%s: averaged over the other rows' %g s", ", ".join(table.columns), _step(base))
+    if _MAX_STEP_RATIO * _median_step(table) < _median_step(base) and len(table) > 1:
+        log.info(
+            "%s: averaged over the other rows' %g s", ", ".join(table.columns), _median_step(base)
+        )
         return _averaged(table, base)
     nearest = base.index.get_indexer(table.index, method="nearest")
-    apart = np.abs(unix_seconds(table) - unix_seconds(base)[nearest])
-    is_near = apart <= _step(base) / 2
-    if apart[is_near].any():
+    distance = np.abs(unix_seconds(table) - unix_seconds(base)[nearest])
+    is_near = distance <= _median_step(base) / 2
+    if distance[is_near].any():
         log.info(
             "%s: joined to the nearest times, %g s away",
             ", ".join(table.columns),
-            np.median(apart[is_near]),
+            np.median(distance[is_near]),
         )
     moved = table.set_axis(table.index.where(~is_near, base.index[nearest]))
-    moved = moved.iloc[np.argsort(apart, kind="stable")]
+    moved = moved.iloc[np.argsort(distance, kind="stable")]
     return moved[~moved.index.duplicated()]
 
 
 def _averaged(table: pd.DataFrame, base: pd.DataFrame) -> pd.DataFrame:
     """Over each interval that ends at a time of `base`, where more than half of it is covered."""
-    ends, step, own_step = unix_seconds(base), _step(base), _step(table)
+    ends, step, own_step = unix_seconds(base), _median_step(base), _median_step(table)
     times = unix_seconds(table) - 0.49 * own_step  # a row belongs where most of its interval lies
-    which = np.minimum(np.searchsorted(ends, times), len(ends) - 1)
-    is_inside = (times <= ends[which]) & (times > ends[which] - step)
+    target_row = np.minimum(np.searchsorted(ends, times), len(ends) - 1)
+    is_inside = (times <= ends[target_row]) & (times > ends[target_row] - step)
 
     def mean(values: Floats) -> Floats:
         known = is_inside & ~np.isnan(values)
-        counts = np.bincount(which[known], minlength=len(ends))
-        sums = np.bincount(which[known], values[known], len(ends))
+        counts = np.bincount(target_row[known], minlength=len(ends))
+        sums = np.bincount(target_row[known], values[known], len(ends))
         return sums / np.where(2 * counts * own_step > step, counts, np.nan)
 
     means = {name: mean(table[name].to_numpy()) for name in table}
@@ -123,7 +127,7 @@ def _averaged(table: pd.DataFrame, base: pd.DataFrame) -> pd.DataFrame:
 
 
 def _check_overlap(joined: pd.DataFrame, counts: dict[str, int]) -> None:
-    present = [name for name in _CORE if name in joined]
+    present = [name for name in _MAIN_QUANTITIES if name in joined]
     for name in present[1:]:
         both = (joined[name].notna() & joined[present[0]].notna()).sum()
         fewer = min(counts[name], counts[present[0]], max(joined[name].count(), 1))

@@ -17,9 +17,9 @@ from pvtherm.progress import progress
 
 MAX_ROWS = 30_000_000
 _SEARCHED_ROWS = 100
-_MOST_NOTES = 12
+_MAX_NOTE_ROWS = 12
 _ISO_DATE = r"\s*\d{4}-\d\d-\d\d"
-_CHUNK = 20_000
+_CHUNK_ROWS = 20_000
 
 
 @dataclass
@@ -37,21 +37,21 @@ class Layout:
     def is_campbell(self) -> bool:
         return bool(self.preamble) and [cell.strip() for cell in self.preamble[0][:1]] == ["TOA5"]
 
-    def about(self, column: int) -> list[str]:
+    def notes_of(self, column: int) -> list[str]:
         return [row[column] for row in self.notes if column < len(row)]
 
 
 def find(path: Path, options: ReadOptions) -> Layout:
     sheets = {
-        name: max((_layout(source, options) for source in ways), key=_merit)
-        for name, ways in sources(path, options).items()
+        name: max((_layout(source, options) for source in candidates), key=_layout_rank)
+        for name, candidates in sources(path, options).items()
     }
     tables = [name for name, layout in sheets.items() if layout.score >= 2]
     if len(tables) > 1:
         raise AmbiguousInputError(
             f"the sheets {tables} all hold data: choose one with --sheet", "sheet", tables[0]
         )
-    layout = max(sheets.values(), key=_merit)
+    layout = max(sheets.values(), key=_layout_rank)
     if len(layout.headers) < 2 or not (layout.sample or layout.score):
         expected = "expected a header, and commas, semicolons or tabs between cells"
         raise layout.failure or UserError(f"no table: {expected}")
@@ -60,7 +60,7 @@ def find(path: Path, options: ReadOptions) -> Layout:
     return layout
 
 
-def _merit(layout: Layout) -> tuple[bool, int, bool, int]:
+def _layout_rank(layout: Layout) -> tuple[bool, int, bool, int]:
     return len(layout.headers) > 1, layout.score, bool(layout.failure), len(layout.headers)
 
 
@@ -75,7 +75,7 @@ def _is_data(row: Row) -> bool:
     )
 
 
-def _score(row: Row, options: ReadOptions) -> int:
+def _header_score(row: Row, options: ReadOptions) -> int:
     """How much a row looks like the header."""
     named = [header for header in row if header.strip() and not header.strip()[0].isdigit()]
     given = {names.fold(header) for headers in options.columns.values() for header in headers}
@@ -94,16 +94,26 @@ def _layout(source: Source, options: ReadOptions) -> Layout:
         return Layout(source)
     is_data = list(map(_is_data, top))
     ranks = [
-        (_score(row, options), sum(bool(cell.strip()) for cell in row), -i)
-        if len(row) > 1 and not is_data[i] and (i == 0 or any(is_data[i : i + _MOST_NOTES]))
+        (_header_score(row, options), sum(bool(cell.strip()) for cell in row), -i)
+        if len(row) > 1 and not is_data[i] and (i == 0 or any(is_data[i : i + _MAX_NOTE_ROWS]))
         else (0, 0, -i)
         for i, row in enumerate(top)
     ]
-    at = -max(ranks)[2]
-    skip = next((i for i in range(at + 1, len(top)) if is_data[i]), len(top))
-    layout = Layout(source, top[at], top[:at], top[at + 1 : skip], top[skip:], skip, ranks[at][0])
+    header_at = -max(ranks)[2]
+    skip = next((i for i in range(header_at + 1, len(top)) if is_data[i]), len(top))
+    layout = Layout(
+        source,
+        top[header_at],
+        top[:header_at],
+        top[header_at + 1 : skip],
+        top[skip:],
+        skip,
+        ranks[header_at][0],
+    )
     return (
-        layout if layout.is_campbell or len(top[at]) < 2 else _with_stacked_headers(layout, options)
+        layout
+        if layout.is_campbell or len(top[header_at]) < 2
+        else _with_stacked_headers(layout, options)
     )
 
 
@@ -118,18 +128,20 @@ def _with_stacked_headers(layout: Layout, options: ReadOptions) -> Layout:
     stack = [*above, layout.headers, *filter(is_header, layout.notes)]
     joined = [" ".join(" ".join(cells).split()) for cells in zip(*stack, strict=True)]
     filled = [header for header in layout.headers if header.strip()]
-    score = _score(joined, options)
-    has_twins = len(set(filled)) < len(filled) and len(set(joined)) > len(set(layout.headers))
-    if score > layout.score or (score == layout.score and has_twins):
+    score = _header_score(joined, options)
+    resolves_duplicates = len(set(filled)) < len(filled) and len(set(joined)) > len(
+        set(layout.headers)
+    )
+    if score > layout.score or (score == layout.score and resolves_duplicates):
         return replace(layout, headers=joined, notes=[*above, *layout.notes], score=score)
     return layout
 
 
-def take(layout: Layout, chosen: Collection[int]) -> pd.DataFrame:
+def read_columns(layout: Layout, chosen: Collection[int]) -> pd.DataFrame:
     """The cells of those columns, in every row that has any, indexed by row number."""
     wanted = sorted(chosen)
-    table = _in_bulk(layout, wanted)
-    table = _row_by_row(layout, wanted) if table is None else table
+    table = _read_in_bulk(layout, wanted)
+    table = _read_row_by_row(layout, wanted) if table is None else table
     for column in wanted:
         table[column] = table[column].str.strip(" \t\xa0\0\x1a\ufeff")
     is_filled = (table != "").any(axis=1)
@@ -138,7 +150,7 @@ def take(layout: Layout, chosen: Collection[int]) -> pd.DataFrame:
     return table if is_filled.all() else table[is_filled]
 
 
-def _in_bulk(layout: Layout, wanted: list[int]) -> pd.DataFrame | None:
+def _read_in_bulk(layout: Layout, wanted: list[int]) -> pd.DataFrame | None:
     """Only for a long file whose first rows come out as they do row by row."""
     if layout.skip + len(layout.sample) < _SEARCHED_ROWS:
         return None
@@ -152,11 +164,11 @@ def _in_bulk(layout: Layout, wanted: list[int]) -> pd.DataFrame | None:
     return table.set_axis(wanted, axis=1).set_axis(table.index + layout.skip + 1)
 
 
-def _row_by_row(layout: Layout, wanted: list[int]) -> pd.DataFrame:
+def _read_row_by_row(layout: Layout, wanted: list[int]) -> pd.DataFrame:
     width, rows = len(layout.headers), islice(layout.source.rows(), layout.skip, None)
     parts, overlong = [], []
-    for first in progress(count(layout.skip + 1, _CHUNK), "  rows read", _CHUNK):
-        chunk: list[Row] = list(map(tuple, islice(rows, _CHUNK)))  # tuples spare the collector
+    for first in progress(count(layout.skip + 1, _CHUNK_ROWS), "  rows read", _CHUNK_ROWS):
+        chunk: list[Row] = list(map(tuple, islice(rows, _CHUNK_ROWS)))  # tuples spare the collector
         for i in [i for i, row in enumerate(chunk) if len(row) != width]:
             if "".join(chunk[i][width:]).strip():
                 overlong.append(first + i)
@@ -165,7 +177,7 @@ def _row_by_row(layout: Layout, wanted: list[int]) -> pd.DataFrame:
         cells = {column: [row[column] for row in chunk] for column in wanted}
         part = pd.DataFrame(cells, np.arange(first, first + len(chunk)), dtype="string[pyarrow]")
         parts.append(part)
-        if len(chunk) < _CHUNK:
+        if len(chunk) < _CHUNK_ROWS:
             break
         if first > MAX_ROWS:
             raise UserError(f"more than {MAX_ROWS:,} rows: split the file or average it")

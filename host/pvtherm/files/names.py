@@ -81,7 +81,7 @@ PATTERNS |= {
 }
 QUANTITIES = tuple(PATTERNS)
 # Headers that might be taken for a quantity, and that are never taken without asking.
-_AKIN = {
+_SIMILAR = {
     "poa_global": "ghi|glob(al|hor)?|poa|irr.*|radiation|solar|pyr.*|sun|refcell|allsky",
     "temp_air": ".*temp.*|t",
     "temp_module": ".*temp.*|t|tcell|rtd",
@@ -91,14 +91,14 @@ _NOT_THE_VALUE = (
     "std(ev)?|stddev|sd|dev(iation)?|max(imum)?|minimum|peak|gusts?|flags?|qc|source|uncert.*|units?"
     "|status|error|alarm|limit|predicted|expected|modell?ed|forecast"
 )
-_NOISE = re.compile(
+_IGNORED_SUFFIX = re.compile(
     r"avg|average|mean|smp|wvt|s|deg|degrees?|(deg)?[cfk]|celsius|fahrenheit|kelvin"
     r"|k?w|k?wm|m|ms|mps|mph|km|h|kmh|kph|kn|kts?|knots|in"
 )
 _HEIGHT = re.compile(r"(\d+(?:\.\d+)?)[ _]?(m|ft|meters?|metres?)(?![a-z/\d^]|[ _.]s\b|-\d)")
-_OF_PVGIS = {"g(i)": "poa", "g(h)": "ghi", "gb(n)": "dni", "gd(h)": "dhi", "ir(h)": "infrared"}
+_PVGIS_NAMES = {"g(i)": "poa", "g(h)": "ghi", "gb(n)": "dni", "gd(h)": "dhi", "ir(h)": "infrared"}
 _TILTED = "south|north|east|west|refcell|incl.*|tilt"
-_MOST_WORDS = 4
+_MAX_WORDS = 4
 
 
 def fold(text: str) -> str:
@@ -117,21 +117,21 @@ class ParsedHeader:
     """A header, taken apart. `height` is in m, if it states one."""
 
     def __init__(self, header: str) -> None:
-        header = _OF_PVGIS.get(fold(header), header)
-        parted = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", header)
+        header = _PVGIS_NAMES.get(fold(header), header)
+        camel_split = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", header)
         height = _HEIGHT.search(fold(header))
         self.height = height and float(height[1]) * (0.3048 if height[2] == "ft" else 1)
-        plain, parted = (_HEIGHT.sub(" ", fold(text)) for text in (header, parted))
-        self.all_words = {*_words(plain), *_words(parted)}
-        self.words = _words(_outside_brackets(parted))
+        plain, camel_split = (_HEIGHT.sub(" ", fold(text)) for text in (header, camel_split))
+        self.all_words = {*_words(plain), *_words(camel_split)}
+        self.words = _words(_outside_brackets(camel_split))
         words = _words(_outside_brackets(plain))
-        while len(words) > 1 and _NOISE.fullmatch(words[-1]) and words != ["t", "m"]:
+        while len(words) > 1 and _IGNORED_SUFFIX.fullmatch(words[-1]) and words != ["t", "m"]:
             words.pop()
         self.letters = "".join(words)
         if height and re.fullmatch(f"(tower|mast)?{_T}", self.letters):
             self.letters = "airtemp"
-        is_of_minutes = re.search(r"\d ?min", plain)
-        self.is_statistic = self.has(_NOT_THE_VALUE) or (self.has("min") and not is_of_minutes)
+        min_means_minutes = re.search(r"\d ?min", plain)
+        self.is_statistic = self.has(_NOT_THE_VALUE) or (self.has("min") and not min_means_minutes)
 
     def has(self, pattern: str) -> bool:
         return any(re.fullmatch(pattern, word) for word in self.all_words)
@@ -140,7 +140,7 @@ class ParsedHeader:
         return any(
             re.fullmatch(pattern, "".join(self.words[first : first + count]))
             for first in range(len(self.words))
-            for count in range(1, _MOST_WORDS + 1)
+            for count in range(1, _MAX_WORDS + 1)
         )
 
 
@@ -154,17 +154,19 @@ class Match(NamedTuple):
 
 def match(quantity: str, headers: Sequence[str], campbell: bool = False) -> Match:
     """The columns that fit the surest pattern that any does."""
-    kind = PATTERNS[quantity]
+    patterns = PATTERNS[quantity]
     names = {
         i: name
         for i, name in enumerate(map(parse_header, headers))
-        if not (name.has(kind.unless) or (name.is_statistic and quantity not in ("time", "date")))
+        if not (
+            name.has(patterns.unless) or (name.is_statistic and quantity not in ("time", "date"))
+        )
         and not (campbell and name.letters.startswith("paneltemp"))  # the logger's wiring panel
     }
-    for pattern in kind.whole:
+    for pattern in patterns.whole:
         if found := [i for i, name in names.items() if re.fullmatch(pattern, name.letters)]:
             return Match(found, is_sure=True)
-    return Match([i for i, name in names.items() if name.contains(kind.within)], False)
+    return Match([i for i, name in names.items() if name.contains(patterns.within)], False)
 
 
 def bare_temperatures(headers: Sequence[str]) -> list[int]:
@@ -183,7 +185,7 @@ def similar_headers(quantity: str, headers: Sequence[str]) -> list[str]:
     found = [
         h
         for h, name in names.items()
-        if name.has(_AKIN.get(quantity, "")) and not name.is_statistic
+        if name.has(_SIMILAR.get(quantity, "")) and not name.is_statistic
     ]
     if quantity == "wind_speed":
         found = [header for header in found if not names[header].has(PATTERNS[quantity].unless)]

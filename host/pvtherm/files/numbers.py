@@ -30,9 +30,9 @@ def decimal_mark(cells: pd.DataFrame) -> str:
 
 
 def parse(cells: "pd.Series[str]", decimal: str, header: str) -> "pd.Series[float]":
-    values = _plainly(cells) if decimal == "." else None
+    values = _parse_fast(cells) if decimal == "." else None
     if values is None:
-        values = _carefully(cells, decimal, header)
+        values = _parse_tolerantly(cells, decimal, header)
     return pd.Series(without_sentinels(values), cells.index)
 
 
@@ -43,20 +43,20 @@ def without_sentinels(values: Floats) -> Floats:
     return np.where(is_code, np.nan, values) if is_code.any() else values
 
 
-def _plainly(cells: "pd.Series[str]") -> Floats | None:
+def _parse_fast(cells: "pd.Series[str]") -> Floats | None:
     try:
         return _floats(cells.mask(cells == ""))
     except ValueError:
         return None
 
 
-def _carefully(cells: "pd.Series[str]", decimal: str, header: str) -> Floats:
+def _parse_tolerantly(cells: "pd.Series[str]", decimal: str, header: str) -> Floats:
     plain = rf"[-+]?([0-9]+[{decimal}]?[0-9]*|[{decimal}][0-9]+)([eE][-+]?[0-9]+)?"
     good = cells.str.fullmatch(plain)
     if not good.all():
         cells = cells.copy()
         odd = cells[~good]
-        cells[~good] = _tidy(odd[odd != ""], decimal).reindex(odd.index, fill_value="")
+        cells[~good] = _normalize(odd[odd != ""], decimal).reindex(odd.index, fill_value="")
         good = cells.str.fullmatch(plain)
         text = cells[~good & ~cells.str.fullmatch(_MISSING)]
         if len(text):
@@ -70,7 +70,7 @@ def _floats(cells: "pd.Series[str]") -> Floats:
     return np.asarray(pa.array(cells).cast(pa.float64()), np.float64)
 
 
-def _tidy(cells: "pd.Series[str]", decimal: str) -> "pd.Series[str]":
+def _normalize(cells: "pd.Series[str]", decimal: str) -> "pd.Series[str]":
     """Full-width digits, typographic minus signs and thousands marks."""
     cells = cells.str.normalize("NFKC").str.replace("\u2212", "-", regex=False)
     thousands = "[ '’" + ("," if decimal == "." else ".") + "]"

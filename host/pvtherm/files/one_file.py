@@ -34,21 +34,25 @@ class Contents:
 
 
 def read(path: Path, options: ReadOptions) -> Contents:
-    found = layout.find(path, options)
-    when = time_columns.find(found.headers, found.sample, options)
-    if long := long_format.recognise(found.headers):
-        return _read_long(found, when, long, options)
-    mapping = columns.assign(found.headers, options, found.is_campbell, taken=when.values())
+    file_layout = layout.find(path, options)
+    time_indices = time_columns.find(file_layout.headers, file_layout.sample, options)
+    if long := long_format.recognise(file_layout.headers):
+        return _read_long(file_layout, time_indices, long, options)
+    mapping = columns.assign(
+        file_layout.headers, options, file_layout.is_campbell, taken=time_indices.values()
+    )
     used = {i for chosen in mapping.values() for i in chosen}
-    contents = _contents(list(found.headers), {*used, *when.values()})
+    contents = _contents(list(file_layout.headers), {*used, *time_indices.values()})
     if not mapping:
         return contents
-    cells = layout.take(found, {*used, *when.values()})
-    index, cells = _timed(found, when, cells, options)
+    cells = layout.read_columns(file_layout, {*used, *time_indices.values()})
+    index, cells = _split_off_times(file_layout, time_indices, cells, options)
     decimal = options.decimal or numbers.decimal_mark(cells[sorted(used)])
 
     def values(name: str, i: int) -> "pd.Series[float]":
-        return _values(name, found.headers[i], found.about(i), cells[i], decimal, options)
+        return _values(
+            name, file_layout.headers[i], file_layout.notes_of(i), cells[i], decimal, options
+        )
 
     table = pd.DataFrame(
         {name: _sum([values(name, i) for i in chosen]) for name, chosen in mapping.items()},
@@ -72,19 +76,26 @@ def _contents(headers: list[str], used: set[int]) -> Contents:
 
 
 def _read_long(
-    found: layout.Layout, when: dict[str, int], long: long_format.LongFormat, options: ReadOptions
+    file_layout: layout.Layout,
+    time_indices: dict[str, int],
+    long: long_format.LongFormat,
+    options: ReadOptions,
 ) -> Contents:
     unit = [] if long.unit is None else [long.unit]
-    cells = layout.take(found, {long.value, *long.naming, *unit, *when.values()})
-    cells = cells[cells[long.value] != found.headers[long.value]]  # InfluxDB repeats its header
+    cells = layout.read_columns(
+        file_layout, {long.value, *long.naming, *unit, *time_indices.values()}
+    )
+    cells = cells[
+        cells[long.value] != file_layout.headers[long.value]
+    ]  # InfluxDB repeats its header
     cells = cells[~cells[long.value].isin(("double", "long", "false"))]  # and annotates each table
-    index, cells = _timed(found, when, cells, options)
+    index, cells = _split_off_times(file_layout, time_indices, cells, options)
     varying = [i for i in long.naming if cells[i].nunique() > 1] or long.naming
     series = {" ".join(key): rows for key, rows in _groups(cells, varying)}
     headers = list(series)
     mapping = columns.assign(headers, options)
     contents = _contents(headers, {chosen[0] for chosen in mapping.values()})
-    contents.headers += found.headers
+    contents.headers += file_layout.headers
     for name, (i, *_) in mapping.items():
         own = cells.iloc[series[headers[i]]]
         decimal = options.decimal or numbers.decimal_mark(own[[long.value]])
@@ -100,29 +111,39 @@ def _groups(cells: pd.DataFrame, keys: list[int]) -> Iterator[tuple[list[str], l
         yield list(map(str, key if isinstance(key, tuple) else [key])), list(rows)
 
 
-def _timed(
-    found: layout.Layout, when: dict[str, int], cells: pd.DataFrame, options: ReadOptions
+def _split_off_times(
+    file_layout: layout.Layout,
+    time_indices: dict[str, int],
+    cells: pd.DataFrame,
+    options: ReadOptions,
 ) -> tuple[pd.DatetimeIndex, pd.DataFrame]:
     """The times, and the other cells of the rows that have one."""
-    headers = [found.headers[i].strip() for i in when.values()]
+    headers = [file_layout.headers[i].strip() for i in time_indices.values()]
     log.info("  time <- %s", " + ".join(map(repr, headers)))
-    about = [*headers, *(note for i in when.values() for note in found.about(i))]
-    zone = zones.stated(about, found.preamble)
+    time_labels = [
+        *headers,
+        *(note for i in time_indices.values() for note in file_layout.notes_of(i)),
+    ]
+    zone = zones.stated(time_labels, file_layout.preamble)
     if zone and options.tz and zones.zone(zone) != zones.zone(options.tz):
         log.warning("  the file says that its zone is %s: taking --tz %s", zone, options.tz)
     elif zone:
         log.info("  the file says that its zone is %s", zone)
     options = replace(
-        options, tz=options.tz or zone, date_order=options.date_order or _order(about)
+        options,
+        tz=options.tz or zone,
+        date_order=options.date_order or _stated_date_order(time_labels),
     )
-    index = times.parse(cells[list(when.values())].set_axis(list(when), axis=1), options)
-    cells = cells.drop(columns=list(when.values()))
+    index = times.parse(
+        cells[list(time_indices.values())].set_axis(list(time_indices), axis=1), options
+    )
+    cells = cells.drop(columns=list(time_indices.values()))
     return (index.dropna(), cells[index.notna()]) if index.hasnans else (index, cells)
 
 
-def _order(about_the_times: list[str]) -> str | None:
+def _stated_date_order(time_labels: list[str]) -> str | None:
     """As in "Date (MM/DD/YYYY)"."""
-    match = re.search(r"\b(dd\Wmm|mm\Wdd)\Wyy", " ".join(about_the_times).lower())
+    match = re.search(r"\b(dd\Wmm|mm\Wdd)\Wyy", " ".join(time_labels).lower())
     return match and ("dmy" if match[1].startswith("d") else "mdy")
 
 
@@ -135,8 +156,8 @@ def _values(
     options: ReadOptions,
 ) -> "pd.Series[float]":
     header = header.strip()
-    asked = options.units.get(name) or options.units.get(name.rstrip("_0123456789"))
-    unit = units.given(name, asked) if asked else units.stated(name, header, notes)
+    given_unit = options.units.get(name) or options.units.get(name.rstrip("_0123456789"))
+    unit = units.given(name, given_unit) if given_unit else units.stated(name, header, notes)
     values = units.convert(name, numbers.parse(cells, decimal, header), unit)
     remark = "empty" if values.isna().all() else unit or f"taken as {units.describe(name).unit}"
     log.info("  %s <- %r (%s)", name, header, remark)

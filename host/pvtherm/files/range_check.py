@@ -16,8 +16,8 @@ log = logging.getLogger(__name__)
 _DARK = 1  # W/m2
 
 
-def mask_out_of_range(field: str, values: Floats, must_be_sound: bool = False) -> Floats:
-    """NaN in place of the rest. If it `must_be_sound`, most of them may not be incredible."""
+def mask_out_of_range(field: str, values: Floats, is_required: bool = False) -> Floats:
+    """NaN in place of the rest. If it `is_required`, most of them may not be incredible."""
     info = describe(field)
     unit, low, high = info.unit, info.low, info.high
     if not ((values < low) | (values > high)).any():
@@ -27,7 +27,7 @@ def mask_out_of_range(field: str, values: Floats, must_be_sound: bool = False) -
         values = np.where((values < 0) & (values >= CALM), 0.0, values)
     outside = (values < low) | (values > high)
     text = f"{field}: {outside.sum():,} values outside {low} to {high} {unit}"
-    if must_be_sound and 2 * outside.sum() > (~np.isnan(values)).sum():
+    if is_required and 2 * outside.sum() > (~np.isnan(values)).sum():
         raise UserError(f"{text}, which is most of them: check its column and its unit")
     if outside.any():
         log.warning("%s left out", text)

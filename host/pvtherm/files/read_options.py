@@ -22,7 +22,9 @@ class ReadOptions:
     encoding: str | None = None
     sheet: str | None = None
     needs: tuple[str, ...] = ()  # the quantities to ask about, if no file has them
-    of_others: Sequence[str] = ()  # other modules' headers, which are not to be guessed at
+    other_modules_headers: Sequence[
+        str
+    ] = ()  # other modules' headers, which are not to be guessed at
 
     def of_module(self, module: str) -> "ReadOptions":
         """Where columns are named as cooled/temp_module is. The first module's name is empty.
@@ -30,14 +32,16 @@ class ReadOptions:
         A further one has what is named for it, and otherwise only the first one's weather.
         """
         named = [(*key.rpartition("/")[::2], headers) for key, headers in self.columns.items()]
-        own = {quantity: headers for whose, quantity, headers in named if whose == module}
+        own = {quantity: headers for owner, quantity, headers in named if owner == module}
         if module and "temp_module" not in own:
             raise UserError(f"name its temperature too, with --column {module}/temp_module=HEADER")
         if module:
-            shared = {q: headers for whose, q, headers in named if not whose and is_shared(q)}
+            shared = {q: headers for owner, q, headers in named if not owner and is_shared(q)}
             own = {q: () for q in QUANTITIES if not is_shared(q)} | shared | own
-        of_others = [header for whose, _, headers in named if whose != module for header in headers]
-        return replace(self, columns=own, of_others=of_others)
+        other_modules_headers = [
+            header for owner, _, headers in named if owner != module for header in headers
+        ]
+        return replace(self, columns=own, other_modules_headers=other_modules_headers)
 
 
 class AmbiguousInputError(UserError):
@@ -47,11 +51,11 @@ class AmbiguousInputError(UserError):
         super().__init__(text)
         self.option, self.guess, self.key = option, guess, key
 
-    def words(self) -> list[str]:
+    def arguments(self) -> list[str]:
         value = self.guess or "HEADER"
         return [f"--{self.option}", f"{self.key}={value}" if self.key else value]
 
-    def answered(self, options: ReadOptions) -> ReadOptions:
+    def with_guess(self, options: ReadOptions) -> ReadOptions:
         if self.key and self.option == "column":
             columns = {**options.columns, self.key: [self.guess] if self.guess else []}
             return replace(options, columns=columns)

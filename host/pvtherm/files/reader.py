@@ -16,7 +16,7 @@ from pvtherm.rig.table import one_of
 
 log = logging.getLogger(__name__)
 
-_SENSORS_APART = 6  # K
+_MAX_SENSOR_SPREAD = 6  # K
 
 
 def read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
@@ -29,39 +29,39 @@ def read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
     try:
         return _read(paths, options)
     except AmbiguousInputError as first:
-        with _quietly():
-            asked = _every_question(first, paths, options)
-    words = [word for question in asked for word in question.words()]
-    raise UnresolvedInputError("\n".join(map(str, asked)), words)
+        with _warnings_suppressed():
+            ambiguities = _all_ambiguities(first, paths, options)
+    arguments = [word for ambiguity in ambiguities for word in ambiguity.arguments()]
+    raise UnresolvedInputError("\n".join(map(str, ambiguities)), arguments)
 
 
-def _every_question(
+def _all_ambiguities(
     first: AmbiguousInputError, paths: Sequence[Path], options: ReadOptions
 ) -> list[AmbiguousInputError]:
     """It goes on as if each guess were the answer, to meet the doubts that lie behind it."""
-    asked = [first]
+    ambiguities = [first]
     while True:
-        options = asked[-1].answered(options)
+        options = ambiguities[-1].with_guess(options)
         try:
             _read(paths, options)
-        except AmbiguousInputError as question:
-            if (question.option, question.key) not in [(q.option, q.key) for q in asked]:
-                asked.append(question)
+        except AmbiguousInputError as ambiguity:
+            if (ambiguity.option, ambiguity.key) not in [(q.option, q.key) for q in ambiguities]:
+                ambiguities.append(ambiguity)
                 continue
         except UserError:
             pass  # which a wrong guess may have caused
-        return asked
+        return ambiguities
 
 
 @contextmanager
-def _quietly() -> Iterator[None]:
-    ours = logging.getLogger(__package__)
-    level = ours.level
-    ours.setLevel(logging.ERROR)
+def _warnings_suppressed() -> Iterator[None]:
+    logger = logging.getLogger(__package__)
+    level = logger.level
+    logger.setLevel(logging.ERROR)
     try:
         yield
     finally:
-        ours.setLevel(level)
+        logger.setLevel(level)
 
 
 def _read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
@@ -71,7 +71,7 @@ def _read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
     _check_named(options, headers)
     tables = [table for file in files for table in file.tables]
     fields = {"temp_module" if is_module_sensor(str(f)) else str(f) for t in tables for f in t}
-    columns.ask_about_missing(fields, [header for file in files for header in file.unused], options)
+    columns.check_missing(fields, [header for file in files for header in file.unused], options)
     for path, file in zip(paths, files, strict=True):
         if not file.tables:
             raise UserError(
@@ -113,10 +113,10 @@ def _add_module_mean(table: pd.DataFrame) -> None:
     sensors = table[[name for name in table.columns if is_module_sensor(name)]]
     if sensors.shape[1] and "temp_module" not in table:
         table["temp_module"] = sensors.mean(axis=1)
-        apart = (sensors.max(axis=1) - sensors.min(axis=1)).median()
-        if apart > _SENSORS_APART:
+        spread = (sensors.max(axis=1) - sensors.min(axis=1)).median()
+        if spread > _MAX_SENSOR_SPREAD:
             log.warning(
                 "temp_module is the mean of sensors that are usually %.0f K apart: "
                 "name the sound ones with --column temp_module=HEADER",
-                apart,
+                spread,
             )

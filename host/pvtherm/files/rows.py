@@ -49,7 +49,7 @@ _EPW_HEADERS = [
     "wind_direction",
     "wind_speed",
 ]
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -68,12 +68,12 @@ def sources(path: Path, options: ReadOptions) -> dict[str | None, list[Source]]:
     encoding = options.encoding or _encoding(start)
     if start.lstrip(codecs.BOM_UTF8).startswith(b"LOCATION,") and b"DATA PERIODS" in start:
         return {None: [Source(partial(_epw_rows, path, encoding))]}
-    ways = [(path, encoding, separator) for separator in _SEPARATORS]
-    return {None: [Source(partial(_text_rows, *w), partial(_text_bulk, *w)) for w in ways]}
+    dialects = [(path, encoding, separator) for separator in _SEPARATORS]
+    return {None: [Source(partial(_text_rows, *d), partial(_text_bulk, *d)) for d in dialects]}
 
 
 def _encoding(start: bytes) -> str:
-    for mark, encoding in _MARKS.items():
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if start.startswith(mark):
             return encoding
     for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):

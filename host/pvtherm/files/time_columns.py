@@ -29,28 +29,30 @@ def is_about_time(header: str) -> bool:
 def find(headers: Row, sample: Sequence[Row], options: ReadOptions) -> dict[str, int]:
     """A column for "time", which has a date; for "clock", which has none; and for any PARTS."""
 
-    def looks(column: int, pattern: str, whole: bool = True) -> bool:
+    def mostly_matches(column: int, pattern: str, whole: bool = True) -> bool:
         cells = [row[column].strip() for row in sample if row[column:] and row[column].strip()]
         test = re.fullmatch if whole else re.search
         return 2 * sum(bool(test(pattern, cell)) for cell in cells) > len(cells)
 
     def has_date(column: int) -> bool:
-        return looks(column, _DATE, whole=False) or looks(column, _SERIAL)
+        return mostly_matches(column, _DATE, whole=False) or mostly_matches(column, _SERIAL)
 
-    given = [i for q in ("time", "date") for i in columns.named(q, headers, options)]
+    given = [i for q in ("time", "date") for i in columns.named_by_user(q, headers, options)]
     hinted = [i for q in ("time", "date") for i in names.match(q, headers).columns]
-    others = range(len(headers))
+    every_column = range(len(headers))
     found = {
-        part: i for i in reversed(others) if (part := _part(headers[i])) and looks(i, r"[\d.]+")
+        part: i
+        for i in reversed(every_column)
+        if (part := _part(headers[i])) and mostly_matches(i, r"[\d.]+")
     }
-    for i in others:
+    for i in every_column:
         if (
             (_is_zone(headers[i]) or i in given)
             and i not in found.values()
-            and looks(i, r"\d{1,4}")
+            and mostly_matches(i, r"\d{1,4}")
         ):
             found["hhmm"] = i
-    if clocks := [i for i in (*given, *hinted, *others) if looks(i, _CLOCK_ALONE)]:
+    if clocks := [i for i in (*given, *hinted, *every_column) if mostly_matches(i, _CLOCK_ALONE)]:
         found = {part: i for part, i in found.items() if part not in ("hour", "minute", "hhmm")}
         found["clock"] = clocks[0]
     dated = [i for i in given if has_date(i)] or list(dict.fromkeys(filter(has_date, hinted)))
@@ -60,23 +62,27 @@ def find(headers: Row, sample: Sequence[Row], options: ReadOptions) -> dict[str,
         return found
     # pandas writes its index with no name: first in a CSV file, and last in a Parquet one.
     unnamed = [i for i in (0, len(headers) - 1) if not headers[i].strip() and has_date(i)]
-    written = [i for i in others if looks(i, _DATE.replace("|\\d{8}", ""), whole=False)]
-    with_clock = [i for i in dated if looks(i, r"\d:\d\d|\d{9}", whole=False)]
-    choices = with_clock or dated or unnamed or written[:1] or given or hinted
+    date_like = [
+        i for i in every_column if mostly_matches(i, _DATE.replace("|\\d{8}", ""), whole=False)
+    ]
+    with_clock = [i for i in dated if mostly_matches(i, r"\d:\d\d|\d{9}", whole=False)]
+    choices = with_clock or dated or unnamed or date_like[:1] or given or hinted
     if not choices:
         text = "no column is known as time: name it with --column time=HEADER. The headers are "
         raise AmbiguousInputError(
             text + str([h for h in headers if h][:60]), "column", None, "time"
         )
-    time = _one_of(choices, headers)
-    is_a_day = looks(time, r"[^:]*|.* 00:00:00") and not looks(time, r"\d{9,}.*|\d+[.,]\d*[1-9]\d*")
-    of_the_day = ("clock", "hour", "minute", "second", "hhmm") if is_a_day else ()
+    time = _choose_one(choices, headers)
+    is_date_only = mostly_matches(time, r"[^:]*|.* 00:00:00") and not mostly_matches(
+        time, r"\d{9,}.*|\d+[.,]\d*[1-9]\d*"
+    )
+    clock_parts = ("clock", "hour", "minute", "second", "hhmm") if is_date_only else ()
     return {"time": time} | {
-        part: i for part, i in found.items() if part in of_the_day and i != time
+        part: i for part, i in found.items() if part in clock_parts and i != time
     }
 
 
-def _one_of(choices: list[int], headers: Row) -> int:
+def _choose_one(choices: list[int], headers: Row) -> int:
     zoned = [i for i in choices if zones.find_in_text(headers[i])]
     if len(choices) > 1 and not zoned:
         texts = [headers[i].strip() for i in choices]

@@ -23,7 +23,7 @@ _EPOCH = date(1970, 1, 1)
 _SPREADSHEET_EPOCH = 25569  # the serial number of 1970-01-01
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _EARLIEST_S, _LATEST_S = -2.1e9, 7.2e9
-_MOST_NOTES = 40
+_MAX_FOOTER_ROWS = 40
 _CLOCK = re.compile(rf"(\d\d?):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?([AP]M)? ?({OFFSET})", re.I)
 _DATE = re.compile(r"(\d{1,4})[-/.] ?(\d\d?)[-/.] ?(\d{1,4})\.?|(\d{4})(\d\d)(\d\d)")
 
@@ -32,7 +32,7 @@ def parse(cells: pd.DataFrame, options: ReadOptions) -> pd.DatetimeIndex:
     """From the columns that `time_columns` finds. NaT is a time that is missing or unreadable."""
     seconds, offsets = _read(cells, options.date_order)
     known = ~np.isnan(seconds)
-    _tolerate_unreadable(cells[~known], last_read=cells.index[known].max(), total=len(cells))
+    _check_unreadable(cells[~known], last_read=cells.index[known].max(), total=len(cells))
     if not known.any():
         raise UserError("the time column is empty: choose another with --column time=HEADER")
     seconds = years.as_one_year(seconds)
@@ -59,18 +59,18 @@ def _read(cells: pd.DataFrame, order: str | None) -> tuple[Floats, Floats]:
     else:
         seconds, offsets = _from_iso(cells["time"]) or _from_text(cells["time"], order)
     if "clock" in cells:
-        which, clocks = pd.factorize(cells["clock"])
-        since_midnight, offsets = np.array([_clock(text) for text in clocks])[which].T
+        codes, clocks = pd.factorize(cells["clock"])
+        since_midnight, offsets = np.array([_clock(text) for text in clocks])[codes].T
         return seconds + since_midnight, offsets
     if "hhmm" in parts or ("minute" not in parts and np.mean(parts.get("hour", 0) > 24) > 0.5):
         parts["hour"], parts["minute"] = np.divmod(parts.get("hhmm", parts.get("hour", 0)), 100)
-    for name, size, most in ("hour", 3600, 24), ("minute", 60, 60), ("second", 1, 60):
+    for name, unit_s, limit in ("hour", 3600, 24), ("minute", 60, 60), ("second", 1, 60):
         if name in parts:
-            seconds = seconds + size * np.where(parts[name] <= most, parts[name], np.nan)
+            seconds = seconds + unit_s * np.where(parts[name] <= limit, parts[name], np.nan)
     return (np.round(seconds) if parts else seconds), offsets
 
 
-def _tolerate_unreadable(cells: pd.DataFrame, last_read: float, total: int) -> None:
+def _check_unreadable(cells: pd.DataFrame, last_read: float, total: int) -> None:
     """Notes below the table are no damage."""
     texts = (
         cells.iloc[:, 0].str.cat(cells.iloc[:, 1:], sep=" ")
@@ -78,10 +78,10 @@ def _tolerate_unreadable(cells: pd.DataFrame, last_read: float, total: int) -> N
         else cells.iloc[:, 0]
     )
     texts = texts.str.strip()
-    is_note = (texts.index > last_read) & ~texts.str.match(r"\d").to_numpy(bool)
-    if 1 < is_note.sum() <= _MOST_NOTES:
-        log.info("  passed over %d lines below the table", is_note.sum())
-        texts = texts[~is_note]
+    is_footer = (texts.index > last_read) & ~texts.str.match(r"\d").to_numpy(bool)
+    if 1 < is_footer.sum() <= _MAX_FOOTER_ROWS:
+        log.info("  passed over %d lines below the table", is_footer.sum())
+        texts = texts[~is_footer]
     cure = "check --column time=HEADER, --column date=HEADER and --date-order"
     if len(unreadable := texts[texts != ""]):
         problem = f"row {unreadable.index[0]} has {unreadable.iloc[0][:40]!r}, not a date and time"
@@ -93,9 +93,9 @@ def _tolerate_unreadable(cells: pd.DataFrame, last_read: float, total: int) -> N
 
 
 def _numbers(cells: "pd.Series[str]") -> Floats:
-    which, texts = pd.factorize(cells)
+    codes, texts = pd.factorize(cells)
     numbers = pd.to_numeric(pd.Series(texts).str.replace(",", "."), errors="coerce")
-    return numbers.to_numpy(float, na_value=np.nan)[which]
+    return numbers.to_numpy(float, na_value=np.nan)[codes]
 
 
 def _from_iso(cells: "pd.Series[str]") -> tuple[Floats, Floats] | None:
@@ -124,11 +124,11 @@ def _localize(seconds: Floats, tz: str | None) -> pd.DatetimeIndex:
     steps = np.diff(seconds)
     order = slice(None, None, -1 if (steps < 0).sum() > (steps > 0).sum() else 1)
     latest = np.fmax.accumulate(np.r_[-np.inf, seconds[order][:-1]])
-    again = (seconds[order] <= latest)[order]  # in a repeated hour, the second pass
+    is_second_pass = (seconds[order] <= latest)[order]  # in a repeated hour, the second pass
     if tz is None:
         log.info("  the times name no zone: taking them as UTC (--tz changes that)")
         return _index(seconds).tz_localize(UTC)
-    times = _index(seconds).tz_localize(zone(tz), ambiguous=~again, nonexistent="NaT")
+    times = _index(seconds).tz_localize(zone(tz), ambiguous=~is_second_pass, nonexistent="NaT")
     skipped = _index(seconds)[times.isna() & ~np.isnan(seconds)]
     if len(skipped):
         raise UserError(
@@ -159,17 +159,17 @@ def _from_text(column: "pd.Series[str]", order: str | None) -> tuple[Floats, Flo
         column = column.str.replace(r"(:\d\d)(\d\d)", r"\1:\2", regex=True)
     cells = column.tolist()
     cuts = [colon - 2 if (colon := cell.find(":")) > 1 else len(cell) for cell in cells]
-    which_date, dates = pd.factorize(
+    date_codes, dates = pd.factorize(
         np.array([c[:i] for c, i in zip(cells, cuts, strict=True)], object)
     )
-    which_clock, clocks = pd.factorize(
+    clock_codes, clocks = pd.factorize(
         np.array([c[i:] for c, i in zip(cells, cuts, strict=True)], object)
     )
     days = _days(
-        _with_years([text.rstrip("T ,_") for text in dates]), np.bincount(which_date), order
+        _with_years([text.rstrip("T ,_") for text in dates]), np.bincount(date_codes), order
     )
     seconds, offsets = np.array([_clock(text.lstrip("T ,_")) for text in clocks]).T
-    return days[which_date] * 86400 + seconds[which_clock], offsets[which_clock]
+    return days[date_codes] * 86400 + seconds[clock_codes], offsets[clock_codes]
 
 
 def _clock(text: str) -> tuple[float, float]:
@@ -192,21 +192,21 @@ def _with_years(dates: list[str]) -> list[str]:
     return [f"{text} {year:.0f}" for text, year in zip(dates, assumed, strict=True)]
 
 
-def _days(dates: list[str], rows: NDArray[np.intp], order: str | None) -> Floats:
+def _days(dates: list[str], row_counts: NDArray[np.intp], order: str | None) -> Floats:
     """Days since 1970 for each date, in the one order of day and month that the file allows."""
     readings = {o: np.array([_day(d, o) for d in dates]) for o in ([order] if order else _ORDERS)}
-    invalid = {o: int(rows[np.isnan(days)].sum()) for o, days in readings.items()}
+    invalid = {o: int(row_counts[np.isnan(days)].sum()) for o, days in readings.items()}
     least = min(invalid.values())
     viable = [
         o
         for o in readings
         if invalid[o] == least
-        or is_rare(invalid[o] - least, rows.sum())
+        or is_rare(invalid[o] - least, row_counts.sum())
         and invalid[o] - least <= 3
     ]
-    first = readings[min(viable, key=lambda o: invalid[o])]
-    if all(np.nansum(np.abs(readings[o] - first)) == 0 for o in viable):
-        return first
+    best = readings[min(viable, key=lambda o: invalid[o])]
+    if all(np.nansum(np.abs(readings[o] - best)) == 0 for o in viable):
+        return best
     consecutive = [o for o in viable if (np.diff(np.unique(readings[o])) == 1).any()]
     if len(consecutive) != 1:
         example = next(d for d in dates if _DATE.fullmatch(d))
@@ -241,9 +241,9 @@ def _day(text: str, order: str) -> float:
 def iso(times: pd.DatetimeIndex) -> NDArray[np.str_]:
     """ISO 8601 text with each time's own offset."""
     local, utc = times.tz_localize(None).to_numpy(), times.tz_convert(None).to_numpy()
-    minutes, which = np.unique((local - utc) // np.timedelta64(1, "m"), return_inverse=True)
+    minutes, codes = np.unique((local - utc) // np.timedelta64(1, "m"), return_inverse=True)
     offsets = np.array(
         [f"{'-' if m < 0 else '+'}{abs(m) // 60:02}:{abs(m) % 60:02}" for m in minutes]
     )
     text = np.datetime_as_string(local, "ms" if times.microsecond.any() else "s")
-    return np.char.add(text, offsets[which])
+    return np.char.add(text, offsets[codes])

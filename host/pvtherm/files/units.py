@@ -28,8 +28,8 @@ _UNITS: dict[str, dict[str, tuple[str, float, float]]] = {
     "W": {"W": ("w(atts?)?", 1, 0), "kW": ("kw", 1000, 0)},
     "degrees": {"degrees": ("", 1, 0)},
 }
-_MANY_ROWS, _SOME = 100_000, 37
-_FOREIGN = re.compile(
+_SUBSAMPLE_FROM_ROWS, _SUBSAMPLE_STEP = 100_000, 37
+_UNSUPPORTED = re.compile(
     r"[muμ]?v|ma|k?ohms?|[km]?jm2|k?whm2|m?wcm2|wft2|btu.*|k?lux|bft|beaufort|cms"
 )
 
@@ -39,7 +39,7 @@ def describe(field: str) -> record.Field:
     return record.describe("poa_global" if field == "ir_down" else field)
 
 
-def _squeeze(text: str) -> str:
+def _normalize(text: str) -> str:
     """The degree sign may be in any code page, and NFKC makes an o of its look-alike."""
     return re.sub(r"^(deg(rees?)?|o)(?=.)", "", re.sub(r"[^a-z0-9]", "", fold(text)))
 
@@ -47,12 +47,12 @@ def _squeeze(text: str) -> str:
 def _units_of(field: str) -> dict[str, tuple[str, float, float]]:
     """Return the units that a field can be read in. Its own unit always can."""
     ours = describe(field).unit
-    return _UNITS.get(ours, {ours: (_squeeze(ours), 1, 0)})
+    return _UNITS.get(ours, {ours: (_normalize(ours), 1, 0)})
 
 
 def _lookup(field: str, text: str) -> str | None:
     units = _units_of(field)
-    return next((n for n, unit in units.items() if re.fullmatch(unit[0], _squeeze(text))), None)
+    return next((n for n, unit in units.items() if re.fullmatch(unit[0], _normalize(text))), None)
 
 
 def given(field: str, text: str) -> str:
@@ -70,7 +70,7 @@ def stated(field: str, header: str, notes: Iterable[str]) -> str | None:
     for text in filter(str.strip, [*explicit, *endings]):
         if unit := _lookup(field, text):
             return unit
-        if _FOREIGN.fullmatch(_squeeze(text)):
+        if _UNSUPPORTED.fullmatch(_normalize(text)):
             raise UserError(f"{header!r} is in {text}, which is no unit of {field}: {_cure(field)}")
     return None
 
@@ -82,7 +82,7 @@ def convert(field: str, values: "pd.Series[float]", unit: str | None) -> "pd.Ser
 
 def check_plausible(table: pd.DataFrame, settled: Collection[str]) -> None:
     """Stop at values that look like another unit, unless --unit has `settled` the quantity."""
-    table = table[:: 1 if len(table) < _MANY_ROWS else _SOME]
+    table = table[:: 1 if len(table) < _SUBSAMPLE_FROM_ROWS else _SUBSAMPLE_STEP]
     sensors = [name for name in table.columns if name.startswith("temp_module")]
     suspects = {}
     if "poa_global" in table:
@@ -100,22 +100,22 @@ def check_plausible(table: pd.DataFrame, settled: Collection[str]) -> None:
             values = table[field if field in table else sensors[0]]
             span = f"{values.min():g} to {values.max():g} {describe(field).unit}"
             text = f"{field} runs from {span}, which is implausible: {_cure(field)}"
-            raise AmbiguousInputError(text, "unit", _likeliest(field, values.median()), field)
+            raise AmbiguousInputError(text, "unit", _likeliest_unit(field, values.median()), field)
     if (
         sensors
         and {"poa_global", "temp_air"} <= set(table)
         and not {"temp_air", "temp_module"} & set(settled)
     ):
         night = table[table["poa_global"] < 5]
-        apart = night[sensors].sub(night["temp_air"], axis=0).median().abs().min()
-        if apart > 18:
+        difference = night[sensors].sub(night["temp_air"], axis=0).median().abs().min()
+        if difference > 18:
             raise UserError(
-                f"module and air differ by {apart:.0f} K at night, which is implausible: "
+                f"module and air differ by {difference:.0f} K at night, which is implausible: "
                 "give --unit temp_air=UNIT and --unit temp_module=UNIT"
             )
 
 
-def _likeliest(field: str, median: float) -> str:
+def _likeliest_unit(field: str, median: float) -> str:
     if field.startswith("temp"):
         return "K" if median > 200 else "F"
     return "km/h" if field == "wind_speed" else "kW/m2"

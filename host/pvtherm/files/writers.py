@@ -45,10 +45,12 @@ def export(
     records = store.records(device, start, end, board)
     if seconds:
         columns = [name for name in columns if name not in ("log", "seq", "boot", "uptime")]
-        records = _resampled(records, seconds, [name for name in columns if _is_value(name)])
+        records = _resampled(records, seconds, [name for name in columns if _is_quantity(name)])
     history = logbook.in_range(logbook.entries(store, device, board), start, end)
     rows = (row | {"flags": " ".join(row["flags"])} for row in _with_history(records, history))
-    {"csv": _csv, "parquet": _parquet, "toa5": _toa5}[kind](rows, columns, file, device)
+    {"csv": _write_csv, "parquet": _write_parquet, "toa5": _write_toa5}[kind](
+        rows, columns, file, device
+    )
 
 
 def warn_of_future_records(store: Store, device: str, treatment: str) -> None:
@@ -70,7 +72,7 @@ def _with_history(records: Iterable[Json], history: list[Json]) -> Iterator[Json
         yield record | {"history": " | ".join(texts) if due else None}
 
 
-def _is_value(name: str) -> bool:
+def _is_quantity(name: str) -> bool:
     return name in FIELDS or is_module_sensor(name)
 
 
@@ -89,7 +91,7 @@ def _resampled(records: Iterable[Json], seconds: int, fields: list[str]) -> Iter
         for field in fields:
             known = [record for record in group if record.get(field) is not None]
             enough = 2 * sum(record["interval"] for record in known) > seconds
-            result[field] = round(_combined(field, known), 3) if enough else None
+            result[field] = round(_aggregate(field, known), 3) if enough else None
         yield result
 
 
@@ -99,7 +101,7 @@ def _processing(field: str) -> str:
     return {"gust": "Max", "max": "Max", "min": "Min", "std": "Std"}.get(last_word, "Avg")
 
 
-def _combined(field: str, records: list[Json]) -> float:
+def _aggregate(field: str, records: list[Json]) -> float:
     values, weights = ([record[key] for record in records] for key in (field, "interval"))
     if _processing(field) in ("Min", "Max"):
         return float(min(values) if _processing(field) == "Min" else max(values))
@@ -115,43 +117,45 @@ def _combined(field: str, records: list[Json]) -> float:
     return fmean(values, weights)
 
 
-def _safe(value: object) -> object:
+def _escape_formula(value: object) -> object:
     """A leading apostrophe keeps a spreadsheet from running text as a formula."""
     is_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{value}" if is_formula else value
 
 
-def _csv(rows: Iterable[Json], columns: list[str], file: Any, device: str) -> None:
+def _write_csv(rows: Iterable[Json], columns: list[str], file: Any, device: str) -> None:
     writer = csv.writer(codecs.getwriter("utf-8")(file), lineterminator="\n")
     writer.writerow(columns)
     for row in rows:
         if row["time"] is not None:
             row["time"] = datetime.fromtimestamp(row["time"], UTC).isoformat()
-        writer.writerow([_safe(row.get(column)) for column in columns])
+        writer.writerow([_escape_formula(row.get(column)) for column in columns])
 
 
-def _toa5(rows: Iterable[Json], columns: list[str], file: Any, device: str) -> None:
-    names = [name for name in columns if _is_value(name) or name in ("model", "flags", "history")]
+def _write_toa5(rows: Iterable[Json], columns: list[str], file: Any, device: str) -> None:
+    names = [
+        name for name in columns if _is_quantity(name) or name in ("model", "flags", "history")
+    ]
     writer = csv.writer(codecs.getwriter("utf-8")(file), quoting=csv.QUOTE_NONNUMERIC)
-    station = str(_safe(device)).encode("ascii", "backslashreplace").decode()
+    station = str(_escape_formula(device)).encode("ascii", "backslashreplace").decode()
     writer.writerow(["TOA5", station, "pvtherm", "0", VERSION, "pvtherm", "0", "RecordsUTC"])
     writer.writerow(["TIMESTAMP", "RECORD", *names])
-    writer.writerow(["TS", "RN", *(describe(n).unit if _is_value(n) else "" for n in names)])
-    writer.writerow(["", "", *(_processing(n) if _is_value(n) else "Smp" for n in names)])
-    missing = {name: "NAN" if _is_value(name) else "" for name in names}
+    writer.writerow(["TS", "RN", *(describe(n).unit if _is_quantity(n) else "" for n in names)])
+    writer.writerow(["", "", *(_processing(n) if _is_quantity(n) else "Smp" for n in names)])
+    missing = {name: "NAN" if _is_quantity(name) else "" for name in names}
     for number, row in enumerate(rows):
         time = f"{datetime.fromtimestamp(row['time'], UTC):%Y-%m-%d %H:%M:%S}"
-        cells = (missing[n] if row.get(n) is None else _safe(row[n]) for n in names)
+        cells = (missing[n] if row.get(n) is None else _escape_formula(row[n]) for n in names)
         writer.writerow([time, number, *cells])
 
 
-def _parquet(rows: Iterable[Json], columns: list[str], file: Any, device: str) -> None:
+def _write_parquet(rows: Iterable[Json], columns: list[str], file: Any, device: str) -> None:
     import pyarrow as pa
     from pyarrow import parquet
 
     types = dict.fromkeys(_TEXT, pa.string()) | {"time": pa.timestamp("s", "UTC")}
     schema = pa.schema(
-        (c, pa.float64() if _is_value(c) else types.get(c, pa.int64())) for c in columns
+        (c, pa.float64() if _is_quantity(c) else types.get(c, pa.int64())) for c in columns
     )
     with parquet.ParquetWriter(file, schema) as writer:
         while chunk := list(islice(rows, 20_000)):

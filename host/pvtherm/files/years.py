@@ -11,7 +11,7 @@ log = logging.getLogger(__name__)
 
 COMMON_YEAR, LEAP_YEAR = 1990, 1992
 _DAY = 86400
-_JUMP_S = 300 * _DAY
+_YEAR_JUMP_S = 300 * _DAY
 
 
 def days_from(parts: Mapping[str, Floats]) -> Floats:
@@ -42,7 +42,7 @@ def assumed_years(day_of_year: Floats, is_leap: bool) -> Floats:
 def as_one_year(seconds: Floats) -> Floats:
     """A typical year takes each month from another year. Any other times are left as they are."""
     known = np.flatnonzero(~np.isnan(seconds))
-    jumps = np.flatnonzero(np.abs(np.diff(seconds[known])) > _JUMP_S)
+    jumps = np.flatnonzero(np.abs(np.diff(seconds[known])) > _YEAR_JUMP_S)
     if not len(jumps):
         return seconds
     months = seconds[known].astype("datetime64[s]").astype("datetime64[M]")

@@ -17,7 +17,7 @@ ABBREVIATIONS |= {"SAST": 2, "EAT": 3, "AWST": 8, "JST": 9, "KST": 9, "AEST": 10
 ABBREVIATIONS |= {"EDT": -4, "EST": -5, "CDT": -5, "CST": -6, "MDT": -6, "MST": -7, "PDT": -7}
 ABBREVIATIONS |= {"PST": -8, "AKST": -9, "HST": -10}
 _LABEL = r"(?i)\W*(?:time ?_?zone|tz|utc[ _]offset)\b[^:=]*[:=]?(.*)"
-_TMY3_FIRST_LINE = 7  # cells: station, name, state, zone, latitude, longitude, elevation
+_TMY3_FIRST_LINE_CELLS = 7  # cells: station, name, state, zone, latitude, longitude, elevation
 
 
 def zone(name: str) -> tzinfo:
@@ -36,21 +36,21 @@ def offset_seconds(text: str) -> float:
     return (-1.0 if sign == "-" else 1.0) * (3600 * int(hours) + 60 * int(minutes))
 
 
-def stated(about_the_times: Sequence[str], preamble: Sequence[Sequence[str]]) -> str | None:
+def stated(time_labels: Sequence[str], preamble: Sequence[Sequence[str]]) -> str | None:
     """From the headers and units of the time's columns, or else from the lines above them."""
-    if found := next(filter(None, map(find_in_text, about_the_times)), None):
+    if found := next(filter(None, map(find_in_text, time_labels)), None):
         return found
-    labelled = list(_labelled(preamble))
+    labelled = list(_labelled_zones(preamble))
     for text in labelled:
         is_hours = re.fullmatch(r"\s*[-+]?\d\d?(\.\d+|:\d\d)?\s*", text)
         if found := find_in_text(
             "UTC" + ("" if "-" in text else "+") + text.strip(" +") if is_hours else text
         ):
             return found
-    if labelled or any(re.search(r"\b[A-Z]{1,2}[SD]T\b", text) for text in about_the_times):
+    if labelled or any(re.search(r"\b[A-Z]{1,2}[SD]T\b", text) for text in time_labels):
         log.warning("  the file names a time zone that is not understood: give --tz")
         return None
-    if preamble and len(first := preamble[0]) == _TMY3_FIRST_LINE and first[0].isdigit():
+    if preamble and len(first := preamble[0]) == _TMY3_FIRST_LINE_CELLS and first[0].isdigit():
         return find_in_text(f"UTC{'' if first[3].startswith('-') else '+'}{first[3]}")
     offsets = (re.search(r"(UTC|GMT) ?[-+]\S+", cell) for row in preamble for cell in row)
     return next((find_in_text(match[0]) for match in offsets if match), None)
@@ -75,7 +75,7 @@ def _offset_text(minutes: int) -> str:
     return f"{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}"
 
 
-def _labelled(preamble: Sequence[Sequence[str]]) -> Iterator[str]:
+def _labelled_zones(preamble: Sequence[Sequence[str]]) -> Iterator[str]:
     """What follows a label such as "Time zone", and what stands below it."""
     for row, below in zip(preamble, [*preamble[1:], []], strict=False):
         for i, cell in enumerate(row):
