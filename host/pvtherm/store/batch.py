@@ -18,26 +18,26 @@ _INSERT = f"""
 """
 
 
-def _keep(table: str, column: str, when: str) -> str:
+def _extreme(table: str, column: str, operator: str) -> str:
     old, new = f"{table}.{column}", f"excluded.{column}"
-    return f"{column} = CASE WHEN {old} IS NULL OR {new} {when} {old} THEN {new} ELSE {old} END"
+    return f"{column} = CASE WHEN {old} IS NULL OR {new} {operator} {old} THEN {new} ELSE {old} END"
 
 
 UPSERT_DEVICE = f"""
     INSERT INTO devices (device, last_seen, sensors, stale_from, stale_to) VALUES (?, ?, ?, ?, ?)
     ON CONFLICT (device) DO UPDATE SET
         last_seen = coalesce(excluded.last_seen, devices.last_seen),
-        {_keep("devices", "sensors", ">")},
-        {_keep("devices", "stale_from", "<")}, {_keep("devices", "stale_to", ">")}
+        {_extreme("devices", "sensors", ">")},
+        {_extreme("devices", "stale_from", "<")}, {_extreme("devices", "stale_to", ">")}
 """
 UPSERT_LOG = f"""
     INSERT INTO logs (device, log, first_time, last_time) VALUES (?, ?, ?, ?)
     ON CONFLICT (device, log) DO UPDATE SET
-        {_keep("logs", "first_time", "<")}, {_keep("logs", "last_time", ">")}
+        {_extreme("logs", "first_time", "<")}, {_extreme("logs", "last_time", ">")}
 """
 UPSERT_MODULE = f"""
     INSERT INTO modules VALUES (?, ?, ?, ?) ON CONFLICT (device, name) DO UPDATE SET
-        {_keep("modules", "sensors", ">")}, {_keep("modules", "has_irradiance", ">")}
+        {_extreme("modules", "sensors", ">")}, {_extreme("modules", "has_irradiance", ">")}
 """
 
 
@@ -48,8 +48,8 @@ class Batch:
     events: list[Json] = field(default_factory=list)
     settings: list[Json] = field(default_factory=list)
     statuses: dict[tuple[str, str], Json] = field(default_factory=dict)  # by device and log
-    visits: list[Json] = field(default_factory=list)
-    lives: dict[str, Json] = field(default_factory=dict)
+    usb_statuses: list[Json] = field(default_factory=list)
+    live_messages: dict[str, Json] = field(default_factory=dict)
     rejected: list[tuple[str, bytes, str]] = field(default_factory=list)
     seen: dict[str, int | None] = field(default_factory=dict)
 
@@ -64,7 +64,7 @@ class Batch:
         elif kind == "settings":
             self.settings.append(message)
         elif kind == "live":
-            self.lives[device] = message
+            self.live_messages[device] = message
         else:
             key = (device, (message.get("journal") or {}).get("log", ""))
             self.statuses[key] = self.statuses.pop(key, {}) | message
@@ -73,22 +73,24 @@ class Batch:
         """What a board shows of itself over USB. It says nothing of how the rig is now."""
         boot = f"usb-{self.received}"
         journal = {"log": log, "last": last}
-        self.visits.append(
+        self.usb_statuses.append(
             {"device": device, "board_id": board_id, "boot": boot, "journal": journal}
         )
 
     def write(self, db: Connection) -> None:
         with db.transaction():
             redirects = Redirects(db)
-            for status in [*self.statuses.values(), *self.visits]:
+            for status in [*self.statuses.values(), *self.usb_statuses]:
                 if status.get("journal"):
                     statuses.follow_renaming(db, redirects, status)
             (self._redirected(redirects) if redirects else self)._insert(db)
-            for visit in self.visits:
-                if name := redirects.resolve_device(visit["device"], visit["journal"]["log"]):
+            for usb_status in self.usb_statuses:
+                if name := redirects.resolve_device(
+                    usb_status["device"], usb_status["journal"]["log"]
+                ):
                     db.query(UPSERT_DEVICE, name, None, 0, None, None)
-                    statuses.write_log(db, name, visit, self.received)
-            self._set_aside(db)
+                    statuses.write_log(db, name, usb_status, self.received)
+            self._insert_rejected(db)
 
     def _redirected(self, redirects: Redirects) -> "Batch":
         """The same messages, under the names that they are stored by."""
@@ -112,7 +114,7 @@ class Batch:
                 m,
                 redirects.resolve_device(device, log) if log and without_log else without_log,
             )
-        for device, m in self.lives.items():
+        for device, m in self.live_messages.items():
             add("live", m, redirects.resolve_without_log(device, self._is_fresh(m)))
         return redirected
 
@@ -123,22 +125,22 @@ class Batch:
         self._insert_records(db)
         event_rows.insert(db, self.events)
         statuses.write_settings(db, self.settings, self.received)
-        lives = [(json.dumps(live), device) for device, live in self.lives.items()]
-        db.many("UPDATE devices SET live = ? WHERE device = ?", lives)
+        live_messages = [(json.dumps(live), device) for device, live in self.live_messages.items()]
+        db.many("UPDATE devices SET live = ? WHERE device = ?", live_messages)
         for (device, _), status in self.statuses.items():
             statuses.write(db, device, status, self.received, self._is_fresh(status))
             if status.get("boot_time"):
                 _date_records(db, device, status)
 
     def _insert_records(self, db: Connection) -> None:
-        rows, widest = [], dict.fromkeys(self.seen, 0)
+        rows, sensor_counts = [], dict.fromkeys(self.seen, 0)
         keys, flagged, modules = set(), set(), set()
         times: dict[str, dict[str, list[int]]] = {device: {} for device in sorted(self.seen)}
         for record in self.records:
             key = device, log, _ = record["device"], record["log"], record["seq"]
             sensors = record_rows.sensors(record)
             rows.append(record_rows.to_row(record, sensors))
-            widest[device] = max(widest[device], len(sensors))
+            sensor_counts[device] = max(sensor_counts[device], len(sensors))
             dated = times[device].setdefault(log, [])
             if record["time"] is not None:
                 dated.append(record["time"])
@@ -153,13 +155,15 @@ class Batch:
                     flagged.add(key)
         # Devices come first and in order, so that two collectors cannot deadlock.
         spans = {d: _span([t for ts in logs.values() for t in ts]) for d, logs in times.items()}
-        db.many(UPSERT_DEVICE, [(d, self.seen[d], widest[d], *span) for d, span in spans.items()])
+        db.many(
+            UPSERT_DEVICE, [(d, self.seen[d], sensor_counts[d], *span) for d, span in spans.items()]
+        )
         db.many(UPSERT_LOG, [(d, log, *_span(t)) for d in times for log, t in times[d].items()])
         db.many(UPSERT_MODULE, sorted(modules))
         db.many(_INSERT, rows)
         event_rows.derive(db, keys, flagged)
 
-    def _set_aside(self, db: Connection) -> None:
+    def _insert_rejected(self, db: Connection) -> None:
         if self.rejected:
             db.many(
                 "INSERT INTO rejected (received, topic, payload, reason) VALUES (?, ?, ?, ?)",
@@ -180,6 +184,6 @@ def _date_records(db: Connection, device: str, status: Json) -> None:
         *(status["boot_time"], device, status.get("boot")),
     )
     for log in {log for log, _ in dated}:
-        span = _span([time for its_log, time in dated if its_log == log])
+        span = _span([time for row_log, time in dated if row_log == log])
         db.query(UPSERT_DEVICE, device, None, 0, *span)
         db.query(UPSERT_LOG, device, log, *span)

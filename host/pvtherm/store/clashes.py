@@ -9,7 +9,7 @@ from pvtherm.mqtt.topics import split_device
 from pvtherm.store.selection import Selection
 from pvtherm.store.store import Store
 
-_COINCIDENT = 2  # records. A board that takes over from another may share one interval with it
+_MIN_COINCIDENT = 2  # records. A board that takes over from another may share one interval with it
 
 
 @dataclass(frozen=True)
@@ -74,4 +74,4 @@ def _coincide(store: Store, device: str, logs: tuple[str, str], span: tuple[int,
             SELECT 1 FROM records b WHERE b.device = a.device AND b.log || '' = ?
             AND b.time > a.time - a.interval AND b.time <= a.time
         ) LIMIT ?"""  # the || '' keeps both on the index of times
-    return len(store.db.query(query, device, *span, *logs, _COINCIDENT)) == _COINCIDENT
+    return len(store.db.query(query, device, *span, *logs, _MIN_COINCIDENT)) == _MIN_COINCIDENT

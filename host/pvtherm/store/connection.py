@@ -34,12 +34,12 @@ class Connection:
     _begin_reading: str
 
     def query(self, sql: str, *values: object) -> list[Any]:
-        with self._translated():
+        with self._translating_errors():
             cursor = self._db.execute(self._sql(sql), values)
             return list(cursor.fetchall()) if cursor.description else []
 
     def columns(self, table: str) -> set[str]:
-        with self._translated():
+        with self._translating_errors():
             cursor = self._db.execute(f"SELECT * FROM {table} LIMIT 0")
             return {column[0] for column in cursor.description}
 
@@ -48,7 +48,7 @@ class Connection:
 
     def many(self, sql: str, rows: Iterable[Row]) -> None:
         if rows := list(rows):
-            with self._translated():
+            with self._translating_errors():
                 self._db.cursor().executemany(self._sql(sql), rows)
 
     @contextmanager
@@ -58,7 +58,7 @@ class Connection:
             yield
             self.query("COMMIT")
         except BaseException:
-            with self._translated():
+            with self._translating_errors():
                 self._db.rollback()
             raise
 
@@ -69,7 +69,7 @@ class Connection:
         try:
             yield
         finally:
-            with self._translated():
+            with self._translating_errors():
                 self._db.rollback()
 
     def lock(self, table: str) -> None:
@@ -90,15 +90,15 @@ class Connection:
     def _sql(self, sql: str) -> str:
         return sql
 
-    def _is_passing(self, error: Any) -> bool:
+    def _is_transient(self, error: Any) -> bool:
         raise NotImplementedError
 
     @contextmanager
-    def _translated(self) -> Iterator[None]:
+    def _translating_errors(self) -> Iterator[None]:
         try:
             yield
         except self._errors as error:
-            kind = Unavailable if self._is_passing(error) else UserError
+            kind = Unavailable if self._is_transient(error) else UserError
             raise kind(f"{self.name}: {str(error).strip().splitlines()[0]}") from None
 
 
@@ -114,40 +114,40 @@ class Sqlite(Connection):
             raise UserError(f"no database at {path}: give the file that collect or serve writes")
         if not Path(path).parent.is_dir() or Path(path).is_dir():
             raise UserError(f"cannot make {path}: name a file in a folder that exists")
-        with self._translated():
+        with self._translating_errors():
             self._db = sqlite3.connect(path, timeout=2, isolation_level=None)
             # Each device writes to pages of its own, so many devices need a larger cache and log.
             self._db.executescript("PRAGMA cache_size = -32000; PRAGMA wal_autocheckpoint = 16000")
-        self._file: int | None = os.stat(path).st_ino
+        self._inode: int | None = os.stat(path).st_ino
 
     def stream(self, sql: str, *values: object) -> Iterator[Any]:
-        with self._translated():
+        with self._translating_errors():
             yield from iter(self._db.execute(sql, values).fetchone, None)
 
     def copy_if_read_only(self) -> None:
         if not os.access(self.name, os.W_OK):
-            with self._translated(), closing(self._db) as original:
-                self._db, self._file = sqlite3.connect("", isolation_level=None), None
+            with self._translating_errors(), closing(self._db) as original:
+                self._db, self._inode = sqlite3.connect("", isolation_level=None), None
                 original.backup(self._db)
 
     def _begin(self, exclusive: bool) -> None:
         # SQLite would go on writing to a file that has been deleted or moved.
-        if self._file and not (
-            os.path.exists(self.name) and os.stat(self.name).st_ino == self._file
+        if self._inode and not (
+            os.path.exists(self.name) and os.stat(self.name).st_ino == self._inode
         ):
             raise Unavailable(f"{self.name} has gone")
         if exclusive:
             self.query("PRAGMA journal_mode = WAL")
         self.query("BEGIN IMMEDIATE")
 
-    def _is_passing(self, error: Any) -> bool:
-        passing = (
+    def _is_transient(self, error: Any) -> bool:
+        transient = (
             sqlite3.SQLITE_BUSY,
             sqlite3.SQLITE_LOCKED,
             sqlite3.SQLITE_FULL,
             sqlite3.SQLITE_IOERR,
         )
-        return getattr(error, "sqlite_errorcode", 0) & 0xFF in passing
+        return getattr(error, "sqlite_errorcode", 0) & 0xFF in transient
 
 
 class Postgres(Connection):
@@ -167,7 +167,7 @@ class Postgres(Connection):
             self.name = f"PostgreSQL at {parts.hostname}:{parts.port or 5432}{parts.path}"
         except (psycopg.Error, ValueError):  # their messages can quote the password
             raise UserError("write the database as postgresql://user@host:port/name") from None
-        with self._translated():
+        with self._translating_errors():
             self._db = psycopg.connect(
                 url,
                 autocommit=True,
@@ -176,7 +176,7 @@ class Postgres(Connection):
             )
 
     def stream(self, sql: str, *values: object) -> Iterator[Any]:
-        with self._translated():
+        with self._translating_errors():
             yield from self._db.cursor().stream(self._sql(sql), values)
 
     def lock(self, table: str) -> None:
@@ -198,6 +198,6 @@ class Postgres(Connection):
     def _sql(self, sql: str) -> str:
         return sql.replace("?", "%s")
 
-    def _is_passing(self, error: Any) -> bool:
-        refused = any(words in str(error) for words in ("password", "does not exist", "pg_hba"))
+    def _is_transient(self, error: Any) -> bool:
+        refused = any(phrase in str(error) for phrase in ("password", "does not exist", "pg_hba"))
         return isinstance(error, self._operational) and not refused

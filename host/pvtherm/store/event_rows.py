@@ -22,24 +22,24 @@ _INSERT = f"""
     DO UPDATE SET time = excluded.time WHERE events.time IS NULL
 """
 _FLAGGED = "WHERE flags <> '[]'"
-_KEYS_A_QUERY = 250
+_KEYS_PER_QUERY = 250
 
 
-def insert(db: Connection, events: Iterable[Json], told: bool = False) -> None:
+def insert(db: Connection, events: Iterable[Json], notified: bool = False) -> None:
     """A further module's flag is stored qualified."""
     events = (e | {"flag": qualified(e.get("module") or "", e["flag"])} for e in events)
-    db.many(_INSERT, [(*map(event.get, EVENT_COLUMNS), int(told)) for event in events])
+    db.many(_INSERT, [(*map(event.get, EVENT_COLUMNS), int(notified)) for event in events])
 
 
 def derive(db: Connection, keys: set[Key], flagged: set[Key]) -> None:
     """For records just stored, of which those `flagged` have any flag."""
     neighbours = {(device, log, seq + step) for device, log, seq in keys for step in (-1, 1)}
-    insert(db, _around(db, flagged | set(_flags(db, neighbours - keys, _FLAGGED))))
+    insert(db, _events_around(db, flagged | set(_flags(db, neighbours - keys, _FLAGGED))))
 
 
 def derive_all(db: Connection) -> None:
     flagged = db.query(f"SELECT device, log, seq FROM records {_FLAGGED}")
-    insert(db, _around(db, flagged), told=True)
+    insert(db, _events_around(db, flagged), notified=True)
 
 
 def derive_over_loss(db: Connection, device: str, log: str, last_lost: int) -> None:
@@ -52,8 +52,8 @@ def derive_over_loss(db: Connection, device: str, log: str, last_lost: int) -> N
 
 def _flags(db: Connection, keys: Iterable[Key], where: str = "") -> dict[Key, list[str]]:
     wanted, found = list(keys), {}
-    for start in range(0, len(wanted), _KEYS_A_QUERY):
-        chunk = wanted[start : start + _KEYS_A_QUERY]
+    for start in range(0, len(wanted), _KEYS_PER_QUERY):
+        chunk = wanted[start : start + _KEYS_PER_QUERY]
         query = f"""
             WITH wanted (device, log, seq) AS (VALUES {", ".join(["(?, ?, ?)"] * len(chunk))})
             SELECT device, log, seq, flags FROM wanted JOIN records USING (device, log, seq) {where}
@@ -63,11 +63,11 @@ def _flags(db: Connection, keys: Iterable[Key], where: str = "") -> dict[Key, li
     return found
 
 
-def _around(db: Connection, flagged: Iterable[Key]) -> Iterator[Json]:
+def _events_around(db: Connection, flagged: Iterable[Key]) -> Iterator[Json]:
     """The events on these records and on those after them, where the record before is stored."""
-    places = {(device, log, seq + step) for device, log, seq in flagged for step in (0, 1)}
-    flags = _flags(db, places | {(device, log, seq - 1) for device, log, seq in places})
-    for device, log, seq in sorted(places & set(flags)):
+    keys = {(device, log, seq + step) for device, log, seq in flagged for step in (0, 1)}
+    flags = _flags(db, keys | {(device, log, seq - 1) for device, log, seq in keys})
+    for device, log, seq in sorted(keys & set(flags)):
         before = flags.get((device, log, seq - 1), [] if seq == 1 else None)
         if before is not None and _alerts(before) != _alerts(flags[device, log, seq]):
             (row,) = db.query(
@@ -78,17 +78,17 @@ def _around(db: Connection, flagged: Iterable[Key]) -> Iterator[Json]:
 
 def _events(before: list[str], record: Json) -> Iterator[Json]:
     for part in (record, *record.get("modules", {}).values()):
-        part["flags"] = [flag for flag in part["flags"] if _is_of_a_field(flag)]
+        part["flags"] = [flag for flag in part["flags"] if _is_field_flag(flag)]
     for event in alert_events(sorted(_alerts(before)), record):
         yield event | {"device": record["device"]}
 
 
 def _alerts(flags: list[str]) -> set[str]:
     """Of any module."""
-    of_fields = (flag for flag in flags if _is_of_a_field(flag.split("/", 1)[-1]))
-    return {flag for flag in of_fields if flag.rpartition(":")[2] in ALERTS}
+    field_flags = (flag for flag in flags if _is_field_flag(flag.split("/", 1)[-1]))
+    return {flag for flag in field_flags if flag.rpartition(":")[2] in ALERTS}
 
 
-def _is_of_a_field(flag: str) -> bool:
+def _is_field_flag(flag: str) -> bool:
     field = flag.rpartition(":")[0]
     return field in FIELDS or is_module_sensor(field)

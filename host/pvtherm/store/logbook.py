@@ -15,7 +15,7 @@ from pvtherm.store.store import Store, device_filter
 
 Json = dict[str, Any]
 
-_LONGEST_NOTE = 500
+_MAX_NOTE_LENGTH = 500
 _TABLES = ("firmware", "timing", "model", "module", "alerts", "sensors")  # the rest are sensors
 _WEATHER = [name for name, field in FIELDS.items() if field.shared]
 _SUBJECTS = {
@@ -31,8 +31,8 @@ _FIRST_KEYS = ("id", "driver", "serial", "calibrated", "gain", "offset", "sensit
 def note(store: Store, device: str, time: int, text: str) -> None:
     store.require(device)
     text = " ".join(text.split())
-    if not 0 < len(text) <= _LONGEST_NOTE or not text.isprintable():
-        raise UserError(f"a note is 1 to {_LONGEST_NOTE} printable characters")
+    if not 0 < len(text) <= _MAX_NOTE_LENGTH or not text.isprintable():
+        raise UserError(f"a note is 1 to {_MAX_NOTE_LENGTH} printable characters")
     rig, module = split_device(device)
     add_note(store.db, rig, time, "note", f"{module}: {text}" if module else text)
 
@@ -47,7 +47,7 @@ def entries(store: Store, device: str, board: str | None = None) -> list[Json]:
     notes = store.db.query("SELECT time, kind, text FROM notes WHERE device = ?", rig)
     found = [{"time": time, "kind": kind, "text": text} for time, kind, text in notes]
     before: Json = {}
-    for entry in sorted(_states(store, rig, board), key=lambda entry: entry["time"]):
+    for entry in sorted(_settings_history(store, rig, board), key=lambda entry: entry["time"]):
         if module:
             entry["settings"] = _of_module(entry["settings"], module)
         if text := describe(entry["settings"], before):
@@ -85,11 +85,11 @@ def describe(settings: Json, before: Json) -> str:
     """What differs from `before`, such as "poa_global: gain 1.0 -> 1.02"."""
     parts = []
     for name in [*_TABLES, *sorted(set(settings) - set(_TABLES))]:
-        old, new = _flat(before.get(name)), _flat(settings.get(name))
+        old, new = _flatten(before.get(name)), _flatten(settings.get(name))
         keys = sorted({*old, *new} - {"field"}, key=lambda key: (key not in _FIRST_KEYS, key))
-        words = [_change(key, old.get(key), new.get(key)) for key in keys]
-        if any(words):
-            parts.append(f"{name}: {', '.join(filter(None, words))}")
+        changed = [_change(key, old.get(key), new.get(key)) for key in keys]
+        if any(changed):
+            parts.append(f"{name}: {', '.join(filter(None, changed))}")
     return "; ".join(parts)
 
 
@@ -105,7 +105,7 @@ def _summary(settings: Json, before: Json) -> str:
     return f"New settings for {', '.join(subjects) or 'the sensors'}."
 
 
-def _states(store: Store, device: str, board: str | None) -> list[Json]:
+def _settings_history(store: Store, device: str, board: str | None) -> list[Json]:
     where, values = device_filter(device, board)
     query = f"""SELECT log, (
             SELECT min(r.seq) FROM records r WHERE r.device = s.device AND r.log = s.log
@@ -121,12 +121,12 @@ def _states(store: Store, device: str, board: str | None) -> list[Json]:
                 "SELECT time FROM records WHERE device = ? AND log = ? AND seq = ?",
                 *(device, log, stored_seq),
             )
-            place = {"time": time[0][0] if time else received, "log": log, "seq": seq}
-            states.append(place | {"settings": _present(settings)})
+            position = {"time": time[0][0] if time else received, "log": log, "seq": seq}
+            states.append(position | {"settings": _without_removed(settings)})
     return states
 
 
-def _present(settings: Json) -> Json:
+def _without_removed(settings: Json) -> Json:
     """Without the sensors and the modules that have since gone."""
     sensors = settings.get("sensors") or ()
     modules = {str(sensor).rpartition("/")[0] for sensor in sensors} | {""}
@@ -142,7 +142,7 @@ def _of_module(settings: Json, module: str) -> Json:
     return own and shared | own
 
 
-def _flat(value: object) -> Json:
+def _flatten(value: object) -> Json:
     if not isinstance(value, dict):
         return {"": " ".join(map(str, value)) if isinstance(value, list) else value}
     nested = {k: v for table in value.values() if isinstance(table, dict) for k, v in table.items()}

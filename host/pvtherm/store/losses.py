@@ -5,7 +5,7 @@ from pvtherm.store.connection import Connection
 from pvtherm.store.record_rows import Range
 from pvtherm.store.redirects import Redirects
 
-_MOST_RUNS = 1000
+_MAX_RANGES = 1000
 
 
 def add(db: Connection, device: str, log: str, ranges: list[Range], now: int) -> None:
@@ -22,7 +22,7 @@ def add(db: Connection, device: str, log: str, ranges: list[Range], now: int) ->
 
 def add_unsent(db: Connection, device: str, log: str, made: int, now: int) -> None:
     """Of a log that no board holds any more."""
-    add(db, device, log, Redirects(db).missing_ranges(device, log, (1, made), _MOST_RUNS), now)
+    add(db, device, log, Redirects(db).missing_ranges(device, log, (1, made), _MAX_RANGES), now)
 
 
 def of(db: Connection, device: str, found_after: int = -1) -> list[tuple[str, int, int]]:
@@ -32,6 +32,6 @@ def of(db: Connection, device: str, found_after: int = -1) -> list[tuple[str, in
     redirects, counted, result = Redirects(db), dict[str, int](), []
     for log, first, last in db.query(query, device, found_after):
         span = (max(first, counted.get(log, 0) + 1), last)
-        result += [(log, *gap) for gap in redirects.missing_ranges(device, log, span, _MOST_RUNS)]
+        result += [(log, *gap) for gap in redirects.missing_ranges(device, log, span, _MAX_RANGES)]
         counted[log] = max(counted.get(log, 0), last)
     return result

@@ -170,7 +170,7 @@ def migrate(db: Connection, create: bool) -> None:
             db.query(f"ALTER TABLE records ADD COLUMN {field} DOUBLE PRECISION")
         if version == 1:
             event_rows.derive_all(db)
-            statuses.read_stored(db)
+            statuses.backfill_logs(db)
         db.query("INSERT INTO meta VALUES ('id', ?) ON CONFLICT DO NOTHING", secrets.token_hex(6))
         db.query(
             "INSERT INTO meta VALUES ('version', ?) "

@@ -16,7 +16,7 @@ Json = dict[str, Any]
 def own(named: Mapping[str, Any], module: str) -> Json:
     """Of values by qualified name, that module's by their plain names."""
     pairs = ((key.rpartition("/"), value) for key, value in named.items())
-    return {name: value for (whose, _, name), value in pairs if whose == module}
+    return {name: value for (owner, _, name), value in pairs if owner == module}
 
 
 def record_view(record: Json, module: str) -> Json:
@@ -31,8 +31,8 @@ def record_view(record: Json, module: str) -> Json:
 def status_view(status: Json, module: str) -> Json:
     if not module:
         return status
-    theirs = {*ModuleStatus.model_fields, "modules"}
-    shared = {key: value for key, value in status.items() if key not in theirs}
+    module_keys = {*ModuleStatus.model_fields, "modules"}
+    shared = {key: value for key, value in status.items() if key not in module_keys}
     return shared | dict((status.get("modules") or {}).get(module, {}))
 
 
@@ -48,9 +48,9 @@ def events_view(events: list[Json], module: str, has_irradiance: bool = False) -
     """Its own, and those of the weather's sensors that it shares."""
     chosen = []
     for event in events:
-        whose, _, flag = event["flag"].rpartition("/")
+        owner, _, flag = event["flag"].rpartition("/")
         field = flag.partition(":")[0]
-        is_borrowed = is_shared(field) and not (has_irradiance and field == "poa_global")
-        if whose == module or (not whose and is_borrowed):
+        uses_shared_sensor = is_shared(field) and not (has_irradiance and field == "poa_global")
+        if owner == module or (not owner and uses_shared_sensor):
             chosen.append(event | {"flag": flag, "device": address(event["device"], module)})
     return chosen

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from pvtherm.store.connection import Connection
 from pvtherm.store.record_rows import Range, gaps
 
-FOR_EVER = 2**53  # beyond every seq
+MAX_SEQ = 2**53  # beyond every seq
 
 
 class Redirect(NamedTuple):
@@ -37,25 +37,25 @@ class Redirects:
         self._db.query("INSERT INTO filings VALUES (?, ?, ?, ?, ?)", *redirect)
         self._by_log[redirect.log].append(redirect)
 
-    def resolve_device(self, device: str, log: str, seq: int = FOR_EVER) -> str | None:
+    def resolve_device(self, device: str, log: str, seq: int = MAX_SEQ) -> str | None:
         """None for a record that was deleted. With no `seq`, where the log now goes on."""
-        covering = [f for f in self._by_log.get(log, ()) if f.first_seq <= seq <= f.last_seq]
-        moves = [(f.last_seq, f.target) for f in covering if f.device == device and f.target]
+        covering = [r for r in self._by_log.get(log, ()) if r.first_seq <= seq <= r.last_seq]
+        moves = [(r.last_seq, r.target) for r in covering if r.device == device and r.target]
         name = min(moves)[1] if moves else device
-        return None if any(f.device == name and not f.target for f in covering) else name
+        return None if any(r.device == name and not r.target for r in covering) else name
 
     def resolve_without_log(self, device: str, fresh: bool) -> str | None:
         """For a live message, a will or an old status, once the name itself has gone."""
-        own = [f for redirects in self._by_log.values() for f in redirects if f.device == device]
+        own = [r for redirects in self._by_log.values() for r in redirects if r.device == device]
         if not own or self._db.query("SELECT 1 FROM devices WHERE device = ?", device):
             return device
-        targets = [f.target for f in own if f.target and f.last_seq == FOR_EVER]
+        targets = [r.target for r in own if r.target and r.last_seq == MAX_SEQ]
         return targets[-1] if targets else device if fresh else None
 
     def split_by_device(self, device: str, log: str, span: Range) -> Iterator[tuple[str, Range]]:
         """The span by the name that each part is stored under, less what was deleted."""
         first, last = span
-        edges = {seq for f in self._by_log.get(log, ()) for seq in (f.first_seq, f.last_seq + 1)}
+        edges = {seq for r in self._by_log.get(log, ()) for seq in (r.first_seq, r.last_seq + 1)}
         cuts = [first, *sorted(seq for seq in edges if first < seq <= last), last + 1]
         for start, end in pairwise(cuts):
             if start < end and (name := self.resolve_device(device, log, start)):

@@ -10,7 +10,7 @@ from pvtherm.formatting import duration, plural, utc
 from pvtherm.mqtt.topics import address, check_device, split_device
 from pvtherm.store import clashes
 from pvtherm.store.batch import UPSERT_DEVICE, UPSERT_LOG, UPSERT_MODULE
-from pvtherm.store.redirects import FOR_EVER, Redirect, Redirects
+from pvtherm.store.redirects import MAX_SEQ, Redirect, Redirects
 from pvtherm.store.selection import Selection
 from pvtherm.store.statuses import add_note
 from pvtherm.store.store import Store, device_filter
@@ -22,18 +22,18 @@ _LAST_TIME = 2**33
 Where = tuple[str, tuple[object, ...]]  # a condition in SQL, and its values
 
 
-class _Rehearsal(Exception):
+class _DryRun(Exception):
     pass
 
 
 @contextmanager
 def transaction(store: Store, for_real: bool) -> Iterator[None]:
     """A rehearsal does all the same work, and then undoes it."""
-    with suppress(_Rehearsal), store.db.transaction():
+    with suppress(_DryRun), store.db.transaction():
         store.db.lock("filings")  # every batch reads them first
         yield
         if not for_real:
-            raise _Rehearsal
+            raise _DryRun
 
 
 def rename(store: Store, device: str, new: str) -> str:
@@ -44,10 +44,10 @@ def rename(store: Store, device: str, new: str) -> str:
     for table in _BY_DEVICE:
         key = "day" if table == "learning" else "time, text"
         _move_rows(store, table, key, device_filter(device, None), new)
-    _forget(store, device)
+    _delete_device(store, device)
     if overlap := [clash for clash in clashes.find(store, new) if joined]:
         raise UserError(f"that would blend two rigs: {overlap[0]}")
-    return _noted(store, new, f"Move {moved} from {device} to {new}{joined}")
+    return _add_repair_note(store, new, f"Move {moved} from {device} to {new}{joined}")
 
 
 def split(store: Store, device: str, board: str, new: str) -> str:
@@ -55,8 +55,8 @@ def split(store: Store, device: str, board: str, new: str) -> str:
     clashes.require_one_board(store, Selection(device, board=board))
     text = f"Move board {board}'s {_move(store, device, board, new)} from {device} to {new}"
     _reindex(store, device)
-    _noted(store, device, text)
-    return _noted(store, new, text)
+    _add_repair_note(store, device, text)
+    return _add_repair_note(store, new, text)
 
 
 def shift(store: Store, selection: Selection, seconds: int) -> str:
@@ -70,7 +70,7 @@ def shift(store: Store, selection: Selection, seconds: int) -> str:
     for table in ("records", "events"):
         store.db.query(f"UPDATE {table} SET time = time + ? WHERE {where}", seconds, *values)
     _reindex(store, device)
-    return _noted(
+    return _add_repair_note(
         store,
         device,
         f"Make {plural(count, 'record')} of {device}, from {utc(first)} to {utc(last)}, "
@@ -83,19 +83,19 @@ def delete(store: Store, selection: Selection) -> str:
     _require_a_rig(store, device)
     if not is_whole:
         clashes.require_one_board(store, selection)
-    where, values = which = _where(selection)
-    count, first, last = _extent(store, which, may_be_empty=is_whole)
+    where, values = condition = _where(selection)
+    count, first, last = _extent(store, condition, may_be_empty=is_whole)
     redirects = Redirects(store.db)
-    for run in _runs(store, which, whole_logs=selection.is_all_time()):
+    for run in _seq_ranges(store, condition, whole_logs=selection.is_all_time()):
         redirects.add(Redirect(device, *run, target=None))
     for table in _BY_LOG[:-1] if selection.is_all_time() else ("records", "events"):
         store.db.query(f"DELETE FROM {table} WHERE {where}", *values)
     text = f"Delete {plural(count, 'record')} of {device}, from {utc(first)} to {utc(last)}"
     if is_whole:
-        _forget(store, device)
+        _delete_device(store, device)
         return text + ", with its history"
     _reindex(store, device)
-    return _noted(store, device, text)
+    return _add_repair_note(store, device, text)
 
 
 def _require_a_rig(store: Store, device: str) -> None:
@@ -115,17 +115,17 @@ def _where(selection: Selection) -> Where:
     return f"{where} AND time > ? AND time <= ?", (*values, *bounds)
 
 
-def _extent(store: Store, which: Where, may_be_empty: bool = False) -> tuple[int, int, int]:
-    query = f"SELECT count(*), min(time), max(time) FROM records WHERE {which[0]}"
-    ((count, first, last),) = store.db.query(query, *which[1])
+def _extent(store: Store, condition: Where, may_be_empty: bool = False) -> tuple[int, int, int]:
+    query = f"SELECT count(*), min(time), max(time) FROM records WHERE {condition[0]}"
+    ((count, first, last),) = store.db.query(query, *condition[1])
     if not (count or may_be_empty):
         raise UserError("no records are in that range")
     return count, first, last
 
 
-def _runs(store: Store, which: Where, whole_logs: bool) -> list[tuple[str, int, int]]:
+def _seq_ranges(store: Store, condition: Where, whole_logs: bool) -> list[tuple[str, int, int]]:
     """The logs and runs of `seq` that are chosen. A whole log has all that its board has made."""
-    where, values = which
+    where, values = condition
     if whole_logs:
         query = f"""SELECT log, 0, max(seq) FROM (
             SELECT log, seq FROM records WHERE {where}
@@ -161,7 +161,7 @@ def _move(store: Store, device: str, board: str | None, new: str) -> str:
         )
         db.query("UPDATE filings SET target = ? WHERE target = ? AND log = ?", new, device, log)
         db.query("DELETE FROM filings WHERE device = target")
-        Redirects(db).add(Redirect(device, log, 0, FOR_EVER, new))
+        Redirects(db).add(Redirect(device, log, 0, MAX_SEQ, new))
         keys = {"records": "seq", "events": "seq, flag", "losses": "first_seq", "settings": "n"}
         for table in _BY_LOG:
             _move_rows(store, table, ", ".join(filter(None, ("log", keys.get(table)))), of_log, new)
@@ -169,9 +169,9 @@ def _move(store: Store, device: str, board: str | None, new: str) -> str:
     return plural(count, "record")
 
 
-def _move_rows(store: Store, table: str, key: str, which: Where, new: str) -> None:
+def _move_rows(store: Store, table: str, key: str, condition: Where, new: str) -> None:
     """Where the new name has the same row already, that one stays."""
-    where, values = which
+    where, values = condition
     twin = " AND ".join(f"twin.{column} = {table}.{column}" for column in key.split(", "))
     query = f"""DELETE FROM {table} WHERE {where}
         AND EXISTS (SELECT 1 FROM {table} twin WHERE twin.device = ? AND {twin})"""
@@ -179,13 +179,13 @@ def _move_rows(store: Store, table: str, key: str, which: Where, new: str) -> No
     store.db.query(f"UPDATE {table} SET device = ? WHERE {where}", new, *values)
 
 
-def _forget(store: Store, device: str) -> None:
-    _forget_hours(store, device)
+def _delete_device(store: Store, device: str) -> None:
+    _delete_hours(store, device)
     for table in (*_BY_DEVICE, "logs", "modules", "devices"):
         store.db.query(f"DELETE FROM {table} WHERE device = ?", device)
 
 
-def _forget_hours(store: Store, device: str) -> None:
+def _delete_hours(store: Store, device: str) -> None:
     for module in ("", *store.modules(device)):
         store.db.query("DELETE FROM hours WHERE device = ?", address(device, module))
 
@@ -196,10 +196,10 @@ def _reindex(store: Store, device: str) -> None:
     db.query("UPDATE logs SET first_time = NULL, last_time = NULL WHERE device = ?", device)
     spans = "SELECT device, log, min(time), max(time) FROM records WHERE device = ? GROUP BY 1, 2"
     db.many(UPSERT_LOG, db.query(spans, device))
-    _forget_hours(store, device)
+    _delete_hours(store, device)
     db.query(UPSERT_DEVICE, device, None, 0, 0, _LAST_TIME)
 
 
-def _noted(store: Store, device: str, text: str) -> str:
+def _add_repair_note(store: Store, device: str, text: str) -> str:
     add_note(store.db, device, int(time.time()), "repair", text)
     return text

@@ -45,7 +45,7 @@ def write(db: Connection, device: str, status: Json, received: int, fresh: bool)
         db.query(
             "INSERT INTO learning VALUES (?, ?, ?) "
             "ON CONFLICT (device, day) DO UPDATE SET coefficients = excluded.coefficients",
-            *(device, status["time"] // _DAY, json.dumps(_learnt(status))),
+            *(device, status["time"] // _DAY, json.dumps(_learnt_coefficients(status))),
         )
     if status.get("journal"):
         write_log(db, device, status, received)
@@ -60,7 +60,7 @@ def _note_update(db: Connection, device: str, update: Json, time: int) -> None:
         add_note(db, device, time, "update", f"An update was undone: {update.get('why')}.")
 
 
-def _learnt(status: Json) -> dict[str, float]:
+def _learnt_coefficients(status: Json) -> dict[str, float]:
     parts = {"": status} | (status.get("modules") or {})
     return {
         qualified(module, name): value
@@ -74,9 +74,9 @@ def write_log(db: Connection, device: str, status: Json, received: int) -> None:
     query = "SELECT log, board_id, made, heard FROM logs WHERE device = ? AND made IS NOT NULL"
     earlier = db.query(query, device)
     if journal["log"] not in [log for log, *_ in earlier]:
-        for log, its_board, made, heard in earlier:
-            is_another_at_work = its_board and board_id and its_board != board_id
-            if not (is_another_at_work and received - heard < SILENT_S):
+        for log, earlier_board, made, heard in earlier:
+            is_another_board = earlier_board and board_id and earlier_board != board_id
+            if not (is_another_board and received - heard < SILENT_S):
                 losses.add_unsent(db, device, log, made, received)
     db.query(
         "INSERT INTO logs (device, log, board_id, boot, made, heard) VALUES (?, ?, ?, ?, ?, ?) "
@@ -91,7 +91,7 @@ def write_log(db: Connection, device: str, status: Json, received: int) -> None:
             *(device, status["boot"], board_id or journal["log"]),
         )
     if not journal.get("history"):
-        write_settings(db, _changes_shown(db, device, status), received)
+        write_settings(db, _settings_from_status(db, device, status), received)
 
 
 def write_settings(db: Connection, changes: Iterable[Json], received: int) -> None:
@@ -110,7 +110,7 @@ def add_note(db: Connection, device: str, time: int, kind: str, text: str) -> No
     db.query(query, device, time, kind, text)
 
 
-def read_stored(db: Connection) -> None:
+def backfill_logs(db: Connection) -> None:
     """Of a database that has only the last status of each rig."""
     for device, text, last_seen in db.query("SELECT device, status, last_seen FROM devices"):
         if (status := json.loads(text)).get("journal"):
@@ -131,7 +131,7 @@ def _compare_clocks(db: Connection, device: str, old: Json, status: Json, receiv
             add_note(db, device, received, "clock", text)
 
 
-def _changes_shown(db: Connection, device: str, status: Json) -> list[Json]:
+def _settings_from_status(db: Connection, device: str, status: Json) -> list[Json]:
     """Release 0.1 keeps no history, but its status has some of its settings.
 
     They are numbered below zero, out of the way of those that the board will count once upgraded.
@@ -144,10 +144,10 @@ def _changes_shown(db: Connection, device: str, status: Json) -> list[Json]:
     shown |= {"timing": status.get("timing"), "module": status.get("module")}
     shown |= {"alerts": status.get("limits")}
     query = "SELECT name, value FROM settings WHERE device = ? AND log = ? ORDER BY seq"
-    noted = {name: json.loads(value) for name, value in db.query(query, device, log)}
-    place = {"device": device, "log": log, "seq": seq}
+    stored_settings = {name: json.loads(value) for name, value in db.query(query, device, log)}
+    position = {"device": device, "log": log, "seq": seq}
     return [
-        place | {"n": -(len(shown) * seq + i), "name": name, "value": value}
+        position | {"n": -(len(shown) * seq + i), "name": name, "value": value}
         for i, (name, value) in enumerate(shown.items())
-        if value and value != noted.get(name)
+        if value and value != stored_settings.get(name)
     ]

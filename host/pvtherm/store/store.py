@@ -150,12 +150,15 @@ class Store:
         board: str | None = None,
     ) -> Iterator[Json]:
         """With start < time <= end, in time order. With no bounds, undated ones come first."""
-        (which, names), module = device_filter(device, board), split_device(device)[1]
+        (device_where, device_values), module = (
+            device_filter(device, board),
+            split_device(device)[1],
+        )
         bounds = (-1 if start is None else start, _END_OF_TIME if end is None else end)
         undated = [("time IS NULL", ())] if start is None and end is None else []
-        for when, times in [*undated, ("time > ? AND time <= ?", bounds)]:
-            query = f"{SELECT} WHERE {which} AND {when} ORDER BY time, log, seq"
-            for row in self.db.stream(query, *names, *times):
+        for time_where, times in [*undated, ("time > ? AND time <= ?", bounds)]:
+            query = f"{SELECT} WHERE {device_where} AND {time_where} ORDER BY time, log, seq"
+            for row in self.db.stream(query, *device_values, *times):
                 if record := per_module.record_view(from_row(row), module):
                     yield record
 

@@ -93,14 +93,16 @@ def refresh(store: Store, device: str) -> bool:
             end = min(start + _CHUNK_S, -(-high // HOUR) * HOUR)
             records = list(store.records(device, start, end))
             for module in ("", *store.modules(device)):
-                seen = filter(None, (per_module.record_view(record, module) for record in records))
-                _keep(store, address(device, module), merged(map(from_record, seen), HOUR))
-        left = (None, None) if end is None or end >= high else (end + 1, high)
-        db.query("UPDATE devices SET stale_from = ?, stale_to = ? WHERE device = ?", *left, device)
+                views = filter(None, (per_module.record_view(record, module) for record in records))
+                _save_hours(store, address(device, module), merged(map(from_record, views), HOUR))
+        still_stale = (None, None) if end is None or end >= high else (end + 1, high)
+        db.query(
+            "UPDATE devices SET stale_from = ?, stale_to = ? WHERE device = ?", *still_stale, device
+        )
     return True
 
 
-def _keep(store: Store, device: str, parts: list[Json]) -> None:
+def _save_hours(store: Store, device: str, parts: list[Json]) -> None:
     store.db.many(
         "INSERT INTO hours VALUES (?, ?, ?) "
         "ON CONFLICT (device, hour) DO UPDATE SET summary = excluded.summary",

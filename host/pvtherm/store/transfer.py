@@ -17,7 +17,7 @@ from pvtherm.store.record_rows import STORED
 from pvtherm.store.redirects import Redirect
 from pvtherm.store.store import Store
 
-_CHUNK = 10_000
+_CHUNK_ROWS = 10_000
 _TABLES = {
     "devices": ("device", "last_seen", "sensors", "status", "live", "clock_error"),
     "logs": ("device", "log", "board_id", "boot", "made", "heard", "first_time", "last_time"),
@@ -29,7 +29,7 @@ _TABLES = {
     "settings": ("device", "log", "n", "seq", "name", "value", "received"),
     "notes": ("device", "time", "kind", "text"),
 }
-_SIDE_FILES = ("", "-wal", "-shm")
+_SQLITE_SUFFIXES = ("", "-wal", "-shm")
 
 
 def copy(source: Store, target: Store) -> int:
@@ -52,7 +52,7 @@ def save(source: Store, path: Path) -> int:
     if path.exists():
         raise UserError(f"{path} exists: give another name")
     partial = path.with_name(path.name + ".partial")
-    for suffix in _SIDE_FILES:
+    for suffix in _SQLITE_SUFFIXES:
         Path(f"{partial}{suffix}").unlink(missing_ok=True)
     with closing(Store(str(partial), create=True)) as target:
         count = copy(source, target)
@@ -78,7 +78,7 @@ def readable(address: str) -> Store | None:
 
 def move_aside(database: Path, to: Path) -> None:
     """With SQLite's files beside it, which would corrupt the next database of that name."""
-    for suffix in _SIDE_FILES:
+    for suffix in _SQLITE_SUFFIXES:
         if (file := Path(f"{database}{suffix}")).exists():
             file.rename(f"{to}{suffix}")
 
@@ -100,26 +100,29 @@ def opened_backup(path: Path) -> Iterator[Store]:
             raise UserError(str(error).replace(str(working), str(path))) from None
 
 
-def _copy(source: Store, target: Store, step: Callable[[], AbstractContextManager[None]]) -> int:
+def _copy(
+    source: Store, target: Store, transaction: Callable[[], AbstractContextManager[None]]
+) -> int:
     """Rejected messages stay behind."""
     count, redirects = 0, f"SELECT {', '.join(Redirect._fields)} FROM filings"
     with source.db.snapshot():
         for table, columns in _TABLES.items():
-            names, marks = ", ".join(columns), ", ".join("?" * len(columns))
+            names, placeholders = ", ".join(columns), ", ".join("?" * len(columns))
             rows = source.db.stream(f"SELECT {names} FROM {table}")
-            for chunk in progress(iter(lambda: list(islice(rows, _CHUNK)), []), table, _CHUNK):  # noqa: B023
-                with step():
-                    insert = (
-                        f"INSERT INTO {table} ({names}) VALUES ({marks}) ON CONFLICT DO NOTHING"
-                    )
+            insert = f"INSERT INTO {table} ({names}) VALUES ({placeholders}) ON CONFLICT DO NOTHING"
+            chunks = iter(lambda: list(islice(rows, _CHUNK_ROWS)), [])  # noqa: B023
+            for chunk in progress(chunks, table, _CHUNK_ROWS):
+                with transaction():
                     target.db.many(insert, chunk)
                 count += len(chunk) * (table == "records")
-        widths = source.db.query("SELECT device, sensors FROM devices")
+        sensor_counts = source.db.query("SELECT device, sensors FROM devices")
         spans = source.db.query("SELECT device, log, first_time, last_time FROM logs")
         new_redirects = set(source.db.query(redirects)) - set(target.db.query(redirects))
-    with step():
+    with transaction():
         target.db.many("INSERT INTO filings VALUES (?, ?, ?, ?, ?)", new_redirects)
         target.db.many(UPSERT_LOG, spans)
         # Every hour's summary is now out of date.
-        target.db.many(UPSERT_DEVICE, [(device, None, width, 0, 2**34) for device, width in widths])
+        target.db.many(
+            UPSERT_DEVICE, [(device, None, sensors, 0, 2**34) for device, sensors in sensor_counts]
+        )
     return count
