@@ -16,7 +16,7 @@ CLEAN = pd.read_csv(FILES / "clean.csv", index_col="time", parse_dates=True)
 WEATHER = list(CLEAN)[:3]
 
 
-def is_clean(table, columns=tuple(CLEAN), year=2023):
+def matches_clean(table, columns=tuple(CLEAN), year=2023):
     assert list(table.index) == [time.replace(year=year) for time in CLEAN.index]
     assert table[list(columns)].to_numpy() == pytest.approx(
         CLEAN[list(columns)].to_numpy(), abs=1e-6
@@ -25,13 +25,13 @@ def is_clean(table, columns=tuple(CLEAN), year=2023):
 
 
 @pytest.fixture
-def told(caplog):
+def info_log(caplog):
     caplog.set_level("INFO", "pvtherm")
     return caplog
 
 
 @pytest.fixture
-def written(tmp_path):
+def write_clean(tmp_path):
     """A file of CLEAN's rows: `row` is formatted with t, g, a, w and m."""
 
     def write(top, row, bottom="", zone="UTC", name="a.csv"):
@@ -57,15 +57,15 @@ def written(tmp_path):
         "join-air-15min join-sun",
     ],
 )
-def test_read_with_no_help(names):
-    assert is_clean(read(*(FILES / f"{name}.csv" for name in names.split())))
+def test_read_with_no_options(names):
+    assert matches_clean(read(*(FILES / f"{name}.csv" for name in names.split())))
 
 
 @pytest.mark.parametrize(("name", "year"), [("no-year", 1990), ("pvgis-plane", 2023)])
-def test_weather_alone(told, name, year):
+def test_weather_alone(info_log, name, year):
     table = read(FILES / f"{name}.csv")
-    assert is_clean(table, WEATHER, year) and "temp_module" not in table
-    assert ("taking 1990" in told.text) == (name == "no-year")
+    assert matches_clean(table, WEATHER, year) and "temp_module" not in table
+    assert ("taking 1990" in info_log.text) == (name == "no-year")
 
 
 @pytest.mark.parametrize(
@@ -81,16 +81,19 @@ def test_another_plane_stops_with_a_command_to_paste(cli, name, header):
     assert stopped.code and f"--column poa_global={header}" in stopped.err and "rear" in stopped.err
     output = cli(*shlex.split(stopped.err.splitlines()[-1])[1:]).out
     table = pd.read_csv(io.StringIO(output), index_col="time", parse_dates=True)
-    assert is_clean(table, WEATHER[name.startswith("rear") :]) and "temp_module" not in table
+    assert matches_clean(table, WEATHER[name.startswith("rear") :]) and "temp_module" not in table
 
 
-def test_of_two_anemometers_it_says_which(told):
-    assert is_clean(read(FILES / "two-anemometers.csv")) and "Taking 'st1_windspeed'" in told.text
+def test_the_log_says_which_of_two_anemometers_is_used(info_log):
+    assert (
+        matches_clean(read(FILES / "two-anemometers.csv"))
+        and "Taking 'st1_windspeed'" in info_log.text
+    )
 
 
-def test_pvsyst_s_zeros_at_night_are_missing(told):
+def test_pvsyst_s_zeros_at_night_are_missing(info_log):
     table = read(FILES / "module-zero-at-night.csv")
-    assert is_clean(table, WEATHER) and "exactly 0 at night" in told.text
+    assert matches_clean(table, WEATHER) and "exactly 0 at night" in info_log.text
     assert list(table.temp_module.dropna()) == list(CLEAN.temp_module[CLEAN.poa_global > 0])
 
 
@@ -152,18 +155,18 @@ SHAPES = {
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_other_shapes(written, shape):
-    assert is_clean(read(written(*SHAPES[shape])))
+def test_other_shapes(write_clean, shape):
+    assert matches_clean(read(write_clean(*SHAPES[shape])))
 
 
-def test_nsrdb_s_temperature_is_the_air_s_when_its_ghi_is_taken(written):
-    path = written("time,GHI,Temperature,Wind Speed", "{t},{g},{a},{w}")
-    assert is_clean(read(path, columns={"poa_global": "GHI"}), WEATHER)
+def test_nsrdb_s_temperature_is_the_air_s_when_its_ghi_is_taken(write_clean):
+    path = write_clean("time,GHI,Temperature,Wind Speed", "{t},{g},{a},{w}")
+    assert matches_clean(read(path, columns={"poa_global": "GHI"}), WEATHER)
 
 
-def test_a_date_with_no_year(written):
-    table = read(written("Time stamp,poa,Tamb,WS,Tmod", '"{t:%b %d, %I:%M %p}"' + VALUES))
-    assert is_clean(table, year=1990)
+def test_a_date_with_no_year(write_clean):
+    table = read(write_clean("Time stamp,poa,Tamb,WS,Tmod", '"{t:%b %d, %I:%M %p}"' + VALUES))
+    assert matches_clean(table, year=1990)
 
 
 def test_a_typical_year_becomes_one_year_as_pvlib_makes_it():
@@ -180,18 +183,18 @@ def test_a_typical_year_becomes_one_year_as_pvlib_makes_it():
     "header",
     ["Tower Temp 50m", "Inverter module temp", "Module Temp Max", "Cell Temperature (C)", "T2m"],
 )
-def test_another_sensor_is_not_taken_for_the_module(written, header):
-    assert "temp_module" not in read(written(f"time,poa,temp_air,ws,{header}", "{t}" + VALUES))
+def test_another_sensor_is_not_taken_for_the_module(write_clean, header):
+    assert "temp_module" not in read(write_clean(f"time,poa,temp_air,ws,{header}", "{t}" + VALUES))
 
 
-def test_a_likely_wind_column_is_not_passed_over_in_silence(written, told):
+def test_a_likely_wind_column_is_not_passed_over_in_silence(write_clean, info_log):
     assert "wind_speed" not in read(
-        written("time,poa,Tamb,Windgeschwindigkeit,Tmod", "{t}" + VALUES)
+        write_clean("time,poa,Tamb,Windgeschwindigkeit,Tmod", "{t}" + VALUES)
     )
-    assert "Windgeschwindigkeit" in told.text
+    assert "Windgeschwindigkeit" in info_log.text
 
 
-def test_every_question_is_asked_at_once(cli, tmp_path):
+def test_all_ambiguities_are_reported_at_once(cli, tmp_path):
     (tmp_path / "a.csv").write_text(
         "time,POA 1,POA 2,Air temp,T amb,Sensor 7 temp\n"
         + "".join(f"03/04/2024 12:{n:02},800,810,95,96,{50 + n}\n" for n in range(20))
@@ -208,16 +211,16 @@ def test_every_question_is_asked_at_once(cli, tmp_path):
     assert cli(*shlex.split(line)[1:]).code == 0
 
 
-def test_a_read_that_collapses_or_drops_its_rows_is_an_error(written):
+def test_a_read_that_collapses_or_drops_its_rows_is_an_error(write_clean):
     with pytest.raises(UserError, match="46 of 48 rows repeat a time"):
-        read(written("date,poa,Tamb,WS,Tmod", "{t:%F}" + VALUES))
+        read(write_clean("date,poa,Tamb,WS,Tmod", "{t:%F}" + VALUES))
     with pytest.raises(UserError, match="60 of 108 rows have no time"):
-        read(written("time,poa,Tamb,WS,Tmod", "{t}" + VALUES, ",1,2,3,4\n" * 60))
+        read(write_clean("time,poa,Tamb,WS,Tmod", "{t}" + VALUES, ",1,2,3,4\n" * 60))
 
 
-def test_files_that_do_not_meet_are_an_error(written):
+def test_files_with_no_times_in_common_are_an_error(write_clean):
     with pytest.raises(UserError, match="do not join"):
-        read(FILES / "join-sun.csv", written("time,Tamb", "2022-{t:%m-%d %H:%M},{a}"))
+        read(FILES / "join-sun.csv", write_clean("time,Tamb", "2022-{t:%m-%d %H:%M},{a}"))
 
 
 @pytest.mark.parametrize("damage", ["", "2025-03-09 00:00:00+00:00,1\n"])

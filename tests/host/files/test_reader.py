@@ -33,7 +33,7 @@ def load(tmp_path):
     return run
 
 
-def same(table, expected=EXPECTED):
+def assert_same(table, expected=EXPECTED):
     assert list(table.index) == list(expected.index)
     assert table[list(expected)].to_numpy() == pytest.approx(expected.to_numpy(float), nan_ok=True)
 
@@ -73,23 +73,23 @@ SAVED = {
 
 @pytest.mark.parametrize("kind", SAVED)
 def test_files_as_people_save_them(load, kind):
-    same(load(SAVED[kind]))
+    assert_same(load(SAVED[kind]))
 
 
 def test_workbooks_and_parquet(tmp_path):
     EXPECTED.tz_localize(None).to_excel(tmp_path / "a.xlsx", index_label="time", startrow=2)
     EXPECTED.tz_convert("Asia/Kolkata").to_parquet(tmp_path / "a.parquet")
-    same(read(tmp_path / "a.xlsx"))
-    same(read(tmp_path / "a.parquet"))
+    assert_same(read(tmp_path / "a.xlsx"))
+    assert_same(read(tmp_path / "a.parquet"))
 
 
 @pytest.mark.parametrize("cell", ["NAN", '"NAN"', "-9999", "", "#DIV/0!", "INF", "about 5", "900"])
-def test_a_missing_or_incredible_value_is_null(load, cell):
+def test_a_missing_or_impossible_value_is_null(load, cell):
     many = PLAIN + "".join(f"2024-03-20 13:{n:02},1,2,3,4\n" for n in range(30))
     assert list(np.flatnonzero(load(many.replace(",-5,", f",{cell},")).temp_air.isna())) == [1]
 
 
-def test_the_mapping_and_every_assumption_is_told(load, caplog):
+def test_the_mapping_and_every_assumption_is_logged(load, caplog):
     caplog.set_level("INFO", "pvtherm")
     load(SAVED["other units"] + "\nTotal,1,2,3,4")
     assert "temp_air <- 'temp_air_F' (F)" in caplog.text
@@ -101,7 +101,7 @@ def test_a_mean_of_sensors_that_are_far_apart_is_warned_of(load, caplog):
     assert "68 K apart" in caplog.text
 
 
-DOUBTS = [
+AMBIGUOUS = [
     (PLAIN.replace("2024-03-20", "03/04/2024"), "--date-order", {"date_order": "mdy"}),
     (
         PLAIN.replace("wind_speed", "T_amb").replace("temp_air", "Air temp"),
@@ -133,8 +133,8 @@ DOUBTS = [
 ]
 
 
-@pytest.mark.parametrize(("content", "option", "cure"), DOUBTS)
-def test_a_doubt_stops_and_names_the_option_that_settles_it(load, content, option, cure):
+@pytest.mark.parametrize(("content", "option", "cure"), AMBIGUOUS)
+def test_an_ambiguity_stops_and_names_the_keyword_that_resolves_it(load, content, option, cure):
     with pytest.raises(UserError, match=option):
         load(content)
     assert len(load(content, **cure)) == content.strip().count("\n")
@@ -160,7 +160,7 @@ def test_midnight_may_be_24_00_or_a_bare_date(load):
 
 def test_files_join_on_time_or_follow_one_another(load):
     parts = (EXPECTED.iloc[:2, :2], EXPECTED.iloc[1:, :2], EXPECTED.iloc[:, 2:])
-    same(load(*(part.to_csv(index_label="time") for part in parts)))
+    assert_same(load(*(part.to_csv(index_label="time") for part in parts)))
     with pytest.raises(UserError, match="different temp_air"):
         load(PLAIN, PLAIN.replace(",25,", ",26,"))
 
@@ -183,7 +183,7 @@ def test_what_cannot_be_read_is_refused_with_the_cause(load, content, message):
 
 
 BUMBUNA = {"columns": {"poa_global": "ModA", "temp_module": "TModA"}}
-TWINS = [
+PUBLISHED = [
     (["albuquerque.csv"], "albuquerque-1min", {"tz": "-07:00"}),
     (["bumbuna.csv"], "bumbuna-1min", BUMBUNA),
     (["golden.csv"], "golden-15min", {"tz": "-07:00"}),
@@ -193,10 +193,12 @@ TWINS = [
 ]
 
 
-@pytest.mark.parametrize(("files", "twin", "options"), TWINS)
-def test_published_files_agree_with_their_clean_twins(data, files, twin, options):
-    clean = pd.read_csv(data / "clean" / f"{twin}.csv", index_col="time", parse_dates=True)
-    same(read(*(data / "as-saved" / f for f in files), **options), clean.dropna(axis=1, how="all"))
+@pytest.mark.parametrize(("files", "clean_name", "options"), PUBLISHED)
+def test_published_files_agree_with_their_cleaned_copies(data, files, clean_name, options):
+    clean = pd.read_csv(data / "clean" / f"{clean_name}.csv", index_col="time", parse_dates=True)
+    assert_same(
+        read(*(data / "as-saved" / f for f in files), **options), clean.dropna(axis=1, how="all")
+    )
 
 
 def test_the_spacing_of_rows_tells_day_from_month(data):

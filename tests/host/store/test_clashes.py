@@ -73,7 +73,7 @@ def test_what_a_wiped_board_had_not_sent_is_lost(store, board_id):
     assert store.losses("rig-1") == [("9f3a61c2", 5, 9)]
 
 
-def test_a_record_dated_2099_is_kept_and_steers_nothing(store, database, cli, caplog):
+def test_a_record_dated_2099_is_kept_but_does_not_stretch_the_span(store, database, cli, caplog):
     write(store, "record", *minutes(1, 5), *minutes(6, 6, start=4_070_000_000))
     assert store.span("rig-1") == (NOON + 60, NOON + 300)
     assert len(read_database(database, "rig-1")) == 5 and "in the future" in caplog.text

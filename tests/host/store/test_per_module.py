@@ -24,7 +24,7 @@ def rig(store):
     return store
 
 
-def test_it_has_its_own_values_and_the_rig_s_weather(rig, database):
+def test_a_module_has_its_own_values_and_the_rig_s_weather(rig, database):
     cooled, west = (read_database(database, f"rig-1/{name}") for name in ("cooled", "west"))
     assert len(cooled) == 3 and len(read_database(database, "rig-1")) == 5
     weather = {"poa_global": 812.4, "temp_air": 24.91, "wind_speed": 2.13, "wind_gust": 3.4}
@@ -32,7 +32,7 @@ def test_it_has_its_own_values_and_the_rig_s_weather(rig, database):
     assert "poa_global" not in west and set(west.temp_module_3) == {2}
 
 
-def test_it_has_its_own_alerts_and_those_of_the_weather_that_it_shares(rig):
+def test_a_module_has_its_own_alerts_and_those_of_shared_weather_sensors(rig):
     def flags(device):
         events = sorted(event["flag"] for event in rig.events(device))
         assert events == sorted(list(rig.records(device))[-1]["flags"])
@@ -43,7 +43,7 @@ def test_it_has_its_own_alerts_and_those_of_the_weather_that_it_shares(rig):
     assert flags("rig-1/west") == []
 
 
-def test_its_status_learning_and_history(rig):
+def test_a_module_has_its_own_status_learning_and_history(rig):
     def part(u0):
         return {"learning": {"coefficients": {"u0": u0}}, "model": f"m{u0}"}
 
@@ -69,7 +69,7 @@ def test_its_status_learning_and_history(rig):
     assert "model" not in rig.devices("rig-1/cooled")[0]["status"]
 
 
-def test_it_follows_its_rig_through_a_rename_and_a_backup(rig, cli, database, tmp_path):
+def test_a_module_follows_its_rig_through_a_rename_and_a_backup(rig, cli, database, tmp_path):
     summary.refresh(rig, "rig-1")
     assert cli("rigs", "rename", "rig-1", "roof", "--yes", "--db", database).code == 0
     assert cli("backup", "--db", database, "-o", tmp_path / "copy.db").code == 0
@@ -92,6 +92,6 @@ def test_it_follows_its_rig_through_a_rename_and_a_backup(rig, cli, database, tm
         (["rigs", "shift", "rig-1/west", "--by", "1h", "--yes"], "west is a module"),
     ],
 )
-def test_a_wrong_use_of_its_name_is_refused(rig, cli, database, command, message):
+def test_a_wrong_use_of_a_module_s_name_is_refused(rig, cli, database, command, message):
     assert message in cli(*command, "--db", database).err
     assert len(list(rig.records("rig-1", NOON, NOON + 300))) == 5

@@ -111,13 +111,13 @@ def test_restore_replaces_a_database_in_use_and_keeps_what_was_there(
         assert seqs(earlier) == [*TEN, 11, 12]
 
 
-def test_restore_over_a_ruin_leaves_no_old_wal_and_does_not_touch_the_backup(cli, tmp_path):
-    backup, ruin = ROOT / "tests" / "fixtures" / "0.1" / "rigs.sqlite", tmp_path / "rigs.db"
+def test_restore_over_a_corrupt_file_leaves_no_old_wal_and_does_not_touch_the_backup(cli, tmp_path):
+    backup, corrupt = ROOT / "tests" / "fixtures" / "0.1" / "rigs.sqlite", tmp_path / "rigs.db"
     before = backup.read_bytes()
     for suffix in ("", "-wal"):
-        Path(f"{ruin}{suffix}").write_bytes(b"garbage" * 1000)
-    assert cli("restore", backup, "--db", ruin, "--yes").code == 0
-    with closing(sqlite3.connect(ruin)) as db:
+        Path(f"{corrupt}{suffix}").write_bytes(b"garbage" * 1000)
+    assert cli("restore", backup, "--db", corrupt, "--yes").code == 0
+    with closing(sqlite3.connect(corrupt)) as db:
         assert db.execute("SELECT count(*) FROM records").fetchone() == (40,)
     assert backup.read_bytes() == before and list(tmp_path.glob("*.before-restore-*"))
 

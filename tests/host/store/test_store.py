@@ -28,7 +28,7 @@ def test_gaps_are_found_at_both_ends_and_between(store):
     assert store.gaps("rig-1", "9f3a61c2", 3, 4, 10) == []
 
 
-def test_a_will_keeps_the_rest_of_the_status(store):
+def test_a_last_will_keeps_the_rest_of_the_status(store):
     write(store, "status", {"device": "a", "online": True, "model": "king"})
     write(store, "status", {"device": "a", "online": False}, fresh=False)
     (entry,) = store.devices()
