@@ -1,12 +1,18 @@
-"""The exceptions that stand for a user's mistake."""
+"""The exceptions for mistakes that a user can correct."""
 
 
 class UserError(ValueError):
-    """Its message names the cause and the cure. The command line shows it with no traceback."""
+    """A mistake in the user's input. The message gives the cause and what to do about it.
+
+    The command line shows the message with no traceback.
+    """
 
 
 class UnresolvedInputError(UserError):
-    """Doubts about a file. `options` are a guess at each answer, for a command line."""
+    """One or more ambiguities in the input files, which the user must resolve with options.
+
+    `options` are command-line arguments that give the likeliest value of each option.
+    """
 
     def __init__(self, message: str, options: list[str]) -> None:
         super().__init__(message)

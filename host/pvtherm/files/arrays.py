@@ -1,4 +1,4 @@
-"""What the reader and the analyses both do with a table's arrays."""
+"""Array types and functions that the file reader and the analyses share."""
 
 from collections.abc import Callable
 
@@ -11,13 +11,16 @@ Mask = NDArray[np.bool_]
 
 
 def unix_seconds(table: pd.DataFrame) -> Floats:
-    """Of its index, to the millisecond. Times with no zone count as UTC."""
+    """Return a table's times as Unix seconds, to the millisecond. Naive times count as UTC."""
     times = pd.DatetimeIndex(table.index)
     utc = times.tz_convert(None) if times.tz else times
     return utc.to_numpy("datetime64[ms]").astype(np.int64) / 1000
 
 
 def mean_direction(degrees: Floats, mean: Callable[[Floats], Floats]) -> Floats:
-    """By `mean` of the sines and of the cosines, so that 350 and 10 make north."""
+    """Return the circular mean of directions, so that 350 and 10 degrees give north.
+
+    `mean` averages the sines and the cosines.
+    """
     angle = np.radians(degrees)
     return np.degrees(np.arctan2(mean(np.sin(angle)), mean(np.cos(angle)))) % 360

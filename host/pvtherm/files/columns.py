@@ -1,4 +1,4 @@
-"""Chooses the column of each quantity, or asks."""
+"""Chooses the column that holds each quantity, and reports any ambiguous choice."""
 
 import logging
 import re
@@ -14,17 +14,18 @@ log = logging.getLogger(__name__)
 
 MEASURED = tuple(q for q in names.QUANTITIES if q not in ("time", "date"))
 _OPTIONAL = ("wind_speed", "relative_humidity", "wind_direction")
-_TOWER_M = 15  # air that high is not the module's
-# Plane-of-array irradiance in parts, as PVGIS and pvlib write it.
+_TOWER_M = 15  # air at this height or above is not the air around the module
+# Plane-of-array irradiance as components, with the headers that PVGIS and pvlib write.
 _POA_COMPONENTS = (("gb(i)", "gd(i)", "gr(i)"), ("poa_direct", "poa_diffuse"))
 
 
 def named_by_user(quantity: str, headers: Sequence[str], options: ReadOptions) -> list[int]:
-    """The columns that --column gives it: by header, or as #3 for the third."""
+    """Return the columns that the user named for a quantity."""
     return _column_indices(options.columns.get(quantity, ()), headers)
 
 
 def _column_indices(given: Sequence[str], headers: Sequence[str]) -> list[int]:
+    """Return the indices of columns given by header, or by position (#3 is the third)."""
     columns = []
     for name in given:
         found = [i for i, header in enumerate(headers) if fold(header) == fold(name)]
@@ -44,7 +45,11 @@ def assign(
     campbell: bool = False,
     taken: Collection[int] = (),
 ) -> dict[str, list[int]]:
-    """The columns whose sum is each field that the file has. Module sensors are numbered."""
+    """Map each field in the file to its columns. A field with several columns is their sum.
+
+    Several module sensors become temp_module_1, temp_module_2 and so on. Columns in `taken` are not
+    candidates. `campbell` says that the file is from a Campbell Scientific logger.
+    """
     given = {
         q: named_by_user(q, headers, options) for q in options.columns if q not in ("time", "date")
     }
@@ -75,7 +80,7 @@ def assign(
 
 
 def _nearest_to_modules(quantity: str, found: list[int], headers: Sequence[str]) -> list[int]:
-    """Of several on a mast, the nearest to the modules."""
+    """Narrow down candidate columns by the heights in their headers, preferring the lowest."""
     heights = {i: names.parse_header(headers[i]).height for i in found}
     if quantity == "temp_air":
         on_a_tower = {
@@ -95,6 +100,10 @@ def _nearest_to_modules(quantity: str, found: list[int], headers: Sequence[str])
 def _choose_one(
     quantity: str, found: list[int], headers: Sequence[str], must_ask: bool
 ) -> list[int]:
+    """Raise AmbiguousInputError for several candidate columns if `must_ask`, or else warn.
+
+    After a warning, return the first candidate for an optional quantity, and none for any other.
+    """
     choices = " or ".join(repr(headers[i].strip()) for i in found)
     text = f"{quantity} could be {choices}: choose with --column {quantity}=HEADER"
     first = headers[found[0]].strip()
@@ -109,7 +118,10 @@ def _choose_one(
 
 
 def _module_sensors(found: list[int], headers: Sequence[str], given: bool) -> dict[str, list[int]]:
-    """Nothing, unless they are ours, or differ only by number."""
+    """Map several module temperature columns to numbered sensors, or return {} if in doubt.
+
+    The columns must have pvtherm's own names, differ only by a number, or be `given` by the user.
+    """
     ours = {fold(headers[i]): [i] for i in found}
     if len(ours) == len(found) and all(n == "temp_module" or is_module_sensor(n) for n in ours):
         return ours
@@ -118,6 +130,7 @@ def _module_sensors(found: list[int], headers: Sequence[str], given: bool) -> di
 
 
 def _poa_components(headers: Sequence[str]) -> dict[str, list[int]]:
+    """Map poa_global to the columns of its components, or return {} if any is absent."""
     folded = list(map(fold, headers))
     for parts in _POA_COMPONENTS:
         if set(parts) <= set(folded):
@@ -126,7 +139,10 @@ def _poa_components(headers: Sequence[str]) -> dict[str, list[int]]:
 
 
 def check_missing(fields: Collection[str], unused: Sequence[str], options: ReadOptions) -> None:
-    """`fields` are what all the files gave, and `unused` their other headers."""
+    """Raise for a required quantity that no file has. Warn if POA or wind may be overlooked.
+
+    `fields` are the fields found in all the files, and `unused` are the files' other headers.
+    """
     for quantity in (q for q in MEASURED if q not in fields and q not in options.columns):
         similar = names.similar_headers(quantity, unused)
         text = f"the data has no {quantity}: name its column with --column {quantity}="

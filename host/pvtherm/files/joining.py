@@ -1,4 +1,4 @@
-"""Makes one table of several: they follow one another, or stand side by side."""
+"""Combines several tables into one, by appending them or by merging them on time."""
 
 import logging
 from collections.abc import Sequence
@@ -12,12 +12,15 @@ from pvtherm.files.read_options import is_rare
 
 log = logging.getLogger(__name__)
 
-_MAX_STEP_RATIO = 1.4  # times as many rows, beyond which they are averaged
+_MAX_STEP_RATIO = 1.4  # a table with steps shorter by more than this factor is averaged
 _MAIN_QUANTITIES = ("poa_global", "temp_air", "temp_module", "temp_module_1", "wind_speed")
 
 
 def drop_repeated_times(table: pd.DataFrame) -> pd.DataFrame:
-    """In order of time."""
+    """Return the table sorted by time, keeping the first values of each repeated time.
+
+    Raise UserError if the repeats look like the end of daylight saving, or if many of them differ.
+    """
     if table.index.is_monotonic_increasing and (np.diff(unix_seconds(table)) > 0).all():
         return table
     if table.index.is_unique:
@@ -47,7 +50,7 @@ def drop_repeated_times(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def join(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """Those that share a column follow one another. The rest join on the coarsest one's times."""
+    """Append tables that share a column, and merge the results at the longest time step."""
     if len(tables) == 1:
         return tables[0]
     groups: list[list[pd.DataFrame]] = []
@@ -71,12 +74,13 @@ def _median_step(table: pd.DataFrame) -> float:
 
 
 def _conflicts(table: pd.DataFrame) -> pd.DataFrame:
-    """For each repeated time, which columns have more than one value."""
+    """Return, for each repeated time, which columns have more than one value."""
     groups = table[table.index.duplicated(keep=False)].groupby(level=0)
     return groups.max() - groups.min() > 1e-6
 
 
 def _appended(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """Append tables in time order. Where their times overlap, their values must agree."""
     table = pd.concat(tables)
     if table.index.is_unique:
         return table.sort_index()
@@ -88,6 +92,7 @@ def _appended(tables: list[pd.DataFrame]) -> pd.DataFrame:
 
 
 def _aligned(table: pd.DataFrame, base: pd.DataFrame) -> pd.DataFrame:
+    """Put a table on the times of `base`, by averaging or by moving rows to the nearest time."""
     if _MAX_STEP_RATIO * _median_step(table) < _median_step(base) and len(table) > 1:
         log.info(
             "%s: averaged over the other rows' %g s", ", ".join(table.columns), _median_step(base)
@@ -108,7 +113,10 @@ def _aligned(table: pd.DataFrame, base: pd.DataFrame) -> pd.DataFrame:
 
 
 def _averaged(table: pd.DataFrame, base: pd.DataFrame) -> pd.DataFrame:
-    """Over each interval that ends at a time of `base`, where more than half of it is covered."""
+    """Return the table's means over the intervals that end at the times of `base`.
+
+    A mean is NaN unless the values cover more than half of its interval.
+    """
     ends, step, own_step = unix_seconds(base), _median_step(base), _median_step(table)
     times = unix_seconds(table) - 0.49 * own_step  # a row belongs where most of its interval lies
     target_row = np.minimum(np.searchsorted(ends, times), len(ends) - 1)
@@ -127,6 +135,10 @@ def _averaged(table: pd.DataFrame, base: pd.DataFrame) -> pd.DataFrame:
 
 
 def _check_overlap(joined: pd.DataFrame, counts: dict[str, int]) -> None:
+    """Raise UserError if two main quantities share under half of the rows that they could.
+
+    `counts` has each quantity's number of values before the merge.
+    """
     present = [name for name in _MAIN_QUANTITIES if name in joined]
     for name in present[1:]:
         both = (joined[name].notna() & joined[present[0]].notna()).sum()

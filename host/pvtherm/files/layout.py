@@ -1,4 +1,4 @@
-"""Finds the table in a file, and takes the wanted columns from it as text."""
+"""Finds the table in a file, and reads the wanted columns from it as text."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -17,31 +17,36 @@ from pvtherm.progress import progress
 
 MAX_ROWS = 30_000_000
 _SEARCHED_ROWS = 100
-_MAX_NOTE_ROWS = 12
+_MAX_NOTE_ROWS = 12  # data must begin within this many rows of a header
 _ISO_DATE = r"\s*\d{4}-\d\d-\d\d"
 _CHUNK_ROWS = 20_000
 
 
 @dataclass
 class Layout:
+    """Where the header and the data are, for one way of splitting a file into rows."""
+
     source: Source
     headers: Row = ()
     preamble: Sequence[Row] = ()  # the rows above the header
     notes: Sequence[Row] = ()  # the rows between the header and the data, which may hold units
     sample: Sequence[Row] = ()  # the first rows of data
-    skip: int = 0
-    score: int = 0
-    failure: UserError | None = None
+    skip: int = 0  # the number of rows before the data
+    score: int = 0  # how much `headers` looks like a header
+    failure: UserError | None = None  # why the source could not be read
 
     @property
     def is_campbell(self) -> bool:
+        """Whether the file is in Campbell Scientific's TOA5 format."""
         return bool(self.preamble) and [cell.strip() for cell in self.preamble[0][:1]] == ["TOA5"]
 
     def notes_of(self, column: int) -> list[str]:
+        """Return a column's cells in the rows of notes."""
         return [row[column] for row in self.notes if column < len(row)]
 
 
 def find(path: Path, options: ReadOptions) -> Layout:
+    """Return the best layout among the file's sheets and possible separators."""
     sheets = {
         name: max((_layout(source, options) for source in candidates), key=_layout_rank)
         for name, candidates in sources(path, options).items()
@@ -61,10 +66,12 @@ def find(path: Path, options: ReadOptions) -> Layout:
 
 
 def _layout_rank(layout: Layout) -> tuple[bool, int, bool, int]:
+    """Return a sort key by which the best layout is the greatest."""
     return len(layout.headers) > 1, layout.score, bool(layout.failure), len(layout.headers)
 
 
 def _is_data(row: Row) -> bool:
+    """Whether a row looks like data: two numbers, a number and a clock, or an ISO date first."""
     filled = [cell for cell in row if cell.strip()]
     numbers = sum(bool(re.match(r"\s*[-+.]?\d+(?![\d/]*[a-su-z])", cell)) for cell in filled)
     has_clock = any(re.search(r"\d:\d\d", cell) and not zones.find_in_text(cell) for cell in filled)
@@ -76,7 +83,7 @@ def _is_data(row: Row) -> bool:
 
 
 def _header_score(row: Row, options: ReadOptions) -> int:
-    """How much a row looks like the header."""
+    """Return how much a row looks like the header, by counting the names recognised in it."""
     named = [header for header in row if header.strip() and not header.strip()[0].isdigit()]
     given = {names.fold(header) for headers in options.columns.values() for header in headers}
     known = sum(bool(names.match(quantity, named).columns) for quantity in columns.MEASURED)
@@ -86,9 +93,10 @@ def _header_score(row: Row, options: ReadOptions) -> int:
 
 
 def _layout(source: Source, options: ReadOptions) -> Layout:
+    """Find the header and the first row of data among the first rows of a source."""
     try:
         top = list(islice(source.rows(), _SEARCHED_ROWS))
-    except UserError as error:  # which may be only because this is the wrong separator
+    except UserError as error:  # perhaps only because this source has the wrong separator
         return Layout(source, failure=error)
     if not top:
         return Layout(source)
@@ -118,7 +126,10 @@ def _layout(source: Source, options: ReadOptions) -> Layout:
 
 
 def _with_stacked_headers(layout: Layout, options: ReadOptions) -> Layout:
-    """Portals write the device, the channel and the unit on separate rows."""
+    """Join a header that spans several rows, if that makes its columns easier to identify.
+
+    Monitoring portals write the device, the channel and the unit on separate rows.
+    """
     width = len(layout.headers)
 
     def is_header(row: Row) -> bool:
@@ -138,7 +149,7 @@ def _with_stacked_headers(layout: Layout, options: ReadOptions) -> Layout:
 
 
 def read_columns(layout: Layout, chosen: Collection[int]) -> pd.DataFrame:
-    """The cells of those columns, in every row that has any, indexed by row number."""
+    """Return the chosen columns as text, indexed by row number, without the empty rows."""
     wanted = sorted(chosen)
     table = _read_in_bulk(layout, wanted)
     table = _read_row_by_row(layout, wanted) if table is None else table
@@ -151,7 +162,10 @@ def read_columns(layout: Layout, chosen: Collection[int]) -> pd.DataFrame:
 
 
 def _read_in_bulk(layout: Layout, wanted: list[int]) -> pd.DataFrame | None:
-    """Only for a long file whose first rows come out as they do row by row."""
+    """Read the columns quickly with Arrow, or return None if they must be read row by row.
+
+    This is only for a long file whose first rows come out the same both ways.
+    """
     if layout.skip + len(layout.sample) < _SEARCHED_ROWS:
         return None
     found = layout.source.bulk(layout.skip, len(layout.headers), wanted)
@@ -165,10 +179,12 @@ def _read_in_bulk(layout: Layout, wanted: list[int]) -> pd.DataFrame | None:
 
 
 def _read_row_by_row(layout: Layout, wanted: list[int]) -> pd.DataFrame:
+    """Read the columns in Python. Short rows are padded, and rare overlong rows are left out."""
     width, rows = len(layout.headers), islice(layout.source.rows(), layout.skip, None)
     parts, overlong = [], []
     for first in progress(count(layout.skip + 1, _CHUNK_ROWS), "  rows read", _CHUNK_ROWS):
-        chunk: list[Row] = list(map(tuple, islice(rows, _CHUNK_ROWS)))  # tuples spare the collector
+        # Tuples make less work for the garbage collector than lists do.
+        chunk: list[Row] = list(map(tuple, islice(rows, _CHUNK_ROWS)))
         for i in [i for i, row in enumerate(chunk) if len(row) != width]:
             if "".join(chunk[i][width:]).strip():
                 overlong.append(first + i)

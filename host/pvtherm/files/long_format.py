@@ -1,4 +1,4 @@
-"""Files with a row for each reading, as historians and InfluxDB export them."""
+"""Recognises long-format files, with one row per reading, as from historians and InfluxDB."""
 
 import re
 from typing import NamedTuple
@@ -15,7 +15,7 @@ _NAME = (
 
 
 class LongFormat(NamedTuple):
-    """The columns of the value, of what together names its series, and of any unit."""
+    """The column indices of a long-format file. The `naming` columns together name a series."""
 
     value: int
     naming: list[int]
@@ -23,6 +23,8 @@ class LongFormat(NamedTuple):
 
 
 def recognise(headers: Row) -> LongFormat | None:
+    """Return the long format's columns, or None if the headers are not of that format."""
+
     def matching(pattern: str) -> list[int]:
         letters = (names.parse_header(header).letters for header in headers)
         return [i for i, text in enumerate(letters) if text and re.fullmatch(pattern, text)]

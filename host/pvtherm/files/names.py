@@ -1,4 +1,4 @@
-"""What a header says that its column holds."""
+"""Recognises the quantity in a column from the column's header."""
 
 import re
 import unicodedata
@@ -16,9 +16,11 @@ _WIND = "ws|wspd|wind(speed|spd|vel(ocity)?)?"
 
 
 class HeaderPatterns(NamedTuple):
-    """`whole` are patterns for all of a header's letters, from the surest to the loosest.
+    """The regular expressions that recognise one quantity's header.
 
-    `within` is for some of its words, as behind a station's name. None of them may be `unless`.
+    `whole` match all of a header's letters, and run from the surest to the loosest. `within`
+    matches consecutive words, such as those after a station's name. A header with a word that
+    matches `unless` is rejected.
     """
 
     whole: tuple[str, ...]
@@ -69,7 +71,7 @@ PATTERNS = {
         ("winddirection", "wd|wdir|winddir"), "winddir(ection)?|wdir|wd"
     ),
     "ir_down": HeaderPatterns(("irdown",)),
-    "power_measured": HeaderPatterns(("powermeasured",)),  # any other may be a whole array's
+    "power_measured": HeaderPatterns(("powermeasured",)),  # other names may mean array power
 }
 # No analysis uses the gust, and another logger's voltage and current are seldom one module's.
 _NOT_READ = ("wind_gust", "voltage", "current")
@@ -80,7 +82,7 @@ PATTERNS |= {
     if field.role != DERIVED and name not in (*PATTERNS, *_NOT_READ)
 }
 QUANTITIES = tuple(PATTERNS)
-# Headers that might be taken for a quantity, and that are never taken without asking.
+# Words in headers that might hold a quantity. Such columns are suggested, but never chosen.
 _SIMILAR = {
     "poa_global": "ghi|glob(al|hor)?|poa|irr.*|radiation|solar|pyr.*|sun|refcell|allsky",
     "temp_air": ".*temp.*|t",
@@ -102,6 +104,7 @@ _MAX_WORDS = 4
 
 
 def fold(text: str) -> str:
+    """Normalise text for comparison, ignoring case, Unicode form and outer spaces or quotes."""
     return unicodedata.normalize("NFKC", text).strip().strip("'").casefold()
 
 
@@ -114,7 +117,12 @@ def _outside_brackets(text: str) -> str:
 
 
 class ParsedHeader:
-    """A header, taken apart. `height` is in m, if it states one."""
+    """A header split into words.
+
+    `letters` is the header without digits, punctuation, text in brackets, or a suffix such as a
+    unit. `height` is the height in m, if the header states one. `is_statistic` says that the column
+    holds a maximum, a flag or the like, and not the measured value.
+    """
 
     def __init__(self, header: str) -> None:
         header = _PVGIS_NAMES.get(fold(header), header)
@@ -134,9 +142,11 @@ class ParsedHeader:
         self.is_statistic = self.has(_NOT_THE_VALUE) or (self.has("min") and not min_means_minutes)
 
     def has(self, pattern: str) -> bool:
+        """Whether any one word matches the pattern."""
         return any(re.fullmatch(pattern, word) for word in self.all_words)
 
     def contains(self, pattern: str) -> bool:
+        """Whether some consecutive words, joined together, match the pattern."""
         return any(
             re.fullmatch(pattern, "".join(self.words[first : first + count]))
             for first in range(len(self.words))
@@ -148,12 +158,14 @@ parse_header = cache(ParsedHeader)
 
 
 class Match(NamedTuple):
+    """The columns that match a quantity. `is_sure` says that their whole headers matched."""
+
     columns: list[int]
     is_sure: bool
 
 
 def match(quantity: str, headers: Sequence[str], campbell: bool = False) -> Match:
-    """The columns that fit the surest pattern that any does."""
+    """Return the columns that match a quantity, by the surest pattern that matches any."""
     patterns = PATTERNS[quantity]
     names = {
         i: name
@@ -170,7 +182,10 @@ def match(quantity: str, headers: Sequence[str], campbell: bool = False) -> Matc
 
 
 def bare_temperatures(headers: Sequence[str]) -> list[int]:
-    """In a file of weather, as NSRDB's, a temperature of nothing named is the air's."""
+    """Return the columns called only "Temperature" in a file that also has GHI.
+
+    In a weather file such as NSRDB's, that is the air temperature.
+    """
     letters = [parse_header(header).letters for header in headers]
     return [
         i
@@ -180,7 +195,7 @@ def bare_temperatures(headers: Sequence[str]) -> list[int]:
 
 
 def similar_headers(quantity: str, headers: Sequence[str]) -> list[str]:
-    """Headers of the same sort as the quantity, the likeliest first."""
+    """Return the headers that might hold a quantity, the likeliest first."""
     names = {header: parse_header(header) for header in headers}
     found = [
         h
@@ -198,4 +213,5 @@ def similar_headers(quantity: str, headers: Sequence[str]) -> list[str]:
 
 
 def is_of_another_plane(header: str) -> bool:
+    """Whether a header names horizontal, rear or partial irradiance."""
     return parse_header(header).has(_OTHER_PLANE)

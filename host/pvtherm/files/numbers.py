@@ -1,4 +1,4 @@
-"""Cells of text as numbers."""
+"""Parses cells of text as numbers."""
 
 import numpy as np
 import pandas as pd
@@ -15,11 +15,12 @@ _SENTINELS = (-99999, -9999, -9900, -999, -99, -7999, -6999, 6999, 7999, 9999)
 
 
 def decimal_mark(cells: pd.DataFrame) -> str:
+    """Return the decimal mark that the cells use, "." or ",". Raise if it is ambiguous."""
     if not any(cells[name].str.contains(",", regex=False).any() for name in cells):
         return "."
     votes = {}
     for mark in ".,":
-        # What cannot be a thousands mark: 0,123 and 1234,5 and 1,23 and 1,2345.
+        # Count cells where the mark cannot separate thousands: 0,123  1234,5  1,23  1,2345
         m = f"[{mark}]"
         pattern = rf"[-+]?(0?{m}\d+|\d{{4,}}{m}\d+|[\d.,]+{m}(\d{{1,2}}|\d{{4,}}))([eE].*)?"
         votes[mark] = sum(int(cells[name].str.fullmatch(pattern).sum()) for name in cells)
@@ -30,6 +31,7 @@ def decimal_mark(cells: pd.DataFrame) -> str:
 
 
 def parse(cells: "pd.Series[str]", decimal: str, header: str) -> "pd.Series[float]":
+    """Return a column's numbers, with NaN for missing values. `header` is for messages."""
     values = _parse_fast(cells) if decimal == "." else None
     if values is None:
         values = _parse_tolerantly(cells, decimal, header)
@@ -37,13 +39,14 @@ def parse(cells: "pd.Series[str]", decimal: str, header: str) -> "pd.Series[floa
 
 
 def without_sentinels(values: Floats) -> Floats:
-    """NaN for infinity, and for the codes by which loggers mean a missing value."""
+    """Replace infinity, and loggers' codes for a missing value such as -9999, with NaN."""
     is_code = (values <= -99) | (values >= 6999)
     is_code[is_code] = np.isin(values[is_code], _SENTINELS) | np.isinf(values[is_code])
     return np.where(is_code, np.nan, values) if is_code.any() else values
 
 
 def _parse_fast(cells: "pd.Series[str]") -> Floats | None:
+    """Return the numbers, or None unless every cell is empty or a plain number."""
     try:
         return _floats(cells.mask(cells == ""))
     except ValueError:
@@ -51,6 +54,7 @@ def _parse_fast(cells: "pd.Series[str]") -> Floats | None:
 
 
 def _parse_tolerantly(cells: "pd.Series[str]", decimal: str, header: str) -> Floats:
+    """Return the numbers, allowing for local formats, missing-value text and rare bad cells."""
     plain = rf"[-+]?([0-9]+[{decimal}]?[0-9]*|[{decimal}][0-9]+)([eE][-+]?[0-9]+)?"
     good = cells.str.fullmatch(plain)
     if not good.all():
@@ -71,7 +75,7 @@ def _floats(cells: "pd.Series[str]") -> Floats:
 
 
 def _normalize(cells: "pd.Series[str]", decimal: str) -> "pd.Series[str]":
-    """Full-width digits, typographic minus signs and thousands marks."""
+    """Replace full-width digits and typographic minus signs, and remove thousands separators."""
     cells = cells.str.normalize("NFKC").str.replace("\u2212", "-", regex=False)
     thousands = "[ '’" + ("," if decimal == "." else ".") + "]"
     grouped = cells.str.fullmatch(rf"[-+]?[1-9]\d{{0,2}}({thousands}\d{{3}})+([{decimal}]\d*)?")

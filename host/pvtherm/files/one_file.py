@@ -1,4 +1,4 @@
-"""One file's measurements, under the record's names and units."""
+"""Reads one file's measurements, converted to the record's field names and units."""
 
 import logging
 import re
@@ -26,7 +26,10 @@ log = logging.getLogger(__name__)
 
 @dataclass
 class Contents:
-    """There are several `tables` where the quantities have times of their own."""
+    """One file's headers, the headers that were not used, and its data.
+
+    A long-format file gives one table per quantity, because each quantity has its own times.
+    """
 
     headers: list[str]
     unused: list[str]
@@ -81,6 +84,7 @@ def _read_long(
     long: long_format.LongFormat,
     options: ReadOptions,
 ) -> Contents:
+    """Read a long-format file, treating the name of each series as a header."""
     unit = [] if long.unit is None else [long.unit]
     cells = layout.read_columns(
         file_layout, {long.value, *long.naming, *unit, *time_indices.values()}
@@ -107,6 +111,7 @@ def _read_long(
 
 
 def _groups(cells: pd.DataFrame, keys: list[int]) -> Iterator[tuple[list[str], list[int]]]:
+    """Yield each combination of values in the `keys` columns, with the positions of its rows."""
     for key, rows in cells.groupby(keys, sort=False).indices.items():
         yield list(map(str, key if isinstance(key, tuple) else [key])), list(rows)
 
@@ -117,7 +122,7 @@ def _split_off_times(
     cells: pd.DataFrame,
     options: ReadOptions,
 ) -> tuple[pd.DatetimeIndex, pd.DataFrame]:
-    """The times, and the other cells of the rows that have one."""
+    """Return the parsed times and the other columns, without the rows that have no time."""
     headers = [file_layout.headers[i].strip() for i in time_indices.values()]
     log.info("  time <- %s", " + ".join(map(repr, headers)))
     time_labels = [
@@ -142,7 +147,7 @@ def _split_off_times(
 
 
 def _stated_date_order(time_labels: list[str]) -> str | None:
-    """As in "Date (MM/DD/YYYY)"."""
+    """Return the date order that a label such as "Date (MM/DD/YYYY)" states, or None."""
     match = re.search(r"\b(dd\Wmm|mm\Wdd)\Wyy", " ".join(time_labels).lower())
     return match and ("dmy" if match[1].startswith("d") else "mdy")
 
@@ -155,6 +160,7 @@ def _values(
     decimal: str,
     options: ReadOptions,
 ) -> "pd.Series[float]":
+    """Parse one column, convert it to the field's unit, and log how it was read."""
     header = header.strip()
     given_unit = options.units.get(name) or options.units.get(name.rstrip("_0123456789"))
     unit = units.given(name, given_unit) if given_unit else units.stated(name, header, notes)

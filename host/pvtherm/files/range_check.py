@@ -1,4 +1,4 @@
-"""Values that no sensor can have measured. Files and DataFrames get the same care."""
+"""Removes values that no sensor can have measured, from files and DataFrames alike."""
 
 import logging
 
@@ -17,7 +17,10 @@ _DARK = 1  # W/m2
 
 
 def mask_out_of_range(field: str, values: Floats, is_required: bool = False) -> Floats:
-    """NaN in place of the rest. If it `is_required`, most of them may not be incredible."""
+    """Replace values outside the field's range with NaN. Slightly negative wind becomes 0.
+
+    If the field `is_required` and most of its values are out of range, raise UserError.
+    """
     info = describe(field)
     unit, low, high = info.unit, info.low, info.high
     if not ((values < low) | (values > high)).any():
@@ -35,7 +38,10 @@ def mask_out_of_range(field: str, values: Floats, is_required: bool = False) -> 
 
 
 def without_night_zeros(table: pd.DataFrame, field: str) -> "pd.Series[float]":
-    """PVsyst gives its array a temperature of 0 while the sun is down."""
+    """Return a module temperature with its zeros masked, if it is mostly exactly 0 at night.
+
+    PVsyst writes an array temperature of 0 while the sun is down.
+    """
     values = table[field]
     if "poa_global" in table and (is_zero := values == 0).any():
         at_night = is_zero[table["poa_global"] < _DARK]

@@ -1,4 +1,4 @@
-"""How to read a file, where the file does not say; and how much damage to put up with."""
+"""The user's options for reading a file, and the limit on how many bad rows are skipped."""
 
 import logging
 from collections.abc import Mapping, Sequence
@@ -14,6 +14,8 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class ReadOptions:
+    """How to read a file, where the file itself does not say."""
+
     columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
     tz: str | None = None
@@ -21,15 +23,14 @@ class ReadOptions:
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | None = None
-    needs: tuple[str, ...] = ()  # the quantities to ask about, if no file has them
-    other_modules_headers: Sequence[
-        str
-    ] = ()  # other modules' headers, which are not to be guessed at
+    needs: tuple[str, ...] = ()  # the quantities that some file must have
+    other_modules_headers: Sequence[str] = ()  # never chosen for this module
 
     def of_module(self, module: str) -> "ReadOptions":
-        """Where columns are named as cooled/temp_module is. The first module's name is empty.
+        """Return the options for one module, where columns have keys like cooled/temp_module.
 
-        A further one has what is named for it, and otherwise only the first one's weather.
+        The first module's name is empty. A further module gets the columns named for it, and shares
+        only the weather with the first module.
         """
         named = [(*key.rpartition("/")[::2], headers) for key, headers in self.columns.items()]
         own = {quantity: headers for owner, quantity, headers in named if owner == module}
@@ -45,17 +46,22 @@ class ReadOptions:
 
 
 class AmbiguousInputError(UserError):
-    """A doubt that an option settles. `guess` is the likeliest value, and `key` its quantity."""
+    """An ambiguity in a file that one option resolves.
+
+    `guess` is the option's likeliest value. `key` is the quantity, for a column or a unit.
+    """
 
     def __init__(self, text: str, option: str, guess: str | None, key: str | None = None) -> None:
         super().__init__(text)
         self.option, self.guess, self.key = option, guess, key
 
     def arguments(self) -> list[str]:
+        """Return the command-line arguments that give the guess."""
         value = self.guess or "HEADER"
         return [f"--{self.option}", f"{self.key}={value}" if self.key else value]
 
     def with_guess(self, options: ReadOptions) -> ReadOptions:
+        """Return the options with the guess applied."""
         if self.key and self.option == "column":
             columns = {**options.columns, self.key: [self.guess] if self.guess else []}
             return replace(options, columns=columns)
@@ -66,12 +72,15 @@ class AmbiguousInputError(UserError):
 
 
 def is_rare(count: int, total: int) -> bool:
-    """Stray damage, such as a totals row or a line cut by a power failure, and no misreading."""
+    """Whether so few rows are bad that the file itself is being read correctly.
+
+    Examples are a row of totals, or a line cut short by a power failure.
+    """
     return count <= max(3, total // 100) and 2 * count < total
 
 
 def skip_if_rare(count: int, total: int, problem: str, cure: str) -> None:
-    """Leave rare damage out, and say so. Stop at more."""
+    """Warn that `count` bad rows are left out if they are rare, or else raise UserError."""
     if count and not is_rare(count, total):
         raise UserError(f"{problem} ({count} of {total}): {cure}")
     if count:

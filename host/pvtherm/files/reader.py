@@ -1,4 +1,4 @@
-"""The one reader of measurements: files as people save them, to one tidy table."""
+"""Reads users' measurement files, in any supported format, into one table."""
 
 import logging
 from collections.abc import Iterator, Sequence
@@ -20,7 +20,11 @@ _MAX_SENSOR_SPREAD = 6  # K
 
 
 def read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
-    """Quantities under the record's names and units, indexed by zoned, sorted, unique times."""
+    """Return the files' quantities in the record's field names and units.
+
+    The index has a time zone, and is sorted and unique. If the files are ambiguous, raise one
+    UnresolvedInputError that lists every ambiguity found.
+    """
     if not paths:
         raise UserError("give a FILE, or --db DB --device ID")
     for quantity in (*options.columns, *options.units):
@@ -38,7 +42,7 @@ def read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
 def _all_ambiguities(
     first: AmbiguousInputError, paths: Sequence[Path], options: ReadOptions
 ) -> list[AmbiguousInputError]:
-    """It goes on as if each guess were the answer, to meet the doubts that lie behind it."""
+    """Find the ambiguities after the first, by reading again with each guess applied in turn."""
     ambiguities = [first]
     while True:
         options = ambiguities[-1].with_guess(options)
@@ -49,7 +53,7 @@ def _all_ambiguities(
                 ambiguities.append(ambiguity)
                 continue
         except UserError:
-            pass  # which a wrong guess may have caused
+            pass  # a wrong guess may have caused this error, so it is not reported
         return ambiguities
 
 
@@ -93,6 +97,7 @@ def _read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
 
 
 def _read_one(path: Path, options: ReadOptions) -> one_file.Contents:
+    """Read one file, and put its path at the start of any error message."""
     log.info("%s:", path)
     try:
         return one_file.read(path, options)
@@ -102,7 +107,7 @@ def _read_one(path: Path, options: ReadOptions) -> one_file.Contents:
 
 
 def _check_named(options: ReadOptions, headers: list[str]) -> None:
-    """Each --column must have found its own, in one file or another."""
+    """Raise UserError if the user named a header that is in none of the files."""
     known = set(map(names.fold, headers))
     for name in (name for group in options.columns.values() for name in group):
         if names.fold(name) not in known and not name.startswith("#"):
@@ -110,6 +115,7 @@ def _check_named(options: ReadOptions, headers: list[str]) -> None:
 
 
 def _add_module_mean(table: pd.DataFrame) -> None:
+    """Add temp_module as the mean of the numbered sensors, unless the table has it already."""
     sensors = table[[name for name in table.columns if is_module_sensor(name)]]
     if sensors.shape[1] and "temp_module" not in table:
         table["temp_module"] = sensors.mean(axis=1)

@@ -1,4 +1,4 @@
-"""Any supported file as rows of text."""
+"""Reads any supported file as rows of text: delimited text, EPW, Parquet or a workbook."""
 
 import codecs
 import csv
@@ -17,7 +17,11 @@ Row = Sequence[str]
 
 
 class Source(NamedTuple):
-    """`bulk` gives the chosen columns from a row on, quickly, or None where it cannot."""
+    """One way of splitting a file into rows.
+
+    `rows()` yields every row. `bulk(first, width, chosen)` quickly reads the chosen columns, out of
+    `width`, from row `first` on. It returns None if it cannot.
+    """
 
     rows: Callable[[], Iterator[Row]]
     bulk: Callable[[int, int, list[int]], pa.Table | None] = lambda first, width, chosen: None
@@ -58,7 +62,7 @@ _BYTE_ORDER_MARKS = {
 
 
 def sources(path: Path, options: ReadOptions) -> dict[str | None, list[Source]]:
-    """The ways in which the file might be split into rows, for each sheet that it has."""
+    """Return the possible sources for each sheet. A file with no sheets has the key None."""
     with path.open("rb") as file:
         start = file.read(65536)
     if start.startswith(b"PAR1"):
@@ -73,6 +77,7 @@ def sources(path: Path, options: ReadOptions) -> dict[str | None, list[Source]]:
 
 
 def _encoding(start: bytes) -> str:
+    """Guess a text file's encoding from its first bytes."""
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if start.startswith(mark):
             return encoding
@@ -103,7 +108,10 @@ def _text_rows(path: Path, encoding: str, separator: str) -> Iterator[Row]:
 def _text_bulk(
     path: Path, encoding: str, separator: str, first: int, width: int, chosen: list[int]
 ) -> pa.Table | None:
-    """None if any line is out of shape, so that the row-by-row reading can say which."""
+    """Read columns with Arrow. Return None for a malformed file, to be read row by row.
+
+    Reading row by row can say which line is at fault.
+    """
     from pyarrow import csv as arrow_csv
 
     names = [str(i) for i in range(width)]
@@ -124,7 +132,10 @@ def _text_bulk(
 
 
 def _epw_rows(path: Path, encoding: str) -> Iterator[Row]:
-    """EnergyPlus weather has no header, so it gets pvlib's. Hour 1 ends at 01:00."""
+    """Yield an EnergyPlus weather file's rows, adding pvlib's column names as a header.
+
+    In this format, hour 1 ends at 01:00.
+    """
     rows = _text_rows(path, encoding, ",")
     location, *_, periods = islice(rows, _EPW_PREAMBLE)
     yield ["Time zone", *location[8:9]]

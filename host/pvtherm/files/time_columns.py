@@ -1,4 +1,4 @@
-"""Which columns hold the time. Headers are a hint, and the cells decide."""
+"""Finds the columns that hold the time. Headers give candidates, and the cells decide."""
 
 import re
 from collections.abc import Sequence
@@ -19,15 +19,20 @@ PARTS = {
 }
 _DATE = r"\d{1,4}[-/.] ?\d\d?[-/.] ?\d{1,4}|\d{8}|[A-Za-z]{3}\W+\d|\d\W+[A-Za-z]{3}"
 _CLOCK_ALONE = r"\d\d?:\d\d[\d:.,]* ?([AaPp][Mm])?"
-_SERIAL = r"\d{5,}([.,]\d*)?([eE].*)?"  # a spreadsheet's days, Unix time or digits run together
+_SERIAL = r"\d{5,}([.,]\d*)?([eE].*)?"  # spreadsheet days, Unix time or YYYYMMDDhhmm
 
 
 def is_about_time(header: str) -> bool:
+    """Whether a header names a time, a part of a time, or a time zone."""
     return bool(_part(header) or names.match("time", [header]).columns or _is_zone(header))
 
 
 def find(headers: Row, sample: Sequence[Row], options: ReadOptions) -> dict[str, int]:
-    """A column for "time", which has a date; for "clock", which has none; and for any PARTS."""
+    """Map each component of the time to its column.
+
+    The keys are "time" (a date, with or without a time of day), "clock" (a time of day alone) and
+    the keys of PARTS.
+    """
 
     def mostly_matches(column: int, pattern: str, whole: bool = True) -> bool:
         cells = [row[column].strip() for row in sample if row[column:] and row[column].strip()]
@@ -83,6 +88,7 @@ def find(headers: Row, sample: Sequence[Row], options: ReadOptions) -> dict[str,
 
 
 def _choose_one(choices: list[int], headers: Row) -> int:
+    """Return the only candidate, or the first whose header names a zone. Otherwise raise."""
     zoned = [i for i in choices if zones.find_in_text(headers[i])]
     if len(choices) > 1 and not zoned:
         texts = [headers[i].strip() for i in choices]
@@ -92,10 +98,11 @@ def _choose_one(choices: list[int], headers: Row) -> int:
 
 
 def _part(header: str) -> str | None:
+    """Return the key of PARTS that a header matches, or None."""
     letters = names.parse_header(header).letters
     return next((part for part, pattern in PARTS.items() if re.fullmatch(pattern, letters)), None)
 
 
 def _is_zone(header: str) -> bool:
-    """NREL's MIDC heads its clock with the zone's name."""
+    """Whether a header is a zone's abbreviation, as over the clock column in NREL's MIDC."""
     return header.strip().upper() in zones.ABBREVIATIONS

@@ -1,4 +1,4 @@
-"""Cells of text as times. Dates and clock times repeat, so each is parsed only once."""
+"""Parses cells of text as times. Dates and clock times repeat, so each is parsed only once."""
 
 import logging
 import re
@@ -29,7 +29,7 @@ _DATE = re.compile(r"(\d{1,4})[-/.] ?(\d\d?)[-/.] ?(\d{1,4})\.?|(\d{4})(\d\d)(\d
 
 
 def parse(cells: pd.DataFrame, options: ReadOptions) -> pd.DatetimeIndex:
-    """From the columns that `time_columns` finds. NaT is a time that is missing or unreadable."""
+    """Return the times in the columns from `time_columns.find`. NaT is missing or unreadable."""
     seconds, offsets = _read(cells, options.date_order)
     known = ~np.isnan(seconds)
     _check_unreadable(cells[~known], last_read=cells.index[known].max(), total=len(cells))
@@ -47,7 +47,7 @@ def parse(cells: pd.DataFrame, options: ReadOptions) -> pd.DatetimeIndex:
 
 
 def _read(cells: pd.DataFrame, order: str | None) -> tuple[Floats, Floats]:
-    """Seconds since 1970 by the file's clock, and each row's own UTC offset."""
+    """Return seconds since 1970 by the file's clock, and each row's UTC offset or NaN."""
     parts = {name: _numbers(cells[name]) for name in PARTS if name in cells}
     if "time" not in cells:
         seconds = 86400 * years.days_from(parts)
@@ -71,7 +71,10 @@ def _read(cells: pd.DataFrame, order: str | None) -> tuple[Floats, Floats]:
 
 
 def _check_unreadable(cells: pd.DataFrame, last_read: float, total: int) -> None:
-    """Notes below the table are no damage."""
+    """Warn of rows with no readable time, and raise UserError if there are too many.
+
+    Lines of notes after row `last_read` are a footer, and do not count.
+    """
     texts = (
         cells.iloc[:, 0].str.cat(cells.iloc[:, 1:], sep=" ")
         if cells.shape[1] > 1
@@ -99,7 +102,7 @@ def _numbers(cells: "pd.Series[str]") -> Floats:
 
 
 def _from_iso(cells: "pd.Series[str]") -> tuple[Floats, Floats] | None:
-    """The quick way, for a column in which every cell is ISO 8601."""
+    """Parse a column quickly if every cell is ISO 8601, and otherwise return None."""
     first = re.fullmatch(rf"\d{{4}}-\d\d-\d\d[ T][\d:.]+({OFFSET})", cells.iloc[0])
     if not first:
         return None
@@ -121,10 +124,11 @@ def _index(seconds: Floats) -> pd.DatetimeIndex:
 
 
 def _localize(seconds: Floats, tz: str | None) -> pd.DatetimeIndex:
+    """Return local clock times as times in zone `tz`, or in UTC if no zone is given."""
     steps = np.diff(seconds)
     order = slice(None, None, -1 if (steps < 0).sum() > (steps > 0).sum() else 1)
     latest = np.fmax.accumulate(np.r_[-np.inf, seconds[order][:-1]])
-    is_second_pass = (seconds[order] <= latest)[order]  # in a repeated hour, the second pass
+    is_second_pass = (seconds[order] <= latest)[order]  # through the repeated autumn hour
     if tz is None:
         log.info("  the times name no zone: taking them as UTC (--tz changes that)")
         return _index(seconds).tz_localize(UTC)
@@ -139,12 +143,13 @@ def _localize(seconds: Floats, tz: str | None) -> pd.DatetimeIndex:
 
 
 def _from_numbers(cells: "pd.Series[str]") -> tuple[Floats, Floats]:
+    """Parse numeric times: spreadsheet serial numbers, YYYYMMDD[hhmm[ss]] or Unix time."""
     values = _numbers(cells)
     typical = np.nanmedian(values)
     if 29_000 < typical < 80_000 and np.nansum(values % 1):
         log.info("  the times are spreadsheet serial numbers")
         return np.round((values - _SPREADSHEET_EPOCH) * 86400), np.full(len(values), np.nan)
-    if any(1.95 < typical / 10**digits < 2.1 for digits in (7, 11, 13)):  # 20261218, and a clock
+    if any(1.95 < typical / 10**digits < 2.1 for digits in (7, 11, 13)):  # YYYYMMDD[hhmm[ss]]
         return _from_text(cells, None)
     for per_second in (1, 1e3, 1e6, 1e9):
         if 3e8 < typical / per_second < 4e9:
@@ -154,6 +159,7 @@ def _from_numbers(cells: "pd.Series[str]") -> tuple[Floats, Floats]:
 
 
 def _from_text(column: "pd.Series[str]", order: str | None) -> tuple[Floats, Floats]:
+    """Parse text times by splitting each into a date and a clock time."""
     if re.match(r"\d{8}[:T_ ]?\d{4}", column.iloc[0]):  # as PVGIS writes them
         column = column.str.replace(r"^(\d{8})[:T_ ]?(\d\d)(\d\d)", r"\1 \2:\3", regex=True)
         column = column.str.replace(r"(:\d\d)(\d\d)", r"\1:\2", regex=True)
@@ -173,7 +179,10 @@ def _from_text(column: "pd.Series[str]", order: str | None) -> tuple[Floats, Flo
 
 
 def _clock(text: str) -> tuple[float, float]:
-    """Seconds since midnight, and the UTC offset. Spreadsheets leave out a time of 00:00."""
+    """Return a clock time's seconds since midnight, and its UTC offset or NaN.
+
+    Empty text is midnight, because spreadsheets leave out a time of 00:00.
+    """
     match = _CLOCK.fullmatch(text or "0:00")
     if not match or int(match[1]) > (12 if match[4] else 24):
         return np.nan, np.nan
@@ -183,7 +192,7 @@ def _clock(text: str) -> tuple[float, float]:
 
 
 def _with_years(dates: list[str]) -> list[str]:
-    """SAM writes "Jan 1"."""
+    """Add an assumed year to dates that have none, such as SAM's "Jan 1"."""
     if not all(re.fullmatch(r"[A-Za-z]{3,} \d\d?|\d\d?[ -][A-Za-z]{3,}", text) for text in dates):
         return dates
     in_a_leap_year = np.array([_day(f"{text} {years.LEAP_YEAR}", "ymd") for text in dates])
@@ -193,7 +202,10 @@ def _with_years(dates: list[str]) -> list[str]:
 
 
 def _days(dates: list[str], row_counts: NDArray[np.intp], order: str | None) -> Floats:
-    """Days since 1970 for each date, in the one order of day and month that the file allows."""
+    """Return days since 1970 for each date, inferring the date order if none is given.
+
+    The order must make the dates valid. If several orders do, only one may give consecutive days.
+    """
     readings = {o: np.array([_day(d, o) for d in dates]) for o in ([order] if order else _ORDERS)}
     invalid = {o: int(row_counts[np.isnan(days)].sum()) for o, days in readings.items()}
     least = min(invalid.values())
@@ -218,6 +230,7 @@ def _days(dates: list[str], row_counts: NDArray[np.intp], order: str | None) -> 
 
 
 def _day(text: str, order: str) -> float:
+    """Return one date as days since 1970, or NaN if it is invalid or incomplete."""
     try:
         if match := _DATE.fullmatch(text):
             numbers = [number for number in match.groups() if number]
@@ -239,7 +252,7 @@ def _day(text: str, order: str) -> float:
 
 
 def iso(times: pd.DatetimeIndex) -> NDArray[np.str_]:
-    """ISO 8601 text with each time's own offset."""
+    """Format times as ISO 8601 text, each with its own UTC offset."""
     local, utc = times.tz_localize(None).to_numpy(), times.tz_convert(None).to_numpy()
     minutes, codes = np.unique((local - utc) // np.timedelta64(1, "m"), return_inverse=True)
     offsets = np.array(

@@ -1,4 +1,4 @@
-"""Units: reading them from a header, converting, and noticing the wrong one."""
+"""Reads units from headers, converts values, and detects values that are in the wrong unit."""
 
 import re
 from collections.abc import Collection, Iterable
@@ -28,19 +28,24 @@ _UNITS: dict[str, dict[str, tuple[str, float, float]]] = {
     "W": {"W": ("w(atts?)?", 1, 0), "kW": ("kw", 1000, 0)},
     "degrees": {"degrees": ("", 1, 0)},
 }
+# The plausibility check looks at only some rows of a long table.
 _SUBSAMPLE_FROM_ROWS, _SUBSAMPLE_STEP = 100_000, 37
+# Units that are recognised, but cannot be converted.
 _UNSUPPORTED = re.compile(
     r"[muμ]?v|ma|k?ohms?|[km]?jm2|k?whm2|m?wcm2|wft2|btu.*|k?lux|bft|beaufort|cms"
 )
 
 
 def describe(field: str) -> record.Field:
-    """As a record's field. A file may also have the sky's long-wave irradiance."""
+    """Return a field's unit and range. Long-wave irradiance, ir_down, uses poa_global's."""
     return record.describe("poa_global" if field == "ir_down" else field)
 
 
 def _normalize(text: str) -> str:
-    """The degree sign may be in any code page, and NFKC makes an o of its look-alike."""
+    """Reduce a unit to lower-case letters and digits, with no prefix for "degrees".
+
+    The degree sign may be in any code page, and NFKC turns its look-alike into an "o".
+    """
     return re.sub(r"^(deg(rees?)?|o)(?=.)", "", re.sub(r"[^a-z0-9]", "", fold(text)))
 
 
@@ -51,11 +56,13 @@ def _units_of(field: str) -> dict[str, tuple[str, float, float]]:
 
 
 def _lookup(field: str, text: str) -> str | None:
+    """Return the name of the field's unit that the text spells, or None."""
     units = _units_of(field)
     return next((n for n, unit in units.items() if re.fullmatch(unit[0], _normalize(text))), None)
 
 
 def given(field: str, text: str) -> str:
+    """Return the name of the unit that the user gave, or raise UserError if it is unknown."""
     unit = _lookup(field, text)
     if unit is None:
         raise UserError(f"no unit {text!r} for {field}: use {_choices(field)}")
@@ -63,7 +70,7 @@ def given(field: str, text: str) -> str:
 
 
 def stated(field: str, header: str, notes: Iterable[str]) -> str | None:
-    """The unit in a header's brackets, in a row below it, or in its last words."""
+    """Return the unit in a header's brackets, a row below it or its last words, or None."""
     explicit = [*re.findall(r"[(\[](.*?)[)\]]", header), *notes]
     words = re.split(r"[\s_,]+", re.sub(r"(?i)[\s_]+(avg|mean|smp)$", "", header.strip()))
     endings = ["".join(words[-n:]) for n in (2, 1) if len(words) > n]
@@ -76,12 +83,13 @@ def stated(field: str, header: str, notes: Iterable[str]) -> str | None:
 
 
 def convert(field: str, values: "pd.Series[float]", unit: str | None) -> "pd.Series[float]":
+    """Convert values from `unit` to the field's own unit. None means that they are in it."""
     _, factor, offset = _units_of(field)[unit or describe(field).unit]
     return values if factor == 1 and not offset else (values * factor + offset).round(6)
 
 
 def check_plausible(table: pd.DataFrame, settled: Collection[str]) -> None:
-    """Stop at values that look like another unit, unless --unit has `settled` the quantity."""
+    """Raise if values look like another unit. The user gave units for the `settled` fields."""
     table = table[:: 1 if len(table) < _SUBSAMPLE_FROM_ROWS else _SUBSAMPLE_STEP]
     sensors = [name for name in table.columns if name.startswith("temp_module")]
     suspects = {}
@@ -126,5 +134,6 @@ def _choices(field: str) -> str:
 
 
 def _cure(field: str) -> str:
+    """Return the advice for a field that is in the wrong unit."""
     name = "temp_module" if field.startswith("temp_module") else field
     return f"give --unit {name}=UNIT ({_choices(field)}), or another --column"

@@ -1,4 +1,4 @@
-"""Stored records as CSV, Parquet or Campbell's TOA5, a few at a time."""
+"""Exports stored records as CSV, Parquet or Campbell's TOA5, streaming them to save memory."""
 
 import codecs
 import csv
@@ -32,7 +32,7 @@ _TEXT = ("device", "log", "model", "boot", "flags", "history")
 def export(
     store: Store, selection: Selection, kind: str, file: Any, seconds: int | None = None
 ) -> None:
-    """To a binary `file`, as means over `seconds` if that is given."""
+    """Write records to a binary `file` in format `kind`, resampled to `seconds` if given."""
     clashes.require_one_board(store, selection)
     device, start, end, board = astuple(selection)
     if end is None:
@@ -40,7 +40,7 @@ def export(
     columns = [name for name in COLUMNS if name not in _ADDED] + ["flags", *_ADDED]
     after_the_mean = columns.index("temp_module") + 1
     columns[after_the_mean:after_the_mean] = store.module_sensors(device)
-    if seconds or kind == "toa5":  # these have no place for an undated record
+    if seconds or kind == "toa5":  # these outputs cannot hold an undated record
         start = start or 0
     records = store.records(device, start, end, board)
     if seconds:
@@ -54,6 +54,7 @@ def export(
 
 
 def warn_of_future_records(store: Store, device: str, treatment: str) -> None:
+    """Warn if a rig has records dated in the future. `treatment` says what is done with them."""
     count, first = store.future_records(device)
     if count:
         text = "%s has %s dated in the future, from %s: %s"
@@ -61,7 +62,10 @@ def warn_of_future_records(store: Store, device: str, treatment: str) -> None:
 
 
 def _with_history(records: Iterable[Json], history: list[Json]) -> Iterator[Json]:
-    """Each entry goes on the first row that is not before it, or else on the last."""
+    """Add a "history" column to the records.
+
+    Each entry goes on the first row at or after its time, or else on the last row.
+    """
     waiting = deque(history)
     for record, following in pairwise(chain(records, [None])):
         assert record
@@ -77,7 +81,11 @@ def _is_quantity(name: str) -> bool:
 
 
 def _resampled(records: Iterable[Json], seconds: int, fields: list[str]) -> Iterator[Json]:
-    """As on the board, a field needs more than half of the time, and a gap makes it partial."""
+    """Yield one record for each interval of `seconds`.
+
+    As on the board, a field is null unless its values cover more than half of the interval, and an
+    interval with a gap is flagged "partial".
+    """
     for end, members in groupby(records, lambda record: -(-record["time"] // seconds) * seconds):
         group = list(members)
         if any(seconds % record["interval"] for record in group):
@@ -96,16 +104,17 @@ def _resampled(records: Iterable[Json], seconds: int, fields: list[str]) -> Iter
 
 
 def _processing(field: str) -> str:
-    """In Campbell's words."""
+    """Return how a field is aggregated, by Campbell's name for it: Avg, Min, Max or Std."""
     last_word = field.rpartition("_")[2]
     return {"gust": "Max", "max": "Max", "min": "Min", "std": "Std"}.get(last_word, "Avg")
 
 
 def _aggregate(field: str, records: list[Json]) -> float:
+    """Combine one field of several records, weighting each record by its interval."""
     values, weights = ([record[key] for record in records] for key in (field, "interval"))
     if _processing(field) in ("Min", "Max"):
         return float(min(values) if _processing(field) == "Min" else max(values))
-    if _processing(field) == "Std":  # within the records, and between their means
+    if _processing(field) == "Std":  # variance within records plus that between their means
         means = [record[field.removesuffix("_std")] or 0 for record in records]
         mean = fmean(means, weights)
         squares = [std**2 + (m - mean) ** 2 for std, m in zip(values, means, strict=True)]
@@ -118,7 +127,7 @@ def _aggregate(field: str, records: list[Json]) -> float:
 
 
 def _escape_formula(value: object) -> object:
-    """A leading apostrophe keeps a spreadsheet from running text as a formula."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
     is_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{value}" if is_formula else value
 

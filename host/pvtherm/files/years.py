@@ -1,4 +1,4 @@
-"""Dates from their parts, and years for the files that have none or several."""
+"""Builds dates from their parts, and assigns a year where a file has none or mixes several."""
 
 import logging
 from collections.abc import Mapping
@@ -15,7 +15,10 @@ _YEAR_JUMP_S = 300 * _DAY
 
 
 def days_from(parts: Mapping[str, Floats]) -> Floats:
-    """Since 1970, from a year if there is one, and a month and day or a day of the year."""
+    """Return days since 1970, or NaN for an invalid date.
+
+    `parts` has a month and a day, or a day of the year. If it has no year, one is assumed.
+    """
     by_month = "month" in parts and "day" in parts
     day = parts["day"] if by_month else parts["day_of_year"]
     month = parts["month"] if by_month else np.ones(len(day))
@@ -32,7 +35,7 @@ def days_from(parts: Mapping[str, Floats]) -> Floats:
 
 
 def assumed_years(day_of_year: Floats, is_leap: bool) -> Floats:
-    """A new one begins wherever December gives way to January."""
+    """Return a year for each date that has none. The year goes up from December to January."""
     year = LEAP_YEAR if is_leap else COMMON_YEAR
     log.warning("  the times have no year: taking %d", year)
     is_new_year = np.diff(day_of_year, prepend=day_of_year[0]) < -300
@@ -40,7 +43,10 @@ def assumed_years(day_of_year: Floats, is_leap: bool) -> Floats:
 
 
 def as_one_year(seconds: Floats) -> Floats:
-    """A typical year takes each month from another year. Any other times are left as they are."""
+    """Move the times of a typical meteorological year (TMY) into a single year.
+
+    A TMY takes each month from a different year. Any other times are returned unchanged.
+    """
     known = np.flatnonzero(~np.isnan(seconds))
     jumps = np.flatnonzero(np.abs(np.diff(seconds[known])) > _YEAR_JUMP_S)
     if not len(jumps):

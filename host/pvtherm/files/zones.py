@@ -1,4 +1,4 @@
-"""Time zones: as an option gives them, and as a file states them."""
+"""Parses time zones, both those that the user gives and those that a file states."""
 
 import logging
 import re
@@ -11,16 +11,17 @@ from pvtherm.errors import UserError
 log = logging.getLogger(__name__)
 
 OFFSET = r"(?:Z|UTC|GMT)?(?:([-+])(\d\d?):?(\d\d)?)?"
-# In hours. IST and BST each stand for several zones, and are not here.
+# UTC offsets in hours. IST and BST are left out, because each stands for several zones.
 ABBREVIATIONS = {"UTC": 0, "GMT": 0, "WET": 0, "CET": 1, "MEZ": 1, "WAT": 1, "CEST": 2, "EET": 2}
 ABBREVIATIONS |= {"SAST": 2, "EAT": 3, "AWST": 8, "JST": 9, "KST": 9, "AEST": 10, "NZST": 12}
 ABBREVIATIONS |= {"EDT": -4, "EST": -5, "CDT": -5, "CST": -6, "MDT": -6, "MST": -7, "PDT": -7}
 ABBREVIATIONS |= {"PST": -8, "AKST": -9, "HST": -10}
 _LABEL = r"(?i)\W*(?:time ?_?zone|tz|utc[ _]offset)\b[^:=]*[:=]?(.*)"
-_TMY3_FIRST_LINE_CELLS = 7  # cells: station, name, state, zone, latitude, longitude, elevation
+_TMY3_FIRST_LINE_CELLS = 7  # station, name, state, zone, latitude, longitude, elevation
 
 
 def zone(name: str) -> tzinfo:
+    """Return the zone for an IANA name such as Europe/Berlin, or an offset such as -07:00."""
     if name and re.fullmatch(OFFSET, name, re.I) and abs(offset_seconds(name)) < 86400:
         return timezone(timedelta(seconds=offset_seconds(name)))
     try:
@@ -30,6 +31,7 @@ def zone(name: str) -> tzinfo:
 
 
 def offset_seconds(text: str) -> float:
+    """Return the UTC offset in seconds of text that matches OFFSET."""
     match = re.fullmatch(OFFSET, text, re.I)
     assert match
     sign, hours, minutes = match.groups("0")
@@ -37,7 +39,10 @@ def offset_seconds(text: str) -> float:
 
 
 def stated(time_labels: Sequence[str], preamble: Sequence[Sequence[str]]) -> str | None:
-    """From the headers and units of the time's columns, or else from the lines above them."""
+    """Return the zone that a file states, or None.
+
+    Look first in the time columns' headers and units, and then in the rows above the header.
+    """
     if found := next(filter(None, map(find_in_text, time_labels)), None):
         return found
     labelled = list(_labelled_zones(preamble))
@@ -57,7 +62,7 @@ def stated(time_labels: Sequence[str], preamble: Sequence[Sequence[str]]) -> str
 
 
 def find_in_text(text: str) -> str | None:
-    """The zone that some text names, as --tz takes it."""
+    """Return the zone that some text names, in a form that `zone` accepts, or None."""
     for name in re.findall(r"[A-Z][a-z]+(?:/[\w+-]+)+", text):
         try:
             return str(zone(name))
@@ -76,7 +81,7 @@ def _offset_text(minutes: int) -> str:
 
 
 def _labelled_zones(preamble: Sequence[Sequence[str]]) -> Iterator[str]:
-    """What follows a label such as "Time zone", and what stands below it."""
+    """Yield the text after a label such as "Time zone", and the cells beside and below it."""
     for row, below in zip(preamble, [*preamble[1:], []], strict=False):
         for i, cell in enumerate(row):
             if match := re.fullmatch(_LABEL, cell):
