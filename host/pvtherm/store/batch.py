@@ -1,4 +1,4 @@
-"""Messages to store in one transaction, and the storing."""
+"""Collects messages, and writes them to the database in one transaction."""
 
 import json
 from dataclasses import dataclass, field
@@ -19,6 +19,7 @@ _INSERT = f"""
 
 
 def _extreme(table: str, column: str, operator: str) -> str:
+    """Return an upsert's SQL assignment that keeps the greater (">") or lesser ("<") value."""
     old, new = f"{table}.{column}", f"excluded.{column}"
     return f"{column} = CASE WHEN {old} IS NULL OR {new} {operator} {old} THEN {new} ELSE {old} END"
 
@@ -43,18 +44,20 @@ UPSERT_MODULE = f"""
 
 @dataclass
 class Batch:
+    """Messages to store in one transaction. `received` is when they arrived, in Unix seconds."""
+
     received: int
     records: list[Json] = field(default_factory=list)
     events: list[Json] = field(default_factory=list)
     settings: list[Json] = field(default_factory=list)
     statuses: dict[tuple[str, str], Json] = field(default_factory=dict)  # by device and log
     usb_statuses: list[Json] = field(default_factory=list)
-    live_messages: dict[str, Json] = field(default_factory=dict)
-    rejected: list[tuple[str, bytes, str]] = field(default_factory=list)
-    seen: dict[str, int | None] = field(default_factory=dict)
+    live_messages: dict[str, Json] = field(default_factory=dict)  # the latest, by device
+    rejected: list[tuple[str, bytes, str]] = field(default_factory=list)  # topic, payload, reason
+    seen: dict[str, int | None] = field(default_factory=dict)  # by device; None if not fresh
 
     def add(self, kind: str, message: Json, fresh: bool = True) -> None:
-        """A retained message is not `fresh`: it does not show that the rig is there now."""
+        """Add a message. A retained one is not `fresh`: it does not show that the rig is up."""
         device = message["device"]
         self.seen[device] = self.received if fresh else self.seen.get(device)
         if kind == "record":
@@ -70,7 +73,10 @@ class Batch:
             self.statuses[key] = self.statuses.pop(key, {}) | message
 
     def add_visit(self, device: str, log: str, board_id: str, last: int) -> None:
-        """What a board shows of itself over USB. It says nothing of how the rig is now."""
+        """Add the identity and last seq of a board that was read over USB.
+
+        This updates the board's log, but not the rig's status or when the rig was last seen.
+        """
         boot = f"usb-{self.received}"
         journal = {"log": log, "last": last}
         self.usb_statuses.append(
@@ -78,6 +84,7 @@ class Batch:
         )
 
     def write(self, db: Connection) -> None:
+        """Store all the messages, or none of them."""
         with db.transaction():
             redirects = Redirects(db)
             for status in [*self.statuses.values(), *self.usb_statuses]:
@@ -93,7 +100,10 @@ class Batch:
             self._insert_rejected(db)
 
     def _redirected(self, redirects: Redirects) -> "Batch":
-        """The same messages, under the names that they are stored by."""
+        """Return a batch with each message under the device name where it is stored.
+
+        Messages that were deleted from the database are left out.
+        """
         redirected = Batch(self.received)
 
         def add(kind: str, message: Json, name: str | None) -> None:
@@ -133,6 +143,7 @@ class Batch:
                 _date_records(db, device, status)
 
     def _insert_records(self, db: Connection) -> None:
+        """Insert the records and their events, and update their devices, logs and modules."""
         rows, sensor_counts = [], dict.fromkeys(self.seen, 0)
         keys, flagged, modules = set(), set(), set()
         times: dict[str, dict[str, list[int]]] = {device: {} for device in sorted(self.seen)}
@@ -164,6 +175,7 @@ class Batch:
         event_rows.derive(db, keys, flagged)
 
     def _insert_rejected(self, db: Connection) -> None:
+        """Store the invalid messages, and keep only the latest _MAX_REJECTED."""
         if self.rejected:
             db.many(
                 "INSERT INTO rejected (received, topic, payload, reason) VALUES (?, ?, ?, ?)",
@@ -178,6 +190,7 @@ def _span(times: list[int]) -> tuple[int | None, int | None]:
 
 
 def _date_records(db: Connection, device: str, status: Json) -> None:
+    """Give a time to the undated records of a status's boot: boot time plus uptime."""
     dated = db.query(
         "UPDATE records SET time = uptime + ? WHERE device = ? AND time IS NULL AND boot = ? "
         "AND uptime IS NOT NULL RETURNING log, time",

@@ -1,4 +1,4 @@
-"""The boards that have published under a name, and whether two did so at once."""
+"""Finds name clashes: two boards that logged under one device name at the same time."""
 
 from dataclasses import astuple, dataclass
 from typing import Any
@@ -9,11 +9,14 @@ from pvtherm.mqtt.topics import split_device
 from pvtherm.store.selection import Selection
 from pvtherm.store.store import Store
 
-_MIN_COINCIDENT = 2  # records. A board that takes over from another may share one interval with it
+# A clash needs this many coincident records: a replacement board may share one with the old board.
+_MIN_COINCIDENT = 2
 
 
 @dataclass(frozen=True)
 class Clash:
+    """Two boards that both logged as `device` from time `first` to time `last`."""
+
     device: str
     boards: tuple[str, str]
     first: int
@@ -27,7 +30,7 @@ class Clash:
 
 
 def boards(store: Store, device: str) -> list[dict[str, Any]]:
-    """Each with its first and last time, the latest first."""
+    """Return each board that has used a name, with its first and last time, the latest first."""
     query = """SELECT coalesce(board_id, log), min(first_time), max(last_time) FROM logs
         WHERE device = ? AND first_time IS NOT NULL GROUP BY 1 ORDER BY 3 DESC, 1"""
     rows = store.db.query(query, split_device(device)[0])
@@ -35,6 +38,7 @@ def boards(store: Store, device: str) -> list[dict[str, Any]]:
 
 
 def find(store: Store, device: str | None = None) -> list[Clash]:
+    """Return the name clashes of one device, or of all devices."""
     query = f"""SELECT a.device, coalesce(a.board_id, a.log), coalesce(b.board_id, b.log),
             a.log, b.log, a.first_time, b.first_time, a.last_time, b.last_time
         FROM logs a JOIN logs b ON a.device = b.device
@@ -51,7 +55,7 @@ def find(store: Store, device: str | None = None) -> list[Clash]:
 
 
 def require_one_board(store: Store, selection: Selection) -> None:
-    """Refuse a range in which two boards' records would be blended, unless one is chosen."""
+    """Raise UserError if the device or board is unknown, or if two boards would be mixed."""
     device, start, end, board = astuple(selection)
     store.require(device)
     if board is not None:
@@ -68,10 +72,13 @@ def require_one_board(store: Store, selection: Selection) -> None:
 
 
 def _coincide(store: Store, device: str, logs: tuple[str, str], span: tuple[int, int]) -> bool:
-    """Spans that overlap are not enough: one wrong date can stretch a span over years."""
+    """Whether two logs have records for the same intervals within a span of time.
+
+    Overlapping spans are not enough, because one wrong date can stretch a span over years.
+    """
     query = """SELECT 1 FROM records a WHERE device = ? AND time BETWEEN ? AND ? AND log || '' = ?
         AND EXISTS (
             SELECT 1 FROM records b WHERE b.device = a.device AND b.log || '' = ?
             AND b.time > a.time - a.interval AND b.time <= a.time
-        ) LIMIT ?"""  # the || '' keeps both on the index of times
+        ) LIMIT ?"""  # the || '' makes both lookups use the index on time, not that on log
     return len(store.db.query(query, device, *span, *logs, _MIN_COINCIDENT)) == _MIN_COINCIDENT

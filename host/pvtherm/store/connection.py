@@ -1,4 +1,4 @@
-"""SQLite and PostgreSQL behind the few calls that the store makes. SQL marks its values with ?."""
+"""One small interface to SQLite and PostgreSQL. SQL uses ? as its placeholder for both."""
 
 import os
 import sqlite3
@@ -12,12 +12,16 @@ from pvtherm.errors import UserError
 
 Row = Sequence[Any]
 
+_PRIMARY_CODE_MASK = 0xFF  # the low byte of SQLite's extended result code
+_POSTGRES_PORT = 5432
+
 
 class Unavailable(UserError):
     """The database cannot be used now, but may be later: locked, full or down."""
 
 
 def connect(address: str, create: bool) -> "Connection":
+    """Open a SQLite path or a PostgreSQL URL. Only `create` allows a new SQLite file."""
     if address.startswith(("postgresql://", "postgres://")):
         return Postgres(address)
     if "://" in address:
@@ -26,14 +30,17 @@ def connect(address: str, create: bool) -> "Connection":
 
 
 class Connection:
-    name: str
-    types: dict[str, str]
+    """A database connection. It turns the driver's errors into UserError or Unavailable."""
+
+    name: str  # for messages, so it has no password
+    types: dict[str, str]  # the SQL types for {serial} and {bytes} in a migration
     tables_query: str
     _db: Any
     _errors: type[Exception]
     _begin_reading: str
 
     def query(self, sql: str, *values: object) -> list[Any]:
+        """Run one statement, and return all its rows."""
         with self._translating_errors():
             cursor = self._db.execute(self._sql(sql), values)
             return list(cursor.fetchall()) if cursor.description else []
@@ -44,15 +51,18 @@ class Connection:
             return {column[0] for column in cursor.description}
 
     def stream(self, sql: str, *values: object) -> Iterator[Any]:
+        """Yield a query's rows one at a time, without holding them all in memory."""
         raise NotImplementedError
 
     def many(self, sql: str, rows: Iterable[Row]) -> None:
+        """Run one statement for each row of values."""
         if rows := list(rows):
             with self._translating_errors():
                 self._db.cursor().executemany(self._sql(sql), rows)
 
     @contextmanager
     def transaction(self, exclusive: bool = False) -> Iterator[None]:
+        """Commit the block, or roll it back on an exception. Migrations are `exclusive`."""
         self._begin(exclusive)
         try:
             yield
@@ -64,7 +74,7 @@ class Connection:
 
     @contextmanager
     def snapshot(self) -> Iterator[None]:
-        """Reads inside it see one state of the database, and hold up no writer."""
+        """Make reads in the block see one state of the database, without blocking writers."""
         self.query(self._begin_reading)
         try:
             yield
@@ -73,13 +83,16 @@ class Connection:
                 self._db.rollback()
 
     def lock(self, table: str) -> None:
-        """Keep every other transaction from it, readers too, until this one ends."""
+        """Lock a table against all other transactions, readers too, until this one ends.
+
+        SQLite needs no such lock, because it runs only one write transaction at a time.
+        """
 
     def check_encoding(self) -> None:
-        """For a new database."""
+        """Raise UserError if a new database's encoding cannot hold every name."""
 
     def copy_if_read_only(self) -> None:
-        """So that an archived database can be migrated in order to be read."""
+        """Switch to a temporary copy of a read-only file, so that it can be migrated."""
 
     def close(self) -> None:
         self._db.close()
@@ -88,9 +101,11 @@ class Connection:
         raise NotImplementedError
 
     def _sql(self, sql: str) -> str:
+        """Convert the ? placeholders to the driver's own."""
         return sql
 
     def _is_transient(self, error: Any) -> bool:
+        """Whether the same statement may succeed later."""
         raise NotImplementedError
 
     @contextmanager
@@ -103,6 +118,8 @@ class Connection:
 
 
 class Sqlite(Connection):
+    """A connection to a SQLite file."""
+
     types = {"serial": "INTEGER", "bytes": "BLOB"}
     tables_query = "SELECT name FROM sqlite_master"
     _errors = sqlite3.Error
@@ -147,10 +164,12 @@ class Sqlite(Connection):
             sqlite3.SQLITE_FULL,
             sqlite3.SQLITE_IOERR,
         )
-        return getattr(error, "sqlite_errorcode", 0) & 0xFF in transient
+        return getattr(error, "sqlite_errorcode", 0) & _PRIMARY_CODE_MASK in transient
 
 
 class Postgres(Connection):
+    """A connection to a PostgreSQL server."""
+
     types = {"serial": "BIGSERIAL", "bytes": "BYTEA"}
     tables_query = "SELECT tablename FROM pg_tables WHERE schemaname = current_schema()"
     _begin_reading = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
@@ -164,8 +183,8 @@ class Postgres(Connection):
         try:
             psycopg.conninfo.conninfo_to_dict(url)
             parts = urlsplit(url)
-            self.name = f"PostgreSQL at {parts.hostname}:{parts.port or 5432}{parts.path}"
-        except (psycopg.Error, ValueError):  # their messages can quote the password
+            self.name = f"PostgreSQL at {parts.hostname}:{parts.port or _POSTGRES_PORT}{parts.path}"
+        except (psycopg.Error, ValueError):  # these errors can quote the password
             raise UserError("write the database as postgresql://user@host:port/name") from None
         with self._translating_errors():
             self._db = psycopg.connect(

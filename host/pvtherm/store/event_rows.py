@@ -1,6 +1,7 @@
-"""Events, worked out from the flags of neighbouring records.
+"""Derives alert events from the flags of consecutive records, and stores them.
 
-A rig publishes its events too, but one that goes astray is not sent again, and a record is.
+A rig publishes its events too, but it does not resend a lost event, and it does resend a lost
+record.
 """
 
 import json
@@ -26,24 +27,28 @@ _KEYS_PER_QUERY = 250
 
 
 def insert(db: Connection, events: Iterable[Json], notified: bool = False) -> None:
-    """A further module's flag is stored qualified."""
+    """Store events. A further module's flag is stored as NAME/flag.
+
+    `notified` sets the column `told`, which says that no notification is due for the event.
+    """
     events = (e | {"flag": qualified(e.get("module") or "", e["flag"])} for e in events)
     db.many(_INSERT, [(*map(event.get, EVENT_COLUMNS), int(notified)) for event in events])
 
 
 def derive(db: Connection, keys: set[Key], flagged: set[Key]) -> None:
-    """For records just stored, of which those `flagged` have any flag."""
+    """Store the events at and beside newly stored records. `flagged` are those with any flag."""
     neighbours = {(device, log, seq + step) for device, log, seq in keys for step in (-1, 1)}
     insert(db, _events_around(db, flagged | set(_flags(db, neighbours - keys, _FLAGGED))))
 
 
 def derive_all(db: Connection) -> None:
+    """Store the events of every record, without causing notifications."""
     flagged = db.query(f"SELECT device, log, seq FROM records {_FLAGGED}")
     insert(db, _events_around(db, flagged), notified=True)
 
 
 def derive_over_loss(db: Connection, device: str, log: str, last_lost: int) -> None:
-    """Between the records on either side."""
+    """Store the events between the records on either side of a range of lost records."""
     query = f"{SELECT} WHERE device = ? AND log = ? AND seq <= ? ORDER BY seq DESC LIMIT 2"
     records = [from_row(row) for row in db.query(query, device, log, last_lost + 1)]
     if records and records[0]["seq"] > last_lost:
@@ -51,6 +56,7 @@ def derive_over_loss(db: Connection, device: str, log: str, last_lost: int) -> N
 
 
 def _flags(db: Connection, keys: Iterable[Key], where: str = "") -> dict[Key, list[str]]:
+    """Return the flags of each record in `keys` that is stored and passes `where`."""
     wanted, found = list(keys), {}
     for start in range(0, len(wanted), _KEYS_PER_QUERY):
         chunk = wanted[start : start + _KEYS_PER_QUERY]
@@ -64,7 +70,10 @@ def _flags(db: Connection, keys: Iterable[Key], where: str = "") -> dict[Key, li
 
 
 def _events_around(db: Connection, flagged: Iterable[Key]) -> Iterator[Json]:
-    """The events on these records and on those after them, where the record before is stored."""
+    """Yield the events at the flagged records and at the record after each.
+
+    A record gives events only if the record before it is stored, or if it is the first in its log.
+    """
     keys = {(device, log, seq + step) for device, log, seq in flagged for step in (0, 1)}
     flags = _flags(db, keys | {(device, log, seq - 1) for device, log, seq in keys})
     for device, log, seq in sorted(keys & set(flags)):
@@ -77,6 +86,7 @@ def _events_around(db: Connection, flagged: Iterable[Key]) -> Iterator[Json]:
 
 
 def _events(before: list[str], record: Json) -> Iterator[Json]:
+    """Yield the alerts that begin or end at a record, given the previous record's flags."""
     for part in (record, *record.get("modules", {}).values()):
         part["flags"] = [flag for flag in part["flags"] if _is_field_flag(flag)]
     for event in alert_events(sorted(_alerts(before)), record):
@@ -84,11 +94,12 @@ def _events(before: list[str], record: Json) -> Iterator[Json]:
 
 
 def _alerts(flags: list[str]) -> set[str]:
-    """Of any module."""
+    """Return the flags that are alerts, for all modules."""
     field_flags = (flag for flag in flags if _is_field_flag(flag.split("/", 1)[-1]))
     return {flag for flag in field_flags if flag.rpartition(":")[2] in ALERTS}
 
 
 def _is_field_flag(flag: str) -> bool:
+    """Whether a flag has the form FIELD:reason, with a known field."""
     field = flag.rpartition(":")[0]
     return field in FIELDS or is_module_sensor(field)

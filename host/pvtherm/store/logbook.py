@@ -16,7 +16,7 @@ from pvtherm.store.store import Store, device_filter
 Json = dict[str, Any]
 
 _MAX_NOTE_LENGTH = 500
-_TABLES = ("firmware", "timing", "model", "module", "alerts", "sensors")  # the rest are sensors
+_TABLES = ("firmware", "timing", "model", "module", "alerts", "sensors")  # others name a sensor
 _WEATHER = [name for name, field in FIELDS.items() if field.shared]
 _SUBJECTS = {
     "firmware": "the firmware",
@@ -29,6 +29,7 @@ _FIRST_KEYS = ("id", "driver", "serial", "calibrated", "gain", "offset", "sensit
 
 
 def note(store: Store, device: str, time: int, text: str) -> None:
+    """Add a user's note to a rig's history."""
     store.require(device)
     text = " ".join(text.split())
     if not 0 < len(text) <= _MAX_NOTE_LENGTH or not text.isprintable():
@@ -38,10 +39,11 @@ def note(store: Store, device: str, time: int, text: str) -> None:
 
 
 def entries(store: Store, device: str, board: str | None = None) -> list[Json]:
-    """Each has `time`, `kind` and `text`.
+    """Return a rig's or a module's history in time order. Entries have `time`, `kind`, `text`.
 
-    The kind "settings" also has the `log` and `seq` of the first record that they shaped, whose
-    time it takes, all the `settings` in force from then on, and a `summary` for people.
+    An entry of kind "settings" also has the `log` and `seq` of the first record made with those
+    settings, whose time it takes. It has all the `settings` in force from then on, and a short
+    `summary`.
     """
     rig, module = split_device(device)
     notes = store.db.query("SELECT time, kind, text FROM notes WHERE device = ?", rig)
@@ -58,7 +60,7 @@ def entries(store: Store, device: str, board: str | None = None) -> list[Json]:
 
 
 def in_range(history: list[Json], start: int | None, end: int | None) -> list[Json]:
-    """What bears on a range: the settings in force as it starts, in full, and all inside it."""
+    """Return the settings in force at `start`, in full, and the entries up to `end` after it."""
     inside = [entry for entry in history if end is None or entry["time"] <= end]
     earlier = [e for e in inside if e["kind"] == "settings" and e["time"] <= (start or 0)]
     opening = [entry | {"text": describe(entry["settings"], {})} for entry in earlier[-1:]]
@@ -66,14 +68,14 @@ def in_range(history: list[Json], start: int | None, end: int | None) -> list[Js
 
 
 def settings_at(history: list[Json], time: int) -> Json:
-    """Before the first that is known, those have to serve."""
+    """Return the settings in force at a time. Before the first known settings, return those."""
     states = [entry for entry in history if entry["kind"] == "settings"]
     begun = [entry for entry in states if entry["time"] <= time] or states[:1]
     return dict(begun[-1]["settings"]) if begun else {}
 
 
 def longest_settings(history: list[Json], start: int, end: int) -> Json:
-    """The settings that held for the most of a range."""
+    """Return the settings that were in force for the longest part of a range."""
     edges = [start, *(e["time"] for e in history if start < e["time"] < end), end]
     seconds: Counter[str] = Counter()
     for since, until in pairwise(edges):
@@ -82,7 +84,7 @@ def longest_settings(history: list[Json], start: int, end: int) -> Json:
 
 
 def describe(settings: Json, before: Json) -> str:
-    """What differs from `before`, such as "poa_global: gain 1.0 -> 1.02"."""
+    """Describe how settings differ from `before`, such as "poa_global: gain 1.0 -> 1.02"."""
     parts = []
     for name in [*_TABLES, *sorted(set(settings) - set(_TABLES))]:
         old, new = _flatten(before.get(name)), _flatten(settings.get(name))
@@ -94,6 +96,7 @@ def describe(settings: Json, before: Json) -> str:
 
 
 def _summary(settings: Json, before: Json) -> str:
+    """Return a sentence that names what changed, without the values."""
     if not before:
         return "The rig's first known settings."
     subjects = []
@@ -106,6 +109,10 @@ def _summary(settings: Json, before: Json) -> str:
 
 
 def _settings_history(store: Store, device: str, board: str | None) -> list[Json]:
+    """Replay the stored changes, and return the complete settings after each group of them.
+
+    Changes that take effect at the same stored record are one group.
+    """
     where, values = device_filter(device, board)
     query = f"""SELECT log, (
             SELECT min(r.seq) FROM records r WHERE r.device = s.device AND r.log = s.log
@@ -127,7 +134,7 @@ def _settings_history(store: Store, device: str, board: str | None) -> list[Json
 
 
 def _without_removed(settings: Json) -> Json:
-    """Without the sensors and the modules that have since gone."""
+    """Return the settings without those of sensors and modules that have been removed."""
     sensors = settings.get("sensors") or ()
     modules = {str(sensor).rpartition("/")[0] for sensor in sensors} | {""}
     tables = {qualified(module, table) for module in modules for table in _TABLES}
@@ -135,6 +142,7 @@ def _without_removed(settings: Json) -> Json:
 
 
 def _of_module(settings: Json, module: str) -> Json:
+    """Return a further module's own and shared settings, or {} if it has none of its own."""
     own = per_module.own(settings, module)
     shared = {
         name: settings[name] for name in ("firmware", "timing", *_WEATHER) if name in settings
@@ -143,6 +151,7 @@ def _of_module(settings: Json, module: str) -> Json:
 
 
 def _flatten(value: object) -> Json:
+    """Return a setting as one flat dict. A setting that is not a table gets the key ""."""
     if not isinstance(value, dict):
         return {"": " ".join(map(str, value)) if isinstance(value, list) else value}
     nested = {k: v for table in value.values() if isinstance(table, dict) for k, v in table.items()}
@@ -150,6 +159,7 @@ def _flatten(value: object) -> Json:
 
 
 def _change(key: str, old: object, new: object) -> str:
+    """Return text such as "gain 1.0 -> 1.02", or "" if the value is unchanged."""
     if old == new:
         return ""
     was = "" if old is None else f"{old} -> "

@@ -1,4 +1,4 @@
-"""Records that a board made, and that will not arrive."""
+"""Keeps track of lost records: those that a board made, but that will never arrive."""
 
 from pvtherm.store import event_rows
 from pvtherm.store.connection import Connection
@@ -9,6 +9,7 @@ _MAX_RANGES = 1000
 
 
 def add(db: Connection, device: str, log: str, ranges: list[Range], now: int) -> None:
+    """Store ranges of `seq` as lost, and derive the alert events across each range."""
     redirects = Redirects(db)
     for span in ranges:
         for name, (first, last) in redirects.split_by_device(device, log, span):
@@ -21,12 +22,15 @@ def add(db: Connection, device: str, log: str, ranges: list[Range], now: int) ->
 
 
 def add_unsent(db: Connection, device: str, log: str, made: int, now: int) -> None:
-    """Of a log that no board holds any more."""
+    """Store as lost every missing record up to seq `made`, for a log that no board now holds."""
     add(db, device, log, Redirects(db).missing_ranges(device, log, (1, made), _MAX_RANGES), now)
 
 
 def of(db: Connection, device: str, found_after: int = -1) -> list[tuple[str, int, int]]:
-    """Each log and range, less any records that arrived after all."""
+    """Return a rig's losses as (log, first seq, last seq), less records that arrived later.
+
+    Only losses found after the time `found_after` are included.
+    """
     query = """SELECT log, first_seq, last_seq FROM losses
         WHERE device = ? AND coalesce(found, 0) > ? ORDER BY log, first_seq"""
     redirects, counted, result = Redirects(db), dict[str, int](), []

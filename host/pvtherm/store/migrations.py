@@ -1,4 +1,4 @@
-"""The tables. A release that changes them appends a migration; none is ever edited.
+"""The database's schema. A release that changes it appends a migration; none is ever edited.
 
 Every key begins with the device, so that rows can be spread over servers by device.
 """
@@ -85,7 +85,7 @@ MIGRATIONS = (
         )""",
     ),
     (
-        # `made` is the last seq that the board reported, and `heard` is when.
+        # `made` is the last seq that the board reported, and `heard` is the time of that report.
         """CREATE TABLE logs (
             device TEXT NOT NULL,
             log TEXT NOT NULL,
@@ -136,7 +136,7 @@ MIGRATIONS = (
         "ALTER TABLE records ADD COLUMN temp_module_min DOUBLE PRECISION",
         "ALTER TABLE records ADD COLUMN temp_module_max DOUBLE PRECISION",
         "ALTER TABLE records ADD COLUMN temp_module_std DOUBLE PRECISION",
-        # The further modules' values, as JSON. Their flags are among the record's, qualified.
+        # The further modules' values, as JSON. Their flags are in `flags`, as NAME/flag.
         "ALTER TABLE records ADD COLUMN modules TEXT",
         """CREATE TABLE modules (
             device TEXT NOT NULL,
@@ -147,7 +147,7 @@ MIGRATIONS = (
         )""",
         "ALTER TABLE losses ADD COLUMN found BIGINT",
         "ALTER TABLE devices ADD COLUMN clock_error BIGINT",
-        # The hours' summaries now hold the model's errors too, so they are worked out afresh.
+        # The hourly summaries now hold the model's errors too, so they are computed again.
         "DELETE FROM hours",
         "UPDATE devices SET stale_from = 0, stale_to = 17179869184",
     ),
@@ -155,6 +155,7 @@ MIGRATIONS = (
 
 
 def migrate(db: Connection, create: bool) -> None:
+    """Bring a database up to this release's schema. With `create`, set up an empty one."""
     if _version(db, create) == len(MIGRATIONS) and not _missing_fields(db):
         return
     if not create:
@@ -186,6 +187,7 @@ def _missing_fields(db: Connection) -> list[str]:
 
 
 def _version(db: Connection, create: bool) -> int:
+    """Return how many migrations have been applied. Raise for a foreign or newer database."""
     tables = {name for (name,) in db.query(db.tables_query)}
     if not tables and create:
         return 0

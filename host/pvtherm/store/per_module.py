@@ -1,6 +1,7 @@
-"""A rig's data as one of its modules has it, as if that were alone on a rig of its own.
+"""Views of a rig's data for one module, as if that module were alone on its own rig.
 
-All of it is stored under the rig's name. Here `module` is a name, which for the first is empty.
+All the data is stored under the rig's name. `module` is a module's name, and is empty for the first
+module.
 """
 
 from collections.abc import Mapping
@@ -14,13 +15,13 @@ Json = dict[str, Any]
 
 
 def own(named: Mapping[str, Any], module: str) -> Json:
-    """Of values by qualified name, that module's by their plain names."""
+    """Return one module's items from a mapping with keys NAME/key, without the prefix."""
     pairs = ((key.rpartition("/"), value) for key, value in named.items())
     return {name: value for (owner, _, name), value in pairs if owner == module}
 
 
 def record_view(record: Json, module: str) -> Json:
-    """Or of a live message. It is empty if the rig then had no such module."""
+    """Return one module's view of a record or live message, or {} if the module is absent."""
     if not module:
         return record
     if module not in record.get("modules", ()):
@@ -29,6 +30,7 @@ def record_view(record: Json, module: str) -> Json:
 
 
 def status_view(status: Json, module: str) -> Json:
+    """Return a rig's status with one module's part in place of the first module's."""
     if not module:
         return status
     module_keys = {*ModuleStatus.model_fields, "modules"}
@@ -37,7 +39,7 @@ def status_view(status: Json, module: str) -> Json:
 
 
 def rig_view(rig: Json, module: str) -> Json:
-    """Of what `Store.devices` gives."""
+    """Return one module's view of an entry from `Store.devices`."""
     if not module:
         return rig
     parts = {"status": status_view(rig["status"], module), "live": record_view(rig["live"], module)}
@@ -45,7 +47,10 @@ def rig_view(rig: Json, module: str) -> Json:
 
 
 def events_view(events: list[Json], module: str, has_irradiance: bool = False) -> list[Json]:
-    """Its own, and those of the weather's sensors that it shares."""
+    """Return one module's own events, and those of the weather sensors that it shares.
+
+    A module that `has_irradiance` has its own sensor, and does not share poa_global.
+    """
     chosen = []
     for event in events:
         owner, _, flag = event["flag"].rpartition("/")

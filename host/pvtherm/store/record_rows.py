@@ -1,4 +1,4 @@
-"""A record as a row of the table, and back."""
+"""Converts between records and rows of the table `records`."""
 
 import json
 from collections.abc import Sequence
@@ -20,17 +20,19 @@ _PREFIX = "temp_module_"
 
 
 def sensors(record: Json) -> list[float | None]:
+    """Return the values of temp_module_1, temp_module_2 and so on, with None for a gap."""
     return [record.get(name) for name in _sensor_names(tuple(record))]
 
 
 @lru_cache(1024)
 def _sensor_names(keys: tuple[str, ...]) -> list[str]:
-    """Up to the highest. A rig's records all have the same keys."""
+    """Return the sensor names up to the highest in `keys`. Cached, as a rig's keys repeat."""
     numbers = [int(key[len(_PREFIX) :]) for key in keys if is_module_sensor(key)]
     return [f"{_PREFIX}{n}" for n in range(1, max(numbers, default=0) + 1)]
 
 
 def to_row(record: Json, module_sensors: list[float | None]) -> tuple[Any, ...]:
+    """Return a record's values in the order of STORED."""
     flags, modules = record.get("flags", ()), None
     if parts := record.get("modules"):
         flags = all_flags(record)
@@ -40,6 +42,7 @@ def to_row(record: Json, module_sensors: list[float | None]) -> tuple[Any, ...]:
 
 
 def from_row(row: Sequence[Any]) -> Json:
+    """Return the record in a row from SELECT, with each module's flags back in its own part."""
     *cells, module_sensors, flags, modules = row
     record = dict(zip(COLUMNS, cells, strict=True), flags=json.loads(flags))
     if modules:
@@ -52,7 +55,7 @@ def from_row(row: Sequence[Any]) -> Json:
 
 
 def gaps(db: Connection, device: str, log: str, span: Range, limit: int) -> list[Range]:
-    """The runs of `seq` within the span that are not stored."""
+    """Return the first `limit` ranges of `seq` within the span that are not stored."""
     first, last = span
     return db.query(
         """SELECT earlier + 1, seq - 1 FROM (

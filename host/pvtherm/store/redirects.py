@@ -1,7 +1,7 @@
-"""Under which name a board's records are stored, where that is not the name it publishes under.
+"""Redirects: where a board's records are stored, if not under the name that it publishes with.
 
-A filing sends a range of one log to another name, or with no target nowhere. They keep a rename, a
-split or a deletion from being undone when the board sends those records again.
+Redirects keep a rename, a split or a deletion from being undone when the board sends the same
+records again. The table `filings` holds them.
 """
 
 from collections import defaultdict
@@ -12,10 +12,12 @@ from typing import NamedTuple
 from pvtherm.store.connection import Connection
 from pvtherm.store.record_rows import Range, gaps
 
-MAX_SEQ = 2**53  # beyond every seq
+MAX_SEQ = 2**53  # greater than any real seq
 
 
 class Redirect(NamedTuple):
+    """A range of one log that is stored under `target`, or was deleted if `target` is None."""
+
     device: str
     log: str
     first_seq: int
@@ -24,6 +26,8 @@ class Redirect(NamedTuple):
 
 
 class Redirects:
+    """All the redirects in a database, read once when this object is made."""
+
     def __init__(self, db: Connection) -> None:
         self._db = db
         self._by_log: dict[str, list[Redirect]] = defaultdict(list)
@@ -38,14 +42,21 @@ class Redirects:
         self._by_log[redirect.log].append(redirect)
 
     def resolve_device(self, device: str, log: str, seq: int = MAX_SEQ) -> str | None:
-        """None for a record that was deleted. With no `seq`, where the log now goes on."""
+        """Return the name that a record is stored under, or None if it was deleted.
+
+        With no `seq`, return the name for the log's future records.
+        """
         covering = [r for r in self._by_log.get(log, ()) if r.first_seq <= seq <= r.last_seq]
         moves = [(r.last_seq, r.target) for r in covering if r.device == device and r.target]
         name = min(moves)[1] if moves else device
         return None if any(r.device == name and not r.target for r in covering) else name
 
     def resolve_without_log(self, device: str, fresh: bool) -> str | None:
-        """For a live message, a will or an old status, once the name itself has gone."""
+        """Return the name for a message with no log: a live message, last will or old status.
+
+        A name that is still stored stays as it is. A deleted rig gives None, unless the message is
+        `fresh`.
+        """
         own = [r for redirects in self._by_log.values() for r in redirects if r.device == device]
         if not own or self._db.query("SELECT 1 FROM devices WHERE device = ?", device):
             return device
@@ -53,7 +64,7 @@ class Redirects:
         return targets[-1] if targets else device if fresh else None
 
     def split_by_device(self, device: str, log: str, span: Range) -> Iterator[tuple[str, Range]]:
-        """The span by the name that each part is stored under, less what was deleted."""
+        """Yield each part of a span with the name it is stored under, except deleted parts."""
         first, last = span
         edges = {seq for r in self._by_log.get(log, ()) for seq in (r.first_seq, r.last_seq + 1)}
         cuts = [first, *sorted(seq for seq in edges if first < seq <= last), last + 1]
@@ -62,7 +73,7 @@ class Redirects:
                 yield name, (start, end - 1)
 
     def missing_ranges(self, device: str, log: str, span: Range, limit: int) -> list[Range]:
-        """The first runs of `seq` that are neither stored, under any name, nor deleted."""
+        """Return the first `limit` ranges of `seq` not stored under any name, nor deleted."""
         pieces = self.split_by_device(device, log, span)
         return [gap for name, part in pieces for gap in gaps(self._db, name, log, part, limit)][
             :limit

@@ -1,4 +1,7 @@
-"""Changes to stored rigs. Each says what it does, and is one transaction."""
+"""Renames, splits, shifts and deletes stored rigs.
+
+Call each change inside `transaction`. Each returns a sentence that describes it.
+"""
 
 import time
 from collections.abc import Iterator
@@ -17,27 +20,27 @@ from pvtherm.store.store import Store, device_filter
 
 _BY_LOG = ("records", "events", "losses", "settings", "logs")
 _BY_DEVICE = ("notes", "learning")
-_LAST_TIME = 2**33
+_LAST_TIME = 2**33  # in the year 2242
 
 Where = tuple[str, tuple[object, ...]]  # a condition in SQL, and its values
 
 
 class _DryRun(Exception):
-    pass
+    """Raised to roll back the transaction of a dry run."""
 
 
 @contextmanager
 def transaction(store: Store, for_real: bool) -> Iterator[None]:
-    """A rehearsal does all the same work, and then undoes it."""
+    """Run a repair in one transaction. Unless it is `for_real`, roll it back at the end."""
     with suppress(_DryRun), store.db.transaction():
-        store.db.lock("filings")  # every batch reads them first
+        store.db.lock("filings")  # every batch reads this table first, so all batches wait
         yield
         if not for_real:
             raise _DryRun
 
 
 def rename(store: Store, device: str, new: str) -> str:
-    """Onto a name that is in use, it joins the two."""
+    """Move all of a rig's data to a new name. If that name is in use, merge the two."""
     _require_a_rig(store, device)
     joined = f", joining those that {new} has" if store.devices(new) else ""
     moved = _move(store, device, None, new)
@@ -51,6 +54,7 @@ def rename(store: Store, device: str, new: str) -> str:
 
 
 def split(store: Store, device: str, board: str, new: str) -> str:
+    """Move one board's records to a new name."""
     _require_a_rig(store, device)
     clashes.require_one_board(store, Selection(device, board=board))
     text = f"Move board {board}'s {_move(store, device, board, new)} from {device} to {new}"
@@ -60,6 +64,7 @@ def split(store: Store, device: str, board: str, new: str) -> str:
 
 
 def shift(store: Store, selection: Selection, seconds: int) -> str:
+    """Add `seconds` to the times of the selected records and their events."""
     device = selection.device
     _require_a_rig(store, device)
     clashes.require_one_board(store, selection)
@@ -79,6 +84,10 @@ def shift(store: Store, selection: Selection, seconds: int) -> str:
 
 
 def delete(store: Store, selection: Selection) -> str:
+    """Delete the selected records, and keep them from being stored again.
+
+    A selection of only a device deletes the whole rig, with its history.
+    """
     device, is_whole = selection.device, selection == Selection(selection.device)
     _require_a_rig(store, device)
     if not is_whole:
@@ -99,6 +108,7 @@ def delete(store: Store, selection: Selection) -> str:
 
 
 def _require_a_rig(store: Store, device: str) -> None:
+    """Raise UserError unless the device is a stored rig, and not one of its modules."""
     store.require(device)
     rig, module = split_device(device)
     if module:
@@ -116,6 +126,7 @@ def _where(selection: Selection) -> Where:
 
 
 def _extent(store: Store, condition: Where, may_be_empty: bool = False) -> tuple[int, int, int]:
+    """Return the number of matching records, and their first and last times."""
     query = f"SELECT count(*), min(time), max(time) FROM records WHERE {condition[0]}"
     ((count, first, last),) = store.db.query(query, *condition[1])
     if not (count or may_be_empty):
@@ -124,7 +135,10 @@ def _extent(store: Store, condition: Where, may_be_empty: bool = False) -> tuple
 
 
 def _seq_ranges(store: Store, condition: Where, whole_logs: bool) -> list[tuple[str, int, int]]:
-    """The logs and runs of `seq` that are chosen. A whole log has all that its board has made."""
+    """Return the matching records as ranges: (log, first seq, last seq).
+
+    With `whole_logs`, a range covers all that the board has made, even records not yet received.
+    """
     where, values = condition
     if whole_logs:
         query = f"""SELECT log, 0, max(seq) FROM (
@@ -140,7 +154,10 @@ def _seq_ranges(store: Store, condition: Where, whole_logs: bool) -> list[tuple[
 
 
 def _move(store: Store, device: str, board: str | None, new: str) -> str:
-    """Whatever the board sends later under the old name follows."""
+    """Move a device's logs, or one board's, to a new name. Return text such as "5 records".
+
+    Redirects send to the new name whatever the board publishes later under the old name.
+    """
     db = store.db
     if check_device(new) == device:
         raise UserError("give a name that differs")
@@ -170,7 +187,7 @@ def _move(store: Store, device: str, board: str | None, new: str) -> str:
 
 
 def _move_rows(store: Store, table: str, key: str, condition: Where, new: str) -> None:
-    """Where the new name has the same row already, that one stays."""
+    """Move matching rows to the device `new`. Where it has a row of that `key`, keep its row."""
     where, values = condition
     twin = " AND ".join(f"twin.{column} = {table}.{column}" for column in key.split(", "))
     query = f"""DELETE FROM {table} WHERE {where}
@@ -180,6 +197,7 @@ def _move_rows(store: Store, table: str, key: str, condition: Where, new: str) -
 
 
 def _delete_device(store: Store, device: str) -> None:
+    """Delete a device's remaining rows, after its records have been moved or deleted."""
     _delete_hours(store, device)
     for table in (*_BY_DEVICE, "logs", "modules", "devices"):
         store.db.query(f"DELETE FROM {table} WHERE device = ?", device)
@@ -191,7 +209,7 @@ def _delete_hours(store: Store, device: str) -> None:
 
 
 def _reindex(store: Store, device: str) -> None:
-    """The logs' spans and the hourly summaries, from the records as they now are."""
+    """Recompute the time span of each log, and mark all the hourly summaries as stale."""
     db = store.db
     db.query("UPDATE logs SET first_time = NULL, last_time = NULL WHERE device = ?", device)
     spans = "SELECT device, log, min(time), max(time) FROM records WHERE device = ? GROUP BY 1, 2"
@@ -201,5 +219,6 @@ def _reindex(store: Store, device: str) -> None:
 
 
 def _add_repair_note(store: Store, device: str, text: str) -> str:
+    """Add the text to the rig's history, and return it."""
     add_note(store.db, device, int(time.time()), "repair", text)
     return text

@@ -1,11 +1,14 @@
-"""Some of a rig's records."""
+"""A choice of a rig's records, by time and by board."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Selection:
-    """Those with start < time <= end, in Unix seconds, and made by that board."""
+    """A device's records with start < time <= end, in Unix seconds, that `board` made.
+
+    None means no limit.
+    """
 
     device: str
     start: int | None = None

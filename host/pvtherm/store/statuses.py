@@ -1,4 +1,4 @@
-"""All that a rig's status changes in the database."""
+"""Writes a rig's status to the database, with the logs, settings and notes that it implies."""
 
 import json
 from collections.abc import Iterable
@@ -19,7 +19,10 @@ _DAY = 86400
 
 
 def follow_renaming(db: Connection, redirects: Redirects, status: Json) -> None:
-    """A board with a new name keeps its log. What it made before stays under the old one."""
+    """Detect a board that was given a new name, and keep its earlier records under the old.
+
+    A renamed board keeps its log, so a redirect is added for the records that it made before.
+    """
     device, log = status["device"], status["journal"]["log"]
     known = db.query("SELECT device, board_id, boot, made FROM logs WHERE log = ?", log)
     if redirects.resolve_device(device, log) != device or any(name == device for name, *_ in known):
@@ -33,7 +36,7 @@ def follow_renaming(db: Connection, redirects: Redirects, status: Json) -> None:
 
 
 def write(db: Connection, device: str, status: Json, received: int, fresh: bool) -> None:
-    """A last will says little, so it is laid over what is known."""
+    """Store a status. It is merged over the previous status, because a last will says little."""
     ((text,),) = db.query("SELECT status FROM devices WHERE device = ?", device)
     old = json.loads(text)
     kept = {key: old[key] for key in old if key != "modules" or "journal" not in status}
@@ -54,6 +57,7 @@ def write(db: Connection, device: str, status: Json, received: int, fresh: bool)
 
 
 def _note_update(db: Connection, device: str, update: Json, time: int) -> None:
+    """Add a note to the history when an OTA update has been kept or undone."""
     if update.get("state") == "kept":
         add_note(db, device, time, "update", "An update over the air was kept.")
     elif update.get("state") == "undone":
@@ -61,6 +65,7 @@ def _note_update(db: Connection, device: str, update: Json, time: int) -> None:
 
 
 def _learnt_coefficients(status: Json) -> dict[str, float]:
+    """Return all modules' learnt coefficients. Those of further modules are prefixed NAME/."""
     parts = {"": status} | (status.get("modules") or {})
     return {
         qualified(module, name): value
@@ -70,6 +75,11 @@ def _learnt_coefficients(status: Json) -> dict[str, float]:
 
 
 def write_log(db: Connection, device: str, status: Json, received: int) -> None:
+    """Store the state of a board's log, from a status.
+
+    A new log means that the flash was wiped or the board replaced. The unsent records of earlier
+    logs are then lost, except those of another board that is still reporting.
+    """
     journal, board_id = status["journal"], status.get("board_id")
     query = "SELECT log, board_id, made, heard FROM logs WHERE device = ? AND made IS NOT NULL"
     earlier = db.query(query, device)
@@ -84,7 +94,7 @@ def write_log(db: Connection, device: str, status: Json, received: int) -> None:
         "heard = excluded.heard, board_id = coalesce(excluded.board_id, logs.board_id)",
         *(device, journal["log"], board_id, status.get("boot"), journal["last"], received),
     )
-    if journal.get("unsaved") and status.get("boot"):  # they have a log named for the boot
+    if journal.get("unsaved") and status.get("boot"):  # their log is named after the boot
         db.query(
             "INSERT INTO logs (device, log, board_id) VALUES (?, ?, ?) "
             "ON CONFLICT (device, log) DO UPDATE SET board_id = excluded.board_id",
@@ -95,6 +105,7 @@ def write_log(db: Connection, device: str, status: Json, received: int) -> None:
 
 
 def write_settings(db: Connection, changes: Iterable[Json], received: int) -> None:
+    """Store changes of settings. `n` numbers the changes within a log."""
     db.many(
         "INSERT INTO settings VALUES (?, ?, ?, ?, ?, ?, ?) "
         "ON CONFLICT (device, log, n) DO UPDATE SET value = excluded.value",
@@ -111,13 +122,14 @@ def add_note(db: Connection, device: str, time: int, kind: str, text: str) -> No
 
 
 def backfill_logs(db: Connection) -> None:
-    """Of a database that has only the last status of each rig."""
+    """Fill in the logs from each rig's last status, when a 0.1 database is migrated."""
     for device, text, last_seen in db.query("SELECT device, status, last_seen FROM devices"):
         if (status := json.loads(text)).get("journal"):
             write_log(db, device, status, last_seen or 0)
 
 
 def _compare_clocks(db: Connection, device: str, old: Json, status: Json, received: int) -> None:
+    """Store the rig's clock error, and add a note if the clock jumped within one boot."""
     if status.get("board") == "simulator":  # it runs at any speed, from any date
         return
     error = status["time"] and status["time"] - received
@@ -132,9 +144,10 @@ def _compare_clocks(db: Connection, device: str, old: Json, status: Json, receiv
 
 
 def _settings_from_status(db: Connection, device: str, status: Json) -> list[Json]:
-    """Release 0.1 keeps no history, but its status has some of its settings.
+    """Return the changes of settings that a status shows, for a board with no history.
 
-    They are numbered below zero, out of the way of those that the board will count once upgraded.
+    Release 0.1 keeps no history, but its status has some of its settings. These changes get
+    negative numbers, so they cannot collide with those that the board numbers after an upgrade.
     """
     log, seq = status["journal"]["log"], status["journal"]["last"] + 1
     model = {"id": status.get("model"), "wind_height": status.get("wind_height")}

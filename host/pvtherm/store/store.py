@@ -1,4 +1,4 @@
-"""Reading and writing what rigs have sent."""
+"""Reads and writes what rigs have sent."""
 
 import json
 import time
@@ -14,16 +14,17 @@ from pvtherm.store.migrations import migrate
 from pvtherm.store.record_rows import SELECT, Json, Range, from_row
 from pvtherm.store.redirects import Redirects
 
-# A board is known by its id, or where release 0.1 gave none, by its log.
+# A board is identified by its id. Release 0.1 sends no id, so its log is used instead.
 _OF_BOARD = "AND log IN (SELECT log FROM logs WHERE device = ? AND coalesce(board_id, log) = ?)"
 _END_OF_TIME = 2**40
 _DAY = 86400
 
 
 class Store:
-    """`address` is a SQLite file's path, or postgresql://...
+    """The database of rigs, migrated as it is opened.
 
-    To be read, a `device` is a rig's name, or "rig/NAME" for a further module of it.
+    `address` is a SQLite file's path, or postgresql://... In the methods that read, `device` is a
+    rig's name, or "rig/NAME" for one of its further modules.
     """
 
     def __init__(self, address: str, create: bool = False) -> None:
@@ -38,6 +39,7 @@ class Store:
         self.db.close()
 
     def identity(self) -> str:
+        """Return the random id that the database was given when it was made."""
         return str(self.meta("id"))
 
     def meta(self, name: str) -> str | None:
@@ -52,10 +54,11 @@ class Store:
         batch.write(self.db)
 
     def gaps(self, device: str, log: str, first: int, last: int, limit: int) -> list[Range]:
-        """The runs of `seq` from `first` to `last` that are not stored, and were not deleted."""
+        """Return the ranges of `seq` from `first` to `last` not stored, and not deleted."""
         return Redirects(self.db).missing_ranges(device, log, (first, last), limit)
 
     def lacks_settings(self, device: str, log: str, first: int, last: int) -> bool:
+        """Whether any change of settings numbered `first` to `last` is not stored."""
         query = "SELECT count(*) FROM settings WHERE device = ? AND log = ? AND n BETWEEN ? AND ?"
         ((count,),) = self.db.query(
             query, Redirects(self.db).resolve_device(device, log), log, first, last
@@ -68,9 +71,11 @@ class Store:
                 losses.add(self.db, device, log, ranges, int(time.time()))
 
     def losses(self, device: str) -> list[tuple[str, int, int]]:
+        """Return the rig's lost records as ranges: (log, first seq, last seq)."""
         return losses.of(self.db, _rig(device))
 
     def events(self, device: str, board: str | None = None) -> list[Json]:
+        """Return a device's alert events, in order of log and seq."""
         where, values = device_filter(device, board)
         query = f"SELECT {', '.join(EVENT_COLUMNS)} FROM events WHERE {where} ORDER BY log, seq"
         rows = [dict(zip(EVENT_COLUMNS, row, strict=True)) for row in self.db.query(query, *values)]
@@ -78,14 +83,14 @@ class Store:
         return per_module.events_view(rows, split_device(device)[1], has_irradiance)
 
     def record_of(self, event: Json) -> Json:
-        """Empty if it has not come."""
+        """Return the record at which an event happened, or {} if it has not arrived."""
         query = f"{SELECT} WHERE device = ? AND log = ? AND seq = ?"
         rig, module = split_device(event["device"])
         rows = self.db.query(query, rig, event["log"], event["seq"])
         return per_module.record_view(from_row(rows[0]), module) if rows else {}
 
     def learning(self, device: str) -> list[Json]:
-        """The learnt coefficients as they stood at the end of each UTC day."""
+        """Return the learnt coefficients as they stood at the end of each UTC day."""
         rig, module = split_device(device)
         query = "SELECT day, coefficients FROM learning WHERE device = ? ORDER BY 1"
         days = (
@@ -95,6 +100,7 @@ class Store:
         return [{"time": _DAY * day, "coefficients": learnt} for day, learnt in days if learnt]
 
     def devices(self, only: str | None = None) -> list[Json]:
+        """Return every rig, or `only` one device, with its last status and live message."""
         rig, module = split_device(only or "")
         where = "" if only is None else "WHERE device = ?"
         query = f"SELECT device, last_seen, status, live FROM devices {where} ORDER BY 1"
@@ -105,11 +111,12 @@ class Store:
         return [per_module.rig_view(each, module) for each in rigs]
 
     def modules(self, device: str) -> list[str]:
-        """The further ones that this rig has ever recorded."""
+        """Return the names of all the further modules that a rig has ever recorded."""
         rows = self.db.query("SELECT name FROM modules WHERE device = ?", _rig(device))
         return sorted(name for (name,) in rows)
 
     def require(self, device: str) -> None:
+        """Raise UserError unless the rig, or the module, is stored."""
         if not device.isprintable() or not self.devices(device):
             known = [name for (name,) in self.db.query("SELECT device FROM devices LIMIT 20")]
             raise UserError(f"no device {device!r} is stored; there are: {known}")
@@ -118,7 +125,10 @@ class Store:
             raise UserError(f"{rig} has no module {module!r}; besides its first, it has {further}")
 
     def span(self, device: str) -> tuple[int | None, int | None]:
-        """The first and the last time. A leap into the future is a wrong clock, and is left out."""
+        """Return the first and last times of a rig's records.
+
+        Future records that follow a gap of over a day come from a wrong clock, and are left out.
+        """
         device = _rig(device)
         ((first,),) = self.db.query("SELECT min(time) FROM records WHERE device = ?", device)
         latest = "SELECT max(time) FROM records WHERE device = ? AND time <= ?"
@@ -128,16 +138,18 @@ class Store:
         return first, last
 
     def future_records(self, device: str) -> tuple[int, int | None]:
-        """How many records lie beyond the span, and the first of their times."""
+        """Return how many records lie after the span, and the first of their times."""
         query = "SELECT count(*), min(time) FROM records WHERE device = ? AND time > ?"
         ((count, first),) = self.db.query(query, _rig(device), self.span(device)[1])
         return count, first
 
     def undated(self, device: str) -> int:
+        """Return how many of a rig's records have no time."""
         query = "SELECT count(*) FROM records WHERE device = ? AND time IS NULL"
         return int(self.db.query(query, _rig(device))[0][0])
 
     def module_sensors(self, device: str) -> list[str]:
+        """Return the names of a module's temperature sensors: temp_module_1 and so on."""
         of_first = self.db.query("SELECT sensors FROM devices WHERE device = ?", device)
         counts = [row[0] for row in of_first or self._module_rows(device)]
         return [f"temp_module_{n}" for count in counts for n in range(1, count + 1)]
@@ -149,7 +161,10 @@ class Store:
         end: int | None = None,
         board: str | None = None,
     ) -> Iterator[Json]:
-        """With start < time <= end, in time order. With no bounds, undated ones come first."""
+        """Yield the records with start < time <= end, in time order.
+
+        With no bounds, undated records are included, and come first.
+        """
         (device_where, device_values), module = (
             device_filter(device, board),
             split_device(device)[1],
@@ -163,7 +178,7 @@ class Store:
                     yield record
 
     def _module_rows(self, device: str) -> list[tuple[int, int]]:
-        """One for a further module, and none for a first."""
+        """Return [(sensors, has_irradiance)] for a further module, and [] for the first."""
         query = "SELECT sensors, has_irradiance FROM modules WHERE device = ? AND name = ?"
         return self.db.query(query, *split_device(device))
 
@@ -173,7 +188,7 @@ def _rig(device: str) -> str:
 
 
 def device_filter(device: str, board: str | None) -> tuple[str, tuple[str, ...]]:
-    """A condition on the columns device and log, and its values."""
+    """Return a SQL condition that selects a rig's or one board's rows, and its values."""
     device = _rig(device)
     if board is None:
         return "device = ?", (device,)

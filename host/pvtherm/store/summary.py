@@ -1,6 +1,7 @@
-"""Lowest, mean and highest values by the hour, so that a long range needs few rows.
+"""Hourly summaries of minimum, mean and maximum, so that a long range needs few rows.
 
-A device's row says which span of time has changed since its hours were last worked out.
+In the table `devices`, stale_from and stale_to give the span of time that has changed since the
+summaries were last computed.
 """
 
 import json
@@ -20,7 +21,7 @@ _CHUNK_S = 86400
 
 
 def from_record(record: Json) -> Json:
-    """A record in the form of a summary."""
+    """Return one record as a summary. Each of its `values` is [minimum, mean, maximum]."""
     fields = (
         k for k, v in record.items() if v is not None and (k in FIELDS or is_module_sensor(k))
     )
@@ -37,16 +38,16 @@ def from_record(record: Json) -> Json:
 
 
 def added_errors(parts: Iterable[Json]) -> list[float]:
-    """Sums over the seconds of daylight, or nothing if there was none.
+    """Add up the summaries' error sums. Return [] if there was no daylight.
 
-    They are of 1, the error, its size, its square, having a band, and being inside it.
+    The sums are over the seconds of daylight, and are in the order of `_ErrorTerms`.
     """
     sums = (part["errors"] for part in parts if part.get("errors"))
     return [round(sum(column), 2) for column in zip(*sums, strict=True)]
 
 
 def merged(parts: Iterable[Json], width: int) -> list[Json]:
-    """One summary for each `width` seconds, from shorter ones in time order."""
+    """Merge summaries, given in time order, into one for each `width` seconds."""
     result = []
     for _, members in groupby(parts, lambda part: (part["end"] - 1) // width):
         group = list(members)
@@ -66,24 +67,25 @@ def merged(parts: Iterable[Json], width: int) -> list[Json]:
 
 
 def hours(store: Store, device: str, start: int, end: int) -> list[Json]:
+    """Return the stored summaries of the hours that overlap a range."""
     query = "SELECT summary FROM hours WHERE device = ? AND hour BETWEEN ? AND ? ORDER BY hour"
     rows = store.db.query(query, device, start // HOUR, (end - 1) // HOUR)
     return [json.loads(text) for (text,) in rows]
 
 
 def stale_devices(store: Store) -> list[str]:
-    """Some of the devices that have hours of changes waiting."""
+    """Return up to 100 devices whose summaries are stale for a span of over three hours."""
     query = f"SELECT device FROM devices WHERE stale_to - stale_from > {3 * HOUR} LIMIT 100"
     return [device for (device,) in store.db.query(query)]
 
 
 def refresh(store: Store, device: str) -> bool:
-    """Work out a day of a rig's changed hours, for each module. True if there were any."""
+    """Recompute up to a day of a rig's stale summaries. Return whether any were stale."""
     db, stale = store.db, "SELECT stale_from, stale_to FROM devices WHERE device = ?"
     if db.query(stale, device)[0][0] is None:
         return False
     with db.transaction():
-        db.query("UPDATE devices SET sensors = sensors WHERE device = ?", device)  # as a lock
+        db.query("UPDATE devices SET sensors = sensors WHERE device = ?", device)  # locks the row
         ((low, high),) = db.query(stale, device)
         query = "SELECT min(time) FROM records WHERE device = ? AND time BETWEEN ? AND ?"
         ((first,),) = db.query(query, device, low, high)

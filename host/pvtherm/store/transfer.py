@@ -1,4 +1,4 @@
-"""Copies one database into another, of either kind."""
+"""Copies, backs up and restores databases, between SQLite and PostgreSQL in any direction."""
 
 import shutil
 import tempfile
@@ -33,12 +33,19 @@ _SQLITE_SUFFIXES = ("", "-wal", "-shm")
 
 
 def copy(source: Store, target: Store) -> int:
-    """Returns how many records were read. Doing it twice changes nothing."""
+    """Add the source's rows to the target, and return how many records were read.
+
+    Copying a second time changes nothing.
+    """
     return _copy(source, target, target.db.transaction)
 
 
 def replace(source: Store, target: Store) -> None:
-    """In one transaction, so that a collector may go on running. It then asks for what is newer."""
+    """Replace the target's contents with the source's.
+
+    This is one transaction, so a collector may keep running. The collector then asks the rigs for
+    the newer records.
+    """
     with target.db.transaction():
         target.db.lock("filings")
         for table in (*_TABLES, "filings", "hours"):
@@ -48,7 +55,10 @@ def replace(source: Store, target: Store) -> None:
 
 
 def save(source: Store, path: Path) -> int:
-    """As a new SQLite file, which appears only once it is whole."""
+    """Copy a database to a new SQLite file, and return the number of records.
+
+    The file gets its name only once it is complete.
+    """
     if path.exists():
         raise UserError(f"{path} exists: give another name")
     partial = path.with_name(path.name + ".partial")
@@ -61,7 +71,10 @@ def save(source: Store, path: Path) -> int:
 
 
 def readable(address: str) -> Store | None:
-    """None where there is no sound database to keep. One that is only busy or down is an error."""
+    """Open a database, or return None if it is missing or damaged.
+
+    A database that is only busy or down raises Unavailable.
+    """
     store = None
     try:
         store = Store(address)
@@ -77,7 +90,10 @@ def readable(address: str) -> Store | None:
 
 
 def move_aside(database: Path, to: Path) -> None:
-    """With SQLite's files beside it, which would corrupt the next database of that name."""
+    """Rename a SQLite file together with its -wal and -shm files.
+
+    Left behind, those files would corrupt the next database of that name.
+    """
     for suffix in _SQLITE_SUFFIXES:
         if (file := Path(f"{database}{suffix}")).exists():
             file.rename(f"{to}{suffix}")
@@ -85,7 +101,10 @@ def move_aside(database: Path, to: Path) -> None:
 
 @contextmanager
 def opened_backup(path: Path) -> Iterator[Store]:
-    """A checked copy, since opening an older release's file would migrate it."""
+    """Open a temporary copy of a backup, after checking its integrity.
+
+    Opening the backup itself would migrate it, if an older release wrote it.
+    """
     with tempfile.TemporaryDirectory() as folder:
         working = Path(folder, "backup")
         shutil.copyfile(path, working)
@@ -103,7 +122,10 @@ def opened_backup(path: Path) -> Iterator[Store]:
 def _copy(
     source: Store, target: Store, transaction: Callable[[], AbstractContextManager[None]]
 ) -> int:
-    """Rejected messages stay behind."""
+    """Copy all but the rejected messages, and return how many records were read.
+
+    Each chunk of rows is written inside `transaction()`.
+    """
     count, redirects = 0, f"SELECT {', '.join(Redirect._fields)} FROM filings"
     with source.db.snapshot():
         for table, columns in _TABLES.items():

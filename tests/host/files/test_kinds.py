@@ -1,4 +1,4 @@
-"""Files in the shapes that this field uses. The data is made up."""
+"""Reading the file layouts that are common in PV work. The data is made up."""
 
 import io
 import shlex
@@ -32,7 +32,7 @@ def info_log(caplog):
 
 @pytest.fixture
 def write_clean(tmp_path):
-    """A file of CLEAN's rows: `row` is formatted with t, g, a, w and m."""
+    """Return a function that writes CLEAN to a file, formatting `row` with t, g, a, w and m."""
 
     def write(top, row, bottom="", zone="UTC", name="a.csv"):
         rows = CLEAN.tz_convert(zone).itertuples()

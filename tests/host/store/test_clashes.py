@@ -1,4 +1,4 @@
-"""Which board a record is of, and under which name."""
+"""Name clashes, renamed boards and replaced boards: which name each record is stored under."""
 
 import pytest
 
