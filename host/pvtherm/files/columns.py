@@ -13,6 +13,7 @@ from pvtherm.files.read_options import AmbiguousInputError, ReadOptions
 log = logging.getLogger(__name__)
 
 MEASURED = tuple(q for q in names.QUANTITIES if q not in ("time", "date"))
+MAX_HEADERS_SHOWN = 60  # in one message
 _OPTIONAL = ("wind_speed", "relative_humidity", "wind_direction")
 _TOWER_M = 15  # air at this height or above is not the air around the module
 # Plane-of-array irradiance as components, with the headers that PVGIS and pvlib write.
@@ -153,7 +154,7 @@ def check_missing(fields: Collection[str], unused: Sequence[str], options: ReadO
                 f"--column poa_global={similar[0]}"
             )
         else:
-            text += f"HEADER, from {list(similar or unused)[:60]}"
+            text += f"HEADER, from {list(similar or unused)[:MAX_HEADERS_SHOWN]}"
         if quantity in options.needs:
             raise AmbiguousInputError(text, "column", similar[0] if similar else None, quantity)
         if similar and quantity in ("poa_global", "wind_speed"):

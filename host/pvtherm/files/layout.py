@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import count, islice, takewhile
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -43,6 +44,13 @@ class Layout:
     def notes_of(self, column: int) -> list[str]:
         """Return a column's cells in the rows of notes."""
         return [row[column] for row in self.notes if column < len(row)]
+
+
+class _HeaderRank(NamedTuple):
+    """A sort key for rows. The first row with the greatest rank is the header."""
+
+    score: int
+    filled_cells: int
 
 
 def find(path: Path, options: ReadOptions) -> Layout:
@@ -102,27 +110,25 @@ def _layout(source: Source, options: ReadOptions) -> Layout:
         return Layout(source)
     is_data = list(map(_is_data, top))
     ranks = [
-        (_header_score(row, options), sum(bool(cell.strip()) for cell in row), -i)
+        _HeaderRank(_header_score(row, options), sum(bool(cell.strip()) for cell in row))
         if len(row) > 1 and not is_data[i] and (i == 0 or any(is_data[i : i + _MAX_NOTE_ROWS]))
-        else (0, 0, -i)
+        else _HeaderRank(0, 0)
         for i, row in enumerate(top)
     ]
-    header_at = -max(ranks)[2]
+    header_at = ranks.index(max(ranks))
     skip = next((i for i in range(header_at + 1, len(top)) if is_data[i]), len(top))
     layout = Layout(
         source,
-        top[header_at],
-        top[:header_at],
-        top[header_at + 1 : skip],
-        top[skip:],
-        skip,
-        ranks[header_at][0],
+        headers=top[header_at],
+        preamble=top[:header_at],
+        notes=top[header_at + 1 : skip],
+        sample=top[skip:],
+        skip=skip,
+        score=ranks[header_at].score,
     )
-    return (
-        layout
-        if layout.is_campbell or len(top[header_at]) < 2
-        else _with_stacked_headers(layout, options)
-    )
+    if layout.is_campbell or len(layout.headers) < 2:
+        return layout
+    return _with_stacked_headers(layout, options)
 
 
 def _with_stacked_headers(layout: Layout, options: ReadOptions) -> Layout:

@@ -101,6 +101,7 @@ _HEIGHT = re.compile(r"(\d+(?:\.\d+)?)[ _]?(m|ft|meters?|metres?)(?![a-z/\d^]|[ 
 _PVGIS_NAMES = {"g(i)": "poa", "g(h)": "ghi", "gb(n)": "dni", "gd(h)": "dhi", "ir(h)": "infrared"}
 _TILTED = "south|north|east|west|refcell|incl.*|tilt"
 _MAX_WORDS = 4
+_FOOT_M = 0.3048
 
 
 def fold(text: str) -> str:
@@ -128,7 +129,7 @@ class ParsedHeader:
         header = _PVGIS_NAMES.get(fold(header), header)
         camel_split = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", header)
         height = _HEIGHT.search(fold(header))
-        self.height = height and float(height[1]) * (0.3048 if height[2] == "ft" else 1)
+        self.height = height and float(height[1]) * (_FOOT_M if height[2] == "ft" else 1)
         plain, camel_split = (_HEIGHT.sub(" ", fold(text)) for text in (header, camel_split))
         self.all_words = {*_words(plain), *_words(camel_split)}
         self.words = _words(_outside_brackets(camel_split))

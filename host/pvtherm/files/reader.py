@@ -80,7 +80,7 @@ def _read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
         if not file.tables:
             raise UserError(
                 f"{path}: no column is known as poa_global or any other quantity: name one with "
-                f"--column poa_global=HEADER. The headers are {file.headers[:60]}"
+                f"--column poa_global=HEADER. The headers are {file.headers[: columns.MAX_HEADERS_SHOWN]}"
             )
     table = joining.join(tables)
     for name in [name for name in map(str, table) if name.startswith("temp_module")]:

@@ -27,6 +27,9 @@ class Source(NamedTuple):
     bulk: Callable[[int, int, list[int]], pa.Table | None] = lambda first, width, chosen: None
 
 
+_SNIFFED_BYTES = 65536  # the format and the encoding are guessed from this many bytes
+_PARQUET_MAGIC = b"PAR1"
+_WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # zip (xlsx, ods) and OLE (xls)
 _SEPARATORS = (",", ";", "\t", "|")
 _EPW_PREAMBLE = 8  # lines
 _EPW_HEADERS = [
@@ -53,6 +56,7 @@ _EPW_HEADERS = [
     "wind_direction",
     "wind_speed",
 ]
+_EPW_HOUR, _EPW_MINUTE = _EPW_HEADERS.index("hour"), _EPW_HEADERS.index("minute")
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -64,10 +68,10 @@ _BYTE_ORDER_MARKS = {
 def sources(path: Path, options: ReadOptions) -> dict[str | None, list[Source]]:
     """Return the possible sources for each sheet. A file with no sheets has the key None."""
     with path.open("rb") as file:
-        start = file.read(65536)
-    if start.startswith(b"PAR1"):
+        start = file.read(_SNIFFED_BYTES)
+    if start.startswith(_PARQUET_MAGIC):
         return {None: [Source(partial(_parquet_rows, path), partial(_parquet_bulk, path))]}
-    if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if start.startswith(_WORKBOOK_MAGIC):
         return _sheets(path, options.sheet)
     encoding = options.encoding or _encoding(start)
     if start.lstrip(codecs.BOM_UTF8).startswith(b"LOCATION,") and b"DATA PERIODS" in start:
@@ -141,13 +145,13 @@ def _epw_rows(path: Path, encoding: str) -> Iterator[Row]:
     yield ["Time zone", *location[8:9]]
     yield from [[]] * (_EPW_PREAMBLE - 2)
     yield _EPW_HEADERS
-    is_hourly = list(periods[2:3]) == ["1"]
+    is_hourly = list(periods[2:3]) == ["1"]  # records per hour
     for row in rows:
         cells = list(row[: len(_EPW_HEADERS)])
-        if cells[4:] and is_hourly:
-            cells[4] = "0"
-        elif cells[4:] and cells[3].isdigit():
-            cells[3] = str(int(cells[3]) - 1)
+        if cells[_EPW_MINUTE:] and is_hourly:
+            cells[_EPW_MINUTE] = "0"
+        elif cells[_EPW_MINUTE:] and cells[_EPW_HOUR].isdigit():
+            cells[_EPW_HOUR] = str(int(cells[_EPW_HOUR]) - 1)
         yield cells
 
 

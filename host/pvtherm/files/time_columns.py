@@ -75,7 +75,10 @@ def find(headers: Row, sample: Sequence[Row], options: ReadOptions) -> dict[str,
     if not choices:
         text = "no column is known as time: name it with --column time=HEADER. The headers are "
         raise AmbiguousInputError(
-            text + str([h for h in headers if h][:60]), "column", None, "time"
+            text + str([h for h in headers if h][: columns.MAX_HEADERS_SHOWN]),
+            "column",
+            None,
+            "time",
         )
     time = _choose_one(choices, headers)
     is_date_only = mostly_matches(time, r"[^:]*|.* 00:00:00") and not mostly_matches(

@@ -10,6 +10,7 @@ import pyarrow as pa
 from dateutil import parser
 from numpy.typing import NDArray
 
+from pvrig.durations import DAY_S, HOUR_S, MINUTE_S
 from pvtherm.errors import UserError
 from pvtherm.files import years
 from pvtherm.files.arrays import Floats
@@ -22,7 +23,9 @@ log = logging.getLogger(__name__)
 _EPOCH = date(1970, 1, 1)
 _SPREADSHEET_EPOCH = 25569  # the serial number of 1970-01-01
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-_EARLIEST_S, _LATEST_S = -2.1e9, 7.2e9
+_EARLIEST_S, _LATEST_S = -2.1e9, 7.2e9  # about the years 1903 and 2198
+_MIN_SERIAL, _MAX_SERIAL = 29_000, 80_000  # spreadsheet days, about 1979 and 2119
+_MIN_UNIX_S, _MAX_UNIX_S = 3e8, 4e9  # about 1979 and 2096
 _MAX_FOOTER_ROWS = 40
 _CLOCK = re.compile(rf"(\d\d?):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?([AP]M)? ?({OFFSET})", re.I)
 _DATE = re.compile(r"(\d{1,4})[-/.] ?(\d\d?)[-/.] ?(\d{1,4})\.?|(\d{4})(\d\d)(\d\d)")
@@ -50,7 +53,7 @@ def _read(cells: pd.DataFrame, order: str | None) -> tuple[Floats, Floats]:
     """Return seconds since 1970 by the file's clock, and each row's UTC offset or NaN."""
     parts = {name: _numbers(cells[name]) for name in PARTS if name in cells}
     if "time" not in cells:
-        seconds = 86400 * years.days_from(parts)
+        seconds = DAY_S * years.days_from(parts)
         offsets = np.full(len(cells), np.nan)
     elif 2 * cells["time"].iloc[:100].str.fullmatch(r"[0-9]+([.,][0-9]*)?").sum() > min(
         len(cells), 100
@@ -64,7 +67,7 @@ def _read(cells: pd.DataFrame, order: str | None) -> tuple[Floats, Floats]:
         return seconds + since_midnight, offsets
     if "hhmm" in parts or ("minute" not in parts and np.mean(parts.get("hour", 0) > 24) > 0.5):
         parts["hour"], parts["minute"] = np.divmod(parts.get("hhmm", parts.get("hour", 0)), 100)
-    for name, unit_s, limit in ("hour", 3600, 24), ("minute", 60, 60), ("second", 1, 60):
+    for name, unit_s, limit in ("hour", HOUR_S, 24), ("minute", MINUTE_S, 60), ("second", 1, 60):
         if name in parts:
             seconds = seconds + unit_s * np.where(parts[name] <= limit, parts[name], np.nan)
     return (np.round(seconds) if parts else seconds), offsets
@@ -146,15 +149,16 @@ def _from_numbers(cells: "pd.Series[str]") -> tuple[Floats, Floats]:
     """Parse numeric times: spreadsheet serial numbers, YYYYMMDD[hhmm[ss]] or Unix time."""
     values = _numbers(cells)
     typical = np.nanmedian(values)
-    if 29_000 < typical < 80_000 and np.nansum(values % 1):
+    if _MIN_SERIAL < typical < _MAX_SERIAL and np.nansum(values % 1):
         log.info("  the times are spreadsheet serial numbers")
-        return np.round((values - _SPREADSHEET_EPOCH) * 86400), np.full(len(values), np.nan)
+        return np.round((values - _SPREADSHEET_EPOCH) * DAY_S), np.full(len(values), np.nan)
     if any(1.95 < typical / 10**digits < 2.1 for digits in (7, 11, 13)):  # YYYYMMDD[hhmm[ss]]
         return _from_text(cells, None)
     for per_second in (1, 1e3, 1e6, 1e9):
-        if 3e8 < typical / per_second < 4e9:
+        if _MIN_UNIX_S < typical / per_second < _MAX_UNIX_S:
             log.info("  the times are Unix time")
-            return np.where(values / per_second < 4e9, values / per_second, np.nan), 0 * values
+            seconds = values / per_second
+            return np.where(seconds < _MAX_UNIX_S, seconds, np.nan), 0 * values
     return np.full(len(values), np.nan), np.full(len(values), np.nan)
 
 
@@ -175,7 +179,7 @@ def _from_text(column: "pd.Series[str]", order: str | None) -> tuple[Floats, Flo
         _with_years([text.rstrip("T ,_") for text in dates]), np.bincount(date_codes), order
     )
     seconds, offsets = np.array([_clock(text.lstrip("T ,_")) for text in clocks]).T
-    return days[date_codes] * 86400 + seconds[clock_codes], offsets[clock_codes]
+    return days[date_codes] * DAY_S + seconds[clock_codes], offsets[clock_codes]
 
 
 def _clock(text: str) -> tuple[float, float]:
@@ -187,7 +191,7 @@ def _clock(text: str) -> tuple[float, float]:
     if not match or int(match[1]) > (12 if match[4] else 24):
         return np.nan, np.nan
     hour = int(match[1]) % 12 + 12 * (match[4].upper() == "PM") if match[4] else int(match[1])
-    seconds = 3600 * hour + 60 * int(match[2]) + float((match[3] or "0").replace(",", "."))
+    seconds = HOUR_S * hour + MINUTE_S * int(match[2]) + float((match[3] or "0").replace(",", "."))
     return seconds, offset_seconds(match[5]) if match[5] else np.nan
 
 

@@ -2,32 +2,54 @@
 
 import re
 from collections.abc import Collection, Iterable
+from typing import NamedTuple
 
 import pandas as pd
 
 from pvrig import record
+from pvrig.durations import HOUR_S
 from pvtherm.errors import UserError
 from pvtherm.files.names import fold
 from pvtherm.files.read_options import AmbiguousInputError
 
-# For each of our units, those that convert to it: name: (spellings, factor, offset).
-_UNITS: dict[str, dict[str, tuple[str, float, float]]] = {
+
+class _Unit(NamedTuple):
+    """A unit that can be read. `value * factor + offset` is in the record's unit."""
+
+    spellings: str  # a regular expression, for text from `_normalize`
+    factor: float = 1
+    offset: float = 0
+
+
+_ZERO_CELSIUS_K = 273.15
+_NAUTICAL_MILE_M = 1852
+# For each unit of the record, the units that convert to it.
+_UNITS = {
     "C": {
-        "C": ("c|celsius|centigrade", 1, 0),
-        "F": ("f|fahrenheit", 5 / 9, -160 / 9),
-        "K": ("k|kelvin", 1, -273.15),
+        "C": _Unit("c|celsius|centigrade"),
+        "F": _Unit("f|fahrenheit", 5 / 9, -160 / 9),
+        "K": _Unit("k|kelvin", offset=-_ZERO_CELSIUS_K),
     },
-    "W/m2": {"W/m2": ("w(atts?)?(m2?|sqm|meter2)", 1, 0), "kW/m2": ("kw(m2?|sqm|meter2)", 1000, 0)},
+    "W/m2": {
+        "W/m2": _Unit("w(atts?)?(m2?|sqm|meter2)"),
+        "kW/m2": _Unit("kw(m2?|sqm|meter2)", 1000),
+    },
     "m/s": {
-        "m/s": ("ms1?|mps|msec|met(er|re)ssecond", 1, 0),
-        "km/h": ("kmh[r1]?|kph|kilomet(er|re)shour", 1 / 3.6, 0),
-        "mph": ("mph|mih|mileshour", 0.44704, 0),
-        "knots": ("kn|kts?|knots?", 1852 / 3600, 0),
-        "ft/s": ("fts|fps", 0.3048, 0),
+        "m/s": _Unit("ms1?|mps|msec|met(er|re)ssecond"),
+        "km/h": _Unit("kmh[r1]?|kph|kilomet(er|re)shour", 1 / 3.6),
+        "mph": _Unit("mph|mih|mileshour", 0.44704),
+        "knots": _Unit("kn|kts?|knots?", _NAUTICAL_MILE_M / HOUR_S),
+        "ft/s": _Unit("fts|fps", 0.3048),
     },
-    "W": {"W": ("w(atts?)?", 1, 0), "kW": ("kw", 1000, 0)},
-    "degrees": {"degrees": ("", 1, 0)},
+    "W": {"W": _Unit("w(atts?)?"), "kW": _Unit("kw", 1000)},
+    "degrees": {"degrees": _Unit("")},
 }
+# Beyond these limits, a quantity is probably in another unit.
+_MAX_MEDIAN_POA = 2200  # W/m2
+_MAX_P90_AIR, _MAX_P90_MODULE = 56, 100  # C, at the 90th percentile
+_MAX_MEDIAN_WIND = 18  # m/s
+_MAX_NIGHT_DIFFERENCE = 18  # K, between module and air
+_NIGHT_POA = 5  # W/m2
 # The plausibility check looks at only some rows of a long table.
 _SUBSAMPLE_FROM_ROWS, _SUBSAMPLE_STEP = 100_000, 37
 # Units that are recognised, but cannot be converted.
@@ -49,16 +71,18 @@ def _normalize(text: str) -> str:
     return re.sub(r"^(deg(rees?)?|o)(?=.)", "", re.sub(r"[^a-z0-9]", "", fold(text)))
 
 
-def _units_of(field: str) -> dict[str, tuple[str, float, float]]:
+def _units_of(field: str) -> dict[str, _Unit]:
     """Return the units that a field can be read in. Its own unit always can."""
     ours = describe(field).unit
-    return _UNITS.get(ours, {ours: (_normalize(ours), 1, 0)})
+    return _UNITS.get(ours, {ours: _Unit(_normalize(ours))})
 
 
 def _lookup(field: str, text: str) -> str | None:
     """Return the name of the field's unit that the text spells, or None."""
     units = _units_of(field)
-    return next((n for n, unit in units.items() if re.fullmatch(unit[0], _normalize(text))), None)
+    return next(
+        (n for n, unit in units.items() if re.fullmatch(unit.spellings, _normalize(text))), None
+    )
 
 
 def given(field: str, text: str) -> str:
@@ -96,13 +120,15 @@ def check_plausible(table: pd.DataFrame, settled: Collection[str]) -> None:
     if "poa_global" in table:
         poa, hours = table["poa_global"], (table.index[-1] - table.index[0]) / pd.Timedelta("1h")
         low, middle, high = poa.quantile([0, 0.5, 0.999])
-        suspects["poa_global"] = middle > 2200 or (0.05 < high < 2.5 and (hours > 18 or low > 0.02))
+        # A peak of about 1 means kW/m2, unless the data could be from a single night.
+        is_in_kilowatts = 0.05 < high < 2.5 and (hours > 18 or low > 0.02)
+        suspects["poa_global"] = middle > _MAX_MEDIAN_POA or is_in_kilowatts
     if "temp_air" in table:
-        suspects["temp_air"] = table["temp_air"].quantile(0.9) > 56
+        suspects["temp_air"] = table["temp_air"].quantile(0.9) > _MAX_P90_AIR
     if "wind_speed" in table:
-        suspects["wind_speed"] = table["wind_speed"].median() > 18
+        suspects["wind_speed"] = table["wind_speed"].median() > _MAX_MEDIAN_WIND
     if sensors:
-        suspects["temp_module"] = table[sensors].quantile(0.9).min() > 100
+        suspects["temp_module"] = table[sensors].quantile(0.9).min() > _MAX_P90_MODULE
     for field, suspect in suspects.items():
         if suspect and field not in settled:
             values = table[field if field in table else sensors[0]]
@@ -114,9 +140,9 @@ def check_plausible(table: pd.DataFrame, settled: Collection[str]) -> None:
         and {"poa_global", "temp_air"} <= set(table)
         and not {"temp_air", "temp_module"} & set(settled)
     ):
-        night = table[table["poa_global"] < 5]
+        night = table[table["poa_global"] < _NIGHT_POA]
         difference = night[sensors].sub(night["temp_air"], axis=0).median().abs().min()
-        if difference > 18:
+        if difference > _MAX_NIGHT_DIFFERENCE:
             raise UserError(
                 f"module and air differ by {difference:.0f} K at night, which is implausible: "
                 "give --unit temp_air=UNIT and --unit temp_module=UNIT"

@@ -27,6 +27,7 @@ _NAMES = list(FIELDS)
 _AFTER_0_1, _AFTER_0_2 = _NAMES.index("heat_loss") + 1, _NAMES.index("temp_module_std") + 1
 _ADDED = (*_NAMES[_AFTER_0_1:_AFTER_0_2], "history", *_NAMES[_AFTER_0_2:])
 _TEXT = ("device", "log", "model", "boot", "flags", "history")
+_PARQUET_CHUNK_ROWS = 20_000
 
 
 def export(
@@ -167,5 +168,5 @@ def _write_parquet(rows: Iterable[Json], columns: list[str], file: Any, device: 
         (c, pa.float64() if _is_quantity(c) else types.get(c, pa.int64())) for c in columns
     )
     with parquet.ParquetWriter(file, schema) as writer:
-        while chunk := list(islice(rows, 20_000)):
+        while chunk := list(islice(rows, _PARQUET_CHUNK_ROWS)):
             writer.write_table(pa.Table.from_pylist(chunk, schema))

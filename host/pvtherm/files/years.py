@@ -5,13 +5,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from pvrig.durations import DAY_S
 from pvtherm.files.arrays import Floats
 
 log = logging.getLogger(__name__)
 
 COMMON_YEAR, LEAP_YEAR = 1990, 1992
-_DAY = 86400
-_YEAR_JUMP_S = 300 * _DAY
+_YEAR_JUMP_S = 300 * DAY_S
 
 
 def days_from(parts: Mapping[str, Floats]) -> Floats:
@@ -54,18 +54,18 @@ def as_one_year(seconds: Floats) -> Floats:
     months = seconds[known].astype("datetime64[s]").astype("datetime64[M]")
     into_month = seconds[known] - months.astype("datetime64[s]").astype(float)
     month = months.astype(int) % 12
-    has_leap_day = ((month == 1) & (into_month > 28 * _DAY)).any()
+    has_leap_day = ((month == 1) & (into_month > 28 * DAY_S)).any()
     year = LEAP_YEAR if has_leap_day else COMMON_YEAR
     month += 12 * (year - 1970 + np.cumsum(np.diff(month, prepend=month[0]) == -11))
     moved = month.astype("datetime64[M]").astype("datetime64[s]").astype(float) + into_month
     steps = np.diff(moved)
     if (
         (steps <= 0).any()
-        or (into_month[jumps + 1] >= _DAY).any()
-        or steps[jumps].max() > 32 * _DAY
+        or (into_month[jumps + 1] >= DAY_S).any()
+        or steps[jumps].max() > 32 * DAY_S
     ):
         return seconds
-    if steps[jumps].max() > 2 * _DAY and len(jumps) < 3:
+    if steps[jumps].max() > 2 * DAY_S and len(jumps) < 3:
         return seconds
     log.warning("  a typical year, with its months from different years: taking them as %d", year)
     result = seconds.copy()

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from datetime import timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+from pvrig.durations import DAY_S, HOUR_S, MINUTE_S
 from pvtherm.errors import UserError
 
 log = logging.getLogger(__name__)
@@ -18,11 +19,12 @@ ABBREVIATIONS |= {"EDT": -4, "EST": -5, "CDT": -5, "CST": -6, "MDT": -6, "MST": 
 ABBREVIATIONS |= {"PST": -8, "AKST": -9, "HST": -10}
 _LABEL = r"(?i)\W*(?:time ?_?zone|tz|utc[ _]offset)\b[^:=]*[:=]?(.*)"
 _TMY3_FIRST_LINE_CELLS = 7  # station, name, state, zone, latitude, longitude, elevation
+_TMY3_ZONE_CELL = 3
 
 
 def zone(name: str) -> tzinfo:
     """Return the zone for an IANA name such as Europe/Berlin, or an offset such as -07:00."""
-    if name and re.fullmatch(OFFSET, name, re.I) and abs(offset_seconds(name)) < 86400:
+    if name and re.fullmatch(OFFSET, name, re.I) and abs(offset_seconds(name)) < DAY_S:
         return timezone(timedelta(seconds=offset_seconds(name)))
     try:
         return ZoneInfo(name)
@@ -35,7 +37,7 @@ def offset_seconds(text: str) -> float:
     match = re.fullmatch(OFFSET, text, re.I)
     assert match
     sign, hours, minutes = match.groups("0")
-    return (-1.0 if sign == "-" else 1.0) * (3600 * int(hours) + 60 * int(minutes))
+    return (-1.0 if sign == "-" else 1.0) * (HOUR_S * int(hours) + MINUTE_S * int(minutes))
 
 
 def stated(time_labels: Sequence[str], preamble: Sequence[Sequence[str]]) -> str | None:
@@ -56,7 +58,8 @@ def stated(time_labels: Sequence[str], preamble: Sequence[Sequence[str]]) -> str
         log.warning("  the file names a time zone that is not understood: give --tz")
         return None
     if preamble and len(first := preamble[0]) == _TMY3_FIRST_LINE_CELLS and first[0].isdigit():
-        return find_in_text(f"UTC{'' if first[3].startswith('-') else '+'}{first[3]}")
+        hours = first[_TMY3_ZONE_CELL]
+        return find_in_text(f"UTC{'' if hours.startswith('-') else '+'}{hours}")
     offsets = (re.search(r"(UTC|GMT) ?[-+]\S+", cell) for row in preamble for cell in row)
     return next((find_in_text(match[0]) for match in offsets if match), None)
 
