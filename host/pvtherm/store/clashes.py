@@ -48,9 +48,10 @@ def find(store: Store, device: str | None = None) -> list[Clash]:
         ORDER BY 1, 2, 3"""
     found = []
     for row in store.db.query(query, *([] if device is None else [device])):
-        name, pair, logs, span = row[0], row[1:3], row[3:5], (max(row[5:7]), min(row[7:9]))
-        if _coincide(store, name, logs, span):
-            found.append(Clash(name, tuple(pair), *span))
+        name, board_a, board_b, log_a, log_b, first_a, first_b, last_a, last_b = row
+        overlap = max(first_a, first_b), min(last_a, last_b)
+        if _coincide(store, name, (log_a, log_b), overlap):
+            found.append(Clash(name, (board_a, board_b), *overlap))
     return found
 
 

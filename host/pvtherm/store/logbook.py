@@ -3,7 +3,7 @@
 import json
 from collections import Counter
 from itertools import groupby, pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from pvrig.record import FIELDS, qualified
 from pvtherm.errors import UserError
@@ -26,6 +26,17 @@ _SUBJECTS = {
     "alerts": "the alerts' limits",
 }
 _FIRST_KEYS = ("id", "driver", "serial", "calibrated", "gain", "offset", "sensitivity")
+
+
+class _StoredChange(NamedTuple):
+    """One stored change of one setting."""
+
+    log: str
+    stored_seq: int | None  # of the first dated record that is stored, from `seq` on
+    seq: int  # of the first record made with this setting
+    name: str
+    value: str  # as JSON
+    received: int
 
 
 def note(store: Store, device: str, time: int, text: str) -> None:
@@ -119,16 +130,18 @@ def _settings_history(store: Store, device: str, board: str | None) -> list[Json
             AND r.seq >= s.seq AND r.time IS NOT NULL
         ), seq, name, value, received FROM settings s WHERE {where} ORDER BY log, seq, n"""
     states = []
-    for log, changes in groupby(store.db.query(query, *values), lambda row: row[0]):
+    rows = map(_StoredChange._make, store.db.query(query, *values))
+    for log, changes in groupby(rows, lambda change: change.log):
         settings: Json = {}
-        for stored_seq, together in groupby(changes, lambda row: row[1]):
-            *_, (_, _, seq, _, _, received) = rows = list(together)
-            settings = settings | {name: json.loads(value) for _, _, _, name, value, _ in rows}
+        for stored_seq, together in groupby(changes, lambda change: change.stored_seq):
+            group = list(together)
+            settings = settings | {change.name: json.loads(change.value) for change in group}
+            last = group[-1]
             time = store.db.query(
                 "SELECT time FROM records WHERE device = ? AND log = ? AND seq = ?",
                 *(device, log, stored_seq),
             )
-            position = {"time": time[0][0] if time else received, "log": log, "seq": seq}
+            position = {"time": time[0][0] if time else last.received, "log": log, "seq": last.seq}
             states.append(position | {"settings": _without_removed(settings)})
     return states
 

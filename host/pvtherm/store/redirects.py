@@ -32,7 +32,8 @@ class Redirects:
         self._db = db
         self._by_log: dict[str, list[Redirect]] = defaultdict(list)
         for row in db.query(f"SELECT {', '.join(Redirect._fields)} FROM filings"):
-            self._by_log[row[1]].append(Redirect(*row))
+            redirect = Redirect(*row)
+            self._by_log[redirect.log].append(redirect)
 
     def __bool__(self) -> bool:
         return bool(self._by_log)

@@ -18,7 +18,8 @@ from pvtherm.store.selection import Selection
 from pvtherm.store.statuses import add_note
 from pvtherm.store.store import Store, device_filter
 
-_BY_LOG = ("records", "events", "losses", "settings", "logs")
+_LOG_CONTENTS = ("records", "events", "losses", "settings")
+_BY_LOG = (*_LOG_CONTENTS, "logs")
 _BY_DEVICE = ("notes", "learning")
 _LAST_TIME = 2**33  # in the year 2242
 
@@ -97,7 +98,7 @@ def delete(store: Store, selection: Selection) -> str:
     redirects = Redirects(store.db)
     for run in _seq_ranges(store, condition, whole_logs=selection.is_all_time()):
         redirects.add(Redirect(device, *run, target=None))
-    for table in _BY_LOG[:-1] if selection.is_all_time() else ("records", "events"):
+    for table in _LOG_CONTENTS if selection.is_all_time() else ("records", "events"):
         store.db.query(f"DELETE FROM {table} WHERE {where}", *values)
     text = f"Delete {plural(count, 'record')} of {device}, from {utc(first)} to {utc(last)}"
     if is_whole:
@@ -127,8 +128,9 @@ def _where(selection: Selection) -> Where:
 
 def _extent(store: Store, condition: Where, may_be_empty: bool = False) -> tuple[int, int, int]:
     """Return the number of matching records, and their first and last times."""
-    query = f"SELECT count(*), min(time), max(time) FROM records WHERE {condition[0]}"
-    ((count, first, last),) = store.db.query(query, *condition[1])
+    where, values = condition
+    query = f"SELECT count(*), min(time), max(time) FROM records WHERE {where}"
+    ((count, first, last),) = store.db.query(query, *values)
     if not (count or may_be_empty):
         raise UserError("no records are in that range")
     return count, first, last
@@ -172,16 +174,17 @@ def _move(store: Store, device: str, board: str | None, new: str) -> str:
     modules = db.query("SELECT name, sensors, has_irradiance FROM modules WHERE device = ?", device)
     db.many(UPSERT_MODULE, [(new, *module) for module in modules])
     for (log,) in db.query(f"SELECT log FROM logs WHERE {where}", *values):
-        of_log = ("device = ? AND log = ?", (device, log))
+        of_log = "device = ? AND log = ?"
         db.query(
-            f"UPDATE filings SET device = ? WHERE target IS NULL AND {of_log[0]}", new, device, log
+            f"UPDATE filings SET device = ? WHERE target IS NULL AND {of_log}", new, device, log
         )
         db.query("UPDATE filings SET target = ? WHERE target = ? AND log = ?", new, device, log)
         db.query("DELETE FROM filings WHERE device = target")
         Redirects(db).add(Redirect(device, log, 0, MAX_SEQ, new))
         keys = {"records": "seq", "events": "seq, flag", "losses": "first_seq", "settings": "n"}
         for table in _BY_LOG:
-            _move_rows(store, table, ", ".join(filter(None, ("log", keys.get(table)))), of_log, new)
+            key = ", ".join(filter(None, ("log", keys.get(table))))
+            _move_rows(store, table, key, (of_log, (device, log)), new)
     _reindex(store, new)
     return plural(count, "record")
 

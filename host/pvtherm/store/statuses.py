@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
+from pvrig.durations import DAY_S
 from pvrig.record import qualified
 from pvrig.thermal import ADAPTIVE
 from pvtherm.formatting import duration
@@ -15,7 +16,6 @@ Json = dict[str, Any]
 
 SILENT_S = 180  # three missed statuses
 CLOCK_TOLERANCE_S = 60
-_DAY = 86400
 
 
 def follow_renaming(db: Connection, redirects: Redirects, status: Json) -> None:
@@ -44,11 +44,11 @@ def write(db: Connection, device: str, status: Json, received: int, fresh: bool)
     db.query("UPDATE devices SET status = ? WHERE device = ?", merged, device)
     if fresh and "time" in status:
         _compare_clocks(db, device, old, status, received)
-    if status.get("learning") and 0 < (status.get("time") or 0) < received + 366 * _DAY:
+    if status.get("learning") and 0 < (status.get("time") or 0) < received + 366 * DAY_S:
         db.query(
             "INSERT INTO learning VALUES (?, ?, ?) "
             "ON CONFLICT (device, day) DO UPDATE SET coefficients = excluded.coefficients",
-            *(device, status["time"] // _DAY, json.dumps(_learnt_coefficients(status))),
+            *(device, status["time"] // DAY_S, json.dumps(_learnt_coefficients(status))),
         )
     if status.get("journal"):
         write_log(db, device, status, received)

@@ -4,6 +4,7 @@ import json
 import time
 from collections.abc import Iterator
 
+from pvrig.durations import DAY_S
 from pvtherm.errors import UserError
 from pvtherm.mqtt.topics import split_device
 from pvtherm.store import losses, per_module
@@ -17,7 +18,6 @@ from pvtherm.store.redirects import Redirects
 # A board is identified by its id. Release 0.1 sends no id, so its log is used instead.
 _OF_BOARD = "AND log IN (SELECT log FROM logs WHERE device = ? AND coalesce(board_id, log) = ?)"
 _END_OF_TIME = 2**40
-_DAY = 86400
 
 
 class Store:
@@ -97,7 +97,7 @@ class Store:
             (day, per_module.own(json.loads(text), module))
             for day, text in self.db.query(query, rig)
         )
-        return [{"time": _DAY * day, "coefficients": learnt} for day, learnt in days if learnt]
+        return [{"time": DAY_S * day, "coefficients": learnt} for day, learnt in days if learnt]
 
     def devices(self, only: str | None = None) -> list[Json]:
         """Return every rig, or `only` one device, with its last status and live message."""
@@ -133,7 +133,7 @@ class Store:
         ((first,),) = self.db.query("SELECT min(time) FROM records WHERE device = ?", device)
         latest = "SELECT max(time) FROM records WHERE device = ? AND time <= ?"
         last, reach = None, max(int(time.time()), first or 0)
-        while (found := self.db.query(latest, device, reach + _DAY)[0][0]) != last:
+        while (found := self.db.query(latest, device, reach + DAY_S)[0][0]) != last:
             last, reach = found, max(reach, found)
         return first, last
 

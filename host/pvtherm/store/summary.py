@@ -7,8 +7,9 @@ summaries were last computed.
 import json
 from collections.abc import Iterable
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
+from pvrig.durations import DAY_S, HOUR_S
 from pvrig.record import FIELDS, is_module_sensor
 from pvrig.thermal import DAYLIGHT
 from pvtherm.mqtt.topics import address
@@ -16,8 +17,19 @@ from pvtherm.store import per_module
 from pvtherm.store.store import Store
 
 Json = dict[str, Any]
-HOUR = 3600
-_CHUNK_S = 86400
+HOUR = HOUR_S
+_CHUNK_S = DAY_S
+
+
+class _ErrorTerms(NamedTuple):
+    """What one second of daylight adds to each of a summary's `errors`, in their stored order."""
+
+    seconds: int
+    error: float
+    absolute_error: float
+    squared_error: float
+    has_band: bool
+    is_in_band: bool
 
 
 def from_record(record: Json) -> Json:
@@ -32,7 +44,14 @@ def from_record(record: Json) -> Json:
     summary = {"start": end - seconds, "end": end, "seconds": seconds, "values": values}
     if "residual" in values and (record.get("poa_global") or 0) >= DAYLIGHT:
         error, band = values["residual"][0], record.get("temp_predicted_band")
-        terms = (1, error, abs(error), error**2, band is not None, abs(error) <= (band or -1))
+        terms = _ErrorTerms(
+            seconds=1,
+            error=error,
+            absolute_error=abs(error),
+            squared_error=error**2,
+            has_band=band is not None,
+            is_in_band=abs(error) <= (band or -1),
+        )
         summary["errors"] = [seconds * term for term in terms]
     return summary
 

@@ -18,6 +18,7 @@ from pvtherm.store.redirects import Redirect
 from pvtherm.store.store import Store
 
 _CHUNK_ROWS = 10_000
+_END_OF_TIME = 2**34  # later than any record
 _TABLES = {
     "devices": ("device", "last_seen", "sensors", "status", "live", "clock_error"),
     "logs": ("device", "log", "board_id", "boot", "made", "heard", "first_time", "last_time"),
@@ -145,6 +146,7 @@ def _copy(
         target.db.many(UPSERT_LOG, spans)
         # Every hour's summary is now out of date.
         target.db.many(
-            UPSERT_DEVICE, [(device, None, sensors, 0, 2**34) for device, sensors in sensor_counts]
+            UPSERT_DEVICE,
+            [(device, None, sensors, 0, _END_OF_TIME) for device, sensors in sensor_counts],
         )
     return count
