@@ -11,7 +11,8 @@ class UserError(ValueError):
 class UnresolvedInputError(UserError):
     """One or more ambiguities in the input files, which the user must resolve with options.
 
-    `options` are command-line arguments that give the likeliest value of each option.
+    `options` are command-line arguments that give the likeliest value of each option. Outside a
+    command, the message ends with the same values as Python keywords.
     """
 
     def __init__(self, message: str, options: list[str]) -> None:

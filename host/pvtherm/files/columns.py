@@ -8,7 +8,7 @@ from pvrig.record import is_module_sensor
 from pvtherm.errors import UserError
 from pvtherm.files import names
 from pvtherm.files.names import fold
-from pvtherm.files.read_options import AmbiguousInputError, ReadOptions
+from pvtherm.files.read_options import AmbiguousInputError, ReadOptions, column_option
 
 log = logging.getLogger(__name__)
 
@@ -106,7 +106,7 @@ def _choose_one(
     After a warning, return the first candidate for an optional quantity, and none for any other.
     """
     choices = " or ".join(repr(headers[i].strip()) for i in found)
-    text = f"{quantity} could be {choices}: choose with --column {quantity}=HEADER"
+    text = f"{quantity} could be {choices}: choose with {column_option(quantity)}"
     first = headers[found[0]].strip()
     if must_ask:
         is_unique = list(map(fold, headers)).count(fold(first)) == 1
@@ -146,15 +146,17 @@ def check_missing(fields: Collection[str], unused: Sequence[str], options: ReadO
     """
     for quantity in (q for q in MEASURED if q not in fields and q not in options.columns):
         similar = names.similar_headers(quantity, unused)
-        text = f"the data has no {quantity}: name its column with --column {quantity}="
         if similar and quantity == "poa_global" and names.is_of_another_plane(similar[0]):
             text = (
                 f"{similar[0]!r} is horizontal, rear or partial irradiance, and the models need "
                 "that on the module's front. If it is near enough, say "
-                f"--column poa_global={similar[0]}"
+                f"{column_option(quantity, similar[0])}"
             )
         else:
-            text += f"HEADER, from {list(similar or unused)[:MAX_HEADERS_SHOWN]}"
+            text = (
+                f"the data has no {quantity}: name its column with {column_option(quantity)}, "
+                f"from {list(similar or unused)[:MAX_HEADERS_SHOWN]}"
+            )
         if quantity in options.needs:
             raise AmbiguousInputError(text, "column", similar[0] if similar else None, quantity)
         if similar and quantity in ("poa_global", "wind_speed"):

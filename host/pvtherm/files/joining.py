@@ -6,9 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from pvtherm import advice
 from pvtherm.errors import UserError
 from pvtherm.files.arrays import Floats, mean_direction, unix_seconds
-from pvtherm.files.read_options import is_rare
+from pvtherm.files.read_options import column_option, is_rare
 
 log = logging.getLogger(__name__)
 
@@ -34,12 +35,12 @@ def drop_repeated_times(table: pd.DataFrame) -> pd.DataFrame:
         if len(run) * step >= pd.Timedelta("45min") and run.max() - run.min() <= pd.Timedelta("1h"):
             raise UserError(
                 f"the hour from {run.min():%Y-%m-%d %H:%M} comes twice, as when daylight saving "
-                "ends: name the zone, such as --tz Europe/Berlin"
+                f"ends: name the zone, such as {advice.option('tz', 'Europe/Berlin')}"
             )
     if lost_rows and not is_rare(lost_rows, len(table)):
         raise UserError(
             f"{lost_rows:,} of {len(table):,} rows repeat a time with different values, "
-            f"first {conflict_times[0]}: keep one site to a file, and check --column time=HEADER"
+            f"first {conflict_times[0]}: keep one site to a file, and check {column_option('time')}"
         )
     log.warning(
         "  repeated times: %d, of which %d differ; kept the first",
@@ -87,7 +88,7 @@ def _appended(tables: list[pd.DataFrame]) -> pd.DataFrame:
     for name, count in _conflicts(table).sum().items():
         if count:
             text = f"the files give different {name} for {count} of the same times: "
-            raise UserError(text + f"choose with --column {name}=HEADER, or leave a file out")
+            raise UserError(text + f"choose with {column_option(str(name))}, or leave a file out")
     return table.groupby(level=0).first()
 
 

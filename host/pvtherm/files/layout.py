@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from pvtherm import advice
 from pvtherm.errors import UserError
 from pvtherm.files import columns, long_format, names, time_columns, zones
 from pvtherm.files.read_options import AmbiguousInputError, ReadOptions, skip_if_rare
@@ -61,9 +62,8 @@ def find(path: Path, options: ReadOptions) -> Layout:
     }
     tables = [name for name, layout in sheets.items() if layout.score >= 2]
     if len(tables) > 1:
-        raise AmbiguousInputError(
-            f"the sheets {tables} all hold data: choose one with --sheet", "sheet", tables[0]
-        )
+        text = f"the sheets {tables} all hold data: choose one with {advice.option('sheet')}"
+        raise AmbiguousInputError(text, "sheet", tables[0])
     layout = max(sheets.values(), key=_layout_rank)
     if len(layout.headers) < 2 or not (layout.sample or layout.score):
         expected = "expected a header, and commas, semicolons or tabs between cells"

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from pvtherm import advice
 from pvtherm.files.arrays import Floats
 from pvtherm.files.read_options import AmbiguousInputError, skip_if_rare
 
@@ -25,7 +26,8 @@ def decimal_mark(cells: pd.DataFrame) -> str:
         pattern = rf"[-+]?(0?{m}\d+|\d{{4,}}{m}\d+|[\d.,]+{m}(\d{{1,2}}|\d{{4,}}))([eE].*)?"
         votes[mark] = sum(int(cells[name].str.fullmatch(pattern).sum()) for name in cells)
     if min(votes.values()) * 100 >= max(votes.values()):
-        text = "a comma could mark decimals or thousands: say --decimal , or --decimal ."
+        choices = " or ".join(advice.option("decimal", mark) for mark in ",.")
+        text = f"a comma could mark decimals or thousands: say {choices}"
         raise AmbiguousInputError(text, "decimal", ",")
     return max(votes, key=lambda mark: votes[mark])
 
@@ -65,7 +67,8 @@ def _parse_tolerantly(cells: "pd.Series[str]", decimal: str, header: str) -> Flo
         text = cells[~good & ~cells.str.fullmatch(_MISSING)]
         if len(text):
             problem = f"{header!r} has {text.iloc[0][:40]!r} in row {text.index[0]}, not a number"
-            skip_if_rare(len(text), len(cells), problem, "check --column and --decimal")
+            cure = f"check {advice.option('column')} and {advice.option('decimal')}"
+            skip_if_rare(len(text), len(cells), problem, cure)
     cells = cells.where(good).str.replace(",", ".", regex=False)
     return _floats(cells)
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from pvtherm import advice
 from pvtherm.files import (
     columns,
     joining,
@@ -131,7 +132,8 @@ def _split_off_times(
     ]
     zone = zones.stated(time_labels, file_layout.preamble)
     if zone and options.tz and zones.zone(zone) != zones.zone(options.tz):
-        log.warning("  the file says that its zone is %s: taking --tz %s", zone, options.tz)
+        given = advice.option("tz", options.tz)
+        log.warning("  the file says that its zone is %s: taking %s", zone, given)
     elif zone:
         log.info("  the file says that its zone is %s", zone)
     options = replace(

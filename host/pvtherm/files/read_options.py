@@ -6,10 +6,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pvrig.record import is_shared
+from pvtherm import advice
 from pvtherm.errors import UserError
 from pvtherm.files.names import QUANTITIES
 
 log = logging.getLogger(__name__)
+
+_PLACEHOLDER = "HEADER"  # stands for a header that only the user can choose
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,8 @@ class ReadOptions:
         named = [(*key.rpartition("/")[::2], headers) for key, headers in self.columns.items()]
         own = {quantity: headers for owner, quantity, headers in named if owner == module}
         if module and "temp_module" not in own:
-            raise UserError(f"name its temperature too, with --column {module}/temp_module=HEADER")
+            option = column_option(f"{module}/temp_module")
+            raise UserError(f"name its temperature too, with {option}")
         if module:
             shared = {q: headers for owner, q, headers in named if not owner and is_shared(q)}
             own = {q: () for q in QUANTITIES if not is_shared(q)} | shared | own
@@ -57,7 +61,7 @@ class AmbiguousInputError(UserError):
 
     def arguments(self) -> list[str]:
         """Return the command-line arguments that give the guess."""
-        value = self.guess or "HEADER"
+        value = self.guess or _PLACEHOLDER
         return [f"--{self.option}", f"{self.key}={value}" if self.key else value]
 
     def with_guess(self, options: ReadOptions) -> ReadOptions:
@@ -69,6 +73,28 @@ class AmbiguousInputError(UserError):
             return replace(options, units={**options.units, self.key: self.guess})
         change: dict[str, Any] = {self.option.replace("-", "_"): self.guess}
         return replace(options, **change)
+
+
+def column_option(quantity: str, header: str = _PLACEHOLDER) -> str:
+    """Return the option that names a quantity's column, worded for the message's reader."""
+    return advice.option("column", header, quantity)
+
+
+def as_keywords(ambiguities: Sequence[AmbiguousInputError], given: ReadOptions) -> str:
+    """Return the Python keywords that give every guess, such as `units={'temp_air': 'F'}`.
+
+    A keyword can be passed only once, so each dict also repeats the entries already `given`.
+    """
+    dicts: dict[str, dict[str, object]] = {
+        "column": {q: h[0] if len(h) == 1 else list(h) for q, h in given.columns.items()},
+        "unit": dict(given.units),
+    }
+    values: dict[str, object] = {}
+    for each in ambiguities:
+        if each.key:
+            dicts[each.option][each.key] = each.guess or _PLACEHOLDER
+        values[each.option] = dicts[each.option] if each.key else each.guess
+    return ", ".join(f"{advice.keyword(option)}={value!r}" for option, value in values.items())
 
 
 def is_rare(count: int, total: int) -> bool:

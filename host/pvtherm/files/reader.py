@@ -9,9 +9,10 @@ import pandas as pd
 import pyarrow as pa
 
 from pvrig.record import is_module_sensor
+from pvtherm import advice
 from pvtherm.errors import UnresolvedInputError, UserError
 from pvtherm.files import columns, joining, names, one_file, range_check, units
-from pvtherm.files.read_options import AmbiguousInputError, ReadOptions
+from pvtherm.files.read_options import AmbiguousInputError, ReadOptions, as_keywords, column_option
 from pvtherm.rig.table import one_of
 
 log = logging.getLogger(__name__)
@@ -26,7 +27,12 @@ def read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
     UnresolvedInputError that lists every ambiguity found.
     """
     if not paths:
-        raise UserError("give a FILE, or --db DB --device ID")
+        raise UserError(
+            advice.either(
+                "give a FILE, or --db DB --device ID",
+                "give a file's path, or use read_database(database, device)",
+            )
+        )
     for quantity in (*options.columns, *options.units):
         if not is_module_sensor(quantity):
             one_of(quantity, names.QUANTITIES, "quantity")
@@ -36,7 +42,10 @@ def read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
         with _warnings_suppressed():
             ambiguities = _all_ambiguities(first, paths, options)
     arguments = [word for ambiguity in ambiguities for word in ambiguity.arguments()]
-    raise UnresolvedInputError("\n".join(map(str, ambiguities)), arguments)
+    # The command line adds an ending of its own: the whole command to run.
+    keywords = as_keywords(ambiguities, options)
+    ending = advice.either("", f"\nCheck these answers, and then pass:\n  {keywords}")
+    raise UnresolvedInputError("\n".join(map(str, ambiguities)) + ending, arguments)
 
 
 def _all_ambiguities(
@@ -78,9 +87,10 @@ def _read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
     columns.check_missing(fields, [header for file in files for header in file.unused], options)
     for path, file in zip(paths, files, strict=True):
         if not file.tables:
+            shown = file.headers[: columns.MAX_HEADERS_SHOWN]
             raise UserError(
                 f"{path}: no column is known as poa_global or any other quantity: name one with "
-                f"--column poa_global=HEADER. The headers are {file.headers[: columns.MAX_HEADERS_SHOWN]}"
+                f"{column_option('poa_global')}. The headers are {shown}"
             )
     table = joining.join(tables)
     for name in [name for name in map(str, table) if name.startswith("temp_module")]:
@@ -123,6 +133,7 @@ def _add_module_mean(table: pd.DataFrame) -> None:
         if spread > _MAX_SENSOR_SPREAD:
             log.warning(
                 "temp_module is the mean of sensors that are usually %.0f K apart: "
-                "name the sound ones with --column temp_module=HEADER",
+                "name the sound ones with %s",
                 spread,
+                column_option("temp_module"),
             )

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
+from pvtherm import advice
 from pvtherm.errors import UserError
 from pvtherm.files.read_options import ReadOptions
 
@@ -104,7 +105,8 @@ def _text_rows(path: Path, encoding: str, separator: str) -> Iterator[Row]:
                     raise csv.Error("a quotation mark is never closed")
                 yield row
     except LookupError:
-        raise UserError(f"no encoding {encoding!r}: try --encoding cp1252") from None
+        example = advice.option("encoding", "cp1252")
+        raise UserError(f"no encoding {encoding!r}: try {example}") from None
     except csv.Error as error:
         raise UserError(f"not a table of text by line {reader.line_num}: {error}") from None
 
@@ -188,7 +190,9 @@ def _sheets(path: Path, wanted: str | None) -> dict[str | None, list[Source]]:
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
         if wanted and wanted not in book.sheet_names:
-            raise UserError(f"no sheet {wanted!r}: give --sheet one of {book.sheet_names}")
+            raise UserError(
+                f"no sheet {wanted!r}: give {advice.option('sheet')} one of {book.sheet_names}"
+            )
         names = [wanted] if wanted else book.sheet_names
         cells = {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in names}
     except CalamineError as error:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from pvtherm.files import columns, names, zones
-from pvtherm.files.read_options import AmbiguousInputError, ReadOptions
+from pvtherm.files.read_options import AmbiguousInputError, ReadOptions, column_option
 from pvtherm.files.rows import Row
 
 PARTS = {
@@ -73,13 +73,9 @@ def find(headers: Row, sample: Sequence[Row], options: ReadOptions) -> dict[str,
     with_clock = [i for i in dated if mostly_matches(i, r"\d:\d\d|\d{9}", whole=False)]
     choices = with_clock or dated or unnamed or date_like[:1] or given or hinted
     if not choices:
-        text = "no column is known as time: name it with --column time=HEADER. The headers are "
-        raise AmbiguousInputError(
-            text + str([h for h in headers if h][: columns.MAX_HEADERS_SHOWN]),
-            "column",
-            None,
-            "time",
-        )
+        shown = [h for h in headers if h][: columns.MAX_HEADERS_SHOWN]
+        text = f"no column is known as time: name it with {column_option('time')}"
+        raise AmbiguousInputError(f"{text}. The headers are {shown}", "column", None, "time")
     time = _choose_one(choices, headers)
     is_date_only = mostly_matches(time, r"[^:]*|.* 00:00:00") and not mostly_matches(
         time, r"\d{9,}.*|\d+[.,]\d*[1-9]\d*"
@@ -95,7 +91,7 @@ def _choose_one(choices: list[int], headers: Row) -> int:
     zoned = [i for i in choices if zones.find_in_text(headers[i])]
     if len(choices) > 1 and not zoned:
         texts = [headers[i].strip() for i in choices]
-        text = f"time could be {' or '.join(map(repr, texts))}: choose with --column time=HEADER"
+        text = f"time could be {' or '.join(map(repr, texts))}: choose with {column_option('time')}"
         raise AmbiguousInputError(text, "column", texts[0], "time")
     return (zoned or choices)[0]
 

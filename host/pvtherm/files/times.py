@@ -11,10 +11,17 @@ from dateutil import parser
 from numpy.typing import NDArray
 
 from pvrig.durations import DAY_S, HOUR_S, MINUTE_S
+from pvtherm import advice
 from pvtherm.errors import UserError
 from pvtherm.files import years
 from pvtherm.files.arrays import Floats
-from pvtherm.files.read_options import AmbiguousInputError, ReadOptions, is_rare, skip_if_rare
+from pvtherm.files.read_options import (
+    AmbiguousInputError,
+    ReadOptions,
+    column_option,
+    is_rare,
+    skip_if_rare,
+)
 from pvtherm.files.time_columns import PARTS
 from pvtherm.files.zones import OFFSET, offset_seconds, zone
 
@@ -37,7 +44,7 @@ def parse(cells: pd.DataFrame, options: ReadOptions) -> pd.DatetimeIndex:
     known = ~np.isnan(seconds)
     _check_unreadable(cells[~known], last_read=cells.index[known].max(), total=len(cells))
     if not known.any():
-        raise UserError("the time column is empty: choose another with --column time=HEADER")
+        raise UserError(f"the time column is empty: choose another with {column_option('time')}")
     seconds = years.as_one_year(seconds)
     stated = offsets[known & ~np.isnan(offsets)]
     if len(stated) == known.sum():
@@ -88,7 +95,10 @@ def _check_unreadable(cells: pd.DataFrame, last_read: float, total: int) -> None
     if 1 < is_footer.sum() <= _MAX_FOOTER_ROWS:
         log.info("  passed over %d lines below the table", is_footer.sum())
         texts = texts[~is_footer]
-    cure = "check --column time=HEADER, --column date=HEADER and --date-order"
+    cure = advice.either(
+        "check --column time=HEADER, --column date=HEADER and --date-order",
+        "check columns={'time': 'HEADER', 'date': 'HEADER'} and date_order=",
+    )
     if len(unreadable := texts[texts != ""]):
         problem = f"row {unreadable.index[0]} has {unreadable.iloc[0][:40]!r}, not a date and time"
         skip_if_rare(len(unreadable), total, problem, cure)
@@ -133,14 +143,16 @@ def _localize(seconds: Floats, tz: str | None) -> pd.DatetimeIndex:
     latest = np.fmax.accumulate(np.r_[-np.inf, seconds[order][:-1]])
     is_second_pass = (seconds[order] <= latest)[order]  # through the repeated autumn hour
     if tz is None:
-        log.info("  the times name no zone: taking them as UTC (--tz changes that)")
+        log.info(
+            "  the times name no zone: taking them as UTC (%s changes that)", advice.option("tz")
+        )
         return _index(seconds).tz_localize(UTC)
     times = _index(seconds).tz_localize(zone(tz), ambiguous=~is_second_pass, nonexistent="NaT")
     skipped = _index(seconds)[times.isna() & ~np.isnan(seconds)]
     if len(skipped):
         raise UserError(
             f"{skipped[0]} does not exist in {tz}: if the logger ignores daylight saving, "
-            "give its fixed offset, such as --tz -07:00"
+            f"give its fixed offset, such as {advice.option('tz', '-07:00')}"
         )
     return times
 
@@ -226,7 +238,7 @@ def _days(dates: list[str], row_counts: NDArray[np.intp], order: str | None) -> 
     consecutive = [o for o in viable if (np.diff(np.unique(readings[o])) == 1).any()]
     if len(consecutive) != 1:
         example = next(d for d in dates if _DATE.fullmatch(d))
-        choices = " or ".join(f"--date-order {o}" for o in viable)
+        choices = " or ".join(advice.option("date-order", o) for o in viable)
         text = f"dates such as {example} can be read in more than one way: give {choices}"
         raise AmbiguousInputError(text, "date-order", viable[0])
     log.info("  dates are %s: only so do the days follow one another", _ORDERS[consecutive[0]])

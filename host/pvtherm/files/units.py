@@ -8,6 +8,7 @@ import pandas as pd
 
 from pvrig import record
 from pvrig.durations import HOUR_S
+from pvtherm import advice
 from pvtherm.errors import UserError
 from pvtherm.files.names import fold
 from pvtherm.files.read_options import AmbiguousInputError
@@ -143,9 +144,13 @@ def check_plausible(table: pd.DataFrame, settled: Collection[str]) -> None:
         night = table[table["poa_global"] < _NIGHT_POA]
         difference = night[sensors].sub(night["temp_air"], axis=0).median().abs().min()
         if difference > _MAX_NIGHT_DIFFERENCE:
+            both_units = advice.either(
+                "--unit temp_air=UNIT and --unit temp_module=UNIT",
+                "units={'temp_air': 'UNIT', 'temp_module': 'UNIT'}",
+            )
             raise UserError(
                 f"module and air differ by {difference:.0f} K at night, which is implausible: "
-                "give --unit temp_air=UNIT and --unit temp_module=UNIT"
+                f"give {both_units}"
             )
 
 
@@ -160,6 +165,10 @@ def _choices(field: str) -> str:
 
 
 def _cure(field: str) -> str:
-    """Return the advice for a field that is in the wrong unit."""
+    """Return the advice for a field that is in the wrong unit.
+
+    It must begin with "give", because `analysis.validation` cuts the message at ": give".
+    """
     name = "temp_module" if field.startswith("temp_module") else field
-    return f"give --unit {name}=UNIT ({_choices(field)}), or another --column"
+    unit, column = advice.option("unit", "UNIT", name), advice.either("--column", "column")
+    return f"give {unit} ({_choices(field)}), or another {column}"

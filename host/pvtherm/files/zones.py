@@ -7,6 +7,7 @@ from datetime import timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pvrig.durations import DAY_S, HOUR_S, MINUTE_S
+from pvtherm import advice
 from pvtherm.errors import UserError
 
 log = logging.getLogger(__name__)
@@ -29,7 +30,8 @@ def zone(name: str) -> tzinfo:
     try:
         return ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise UserError(f"no time zone {name!r}: give --tz Africa/Dakar or --tz -07:00") from None
+        examples = " or ".join(advice.option("tz", each) for each in ("Africa/Dakar", "-07:00"))
+        raise UserError(f"no time zone {name!r}: give {examples}") from None
 
 
 def offset_seconds(text: str) -> float:
@@ -55,7 +57,9 @@ def stated(time_labels: Sequence[str], preamble: Sequence[Sequence[str]]) -> str
         ):
             return found
     if labelled or any(re.search(r"\b[A-Z]{1,2}[SD]T\b", text) for text in time_labels):
-        log.warning("  the file names a time zone that is not understood: give --tz")
+        log.warning(
+            "  the file names a time zone that is not understood: give %s", advice.option("tz")
+        )
         return None
     if preamble and len(first := preamble[0]) == _TMY3_FIRST_LINE_CELLS and first[0].isdigit():
         hours = first[_TMY3_ZONE_CELL]

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -102,32 +104,40 @@ def test_a_mean_of_sensors_that_are_far_apart_is_warned_of(load, caplog):
 
 
 AMBIGUOUS = [
-    (PLAIN.replace("2024-03-20", "03/04/2024"), "--date-order", {"date_order": "mdy"}),
+    (
+        PLAIN.replace("2024-03-20", "03/04/2024"),
+        "date_order='dmy' or date_order='mdy'",
+        {"date_order": "mdy"},
+    ),
     (
         PLAIN.replace("wind_speed", "T_amb").replace("temp_air", "Air temp"),
-        "--column temp_air=",
+        "columns={'temp_air': 'HEADER'}",
         {"columns": {"temp_air": "T_amb"}},
     ),
     (
         "Time start,Time end,poa\n" + "2024-03-20 12:00,2024-03-20 12:01,800",
-        "--column time=",
+        "columns={'time': 'HEADER'}",
         {"columns": {"time": "time end"}},
     ),
-    (PLAIN.replace(",25,", ",95,"), "--unit temp_air=", {"units": {"temp_air": "F"}}),
+    (PLAIN.replace(",25,", ",95,"), "units={'temp_air': 'UNIT'}", {"units": {"temp_air": "F"}}),
     (
         "time,poa\n2024-03-20 12:00,0.9\n2024-03-20 12:01,0.8",
-        "--unit poa_global=",
+        "units={'poa_global': 'UNIT'}",
         {"units": {"poa_global": "kW/m2"}},
     ),
     (
         PLAIN.replace("poa_global", "POA (mV)"),
-        "--unit poa_global=",
+        "units={'poa_global': 'UNIT'}",
         {"units": {"poa_global": "W/m2"}},
     ),
-    ("time;poa\n2024-03-20 12:00;1,012\n2024-03-20 12:01;800", "--decimal", {"decimal": "."}),
+    (
+        "time;poa\n2024-03-20 12:00;1,012\n2024-03-20 12:01;800",
+        "decimal=',' or decimal='.'",
+        {"decimal": "."},
+    ),
     (
         with_times(*(f"2024-10-27 {t}" for t in ("1:30", "2:00", "2:30", "2:00", "2:30", "3:00"))),
-        "--tz",
+        "tz='Europe/Berlin'",
         {"tz": "Europe/Berlin"},
     ),
 ]
@@ -135,7 +145,7 @@ AMBIGUOUS = [
 
 @pytest.mark.parametrize(("content", "option", "cure"), AMBIGUOUS)
 def test_an_ambiguity_stops_and_names_the_keyword_that_resolves_it(load, content, option, cure):
-    with pytest.raises(UserError, match=option):
+    with pytest.raises(UserError, match=re.escape(option)):
         load(content)
     assert len(load(content, **cure)) == content.strip().count("\n")
 
