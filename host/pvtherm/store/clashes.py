@@ -3,6 +3,7 @@
 from dataclasses import astuple, dataclass
 from typing import Any
 
+from pvtherm import advice
 from pvtherm.errors import UserError
 from pvtherm.formatting import utc
 from pvtherm.mqtt.topics import split_device
@@ -67,7 +68,7 @@ def require_one_board(store: Store, selection: Selection) -> None:
     for clash in find(store, split_device(device)[0]):
         if (start or 0) < clash.last and (end is None or clash.first <= end):
             raise UserError(
-                f"name clash: {clash}. Choose one with --board ID, "
+                f"name clash: {clash}. Choose one with {advice.option('board', 'ID')}, "
                 "or part them for good with pvtherm rigs split"
             )
 

@@ -1,9 +1,15 @@
 """Name clashes, renamed boards and replaced boards: which name each record is stored under."""
 
+import json
+from urllib.error import HTTPError
+from urllib.request import urlopen
+
 import pytest
 
 from pvtherm.analysis import read_database
+from pvtherm.errors import UserError
 from pvtherm.store import clashes
+from pvtherm.web.server import serving
 from support.bench import NOON
 from support.stored import minutes, seqs, status, write
 
@@ -24,6 +30,21 @@ def test_two_boards_of_one_name_are_never_blended(store, database, cli, ids, sec
     assert "NAME CLASH" in cli("rigs", "list", "--db", database).out
     assert len(cli(*export, "--board", second).out.splitlines()) == 11
     assert set(read_database(database, "rig-1", board=second).temp_air) == {30}
+
+
+def test_a_python_caller_is_told_the_keyword_for_a_board(store, database):
+    two_boards(store)
+    with pytest.raises(UserError, match="Choose one with board='ID', or"):
+        read_database(database, "rig-1")
+
+
+def test_the_page_s_api_gives_no_python_advice(store, database):
+    two_boards(store)
+    with serving(database, 0) as url:
+        with pytest.raises(HTTPError, match="400") as refusal:
+            urlopen(f"{url}api/series?device=rig-1")
+        with refusal.value as response:
+            assert "Choose one with --board ID, or" in json.load(response)["detail"]
 
 
 def test_a_range_clear_of_the_clash_is_given(store, database):
