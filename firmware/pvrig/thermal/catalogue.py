@@ -1,10 +1,10 @@
 """Every model, for board and host alike. A source is where we took it from: see `origins`."""
 
 from pvrig.thermal import heat_balance
-from pvrig.thermal import published as m
 from pvrig.thermal.fuentes import WIND_HEIGHT, Fuentes
 from pvrig.thermal.model_spec import EFFICIENCY, GAMMA, NOCT, Coefficient, ModelSpec
 from pvrig.thermal.prilliman import Prilliman
+from pvrig.thermal.published import empirical, heat_loss, noct
 from pvrig.thermal.terms import TERMS, bounds
 
 _SUN = ("poa_global", "temp_air")
@@ -29,13 +29,15 @@ def _per_kw(name: str, value: float) -> Coefficient:
 
 
 def _first_form(source: str, k: float, g0: float) -> ModelSpec:
-    return ModelSpec(m.ross, source, _SUN, (_slope(k), Coefficient("g0", g0, "W/m2", -500, 500)))
+    return ModelSpec(
+        empirical.ross, source, _SUN, (_slope(k), Coefficient("g0", g0, "W/m2", -500, 500))
+    )
 
 
 def _second_form(source: str, t0: float, k: float, air: float, g_ref: int, t_ref: int) -> ModelSpec:
     fitted = (Coefficient("t0", t0, "C", -20, 80), _slope(k), Coefficient("m", air, "", 0, 3))
     held = (Coefficient("g_ref", g_ref, "W/m2", 0, 1000), Coefficient("t_ref", t_ref, "C", 0, 50))
-    return ModelSpec(m.lasnier, source, _SUN, fitted, held)
+    return ModelSpec(empirical.lasnier, source, _SUN, fitted, held)
 
 
 def _regression(source: str, a: float, b: float, c: float, d: float) -> ModelSpec:
@@ -45,7 +47,7 @@ def _regression(source: str, a: float, b: float, c: float, d: float) -> ModelSpe
         Coefficient("c", c, "K s/m", -10, 5),
         Coefficient("d", d, "C", -50, 50),
     )
-    return ModelSpec(m.muzathik, source, _WIND, fitted)
+    return ModelSpec(empirical.muzathik, source, _WIND, fitted)
 
 
 _HEAT = _losses(25, 4) + (
@@ -58,7 +60,7 @@ _LEARNT = tuple(Coefficient(t[0], t[2], t[4], *bounds(i)) for i, t in enumerate(
 MODELS = {
     "adaptive": ModelSpec(heat_balance.transient, "pvtherm", _WIND, (), _LEARNT, dynamic=True),
     "transient": ModelSpec(heat_balance.transient, "pvtherm", _WIND, _HEAT, dynamic=True),
-    "ross": ModelSpec(m.ross, "Diouf table 1", _SUN, (_slope(0.035),)),
+    "ross": ModelSpec(empirical.ross, "Diouf table 1", _SUN, (_slope(0.035),)),
     "schott": _first_form("Diouf table 1", 0.028, 1),
     "mondol": _first_form("Diouf table 1", 0.031, 0.058),
     "diouf_1": _first_form("Diouf 3", 0.024, 133),
@@ -66,40 +68,44 @@ MODELS = {
     "lasnier": _second_form("Nguyen 6", 30, 0.0175, 1.14, 300, 25),
     # Printed as 0.123, which gives 129 C in full sun.
     "akhsassi_linear": _second_form("Nguyen 8", 25, 0.0123, 1.04, 200, 20),
-    "akhsassi_balance": ModelSpec(m.akhsassi, "Nguyen 5", _WIND, _losses(24.68, 6.13),
+    "akhsassi_balance": ModelSpec(heat_loss.akhsassi, "Nguyen 5", _WIND, _losses(24.68, 6.13),
         _BALANCE + (Coefficient("low_light", 0.04, "", 0, 0.12),)),
-    "king": ModelSpec(m.king, "Nguyen 2, Osorio 4", _WIND, _KING, wind_height=10),
-    "faiman": ModelSpec(m.faiman, "Nguyen 3, Osorio 6", _WIND, _losses(30.02, 6.28), wind_height=2),
-    "pvsyst": ModelSpec(m.pvsyst, "Nguyen 4", _WIND, _losses(25, 1.2), _PVSYST, cell=True),
-    "pvsyst_no_wind": ModelSpec(m.pvsyst_no_wind, "Nguyen 7", _SUN, _losses(29, 0)[:1], _PVSYST,
-        cell=True),
-    "nguyen_wind": ModelSpec(m.nguyen_wind, "Nguyen 13", _WIND + _LAG,
+    "king": ModelSpec(empirical.king, "Nguyen 2, Osorio 4", _WIND, _KING, wind_height=10),
+    "faiman": ModelSpec(heat_loss.faiman, "Nguyen 3, Osorio 6", _WIND, _losses(30.02, 6.28),
+        wind_height=2),
+    "pvsyst": ModelSpec(heat_loss.pvsyst, "Nguyen 4", _WIND, _losses(25, 1.2), _PVSYST, cell=True),
+    "pvsyst_no_wind": ModelSpec(heat_loss.pvsyst_no_wind, "Nguyen 7", _SUN, _losses(29, 0)[:1],
+        _PVSYST, cell=True),
+    "nguyen_wind": ModelSpec(empirical.nguyen_wind, "Nguyen 13", _WIND + _LAG,
         (_per_kw("k", 28.4), Coefficient("v0", 13.3, "m/s", 1, 200), _per_kw("r", 18)),
         _TAU, wind_height=10),
-    "nguyen_no_wind": ModelSpec(m.nguyen_no_wind, "Nguyen 14", _SUN + _LAG,
+    "nguyen_no_wind": ModelSpec(empirical.nguyen_no_wind, "Nguyen 14", _SUN + _LAG,
         (_per_kw("k", 25), _per_kw("r", 16)), _TAU),
     "muzathik": _regression("Muzathik 7, Osorio 11", 0.943, 0.0195, -1.528, 0.3529),
     "risser_fuentes": _regression("Osorio 9", 1.31, 0.0282, -1.65, 3.81),
-    "noct": ModelSpec(m.ross_smokler, "Osorio 2", _SUN, (NOCT,), cell=True),
-    "eckstein": ModelSpec(m.eckstein, "Osorio 3, 12", _SUN, (NOCT,), (EFFICIENCY,), cell=True),
-    "duffie_beckman": ModelSpec(m.duffie_beckman, "Osorio 8, 16", _WIND, (NOCT,), (EFFICIENCY,),
+    "noct": ModelSpec(noct.ross_smokler, "Osorio 2", _SUN, (NOCT,), cell=True),
+    "eckstein": ModelSpec(noct.eckstein, "Osorio 3, 12", _SUN, (NOCT,), (EFFICIENCY,), cell=True),
+    "duffie_beckman": ModelSpec(noct.duffie_beckman, "Osorio 8, 16", _WIND, (NOCT,), (EFFICIENCY,),
         cell=True),
-    "skoplaki_2008": ModelSpec(m.skoplaki_2008, "Osorio 7, 15", _WIND, (NOCT,), (EFFICIENCY, GAMMA),
+    "skoplaki_2008": ModelSpec(noct.skoplaki_2008, "Osorio 7, 15", _WIND, (NOCT,),
+        (EFFICIENCY, GAMMA),
         cell=True, wind_height=10),
-    "skoplaki_2009": ModelSpec(m.skoplaki_2009, "Osorio 10", _WIND,
+    "skoplaki_2009": ModelSpec(heat_loss.skoplaki_2009, "Osorio 10", _WIND,
         (Coefficient("w", 1, "", 0.2, 5),), cell=True, wind_height=10),
-    "mattei_1": ModelSpec(m.mattei, "Osorio 5, 13", _WIND, _losses(26.6, 2.3), _BALANCE, cell=True),
-    "mattei_2": ModelSpec(m.mattei, "Osorio 5, 14", _WIND, _losses(24.1, 2.9), _BALANCE, cell=True),
-    "faiman_rad": ModelSpec(m.faiman_rad, "pvlib", _WIND + ("ir_down",),
+    "mattei_1": ModelSpec(heat_loss.mattei, "Osorio 5, 13", _WIND, _losses(26.6, 2.3), _BALANCE,
+        cell=True),
+    "mattei_2": ModelSpec(heat_loss.mattei, "Osorio 5, 14", _WIND, _losses(24.1, 2.9), _BALANCE,
+        cell=True),
+    "faiman_rad": ModelSpec(heat_loss.faiman_rad, "pvlib", _WIND + ("ir_down",),
         _losses(25, 6.84) + (Coefficient("deficit", 0, "W/m2", -50, 300),),
         (Coefficient("sky_view", 1, "", 0, 1), Coefficient("emissivity", 0.88, "", 0, 1)),
         wind_height=2),
     # It has no published defaults. These make it pvlib's faiman, for the default module.
-    "generic_linear": ModelSpec(m.generic_linear, "pvlib", _WIND,
+    "generic_linear": ModelSpec(heat_loss.generic_linear, "pvlib", _WIND,
         (Coefficient("u_const", 17.5, "W/m2/K", 3, 100),
          Coefficient("du_wind", 4.788, "W s/m3/K", 0, 30)),
         (EFFICIENCY, Coefficient("absorptance", 0.9, "", 0.5, 1))),
-    "noct_sam": ModelSpec(m.noct_sam, "pvlib", _WIND, (NOCT,),
+    "noct_sam": ModelSpec(noct.noct_sam, "pvlib", _WIND, (NOCT,),
         (EFFICIENCY, Coefficient("wind_share", 0.51, "", 0, 1),
          Coefficient("standoff", 0, "K", 0, 30)),
         cell=True, wind_height=10),

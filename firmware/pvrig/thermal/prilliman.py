@@ -3,7 +3,7 @@
 from array import array
 
 from pvrig.thermal.elementwise import NAN, exp
-from pvrig.thermal.published import king
+from pvrig.thermal.published.empirical import king
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
