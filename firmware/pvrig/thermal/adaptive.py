@@ -8,7 +8,7 @@ With the weather held over a row, T relaxes to Ta + (G + H) / U, with a time con
 
 from pvrig.thermal.elementwise import fill_nan, maximum
 from pvrig.thermal.heat_balance import decay, ramp_decay
-from pvrig.thermal.terms import LEAST_U, TERMS, C, H, U
+from pvrig.thermal.terms import MIN_U, TERMS, C, H, U
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ class HeatBalanceStep:
         sums: list[Numeric] = [0, 0, 0]
         for entry, value, term in zip(TERMS, values, terms):
             sums[entry[1]] = sums[entry[1]] + value * term
-        capacity, self.loss, self.heat = sums[C], maximum(sums[U], LEAST_U), sums[H]
+        capacity, self.loss, self.heat = sums[C], maximum(sums[U], MIN_U), sums[H]
         rise = (features.poa + self.heat) / self.loss
         steady, tau = features.air + rise, 1000 * capacity / self.loss
 
@@ -52,15 +52,15 @@ class HeatBalanceStep:
         # Each of C, U and H moves the steady state, and the logarithm of the time constant. That
         # changes this row's mean, and the temperature at its end, which the next row inherits.
         inherited = over_gap * mean
-        on_mean, on_end = [], []
-        for level, lag in (
+        d_mean, d_end = [], []
+        for d_steady, d_log_tau in (
             (0, 1 / capacity),
             (-rise / self.loss, -1 / self.loss),
             (1 / self.loss, 0),
         ):
-            on_mean.append(level * (1 - inherited) + lag * distance * (mean - over_step))
-            on_end.append(level * (1 - kept) + lag * distance * over_step * step / tau)
+            d_mean.append(d_steady * (1 - inherited) + d_log_tau * distance * (mean - over_step))
+            d_end.append(d_steady * (1 - kept) + d_log_tau * distance * over_step * step / tau)
         self.slopes: list[Numeric] = []
-        for (name, part, _, spread, _, _), term in zip(TERMS, terms):
-            earlier = filters.step(name, kept, term * on_end[part])
-            self.slopes.append(spread * (term * on_mean[part] + earlier * inherited))
+        for (name, part, _, std, _, _), term in zip(TERMS, terms):
+            earlier = filters.step(name, kept, term * d_end[part])
+            self.slopes.append(std * (term * d_mean[part] + earlier * inherited))

@@ -28,13 +28,15 @@ def _per_kw(name: str, value: float) -> Coefficient:
     return Coefficient(name, value, "K m2/kW", 0, 100)
 
 
-def _first_form(source: str, k: float, g0: float) -> ModelSpec:
+def _diouf_form_1(source: str, k: float, g0: float) -> ModelSpec:
     return ModelSpec(
         empirical.ross, source, _SUN, (_slope(k), Coefficient("g0", g0, "W/m2", -500, 500))
     )
 
 
-def _second_form(source: str, t0: float, k: float, air: float, g_ref: int, t_ref: int) -> ModelSpec:
+def _diouf_form_2(
+    source: str, t0: float, k: float, air: float, g_ref: int, t_ref: int
+) -> ModelSpec:
     fitted = (Coefficient("t0", t0, "C", -20, 80), _slope(k), Coefficient("m", air, "", 0, 3))
     held = (Coefficient("g_ref", g_ref, "W/m2", 0, 1000), Coefficient("t_ref", t_ref, "C", 0, 50))
     return ModelSpec(empirical.lasnier, source, _SUN, fitted, held)
@@ -61,13 +63,13 @@ MODELS = {
     "adaptive": ModelSpec(heat_balance.transient, "pvtherm", _WIND, (), _LEARNT, dynamic=True),
     "transient": ModelSpec(heat_balance.transient, "pvtherm", _WIND, _HEAT, dynamic=True),
     "ross": ModelSpec(empirical.ross, "Diouf table 1", _SUN, (_slope(0.035),)),
-    "schott": _first_form("Diouf table 1", 0.028, 1),
-    "mondol": _first_form("Diouf table 1", 0.031, 0.058),
-    "diouf_1": _first_form("Diouf 3", 0.024, 133),
-    "diouf_2": _second_form("Diouf 4", 24, 0.023, 1.028, 200, 22),
-    "lasnier": _second_form("Nguyen 6", 30, 0.0175, 1.14, 300, 25),
+    "schott": _diouf_form_1("Diouf table 1", 0.028, 1),
+    "mondol": _diouf_form_1("Diouf table 1", 0.031, 0.058),
+    "diouf_1": _diouf_form_1("Diouf 3", 0.024, 133),
+    "diouf_2": _diouf_form_2("Diouf 4", 24, 0.023, 1.028, 200, 22),
+    "lasnier": _diouf_form_2("Nguyen 6", 30, 0.0175, 1.14, 300, 25),
     # Printed as 0.123, which gives 129 C in full sun.
-    "akhsassi_linear": _second_form("Nguyen 8", 25, 0.0123, 1.04, 200, 20),
+    "akhsassi_linear": _diouf_form_2("Nguyen 8", 25, 0.0123, 1.04, 200, 20),
     "akhsassi_balance": ModelSpec(heat_loss.akhsassi, "Nguyen 5", _WIND, _losses(24.68, 6.13),
         _BALANCE + (Coefficient("low_light", 0.04, "", 0, 0.12),)),
     "king": ModelSpec(empirical.king, "Nguyen 2, Osorio 4", _WIND, _KING, wind_height=10),

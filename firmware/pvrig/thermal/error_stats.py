@@ -9,11 +9,14 @@ if TYPE_CHECKING:
 
 _DOUBLING_RISE = 40  # K above the air, at which errors are twice those at none
 _BAND_PER_MEAN_ERROR = 2.06  # holds 90 % of a normal distribution
-_FIRST_MEAN_ERROR, _LEAST_MEAN_ERROR = 1.5, 0.02  # K
-_KEPT_AT_FIRST, _KEPT = 0.2, 0.9  # of the mean error, on the second night and on later ones
-_RMSE_KEPT = 0.8
-_FIRST_DAY_BIAS, _DAY_BIAS_KEPT = 0.3, 0.95  # in bands
-_TRUSTED_BEYOND = 2  # times the irradiance that it has proved in
+_INITIAL_MEAN_ERROR, _MIN_MEAN_ERROR = 1.5, 0.02  # K
+_FIRST_FORGETTING, _FORGETTING = (
+    0.2,
+    0.9,
+)  # of the mean error, on the second night and on later ones
+_RMSE_FORGETTING = 0.8
+_INITIAL_DAY_BIAS, _BIAS_FORGETTING = 0.3, 0.95  # in bands
+_MAX_EXTRAPOLATION = 2  # times the irradiance that it has proved in
 _SUNNY = 100  # W/m2
 
 
@@ -64,8 +67,8 @@ class ErrorStats:
 
     def __init__(self) -> None:
         self.days = 0
-        self.mean_error = self.later_error = _FIRST_MEAN_ERROR
-        self.day_bias = _FIRST_DAY_BIAS
+        self.mean_error = self.later_error = _INITIAL_MEAN_ERROR
+        self.day_bias = _INITIAL_DAY_BIAS
         self.usual_rmse: float | None = None
         self.brightest = self.second_brightest = 0.0
 
@@ -80,7 +83,7 @@ class ErrorStats:
 
     def covers(self, poa: float) -> bool:
         """Whether it has learnt from one day of about such sun, and been tried on another."""
-        return self.usual_rmse is not None and poa <= _TRUSTED_BEYOND * self.second_brightest
+        return self.usual_rmse is not None and poa <= _MAX_EXTRAPOLATION * self.second_brightest
 
     def is_far_off(self, day: DayStats) -> bool:
         return self.covers(day.brightness()) and day.rmse() > 2 * (self.usual_rmse or 0) + 2
@@ -93,13 +96,17 @@ class ErrorStats:
         self.brightest = max(self.brightest, brightness)
         if self.days == 1:
             return
-        error = max(day.absolute_errors / day.usable_s, _LEAST_MEAN_ERROR)
-        self.mean_error = _blend(self.mean_error, error, _KEPT if self.days > 2 else _KEPT_AT_FIRST)
+        error = max(day.absolute_errors / day.usable_s, _MIN_MEAN_ERROR)
+        self.mean_error = _blend(
+            self.mean_error, error, _FORGETTING if self.days > 2 else _FIRST_FORGETTING
+        )
         if self.days > 2:
-            self.later_error = _blend(self.later_error, error, min(1 - 1 / (self.days - 2), _KEPT))
+            self.later_error = _blend(
+                self.later_error, error, min(1 - 1 / (self.days - 2), _FORGETTING)
+            )
         bias = day.errors / day.usable_s / self.band(0)
-        self.day_bias = _blend(self.day_bias**2, bias**2, _DAY_BIAS_KEPT) ** 0.5
-        self.usual_rmse = _blend(self.usual_rmse or day.rmse(), day.rmse(), _RMSE_KEPT)
+        self.day_bias = _blend(self.day_bias**2, bias**2, _BIAS_FORGETTING) ** 0.5
+        self.usual_rmse = _blend(self.usual_rmse or day.rmse(), day.rmse(), _RMSE_FORGETTING)
 
 
 def _blend(old: float, new: float, kept: float) -> float:

@@ -46,13 +46,13 @@ class Estimator:
         }
 
     def add(self, slopes: "list[Numeric]", error: "Numeric", weight: "Numeric") -> None:
-        earlier = []  # those that are not 0, with their places
+        nonzero = []  # those that are not 0, with their places
         rows = _rows_of(self._today, self._count + 1)
         for i, entry in enumerate(slopes + [error]):
             if entry:
-                earlier.append((i, entry))
+                nonzero.append((i, entry))
                 sums, weighted = rows[i], weight * entry
-                for j, other in earlier:
+                for j, other in nonzero:
                     sums[j] += weighted * other
 
     def forget_today(self) -> None:
@@ -64,18 +64,18 @@ class Estimator:
         for i in range(len(self._information)):
             self._information[i] = FORGETTING_FACTOR * self._information[i] + self._today[i]
         lower: list[array[float]] = []  # Cholesky's factor of I + 1
-        for known in _rows_of(self._information, self._count):
-            row = _substitute(lower, known)
-            row.append(max(known[-1] + 1 - _dot(row, row), 1) ** 0.5)
+        for information in _rows_of(self._information, self._count):
+            row = _solve_lower(lower, information)
+            row.append(max(information[-1] + 1 - _dot(row, row), 1) ** 0.5)
             lower.append(row)
         gradient = _rows_of(self._today, self._count + 1)[-1]
-        pull = _substitute(
+        projected = _solve_lower(
             lower, [b - (1 - FORGETTING_FACTOR) * z for b, z in zip(gradient, distances)]
         )
         steps = []
         for i in range(len(lower)):
-            column = _substitute(lower, [i == j for j in range(len(lower))])
-            steps.append(max(-MAX_STEP, min(_dot(column, pull), MAX_STEP)))
+            column = _solve_lower(lower, [i == j for j in range(len(lower))])
+            steps.append(max(-MAX_STEP, min(_dot(column, projected), MAX_STEP)))
             self.settled[i] = 1 - _dot(column, column) ** 0.5
         return steps
 
@@ -101,7 +101,7 @@ def _dot(a: "Sequence[float]", b: "Sequence[float]") -> float:
     return result
 
 
-def _substitute(lower: "list[array[float]]", right: "Sequence[float]") -> "array[float]":
+def _solve_lower(lower: "list[array[float]]", right: "Sequence[float]") -> "array[float]":
     """The x for which `lower` x is `right`."""
     x = array("f")
     for row, value in zip(lower, right):

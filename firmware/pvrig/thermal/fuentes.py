@@ -7,14 +7,14 @@ NOCT. Temperatures are in kelvin here, but for `step`'s.
 from math import exp, radians, sin
 
 WIND_HEIGHT = 9.144  # m
-_KELVIN = 273.15
+_ZERO_CELSIUS = 273.15
 _STEFAN_BOLTZMANN = 5.669e-8
 _NOCT_SUN, _NOCT_AIR, _NOCT_SKY, _NOCT_WIND = 800, 293.15, 282.21, 1.0
 _CAPACITY = 11_000  # J/m2/K
 _ROOF_NOCT = 321.15  # above this, the mounting adds to the capacity
-_AIR_HEAT, _PRANDTL = 1007, 0.71  # J/kg/K
-_TURBULENT = 1.2e5  # Reynolds number
-_MOST_PASSES, _SETTLED_K = 10, 1e-4
+_AIR_SPECIFIC_HEAT, _PRANDTL = 1007, 0.71  # J/kg/K
+_TURBULENT_REYNOLDS = 1.2e5  # Reynolds number
+_MAX_ITERATIONS, _TOLERANCE_K = 10, 1e-4
 
 
 class Fuentes:
@@ -35,7 +35,7 @@ class Fuentes:
         self._absorption, self._sin_tilt, self._diameter = absorption, sin(radians(tilt)), diameter
         self._module, self._absorbed = _NOCT_AIR, 0.0
 
-        noct = noct_installed + _KELVIN
+        noct = noct_installed + _ZERO_CELSIUS
         rise, sun = noct - _NOCT_AIR, absorption * _NOCT_SUN
         front = self._convection(noct, _NOCT_AIR, _NOCT_WIND, turbulent_from=1e30) * rise
         to_sky = self._radiant(noct, _NOCT_SKY) * (noct - _NOCT_SKY)
@@ -48,13 +48,13 @@ class Fuentes:
 
     def step(self, poa_global: float, temp_air: float, wind_speed: float, seconds: float) -> float:
         """Eq. 7. The sun changes in a straight line, and the losses depend on the answer."""
-        air, wind = temp_air + _KELVIN, wind_speed * self._wind_share + 1e-4
+        air, wind = temp_air + _ZERO_CELSIUS, wind_speed * self._wind_share + 1e-4
         sky = 0.68 * 0.0552 * air**1.5 + 0.32 * air
         absorbed = self._absorption * poa_global
         change, module = absorbed - self._absorbed, self._module
-        for _ in range(_MOST_PASSES):
+        for _ in range(_MAX_ITERATIONS):
             ground = air + self._ground_share * (module - air)
-            to_air = self._both_sides * self._convection(module, air, wind, _TURBULENT)
+            to_air = self._both_sides * self._convection(module, air, wind, _TURBULENT_REYNOLDS)
             to_sky, to_ground = self._radiant(module, sky), self._radiant(module, ground)
             loss = to_air + to_sky + to_ground
             steady = (to_air * air + to_sky * sky + to_ground * ground + self._absorbed) / loss
@@ -62,10 +62,10 @@ class Fuentes:
             kept = exp(-time_constants)
             ramp = change / loss * (1 - (1 - kept) / time_constants)
             guess, module = module, steady + (self._module - steady) * kept + ramp
-            if abs(module - guess) < _SETTLED_K:
+            if abs(module - guess) < _TOLERANCE_K:
                 break
         self._module, self._absorbed = module, absorbed
-        return module - _KELVIN
+        return module - _ZERO_CELSIUS
 
     def end_interval(self) -> None:
         pass
@@ -85,7 +85,7 @@ class Fuentes:
             stanton = 0.0282 / reynolds**0.2 / _PRANDTL**0.4
         else:
             stanton = 0.86 / reynolds**0.5 / _PRANDTL**0.67
-        forced = stanton * density * _AIR_HEAT * wind
+        forced = stanton * density * _AIR_SPECIFIC_HEAT * wind
         grashof = 9.8 / film * abs(module - air) * length**3 / viscosity**2 * self._sin_tilt
         free = 0.21 * (grashof * _PRANDTL) ** 0.32 * conductivity / length
         return float((free**3 + forced**3) ** (1 / 3))

@@ -11,7 +11,7 @@ from pvrig.thermal.error_stats import DayStats, ErrorStats
 from pvrig.thermal.estimator import Estimator
 from pvrig.thermal.filters import Filters
 from pvrig.thermal.solar_day import SolarDay
-from pvrig.thermal.terms import LEAST_U, NAMES, PRIOR_STD, Features, bounds
+from pvrig.thermal.terms import MIN_U, NAMES, PRIOR_STD, Features, bounds
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,13 +21,13 @@ if TYPE_CHECKING:
     from pvrig.thermal.elementwise import Numeric
 
 LONG_AGO = 10**7  # the `elapsed` of a first row
-_INDEPENDENT_S = 3000  # errors last about this long, so this much data counts as one 1 K reading
-_LEAST_USABLE_S = 3600  # of daylight, for a day to teach anything
+_CORRELATION_S = 3000  # errors last about this long, so this much data counts as one 1 K reading
+_MIN_USABLE_S = 3600  # of daylight, for a day to teach anything
 _SUNNY_DAY_S = 2 * 3600  # a day with this much sun should have taught something
 _ANCHOR_DAYS = 14
-_WIND = NAMES.index("u1")
+_U1_INDEX = NAMES.index("u1")
 # Their attributes are stored on flash by name, so renaming one needs a migration.
-_PLAIN_PARTS = ("progress", "track_record", "today", "sun", "filters")
+_SAVED_PARTS = ("progress", "track_record", "today", "sun", "filters")
 
 
 class LearningProgress:
@@ -62,12 +62,12 @@ class Learner:
 
     def state(self) -> "dict[str, Any]":
         """All that it knows, fit for JSON."""
-        state = {part: getattr(self, part).__dict__ for part in _PLAIN_PARTS}
+        state = {part: getattr(self, part).__dict__ for part in _SAVED_PARTS}
         return dict(state, estimator=self.estimator.state())
 
     def restore(self, state: "dict[str, Any]") -> None:
         self.estimator.restore(state["estimator"])
-        for part in _PLAIN_PARTS:
+        for part in _SAVED_PARTS:
             for name, value in state[part].items():
                 setattr(getattr(self, part), name, value)
 
@@ -91,8 +91,8 @@ class Learner:
             error = measured - balance.predicted
             self.today.add_error(error, balance.predicted - features.air, features.poa, seconds)
             if not self._has_wind:
-                balance.slopes[_WIND] = 0 * seconds
-            self.estimator.add(balance.slopes, error, seconds / _INDEPENDENT_S)
+                balance.slopes[_U1_INDEX] = 0 * seconds
+            self.estimator.add(balance.slopes, error, seconds / _CORRELATION_S)
 
     def end_day(self) -> None:
         """Call it when the `sun` says that a day has ended."""
@@ -117,7 +117,7 @@ class Learner:
     def _hindrance(self, day: DayStats) -> str | None:
         if day.in_doubt:
             return "days_in_doubt"
-        if day.usable_s < _LEAST_USABLE_S:
+        if day.usable_s < _MIN_USABLE_S:
             return "days_incomplete"
         return "days_far_off" if self.track_record.is_far_off(day) else None
 
@@ -146,7 +146,7 @@ class Learner:
         u0, u1, c, q = self.progress.values[:4]
         if self._loss_heat_wind:
             loss, heat, wind = self._loss_heat_wind
-            u0, q = max(loss - u1 * wind, LEAST_U), -heat
+            u0, q = max(loss - u1 * wind, MIN_U), -heat
         return [u0, u1, c, q]
 
     def coefficients(self) -> dict[str, float]:

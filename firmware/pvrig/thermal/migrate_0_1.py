@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from typing import Any
 
 _OLD_STARTS = (25, 4, 12, 50, 0, 0)
-_OLD_SPREADS = (8, 3, 5, 60, 10, 60)
-_OLD_COUNT = len(_OLD_SPREADS)
+_OLD_PRIOR_STD = (8, 3, 5, 60, 10, 60)
+_OLD_COUNT = len(_OLD_PRIOR_STD)
 _MEAN_ERROR_PER_RMSE = 0.55
 _FULL_SUN = 1000  # W/m2
 
@@ -25,14 +25,14 @@ def has_same_start(saved: "dict[str, Any]", given: dict[str, float]) -> bool:
 
 def convert_state(old: "dict[str, Any]", state: "dict[str, Any]") -> "dict[str, Any]":
     """`state` is a new learner's, which is filled in."""
-    further = [0] * (len(NAMES) - _OLD_COUNT)
-    scales = [new / before for new, before in zip(PRIOR_STD, _OLD_SPREADS)]
+    new_terms = [0] * (len(NAMES) - _OLD_COUNT)
+    scales = [new / before for new, before in zip(PRIOR_STD, _OLD_PRIOR_STD)]
     for i in range(_OLD_COUNT):
         row = [old["information"][i * _OLD_COUNT + j] * scales[i] * scales[j] for j in range(i + 1)]
         state["estimator"]["information"][i] = pack_floats(row)
-    state["estimator"]["settled"] = [pack_floats(old["settled"] + further)]
+    state["estimator"]["settled"] = [pack_floats(old["settled"] + new_terms)]
     state["progress"] = {
-        "values": old["values"] + further,
+        "values": old["values"] + new_terms,
         "days": old["days"],
         "anchor": old["anchor"],
         "idle_days": old["refused"],

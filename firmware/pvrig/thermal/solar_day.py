@@ -13,8 +13,8 @@ _DAY_S = 86400
 _DARK_S, _SINCE_DAWN_S = 3 * 3600, 14 * 3600
 _ENDLESS_DAY_S = 23 * 3600
 _MIDNIGHT = -0.99  # the cosine of the hour angle
-_LEAST_SUN = 1e6  # J/m2, to tell noon from
-_MEMORY = 0.9  # kept each night
+_MIN_IRRADIATION = 1e6  # J/m2, to tell noon from
+_NOON_FORGETTING = 0.9  # kept each night
 
 
 class SolarDay:
@@ -48,10 +48,10 @@ class SolarDay:
         return ended
 
     def find_noon(self) -> None:
-        if abs(self.sine_sum) + abs(self.cosine_sum) > _LEAST_SUN:
+        if abs(self.sine_sum) + abs(self.cosine_sum) > _MIN_IRRADIATION:
             self.noon = atan2(self.sine_sum, self.cosine_sum)
-            self.sine_sum *= _MEMORY
-            self.cosine_sum *= _MEMORY
+            self.sine_sum *= _NOON_FORGETTING
+            self.cosine_sum *= _NOON_FORGETTING
 
 
 def _angle(time: "Numeric") -> "Numeric":

@@ -39,15 +39,15 @@ class Features:
             drive = (1 - kept) * value
             return kept * filters.step(name, kept, drive) + drive
 
-        def given(field: str) -> "Numeric":
-            return NAN if row.get(field) is None else row[field]
+        def field(name: str) -> "Numeric":
+            return NAN if row.get(name) is None else row[name]
 
         self.poa = maximum(row["poa_global"], 0)
         self.suns = self.poa / 1000
         self.air = air = row["temp_air"]
-        self.wind = fill_nan(given("wind_speed"), ASSUMED_WIND)
-        self.direction = given("wind_direction") * (pi / 180)
-        self.humidity = maximum(given("relative_humidity"), 0)
+        self.wind = fill_nan(field("wind_speed"), ASSUMED_WIND)
+        self.direction = field("wind_direction") * (pi / 180)
+        self.humidity = maximum(field("relative_humidity"), 0)
         self.hour_angle = hour_angle
         self.suns_2_min = smoothed("suns_2_min", self.suns, hours=1 / 30)
         self.suns_8_h = smoothed("suns_8_h", self.suns, hours=8)
@@ -56,15 +56,15 @@ class Features:
         self.air_4_h = smoothed("air_4_h", air, hours=4)
 
 
-def _clearness(s: Features) -> "Numeric":
+def _clearness(f: Features) -> "Numeric":
     """The sun as a share of a clear day's, less the share that is usual."""
-    return minimum(s.suns_2_min / (0.1 + maximum(cos(s.hour_angle), 0)), 1.1) - 0.65
+    return minimum(f.suns_2_min / (0.1 + maximum(cos(f.hour_angle), 0)), 1.1) - 0.65
 
 
-def _sky_deficit(s: Features) -> "Numeric":
+def _sky_deficit(f: Features) -> "Numeric":
     """How much less a clear sky radiates than the air would (Brutsaert 1975), less 70 W/m2."""
-    kelvin = s.air + 273.15
-    vapour_hpa = 0.0611 * s.humidity * exp(17.27 * s.air / (s.air + 237.3))
+    kelvin = f.air + 273.15
+    vapour_hpa = 0.0611 * f.humidity * exp(17.27 * f.air / (f.air + 237.3))
     emissivity = 1.24 * (vapour_hpa / kelvin) ** (1 / 7)
     return _STEFAN_BOLTZMANN * kelvin**4 * (1 - emissivity) - 70
 
@@ -72,47 +72,47 @@ def _sky_deficit(s: Features) -> "Numeric":
 # fmt: off
 TERMS: "tuple[tuple[str, int, float, float, str, Callable[[Features], Numeric]], ...]" = (
     # name      part start spread unit
-    ("u0",        U,  25,   8, "W/m2/K",   lambda s: 1),
-    ("u1",        U,   4,   3, "W s/m3/K", lambda s: s.wind),
-    ("c",         C,  12,   5, "kJ/m2/K",  lambda s: 1),
+    ("u0",        U,  25,   8, "W/m2/K",   lambda f: 1),
+    ("u1",        U,   4,   3, "W s/m3/K", lambda f: f.wind),
+    ("c",         C,  12,   5, "kJ/m2/K",  lambda f: 1),
     # The loss to the sky; the lag of the ground and of the air's sensor; a clear sky is colder.
-    ("q",         H,  50,  60, "W/m2",     lambda s: -1),
-    ("k_air",     H,  15,   6, "W/m2/K",   lambda s: s.air - s.air_4_h),
-    ("q_clear",   H,  25,  50, "W/m2",     lambda s: -_clearness(s)),
+    ("q",         H,  50,  60, "W/m2",     lambda f: -1),
+    ("k_air",     H,  15,   6, "W/m2/K",   lambda f: f.air - f.air_4_h),
+    ("q_clear",   H,  25,  50, "W/m2",     lambda f: -_clearness(f)),
     # Convection as the day warms; afternoon against morning; a squall or rain.
-    ("u_warming", U,   0,   1, "W/m2/K2",  lambda s: s.air - s.air_1_h),
-    ("u_hour",    U,   0, 1.5, "W/m2/K",   lambda s: sin(s.hour_angle)),
-    ("u_squall",  U,   2,   5, "W/m2/K2",  lambda s: maximum(s.air_30_min - s.air - 0.3, 0)),
+    ("u_warming", U,   0,   1, "W/m2/K2",  lambda f: f.air - f.air_1_h),
+    ("u_hour",    U,   0, 1.5, "W/m2/K",   lambda f: sin(f.hour_angle)),
+    ("u_squall",  U,   2,   5, "W/m2/K2",  lambda f: maximum(f.air_30_min - f.air - 0.3, 0)),
     # Wind from the front or behind; and along the row or across it.
-    ("u_sin",     U,   0, 0.5, "W s/m3/K", lambda s: s.wind * sin(s.direction)),
-    ("u_cos",     U,   0, 0.5, "W s/m3/K", lambda s: s.wind * cos(s.direction)),
-    ("u_sin2",    U,   0,   1, "W s/m3/K", lambda s: s.wind * sin(2 * s.direction)),
-    ("u_cos2",    U,   0,   1, "W s/m3/K", lambda s: s.wind * cos(2 * s.direction)),
+    ("u_sin",     U,   0, 0.5, "W s/m3/K", lambda f: f.wind * sin(f.direction)),
+    ("u_cos",     U,   0, 0.5, "W s/m3/K", lambda f: f.wind * cos(f.direction)),
+    ("u_sin2",    U,   0,   1, "W s/m3/K", lambda f: f.wind * sin(2 * f.direction)),
+    ("u_cos2",    U,   0,   1, "W s/m3/K", lambda f: f.wind * cos(2 * f.direction)),
     # Heat stored in the ground or roof; the angle of incidence.
-    ("h_stored",  H,   0, 120, "W/m2",     lambda s: s.suns_8_h),
-    ("h_angle",   H,   0,  30, "W/m2",     lambda s: cos(2 * s.hour_angle)),
+    ("h_stored",  H,   0, 120, "W/m2",     lambda f: f.suns_8_h),
+    ("h_angle",   H,   0,  30, "W/m2",     lambda f: cos(2 * f.hour_angle)),
     # Less electricity leaves a hot module; losses grow faster than the rise.
-    ("h_hot",     H, 1.5,   3, "W/m2/K",   lambda s: s.suns * (s.air - 20)),
-    ("h_curve",   H, -40,  80, "W/m2",     lambda s: s.suns * (s.suns - 0.8)),
-    ("q_humid",   H, 0.3, 0.6, "",         lambda s: -_sky_deficit(s)),
+    ("h_hot",     H, 1.5,   3, "W/m2/K",   lambda f: f.suns * (f.air - 20)),
+    ("h_curve",   H, -40,  80, "W/m2",     lambda f: f.suns * (f.suns - 0.8)),
+    ("q_humid",   H, 0.3, 0.6, "",         lambda f: -_sky_deficit(f)),
 )
 # fmt: on
 NAMES = tuple(term[0] for term in TERMS)
 PRIOR_STD = tuple(term[3] for term in TERMS)
-LEAST_U = 5
-_LEAST = {"u0": LEAST_U, "u1": 0, "c": 1}
-_REACH = 50  # spreads from the start: beyond any real module
-_OF_TRANSIENT = 4
+MIN_U = 5
+_LOWER_BOUNDS = {"u0": MIN_U, "u1": 0, "c": 1}
+_BOUND_IN_STDS = 50  # spreads from the start: beyond any real module
+TRANSIENT_TERMS = 4
 
 
 def bounds(index: int) -> tuple[float, float]:
-    name, _, start, spread, _, _ = TERMS[index]
-    return _LEAST.get(name, start - _REACH * spread), start + _REACH * spread
+    name, _, start, std, _, _ = TERMS[index]
+    return _LOWER_BOUNDS.get(name, start - _BOUND_IN_STDS * std), start + _BOUND_IN_STDS * std
 
 
 def starting_values(given: "Mapping[str, float]") -> list[float]:
     """Coefficients that are given have absorbed the further terms, so those then start at 0."""
     return [
-        given.get(name, 0 if given and i >= _OF_TRANSIENT else start)
+        given.get(name, 0 if given and i >= TRANSIENT_TERMS else start)
         for i, (name, _, start, _, _, _) in enumerate(TERMS)
     ]

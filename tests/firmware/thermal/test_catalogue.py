@@ -97,7 +97,7 @@ def pvlib_prilliman(poa, air, wind, unit_mass=11.1):
     return temperature.prilliman(steady, wind, unit_mass)
 
 
-OF_PVLIB = [
+PVLIB_CASES = [
     ("faiman_rad", {}, temperature.faiman_rad),
     ("generic_linear", {}, lambda *w: temperature.generic_linear(*w, 17.5, 4.788, 0.2, 0.9)),
     ("noct_sam", {"delta_t": 0}, lambda *w: temperature.noct_sam(*w, 45, 0.2)),
@@ -118,7 +118,7 @@ OF_PVLIB = [
 
 
 @pytest.mark.parametrize("minutes", [2, 15])
-@pytest.mark.parametrize(("model", "given", "theirs"), OF_PVLIB)
+@pytest.mark.parametrize(("model", "given", "theirs"), PVLIB_CASES)
 def test_pvlib_s_models_agree_on_arrays_and_on_the_board(model, given, theirs, minutes):
     table, weather = weather_for_pvlib(minutes)
     expected = pytest.approx(np.asarray(theirs(*weather)), abs=0.01)
@@ -139,12 +139,12 @@ def test_faiman_rad_takes_a_measured_sky():
 
 
 @pytest.mark.parametrize("model", ["fuentes", "prilliman"])
-def test_a_gap_spoils_no_later_row(model):
+def test_a_gap_does_not_affect_later_rows(model):
     table = tables.weather(1)
-    holed = table.drop(table.index[600:700]).assign(
+    with_gaps = table.drop(table.index[600:700]).assign(
         temp_air=lambda t: t.temp_air.mask(t.index == t.index[5])
     )
-    predicted = predict(holed, model)
+    predicted = predict(with_gaps, model)
     assert predicted.isna().sum() == 1
     assert predicted[-600:].to_numpy() == pytest.approx(predict(table, model)[-600:], abs=0.01)
 
@@ -158,7 +158,7 @@ def test_a_heat_balance_in_steady_weather(model):
 
 
 def test_every_model_has_an_expected_value_from_outside_the_code():
-    assert set(MODELS) == {*EXPECTED, *STEADY, *(model for model, _, _ in OF_PVLIB)}
+    assert set(MODELS) == {*EXPECTED, *STEADY, *(model for model, _, _ in PVLIB_CASES)}
 
 
 def humid(temp_air, relative_humidity, poa_global, k, h):

@@ -32,8 +32,8 @@ def test_each_slope_is_the_change_that_its_coefficient_makes(name):
         filters = Filters()
         for n, row in enumerate(rows.to_dict("records")):
             elapsed = 300 if n else 1e7
-            around = Features(row, n / 100, elapsed, filters)
-            balance = HeatBalanceStep(values, around, elapsed, 300, filters)
+            features = Features(row, n / 100, elapsed, filters)
+            balance = HeatBalanceStep(values, features, elapsed, 300, filters)
         return balance
 
     values, i = starting_values({}), NAMES.index(name)
@@ -44,6 +44,6 @@ def test_each_slope_is_the_change_that_its_coefficient_makes(name):
 
 def test_the_manual_has_every_term():
     lines = (ROOT / "docs" / "models.md").read_text().splitlines()
-    for name, part, start, spread, *_ in TERMS:
+    for name, part, start, prior_std, *_ in TERMS:
         (line,) = [line for line in lines if line.startswith(f"| `{name}` | {'CUH'[part]} |")]
-        assert f"| {start} | {spread} |" in line
+        assert f"| {start} | {prior_std} |" in line
