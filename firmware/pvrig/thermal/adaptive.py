@@ -8,7 +8,7 @@ With the weather held over a row, T relaxes to Ta + (G + H) / U, with a time con
 
 from pvrig.thermal.elementwise import fill_nan, maximum
 from pvrig.thermal.heat_balance import decay, ramp_decay
-from pvrig.thermal.terms import MIN_U, TERMS, C, H, U
+from pvrig.thermal.terms import MIN_U, PART, TERM, TERMS, C, H, U
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -32,10 +32,10 @@ class HeatBalanceStep:
         step: "Numeric",
         filters: "Filters",
     ) -> None:
-        terms = [fill_nan(entry[-1](features), 0) for entry in TERMS]
+        terms = [fill_nan(entry[TERM](features), 0) for entry in TERMS]
         sums: list[Numeric] = [0, 0, 0]
         for entry, value, term in zip(TERMS, values, terms):
-            sums[entry[1]] = sums[entry[1]] + value * term
+            sums[entry[PART]] = sums[entry[PART]] + value * term
         capacity, self.loss, self.heat = sums[C], maximum(sums[U], MIN_U), sums[H]
         rise = (features.poa + self.heat) / self.loss
         steady, tau = features.air + rise, 1000 * capacity / self.loss

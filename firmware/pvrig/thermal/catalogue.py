@@ -56,7 +56,10 @@ _HEAT = _losses(25, 4) + (
     Coefficient("c", 12, "kJ/m2/K", 1, 60),
     Coefficient("q", 50, "W/m2", -50, 300),
 )
-_LEARNT = tuple(Coefficient(t[0], t[2], t[4], *bounds(i)) for i, t in enumerate(TERMS))
+_LEARNT = tuple(
+    Coefficient(name, start, unit, *bounds(i))
+    for i, (name, _, start, _, unit, _) in enumerate(TERMS)
+)
 
 # fmt: off
 MODELS = {

@@ -11,7 +11,7 @@ from pvrig.thermal.error_stats import DayStats, ErrorStats
 from pvrig.thermal.estimator import Estimator
 from pvrig.thermal.filters import Filters
 from pvrig.thermal.solar_day import SolarDay
-from pvrig.thermal.terms import MIN_U, NAMES, PRIOR_STD, Features, bounds
+from pvrig.thermal.terms import MIN_U, NAMES, PRIOR_STD, TRANSIENT_TERMS, Features, bounds
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,10 +20,11 @@ if TYPE_CHECKING:
 
     from pvrig.thermal.elementwise import Numeric
 
+_HOUR_S = 3600
 LONG_AGO = 10**7  # the `elapsed` of a first row
 _CORRELATION_S = 3000  # errors last about this long, so this much data counts as one 1 K reading
-_MIN_USABLE_S = 3600  # of daylight, for a day to teach anything
-_SUNNY_DAY_S = 2 * 3600  # a day with this much sun should have taught something
+_MIN_USABLE_S = _HOUR_S  # of daylight, for a day to teach anything
+_SUNNY_DAY_S = 2 * _HOUR_S  # a day with this much sun should have taught something
 _ANCHOR_DAYS = 14
 _U1_INDEX = NAMES.index("u1")
 # Their attributes are stored on flash by name, so renaming one needs a migration.
@@ -134,7 +135,7 @@ class Learner:
 
     def _reference(self) -> float:
         """The steady temperature at 800 W/m2, 20 C and 1 m/s, by `transient`'s four alone."""
-        u0, u1, _, q = self.progress.values[:4]
+        u0, u1, _, q = self.progress.values[:TRANSIENT_TERMS]
         return 20 + (800 - q) / (u0 + u1 * ASSUMED_WIND)
 
     def drift(self) -> float:
@@ -143,7 +144,7 @@ class Learner:
 
     def as_transient(self) -> list[float]:
         """u0, u1, c and q, with every further term folded in as it stood in the last row."""
-        u0, u1, c, q = self.progress.values[:4]
+        u0, u1, c, q = self.progress.values[:TRANSIENT_TERMS]
         if self._loss_heat_wind:
             loss, heat, wind = self._loss_heat_wind
             u0, q = max(loss - u1 * wind, MIN_U), -heat

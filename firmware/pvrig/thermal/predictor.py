@@ -12,6 +12,9 @@ if TYPE_CHECKING:
 
     from pvrig.thermal.model_spec import ModelSpec
 
+_MINUTE_S = 60
+_GAP_INTERVALS = 1.5  # a step longer than this many record intervals is a gap
+
 
 class Predictor:
     """`settings` has the model's "id", its "coefficients" and the anemometer's "wind_height".
@@ -45,7 +48,7 @@ class Predictor:
         wind = weather.get("wind_speed")
         model = self._model
         self._unmodelled += seconds
-        if seconds > 1.5 * self._interval:
+        if seconds > _GAP_INTERVALS * self._interval:
             self._previous_poa = None
         if wind is None and model.dynamic:
             wind = ASSUMED_WIND
@@ -62,7 +65,7 @@ class Predictor:
         # Over an interval, this averages to the change between the intervals' means.
         change = 0.0 if self._previous_poa is None else poa_global - self._previous_poa
         inputs.update(poa_global=poa_global, temp_air=temp_air, wind_speed=wind, ir_down=NAN)
-        inputs.update(poa_change=change, minutes=self._interval / 60)
+        inputs.update(poa_change=change, minutes=self._interval / _MINUTE_S)
         result = model.evaluate(inputs, self._values)
         return self._mass.relax(result[0], result[1], seconds) if model.dynamic else float(result)
 

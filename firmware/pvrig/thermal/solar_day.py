@@ -9,9 +9,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pvrig.thermal.elementwise import Numeric
 
-_DAY_S = 86400
-_DARK_S, _SINCE_DAWN_S = 3 * 3600, 14 * 3600
-_ENDLESS_DAY_S = 23 * 3600
+_HOUR_S = 3600
+_DAY_S = 24 * _HOUR_S
+_DARK_S, _SINCE_DAWN_S = 3 * _HOUR_S, 14 * _HOUR_S
+_ENDLESS_DAY_S = 23 * _HOUR_S
 _MIDNIGHT = -0.99  # the cosine of the hour angle
 _MIN_IRRADIATION = 1e6  # J/m2, to tell noon from
 _NOON_FORGETTING = 0.9  # kept each night

@@ -19,9 +19,11 @@ if TYPE_CHECKING:
     from pvrig.thermal.elementwise import Numeric
     from pvrig.thermal.filters import Filters
 
-C, U, H = 0, 1, 2
+C, U, H = 0, 1, 2  # the parts of the heat balance
+NAME, PART, START, STD, UNIT, TERM = 0, 1, 2, 3, 4, 5  # the columns of TERMS
 _HOUR_S = 3600
-_STEFAN_BOLTZMANN = 5.67e-8
+_STEFAN_BOLTZMANN = 5.67e-8  # W/m2/K4
+_ZERO_CELSIUS = 273.15  # K
 
 
 class Features:
@@ -63,7 +65,7 @@ def _clearness(f: Features) -> "Numeric":
 
 def _sky_deficit(f: Features) -> "Numeric":
     """How much less a clear sky radiates than the air would (Brutsaert 1975), less 70 W/m2."""
-    kelvin = f.air + 273.15
+    kelvin = f.air + _ZERO_CELSIUS
     vapour_hpa = 0.0611 * f.humidity * exp(17.27 * f.air / (f.air + 237.3))
     emissivity = 1.24 * (vapour_hpa / kelvin) ** (1 / 7)
     return _STEFAN_BOLTZMANN * kelvin**4 * (1 - emissivity) - 70
@@ -71,7 +73,7 @@ def _sky_deficit(f: Features) -> "Numeric":
 
 # fmt: off
 TERMS: "tuple[tuple[str, int, float, float, str, Callable[[Features], Numeric]], ...]" = (
-    # name      part start spread unit
+    # name      part start  std  unit       term
     ("u0",        U,  25,   8, "W/m2/K",   lambda f: 1),
     ("u1",        U,   4,   3, "W s/m3/K", lambda f: f.wind),
     ("c",         C,  12,   5, "kJ/m2/K",  lambda f: 1),
@@ -97,8 +99,8 @@ TERMS: "tuple[tuple[str, int, float, float, str, Callable[[Features], Numeric]],
     ("q_humid",   H, 0.3, 0.6, "",         lambda f: -_sky_deficit(f)),
 )
 # fmt: on
-NAMES = tuple(term[0] for term in TERMS)
-PRIOR_STD = tuple(term[3] for term in TERMS)
+NAMES = tuple(entry[NAME] for entry in TERMS)
+PRIOR_STD = tuple(entry[STD] for entry in TERMS)
 MIN_U = 5
 _LOWER_BOUNDS = {"u0": MIN_U, "u1": 0, "c": 1}
 _BOUND_IN_STDS = 50  # spreads from the start: beyond any real module

@@ -6,6 +6,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pvrig.thermal.elementwise import Numeric
 
+_STEFAN_BOLTZMANN = 5.670374e-8  # W/m2/K4
+_ZERO_CELSIUS = 273.15  # K
+
 
 def faiman(
     poa_global: "Numeric", temp_air: "Numeric", wind_speed: "Numeric", u0: float, u1: float
@@ -25,7 +28,7 @@ def faiman_rad(
     emissivity: float,
 ) -> "Numeric":
     """`deficit` is how much less the sky radiates than the air would, where `ir_down` is NaN."""
-    measured = 5.670374e-8 * (temp_air + 273.15) ** 4 - ir_down
+    measured = _STEFAN_BOLTZMANN * (temp_air + _ZERO_CELSIUS) ** 4 - ir_down
     to_sky = emissivity * sky_view * fill_nan(measured, deficit)
     return faiman(poa_global - to_sky, temp_air, wind_speed, u0, u1)
 
