@@ -2,8 +2,8 @@
 
     1000 C dT/dt = G + H - U (T - Ta)
 
-With the weather held over a row, T relaxes to Ta + (G + H) / U, with a time constant of
-1000 C / U. Over a gap before the row, that steady state is taken to move in a straight line.
+The weather is constant over a row, so T approaches the steady state Ta + (G + H) / U with a time
+constant of 1000 C / U. Over a gap before the row, the steady state is interpolated linearly.
 """
 
 from pvrig.thermal.elementwise import fill_nan, maximum
@@ -18,10 +18,13 @@ if TYPE_CHECKING:
 
 
 class HeatBalanceStep:
-    """One row, which lasts `step` seconds and ends `elapsed` after the last one.
+    """The prediction for one row, and its derivatives with respect to the coefficients.
 
-    `predicted` is its mean temperature, and `slopes` are that's change for one spread of each
-    coefficient. `loss` is U, and `heat` is H.
+    The row lasts `step` seconds, and ends `elapsed` seconds after the previous row ended. `values`
+    are the coefficients. Building this object advances the `filters`.
+
+    `predicted` is the row's mean temperature. `slopes` is a row of the Jacobian: the change in
+    `predicted` per prior standard deviation of each coefficient. `loss` is U, and `heat` is H.
     """
 
     def __init__(
@@ -40,7 +43,8 @@ class HeatBalanceStep:
         rise = (features.poa + self.heat) / self.loss
         steady, tau = features.air + rise, 1000 * capacity / self.loss
 
-        # The shares of a distance from the steady state that are left, and the mean over the row.
+        # The fraction of a distance from the steady state that remains after the gap, after the
+        # row, after both (`kept`), and on average during the row (`mean`).
         over_gap, over_step = decay(elapsed - step, tau), decay(step, tau)
         kept, mean = over_gap * over_step, (1 - over_step) * tau / step
         jump = (filters.step("steady", 0 * kept, steady) - steady) * (elapsed > step + 1)
@@ -49,8 +53,9 @@ class HeatBalanceStep:
         distance = (before - steady) * over_gap + ramp
         self.predicted = steady + distance * mean
 
-        # Each of C, U and H moves the steady state, and the logarithm of the time constant. That
-        # changes this row's mean, and the temperature at its end, which the next row inherits.
+        # The chain rule. C, U and H, in this order, each change the steady state and the logarithm
+        # of the time constant. These change the row's mean and its final temperature. One filter
+        # for each coefficient carries the derivative of the final temperature to the next row.
         inherited = over_gap * mean
         d_mean, d_end = [], []
         for d_steady, d_log_tau in (

@@ -1,4 +1,4 @@
-"""The memory of first-order filters."""
+"""The state of first-order filters."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -6,13 +6,13 @@ if TYPE_CHECKING:
 
 
 class Filters:
-    """The host has one that takes a day of rows at once."""
+    """First-order filters, by name. The host has a subclass that takes a day of rows at once."""
 
     def __init__(self) -> None:
         self.values: dict[str, float] = {}
 
     def step(self, name: str, kept: "Numeric", drive: "Numeric") -> "Numeric":
-        """Make a filter `kept` x itself + `drive`, and return what it was before."""
+        """Set a filter to `kept` x its value + `drive`, and return its previous value."""
         before = self.values.get(name, 0.0)
         self.values[name] = kept * before + drive
         return before

@@ -1,8 +1,4 @@
-"""Learns the `adaptive` model's coefficients, a day at a time.
-
-Through a day it sums its errors, and at night it takes one bounded step. So nothing measured since
-sunrise touches that day's predictions. A board gives it one row at a time, and the host a day.
-"""
+"""The online learner of the `adaptive` model's coefficients."""
 
 from pvrig.thermal import ASSUMED_WIND, DAYLIGHT
 from pvrig.thermal.adaptive import HeatBalanceStep
@@ -21,18 +17,24 @@ if TYPE_CHECKING:
     from pvrig.thermal.elementwise import Numeric
 
 _HOUR_S = 3600
-LONG_AGO = 10**7  # the `elapsed` of a first row
-_CORRELATION_S = 3000  # errors last about this long, so this much data counts as one 1 K reading
-_MIN_USABLE_S = _HOUR_S  # of daylight, for a day to teach anything
-_SUNNY_DAY_S = 2 * _HOUR_S  # a day with this much sun should have taught something
-_ANCHOR_DAYS = 14
+LONG_AGO = 10**7  # s: the `elapsed` of a first row, so that the filters start afresh
+# Errors are autocorrelated, so this much data counts as one independent reading with 1 K of noise.
+_CORRELATION_S = 3000
+_MIN_USABLE_S = _HOUR_S  # a day with less usable daylight is rejected
+_SUNNY_DAY_S = 2 * _HOUR_S  # a rejected day counts as idle only if it had this much sun
+_ANCHOR_DAYS = 14  # drift is measured from this update on
 _U1_INDEX = NAMES.index("u1")
-# Their attributes are stored on flash by name, so renaming one needs a migration.
+# These parts and their attributes are saved on flash by name, so renaming one needs a migration.
 _SAVED_PARTS = ("progress", "track_record", "today", "sun", "filters")
 
 
 class LearningProgress:
-    """`values` are the coefficients. `hindrance` is why the last of the `idle_days` was no use."""
+    """The coefficients, and how learning is going.
+
+    `values` are the current coefficients, and `origin` is the mean of their prior. `days` counts
+    the nightly updates. `idle_days` counts the sunny days rejected since the last accepted day, and
+    `hindrance` is the reason for the latest. `anchor` is the baseline of `Learner.drift`.
+    """
 
     def __init__(self, values: list[float]) -> None:
         self.origin = list(values)
@@ -43,7 +45,51 @@ class LearningProgress:
 
 
 class Learner:
-    _Filters, _Estimator = Filters, Estimator  # the host has its own, for arrays
+    """The `adaptive` model: a heat balance that learns its coefficients, a day at a time.
+
+        1000 C dTm/dt = G + H - U (Tm - Ta)
+
+    C, U and H are linear in the coefficients (see `terms`), and each coefficient has a Gaussian
+    prior. During a day the coefficients are fixed, and the errors are summed into least-squares
+    normal equations. At night, the learner takes one bounded Gauss-Newton step, and a forgetting
+    factor reduces the weight of earlier days (see `estimator`). So no module temperature measured
+    since sunrise affects that day's predictions.
+
+    A board passes one row at a time, and the host passes a day of rows as arrays.
+
+    Parameters
+    ----------
+    start : list of float
+        Mean of the prior: one value for each entry of `terms.TERMS`, in that entry's unit.
+    has_wind : bool
+        Whether the rig has an anemometer. If not, the wind's coefficient u1 is not learnt.
+
+    Returns
+    -------
+    numeric
+        From `predict_row`: back-of-module temperature Tm, as the mean over the row [C].
+
+    References
+    ----------
+    This is pvtherm's own model: see docs/models.md.
+
+    Examples
+    --------
+    By hand, the steady temperature is 25 + (800 - 50) / (25 + 4 x 2). After a day that measures
+    45 C, the model predicts that instead.
+
+    >>> from pvrig.thermal.terms import starting_values
+    >>> learner = Learner(starting_values({"u0": 25, "u1": 4, "c": 12, "q": 50}), has_wind=True)
+    >>> row = {"poa_global": 800, "temp_air": 25, "wind_speed": 2}
+    >>> round(learner.predict_row(row, time=None, elapsed=LONG_AGO, step=4 * 3600), 2)
+    47.73
+    >>> learner.observe(45, use=True)
+    >>> learner.end_day()
+    >>> round(learner.predict_row(row, time=None, elapsed=LONG_AGO, step=4 * 3600))
+    45
+    """
+
+    _Filters, _Estimator = Filters, Estimator  # the host replaces these with array versions
 
     def __init__(self, start: list[float], has_wind: bool) -> None:
         self.frozen = False
@@ -55,14 +101,14 @@ class Learner:
         self.relearn(start)
 
     def relearn(self, start: list[float]) -> None:
-        """Forget what has been learnt, and go on from these coefficients."""
+        """Forget what has been learnt, and restart with `start` as the mean of the prior."""
         self.progress = LearningProgress(start)
         self.estimator = self._Estimator(len(start))
         self.track_record = ErrorStats()
         self.today = DayStats()
 
     def state(self) -> "dict[str, Any]":
-        """All that it knows, fit for JSON."""
+        """Return the whole state, in a form that can be saved as JSON."""
         state = {part: getattr(self, part).__dict__ for part in _SAVED_PARTS}
         return dict(state, estimator=self.estimator.state())
 
@@ -75,7 +121,11 @@ class Learner:
     def predict_row(
         self, row: "Mapping[str, Numeric]", time: "Numeric", elapsed: "Numeric", step: "Numeric"
     ) -> "Numeric":
-        """The mean temperature over a row's `step`, which ends `elapsed` after the last row's."""
+        """Advance the model by one row, and return the row's mean temperature in C.
+
+        `row` has the weather by field name. `time` is in seconds since midnight, or None. The row
+        lasts `step` seconds, and ends `elapsed` seconds after the previous row ended.
+        """
         features = Features(row, self.sun.hour_angle(time), elapsed, self.filters)
         balance = HeatBalanceStep(self.progress.values, features, elapsed, step, self.filters)
         self.sun.add(time, features.poa * step)
@@ -84,7 +134,7 @@ class Learner:
         return balance.predicted
 
     def observe(self, measured: "Numeric", use: "Numeric") -> None:
-        """Count the last row's error towards tonight's step, where `use` is true."""
+        """Add the error of the row just predicted to today's sums, in daylight and if `use`."""
         assert self._latest
         (features, balance, step), self._latest = self._latest, None
         seconds = step * use * (features.poa >= DAYLIGHT)
@@ -96,11 +146,11 @@ class Learner:
             self.estimator.add(balance.slopes, error, seconds / _CORRELATION_S)
 
     def end_day(self) -> None:
-        """Call it when the `sun` says that a day has ended."""
+        """Learn from the day, reject it or postpone it. Call this when `sun.has_ended`."""
         day, progress = self.today, self.progress
         hindrance = self._hindrance(day)
         if day.suspected and not (hindrance or day.postponed):
-            # It waits to be learnt with the next. To drop such days would be to miss the seasons.
+            # Keep the sums, and decide tomorrow. Dropping such days would miss seasonal change.
             day.postponed = True
             return
         if not hindrance:
@@ -116,6 +166,7 @@ class Learner:
         self.today = DayStats()
 
     def _hindrance(self, day: DayStats) -> str | None:
+        """Return why the day cannot be learnt from, or None if it can."""
         if day.in_doubt:
             return "days_in_doubt"
         if day.usable_s < _MIN_USABLE_S:
@@ -123,6 +174,7 @@ class Learner:
         return "days_far_off" if self.track_record.is_far_off(day) else None
 
     def _step(self) -> None:
+        """Apply the night's Gauss-Newton step, and keep each coefficient within its bounds."""
         progress = self.progress
         values = progress.values
         distances = [(v - o) / s for v, o, s in zip(values, progress.origin, PRIOR_STD)]
@@ -134,16 +186,17 @@ class Learner:
             progress.anchor = self._reference()
 
     def _reference(self) -> float:
-        """The steady temperature at 800 W/m2, 20 C and 1 m/s, by `transient`'s four alone."""
+        """Return the steady temperature at 800 W/m2, 20 C and 1 m/s, from u0, u1 and q alone."""
         u0, u1, _, q = self.progress.values[:TRANSIENT_TERMS]
         return 20 + (800 - q) / (u0 + u1 * ASSUMED_WIND)
 
     def drift(self) -> float:
+        """Return the reference temperature's change since the 14th update in K, or 0 until then."""
         anchor = self.progress.anchor
         return 0.0 if anchor is None else self._reference() - anchor
 
     def as_transient(self) -> list[float]:
-        """u0, u1, c and q, with every further term folded in as it stood in the last row."""
+        """Return u0, u1, c and q for `transient`, with the last row's other terms folded in."""
         u0, u1, c, q = self.progress.values[:TRANSIENT_TERMS]
         if self._loss_heat_wind:
             loss, heat, wind = self._loss_heat_wind
@@ -154,6 +207,7 @@ class Learner:
         return dict(zip(NAMES, self.progress.values))
 
     def summary(self) -> "dict[str, Any]":
+        """Return the `learning` part of the rig's status."""
         progress = self.progress
         return {
             "coefficients": self.coefficients(),

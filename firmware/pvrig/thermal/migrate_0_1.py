@@ -1,7 +1,7 @@
-"""Turns what release 0.1 had learnt into a Learner's state.
+"""Converts the learner's state of release 0.1 to the current format.
 
-Its six coefficients are the first six terms. The others begin at 0, so the predictions go on as
-they were, and are learnt from there.
+The six coefficients of 0.1 are the first six terms. The other coefficients start at 0, so the
+predictions do not change, and learning continues from there.
 """
 
 from pvrig.thermal.estimator import pack_floats
@@ -19,13 +19,14 @@ _FULL_SUN = 1000  # W/m2
 
 
 def has_same_start(saved: "dict[str, Any]", given: dict[str, float]) -> bool:
-    """Whether these are the starting coefficients that the old learner had."""
+    """Whether the `given` starting coefficients are those that the saved learner had."""
     return bool(saved["start"] == [given.get(*pair) for pair in zip(NAMES, _OLD_STARTS)])
 
 
 def convert_state(old: "dict[str, Any]", state: "dict[str, Any]") -> "dict[str, Any]":
-    """`state` is a new learner's, which is filled in."""
+    """Fill a new learner's `state` from the `old` state, and return it."""
     new_terms = [0] * (len(NAMES) - _OLD_COUNT)
+    # The information matrix is in units of the prior's standard deviations, which have changed.
     scales = [new / before for new, before in zip(PRIOR_STD, _OLD_PRIOR_STD)]
     for i in range(_OLD_COUNT):
         row = [old["information"][i * _OLD_COUNT + j] * scales[i] * scales[j] for j in range(i + 1)]

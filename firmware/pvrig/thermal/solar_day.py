@@ -1,4 +1,4 @@
-"""Noon and night, found from the irradiance alone: a rig knows neither its place nor its tilt."""
+"""Finds noon and night from the irradiance alone, since a rig has no location or tilt."""
 
 from math import atan2, pi
 
@@ -11,35 +11,46 @@ if TYPE_CHECKING:
 
 _HOUR_S = 3600
 _DAY_S = 24 * _HOUR_S
+# A day ends after this long without daylight, if dawn was at least this long ago.
 _DARK_S, _SINCE_DAWN_S = 3 * _HOUR_S, 14 * _HOUR_S
-_ENDLESS_DAY_S = 23 * _HOUR_S
+_ENDLESS_DAY_S = 23 * _HOUR_S  # after this long, a day ends at midnight even in daylight
 _MIDNIGHT = -0.99  # the cosine of the hour angle
-_MIN_IRRADIATION = 1e6  # J/m2, to tell noon from
-_NOON_FORGETTING = 0.9  # kept each night
+_MIN_IRRADIATION = 1e6  # J/m2, needed to estimate noon
+_NOON_FORGETTING = 0.9  # the forgetting factor of the sums, per night
 
 
 class SolarDay:
-    """A `time` is in seconds since any midnight, or None."""
+    """Estimates solar noon, and detects the end of each day.
+
+    Noon is the circular mean of the time of day, weighted by irradiation. A `time` is in seconds
+    since midnight in any fixed time zone, or None. The attributes are saved on flash by name.
+    """
 
     def __init__(self) -> None:
-        self.noon: float | None = None  # in radians since that midnight
+        self.noon: float | None = None  # radians since midnight
         self.sine_sum = self.cosine_sum = 0.0
         self.dark_s = self.day_s = 0.0
 
     def hour_angle(self, time: "Numeric") -> "Numeric":
+        """Return the angle since noon in radians, or NaN if the time or noon is unknown."""
         return NAN if time is None or self.noon is None else _angle(time) - self.noon
 
     def add(self, time: "Numeric", irradiation: "Numeric") -> None:
+        """Add a row's irradiation, in J/m2, to the sums that locate noon."""
         if time is not None:
             self.sine_sum += total(irradiation * sin(_angle(time)))
             self.cosine_sum += total(irradiation * cos(_angle(time)))
 
     def has_ended(self, time: float | None, elapsed: float, poa: float) -> bool:
-        """True once a night, or at midnight if the sun does not set. A gap counts as dark."""
+        """Advance by `elapsed` seconds, and return whether the day ends at this row.
+
+        It ends once each night, or at solar midnight if the sun does not set. A gap counts as dark.
+        """
         self.dark_s += elapsed
         self.day_s += elapsed
         is_night = self.dark_s >= _DARK_S
         ended = is_night and self.day_s >= _SINCE_DAWN_S
+        # "not >=" is also true for NaN, when the hour angle is unknown.
         if self.day_s >= _ENDLESS_DAY_S and not cos(self.hour_angle(time)) >= _MIDNIGHT:
             ended = True
         if ended or (is_night and poa >= DAYLIGHT):
@@ -49,6 +60,7 @@ class SolarDay:
         return ended
 
     def find_noon(self) -> None:
+        """Update noon from the sums, if they hold enough irradiation. Call it once a night."""
         if abs(self.sine_sum) + abs(self.cosine_sum) > _MIN_IRRADIATION:
             self.noon = atan2(self.sine_sum, self.cosine_sum)
             self.sine_sum *= _NOON_FORGETTING

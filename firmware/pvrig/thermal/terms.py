@@ -1,9 +1,10 @@
-"""The terms of the `adaptive` model, and what they are made from.
+"""The terms of the `adaptive` model, their priors, and the features that they are computed from.
 
     1000 C dT/dt = G + H - U (T - Ta)
 
-Each of C (kJ/m2/K), U (W/m2/K) and H (W/m2) is a sum of coefficient x term. A term is 0 where the
-rig lacks its input. A spread is how far from its start a coefficient is likely to lie.
+Each of C (kJ/m2/K), U (W/m2/K) and H (W/m2) is a sum of coefficient x term. A term is 0 if the
+rig lacks its input. Each coefficient has a Gaussian prior, with a mean (its start) and a standard
+deviation.
 """
 
 from math import pi
@@ -27,7 +28,10 @@ _ZERO_CELSIUS = 273.15  # K
 
 
 class Features:
-    """A row's weather, and what the hours before it have left behind. NaN is unknown."""
+    """The inputs of the terms: one row's weather, and low-pass filters of earlier weather.
+
+    NaN means unknown. `suns` is the irradiance in kW/m2, and angles are in radians.
+    """
 
     def __init__(
         self,
@@ -37,6 +41,7 @@ class Features:
         filters: "Filters",
     ) -> None:
         def smoothed(name: str, value: "Numeric", hours: float) -> "Numeric":
+            """Advance a low-pass filter with a time constant of `hours`, and return its output."""
             kept = decay(elapsed, hours * _HOUR_S)
             drive = (1 - kept) * value
             return kept * filters.step(name, kept, drive) + drive
@@ -59,12 +64,16 @@ class Features:
 
 
 def _clearness(f: Features) -> "Numeric":
-    """The sun as a share of a clear day's, less the share that is usual."""
+    """Return the irradiance as a fraction of a rough clear-sky value, less the typical 0.65."""
     return minimum(f.suns_2_min / (0.1 + maximum(cos(f.hour_angle), 0)), 1.1) - 0.65
 
 
 def _sky_deficit(f: Features) -> "Numeric":
-    """How much less a clear sky radiates than the air would (Brutsaert 1975), less 70 W/m2."""
+    """Return a clear sky's long-wave deficit in W/m2, less the typical 70.
+
+    The deficit is how much less the sky radiates than a black body at air temperature. The sky's
+    emissivity comes from the vapour pressure, by Brutsaert's formula.
+    """
     kelvin = f.air + _ZERO_CELSIUS
     vapour_hpa = 0.0611 * f.humidity * exp(17.27 * f.air / (f.air + 237.3))
     emissivity = 1.24 * (vapour_hpa / kelvin) ** (1 / 7)
@@ -101,19 +110,24 @@ TERMS: "tuple[tuple[str, int, float, float, str, Callable[[Features], Numeric]],
 # fmt: on
 NAMES = tuple(entry[NAME] for entry in TERMS)
 PRIOR_STD = tuple(entry[STD] for entry in TERMS)
-MIN_U = 5
+MIN_U = 5  # W/m2/K
 _LOWER_BOUNDS = {"u0": MIN_U, "u1": 0, "c": 1}
-_BOUND_IN_STDS = 50  # spreads from the start: beyond any real module
-TRANSIENT_TERMS = 4
+_BOUND_IN_STDS = 50  # prior standard deviations from the start: beyond any real module
+TRANSIENT_TERMS = 4  # the first terms are those of the `transient` model
 
 
 def bounds(index: int) -> tuple[float, float]:
+    """Return the lowest and highest value of the coefficient at `index` in TERMS."""
     name, _, start, std, _, _ = TERMS[index]
     return _LOWER_BOUNDS.get(name, start - _BOUND_IN_STDS * std), start + _BOUND_IN_STDS * std
 
 
 def starting_values(given: "Mapping[str, float]") -> list[float]:
-    """Coefficients that are given have absorbed the further terms, so those then start at 0."""
+    """Return a start for every coefficient: as `given`, or else its default.
+
+    If any is given, the terms beyond `transient`'s four default to 0, because a fit of those four
+    has already absorbed the others' effects.
+    """
     return [
         given.get(name, 0 if given and i >= TRANSIENT_TERMS else start)
         for i, (name, _, start, _, _, _) in enumerate(TERMS)
