@@ -2,4 +2,4 @@
 
 ADAPTIVE = "adaptive"  # the model that learns
 DAYLIGHT = 20  # W/m2: errors are counted from this irradiance up
-ASSUMED_WIND = 1.0  # m/s: what a model with thermal mass uses when it has no anemometer
+ASSUMED_WIND = 1.0  # m/s: `transient` and `adaptive` use this when there is no wind speed

@@ -1,4 +1,4 @@
-"""The `adaptive` model between records. It answers as a Predictor does, without the catalogue."""
+"""Live predictions of the `adaptive` model, between records."""
 
 from pvrig.thermal import ADAPTIVE, ASSUMED_WIND
 from pvrig.thermal.heat_balance import ThermalMass, transient
@@ -11,15 +11,21 @@ if TYPE_CHECKING:
 
 
 class AdaptivePredictor:
+    """Runs the learner's current model sample by sample.
+
+    It has the same methods as `Predictor`, but does not need the catalogue in the heap.
+    """
+
     model_id = ADAPTIVE
     uses_wind = True
 
     def __init__(self, learner: "Learner") -> None:
         self._learner = learner
         self._mass = ThermalMass()
-        self._unmodelled = 0.0
+        self._unmodelled = 0.0  # seconds since the last step that had all its inputs
 
     def step(self, weather: "Mapping[str, float | None]", seconds: float) -> float | None:
+        """Return the temperature `seconds` after the last step, or None if an input is missing."""
         poa_global, temp_air = weather.get("poa_global"), weather.get("temp_air")
         wind = weather.get("wind_speed")
         self._unmodelled += seconds
@@ -31,6 +37,7 @@ class AdaptivePredictor:
         return self._mass.relax(steady, time_constant, seconds)
 
     def band(self, predicted: float | None, temp_air: float | None) -> float | None:
+        """Return the half-width of the 90 % prediction band in K, or None without a prediction."""
         if predicted is None or temp_air is None:
             return None
         return float(self._learner.track_record.band(predicted - temp_air))

@@ -1,4 +1,8 @@
-"""Every model, for board and host alike. A source is where we took it from: see `origins`."""
+"""The catalogue of models, for both board and host.
+
+A model's source is the paper and equation that we took it from. `origins` says who first published
+it. A board loads this module on demand, so keep it small.
+"""
 
 from pvrig.thermal import heat_balance
 from pvrig.thermal.fuentes import WIND_HEIGHT, Fuentes
@@ -29,6 +33,7 @@ def _per_kw(name: str, value: float) -> Coefficient:
 
 
 def _diouf_form_1(source: str, k: float, g0: float) -> ModelSpec:
+    """Return a model of the form Ta + k (G - g0)."""
     return ModelSpec(
         empirical.ross, source, _SUN, (_slope(k), Coefficient("g0", g0, "W/m2", -500, 500))
     )
@@ -37,12 +42,14 @@ def _diouf_form_1(source: str, k: float, g0: float) -> ModelSpec:
 def _diouf_form_2(
     source: str, t0: float, k: float, air: float, g_ref: int, t_ref: int
 ) -> ModelSpec:
+    """Return a model of the form t0 + k (G - g_ref) + air (Ta - t_ref)."""
     fitted = (Coefficient("t0", t0, "C", -20, 80), _slope(k), Coefficient("m", air, "", 0, 3))
     held = (Coefficient("g_ref", g_ref, "W/m2", 0, 1000), Coefficient("t_ref", t_ref, "C", 0, 50))
     return ModelSpec(empirical.lasnier, source, _SUN, fitted, held)
 
 
 def _regression(source: str, a: float, b: float, c: float, d: float) -> ModelSpec:
+    """Return a model of the form a Ta + b G + c v + d."""
     fitted = (
         Coefficient("a", a, "", 0, 3),
         _slope(b, "b"),
@@ -71,7 +78,7 @@ MODELS = {
     "diouf_1": _diouf_form_1("Diouf 3", 0.024, 133),
     "diouf_2": _diouf_form_2("Diouf 4", 24, 0.023, 1.028, 200, 22),
     "lasnier": _diouf_form_2("Nguyen 6", 30, 0.0175, 1.14, 300, 25),
-    # Printed as 0.123, which gives 129 C in full sun.
+    # Nguyen prints k as 0.123, which gives 129 C in full sun.
     "akhsassi_linear": _diouf_form_2("Nguyen 8", 25, 0.0123, 1.04, 200, 20),
     "akhsassi_balance": ModelSpec(heat_loss.akhsassi, "Nguyen 5", _WIND, _losses(24.68, 6.13),
         _BALANCE + (Coefficient("low_light", 0.04, "", 0, 0.12),)),
@@ -105,7 +112,7 @@ MODELS = {
         _losses(25, 6.84) + (Coefficient("deficit", 0, "W/m2", -50, 300),),
         (Coefficient("sky_view", 1, "", 0, 1), Coefficient("emissivity", 0.88, "", 0, 1)),
         wind_height=2),
-    # It has no published defaults. These make it pvlib's faiman, for the default module.
+    # No defaults are published. With these and the default module, it equals pvlib's faiman.
     "generic_linear": ModelSpec(heat_loss.generic_linear, "pvlib", _WIND,
         (Coefficient("u_const", 17.5, "W/m2/K", 3, 100),
          Coefficient("du_wind", 4.788, "W s/m3/K", 0, 30)),

@@ -1,4 +1,4 @@
-"""Functions that take a float on a board, and a numpy array on the host."""
+"""Maths functions that take either a float (on a board) or a numpy array (on the host)."""
 
 import math
 
@@ -13,6 +13,7 @@ _SCALAR = (int, float)
 
 
 def _math(x: "Numeric") -> "Any":
+    """Return the module that has the maths functions for `x`: math or numpy."""
     return math if isinstance(x, _SCALAR) else x.__array_namespace__()
 
 
@@ -33,19 +34,22 @@ def log(x: "Numeric") -> "Numeric":
 
 
 def maximum(x: "Numeric", low: float) -> "Numeric":
+    """Return the larger of `x` and `low`. NaN stays NaN."""
     return (x + low + abs(x - low)) / 2
 
 
 def minimum(x: "Numeric", high: float) -> "Numeric":
+    """Return the smaller of `x` and `high`. NaN stays NaN."""
     return (x + high - abs(x - high)) / 2
 
 
 def fill_nan(x: "Numeric", default: float) -> "Numeric":
-    """`default` in place of NaN."""
+    """Return `x`, with `default` in place of NaN."""
     if isinstance(x, _SCALAR):
         return x if x == x else default
     return _math(x).where(x == x, x, default)
 
 
 def total(x: "Numeric") -> float:
+    """Return the sum of an array, or a float as it is."""
     return x if isinstance(x, _SCALAR) else float(x.sum())

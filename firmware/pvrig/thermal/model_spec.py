@@ -27,10 +27,13 @@ _STANDARD_INPUTS = ("poa_global", "temp_air", "wind_speed", "ir_down", "poa_chan
 class ModelSpec:
     """One model of the catalogue. Its `formula` gets the inputs and coefficients by name.
 
-    A fit finds the `fitted` coefficients. The `held` ones are redundant, or are in the datasheet.
-    A `cell` formula gives the cell temperature. A `dynamic` one gives a steady temperature and a
-    time constant in seconds. A `stepped` one is a class with its own state, built from the record
-    interval and the coefficients. `wind_height` is the height in m at which it expects the wind.
+    A fit adjusts the `fitted` coefficients. It leaves the `held` coefficients alone, because they
+    are redundant or come from the datasheet. `wind_height` is the height in m at which the model
+    expects the wind. The flags say what kind of formula it has:
+
+    - `cell`: it returns the cell temperature, which `delta_t` converts to the back's.
+    - `dynamic`: it returns a steady temperature, and a time constant in seconds.
+    - `stepped`: it is a class with state, built from the record interval and the coefficients.
     """
 
     def __init__(
@@ -56,15 +59,15 @@ class ModelSpec:
         self.stepped = stepped
 
     def needs_wind(self) -> bool:
-        """Whether it cannot run without an anemometer. A dynamic model assumes a wind speed."""
+        """Whether the model needs an anemometer. A dynamic model can assume a wind speed."""
         return "wind_speed" in self.inputs and not self.dynamic
 
     def extra_inputs(self) -> list[str]:
-        """Return the fields that it needs besides irradiance, air temperature and wind speed."""
+        """Return the fields that the formula takes besides the standard inputs."""
         return [name for name in self.inputs if name not in _STANDARD_INPUTS]
 
     def required_fields(self) -> list[str]:
-        """Return the fields that it cannot run without, besides irradiance and air temperature."""
+        """Return the fields that the model needs, besides irradiance and air temperature."""
         return ["wind_speed"] * self.needs_wind() + self.extra_inputs()
 
     def resolve(

@@ -1,4 +1,4 @@
-"""Runs a model of fixed coefficients, sample by sample. It never sees the module's temperature."""
+"""Live predictions of a model with fixed coefficients."""
 
 from pvrig.thermal import ASSUMED_WIND
 from pvrig.thermal.conversions import wind_factor
@@ -17,9 +17,10 @@ _GAP_INTERVALS = 1.5  # a step longer than this many record intervals is a gap
 
 
 class Predictor:
-    """`settings` has the model's "id", its "coefficients" and the anemometer's "wind_height".
+    """Runs a catalogue model sample by sample. It never sees the measured module temperature.
 
-    `module` is the module's data, and `interval` is a record's length in seconds.
+    `settings` has the model's "id", its "coefficients" and the anemometer's "wind_height".
+    `module` is the module's datasheet, and `interval` is a record's length in seconds.
     """
 
     def __init__(
@@ -40,7 +41,7 @@ class Predictor:
             self._stepper = model.formula(interval, **model.formula_arguments(self._values))
         self._mass = ThermalMass()
         self._previous_poa: float | None = None
-        self._unmodelled = 0.0
+        self._unmodelled = 0.0  # seconds since the last step that had all its inputs
 
     def step(self, weather: "Mapping[str, float | None]", seconds: float) -> float | None:
         """Return the temperature `seconds` after the last step, or None if an input is missing."""
@@ -70,12 +71,14 @@ class Predictor:
         return self._mass.relax(result[0], result[1], seconds) if model.dynamic else float(result)
 
     def band(self, predicted: float | None, temp_air: float | None) -> float | None:
+        """Return None: only the adaptive model has a prediction band."""
         return None
 
     def coefficients(self) -> dict[str, float]:
         return self._values
 
     def end_interval(self, mean_poa: float | None) -> None:
+        """Close a record's interval. `mean_poa` is its mean irradiance, for Nguyen's lag term."""
         self._previous_poa = None if mean_poa is None else max(mean_poa, 0.0)
         if self._stepper:
             self._stepper.end_interval()

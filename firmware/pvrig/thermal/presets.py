@@ -2,6 +2,7 @@
 
 
 def _sets(names: str, table: dict[str, tuple[float, ...]]) -> dict[str, dict[str, float]]:
+    """Return each row of `table` as a dict, whose keys are the space-separated `names`."""
     return {key: dict(zip(names.split(), row)) for key, row in table.items()}
 
 
@@ -15,6 +16,7 @@ _BY_TECHNOLOGY = {
     "asi_micro": ((27.1, 19.6), (29.6, 18.9), (29.0, 8.5)),
     "asi_tandem": ((31.1, 22.2), (29.6, 19.2), (31.7, 8.8)),
 }
+# Nguyen table 6: k and v0 at three sites in Vietnam.
 _NGUYEN: dict[str, tuple[float, ...]] = {
     "tri_an": (31.4, 11.1),
     "da_nang": (24.7, 11.8),

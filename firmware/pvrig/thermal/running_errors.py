@@ -4,7 +4,11 @@ from pvrig.thermal import DAYLIGHT
 
 
 class RunningErrors:
-    """The sums are integers in hundredths of a kelvin: a float32 sum stops growing in weeks."""
+    """Bias, MAE and RMSE of a model since it was started.
+
+    The sums are integers in hundredths of a kelvin, because a float32 sum would stop growing
+    within weeks.
+    """
 
     def __init__(self) -> None:
         self._count = self._sum = self._absolute = self._squares = 0

@@ -1,4 +1,4 @@
-"""Prints every model that does not learn at two points, on either Python."""
+"""Prints each fixed model's predictions for three samples, on CPython or MicroPython."""
 
 from pvrig.thermal.catalogue import MODELS
 from pvrig.thermal.predictor import Predictor

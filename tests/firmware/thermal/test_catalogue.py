@@ -167,7 +167,7 @@ def humid(temp_air, relative_humidity, poa_global, k, h):
 
 @pytest.fixture
 def another_model(monkeypatch):
-    """Its inputs and coefficients are not in its formula's order, and one input is unusual."""
+    """Add a model with an extra input, whose arguments are not listed in the formula's order."""
     fitted = Coefficient("h", 0.05, "K/%", 0, 1), Coefficient("k", 0.02, "K m2/W", 0, 0.1)
     inputs = "poa_global", "temp_air", "relative_humidity"
     monkeypatch.setitem(MODELS, "humid", ModelSpec(humid, "a test", inputs, fitted))
