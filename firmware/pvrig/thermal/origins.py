@@ -11,7 +11,7 @@ _BY_AUTHOR = {
     "Lasnier and Ang 1990": "lasnier",
     "King et al. 2004": "king",
     "Mattei et al. 2006": "mattei_1 mattei_2",
-    "Mondol et al. 2007": "mondol",
+    "Mondol, as given in Diouf": "mondol",
     "Faiman 2008": "faiman",
     "Skoplaki et al. 2008": "skoplaki_2008",
     "Skoplaki and Palyvos 2009": "skoplaki_2009",
