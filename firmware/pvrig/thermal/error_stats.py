@@ -14,10 +14,8 @@ if TYPE_CHECKING:
 _DOUBLING_RISE = 40  # K: errors at this rise are twice those at no rise
 _BAND_PER_MEAN_ERROR = 2.06  # +/- this many mean absolute errors hold 90 % of a Gaussian
 _INITIAL_MEAN_ERROR, _MIN_MEAN_ERROR = 1.5, 0.02  # K
-_FIRST_FORGETTING, _FORGETTING = (
-    0.2,
-    0.9,
-)  # of the mean error, on the second night and on later ones
+# Forgetting factors of the mean error: on the second night, and on later nights.
+_FIRST_FORGETTING, _FORGETTING = 0.2, 0.9
 _RMSE_FORGETTING = 0.8
 _BIAS_FORGETTING = 0.95
 _INITIAL_DAY_BIAS = 0.3  # bands

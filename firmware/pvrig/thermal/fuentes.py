@@ -108,7 +108,6 @@ class Fuentes:
 
     def end_interval(self) -> None:
         """Do nothing: this model keeps no means of intervals."""
-        pass
 
     def _radiant(self, a: float, b: float) -> float:
         """Return the radiation coefficient between two temperatures, in W/m2/K."""

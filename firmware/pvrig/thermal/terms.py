@@ -82,7 +82,7 @@ def _sky_deficit(f: Features) -> "Numeric":
 
 # fmt: off
 TERMS: "tuple[tuple[str, int, float, float, str, Callable[[Features], Numeric]], ...]" = (
-    # name      part start  std  unit       term
+    # name      part start  std  unit        term
     ("u0",        U,  25,   8, "W/m2/K",   lambda f: 1),
     ("u1",        U,   4,   3, "W s/m3/K", lambda f: f.wind),
     ("c",         C,  12,   5, "kJ/m2/K",  lambda f: 1),
