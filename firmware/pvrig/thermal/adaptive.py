@@ -8,7 +8,7 @@ constant of 1000 C / U. Over a gap before the row, the steady state is interpola
 
 from pvrig.thermal.elementwise import fill_nan, maximum
 from pvrig.thermal.heat_balance import decay, ramp_decay
-from pvrig.thermal.terms import MIN_U, PART, TERM, TERMS, C, H, U
+from pvrig.thermal.terms import MIN_U, TERMS, C, H, U
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -35,10 +35,10 @@ class HeatBalanceStep:
         step: "Numeric",
         filters: "Filters",
     ) -> None:
-        terms = [fill_nan(entry[TERM](features), 0) for entry in TERMS]
+        terms = [fill_nan(term_of(features), 0) for _, _, _, _, _, term_of in TERMS]
         sums: list[Numeric] = [0, 0, 0]
-        for entry, value, term in zip(TERMS, values, terms):
-            sums[entry[PART]] = sums[entry[PART]] + value * term
+        for (_, part, _, _, _, _), value, term in zip(TERMS, values, terms):
+            sums[part] = sums[part] + value * term
         capacity, self.loss, self.heat = sums[C], maximum(sums[U], MIN_U), sums[H]
         rise = (features.poa + self.heat) / self.loss
         steady, tau = features.air + rise, 1000 * capacity / self.loss

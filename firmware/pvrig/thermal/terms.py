@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from pvrig.thermal.filters import Filters
 
 C, U, H = 0, 1, 2  # the parts of the heat balance
-NAME, PART, START, STD, UNIT, TERM = 0, 1, 2, 3, 4, 5  # the columns of TERMS
 _HOUR_S = 3600
 _STEFAN_BOLTZMANN = 5.67e-8  # W/m2/K4
 _ZERO_CELSIUS = 273.15  # K
@@ -108,8 +107,8 @@ TERMS: "tuple[tuple[str, int, float, float, str, Callable[[Features], Numeric]],
     ("q_humid",   H, 0.3, 0.6, "",         lambda f: -_sky_deficit(f)),
 )
 # fmt: on
-NAMES = tuple(entry[NAME] for entry in TERMS)
-PRIOR_STD = tuple(entry[STD] for entry in TERMS)
+NAMES = tuple(name for name, _, _, _, _, _ in TERMS)
+PRIOR_STD = tuple(std for _, _, _, std, _, _ in TERMS)
 MIN_U = 5  # W/m2/K
 _LOWER_BOUNDS = {"u0": MIN_U, "u1": 0, "c": 1}
 _BOUND_IN_STDS = 50  # prior standard deviations from the start: beyond any real module

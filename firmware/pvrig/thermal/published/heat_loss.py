@@ -55,7 +55,7 @@ def faiman_rad(
     """Return the module temperature by Faiman's model with a radiative loss to the sky.
 
         Tm = Ta + (G - emissivity sky_view D) / (u0 + u1 v)
-        D = sigma (Ta + 273.15)^4 - ir_down
+        D = 5.67e-8 (Ta + 273.15)^4 - ir_down
 
     Parameters
     ----------
