@@ -17,8 +17,8 @@ PYTHON = str(VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
 
 def install(extras: str) -> None:
     digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes()).hexdigest()
-    stamp, with_everything = VENV / f"installed{extras}", VENV / "installed[dev]"
-    if any(each.exists() and each.read_text() == digest for each in (stamp, with_everything)):
+    stamp, dev_stamp = VENV / f"installed{extras}", VENV / "installed[dev]"
+    if any(each.exists() and each.read_text() == digest for each in (stamp, dev_stamp)):
         return
     print(f"Installing into {VENV} (first run only)", file=sys.stderr)
     if subprocess.call([sys.executable, "-m", "venv", str(VENV)]):

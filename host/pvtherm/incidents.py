@@ -10,11 +10,11 @@ from pvtherm.phrases import advice, title
 
 Json = dict[str, Any]
 
-_TOGETHER_S = 2 * 3600
-_COMPARISONS = {"left_out", "suspect", "disagrees", "colder", "hotter"}
+_SAME_FAULT_WITHIN_S = 2 * 3600
+_COMPARISON_ALERTS = {"left_out", "suspect", "disagrees", "colder", "hotter"}
 # Of an incident's alerts, the one that comes first here says most about the cause.
-_TELLING = ["failed", "stuck", "spiking", "left_out", "suspect", *(rule.name for rule in RULES)]
-_WITH_GROUNDS = ("failed", "not_learning")
+_PRIORITY = ["failed", "stuck", "spiking", "left_out", "suspect", *(rule.name for rule in RULES)]
+_ALERTS_WITH_REASON = ("failed", "not_learning")
 
 
 def _field(event: Json) -> str:
@@ -40,8 +40,8 @@ class Incident:
         both = [event, self.begins[0]]
         return (
             all(_field(e).startswith("temp_module") and _alert(e) != "over_limit" for e in both)
-            and any(_alert(e) in _COMPARISONS for e in both)
-            and abs((event["time"] or 0) - (both[1]["time"] or 0)) <= _TOGETHER_S
+            and any(_alert(e) in _COMPARISON_ALERTS for e in both)
+            and abs((event["time"] or 0) - (both[1]["time"] or 0)) <= _SAME_FAULT_WITHIN_S
         )
 
     def overlaps(self, start: float, end: float) -> bool:
@@ -49,10 +49,10 @@ class Incident:
         return bool(began and began <= end and (ended or end) >= start)
 
     def main_event(self) -> Json:
-        unknown = len(_TELLING)
+        unknown = len(_PRIORITY)
         return min(
             self.begins,
-            key=lambda e: _TELLING.index(_alert(e)) if _alert(e) in _TELLING else unknown,
+            key=lambda e: _PRIORITY.index(_alert(e)) if _alert(e) in _PRIORITY else unknown,
         )
 
     def to_json(self, record_of: Callable[[Json], Json]) -> Json:
@@ -69,9 +69,9 @@ class Incident:
 def group(events: Iterable[Json]) -> list[Incident]:
     """From one rig's events, in the order of log and seq."""
     incidents: list[Incident] = []
-    running: dict[str, list[Incident]] = {}
+    open_by_log: dict[str, list[Incident]] = {}
     for event in events:
-        current = running.setdefault(event["log"], [])
+        current = open_by_log.setdefault(event["log"], [])
         if event["state"] == "begin":
             incident = next((i for i in current if i.accepts(event)), None)
             if not incident:
@@ -93,39 +93,42 @@ def message(event: Json, record: Json) -> str:
     sensors = {f: v for f, v in record.items() if is_module_sensor(f) and v is not None}
     others = {f: v for f, v in sensors.items() if f != name}
     if alert in ("suspect", "left_out", "disagrees") and name in sensors and others:
-        return _apart(alert, name, sensors[name], others)
+        return _describe_disagreement(alert, name, sensors[name], others)
     seen = event.get("seen") or event["flag"]
     if seen.startswith(name + " "):
         seen = title(name) + seen.removeprefix(name)
-        seen = seen.replace("_", " ") if alert in _WITH_GROUNDS else seen.partition(" (")[0]
+        seen = seen.replace("_", " ") if alert in _ALERTS_WITH_REASON else seen.partition(" (")[0]
     if alert in ("colder", "hotter") and None not in map(record.get, (name, "temp_predicted")):
         difference = record[name] - record["temp_predicted"]
         if abs(difference) >= 1 and (difference < 0) == (alert == "colder"):
-            seen = f"The module reads {_relative(difference)} the model"
+            seen = f"The module reads {_above_or_below(difference)} the model"
     return f"{seen}. Likely causes: {event['causes']}." if event.get("causes") else f"{seen}."
 
 
-def _apart(alert: str, name: str, value: float, others: dict[str, float]) -> str:
+def _describe_disagreement(alert: str, name: str, value: float, others: dict[str, float]) -> str:
     furthest = max(others, key=lambda other: abs(others[other] - value))
     if alert == "disagrees":
-        first, second = sorted(map(_number, (name, furthest)))
+        first, second = sorted(map(_sensor_number, (name, furthest)))
         distance = abs(others[furthest] - value)
         return (
             f"Module sensors {first} and {second} read {distance:.0f} K apart. "
             "One is loose or faulty, or the module is heated unevenly."
         )
     if alert == "suspect":
-        difference, against = value - others[furthest], f"sensor {_number(furthest)} and the model"
+        difference, against = (
+            value - others[furthest],
+            f"sensor {_sensor_number(furthest)} and the model",
+        )
     else:
         difference = value - sorted(others.values())[len(others) // 2]
         against = "the others, and is left out of the mean"
     cause = "has probably come loose" if difference < 0 else "has an offset, or is on a hot spot"
-    return f"{title(name)} reads {_relative(difference)} {against}. It {cause}."
+    return f"{title(name)} reads {_above_or_below(difference)} {against}. It {cause}."
 
 
-def _relative(difference: float) -> str:
+def _above_or_below(difference: float) -> str:
     return f"{abs(difference):.0f} K {'below' if difference < 0 else 'above'}"
 
 
-def _number(sensor: str) -> int:
+def _sensor_number(sensor: str) -> int:
     return int(sensor.rpartition("_")[2])

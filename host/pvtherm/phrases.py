@@ -2,7 +2,7 @@
 
 from pvrig.record import is_module_sensor
 
-_FIELDS = {
+_TITLES = {
     "poa_global": "The irradiance",
     "temp_air": "The air temperature",
     "wind_speed": "The wind speed",
@@ -40,14 +40,14 @@ REASONS = {
     "drifted": "has drifted",
     "not_learning": "is not learning",
 }
-_BY_USB = "Check its wires and its power. Over USB, pvtherm doctor says more."
-_REFIX = "See that it lies flat on the backsheet, and tape it down again."
+_CHECK_WIRING = "Check its wires and its power. Over USB, pvtherm doctor says more."
+_REATTACH = "See that it lies flat on the backsheet, and tape it down again."
 _RELEARN = "If the rig has really changed, run pvtherm send {device} relearn."
 _ADVICE = {
     "stuck": "Cut the rig's power for a moment. If it stays stuck, replace the sensor.",
     "spiking": "Look for a loose or wet contact, and keep its cable away from the DC side.",
-    "left_out": _REFIX,
-    "suspect": _REFIX,
+    "left_out": _REATTACH,
+    "suspect": _REATTACH,
     "disagrees": "See that both sensors lie flat on the backsheet, behind a cell.",
     "colder": "Look for shade, snow or a loose sensor. " + _RELEARN,
     "hotter": "Look for blocked airflow, a hot spot or an open load. " + _RELEARN,
@@ -63,18 +63,18 @@ _ADVICE = {
 def title(field: str) -> str:
     if is_module_sensor(field):
         return f"Module sensor {field.rpartition('_')[2]}"
-    return _FIELDS.get(field, field)
+    return _TITLES.get(field, field)
 
 
 def predicate(reason: str) -> str:
     return REASONS.get(reason, reason.replace("_", " "))
 
 
-def flag_in_words(flag: str) -> str:
+def describe_flag(flag: str) -> str:
     field, _, reason = flag.rpartition(":")
     return f"{title(field)} {predicate(reason)}".strip()
 
 
 def advice(flag: str, device: str) -> str:
     """What to do about it."""
-    return _ADVICE.get(flag.rpartition(":")[2], _BY_USB).format(device=device)
+    return _ADVICE.get(flag.rpartition(":")[2], _CHECK_WIRING).format(device=device)

@@ -8,14 +8,14 @@ from typing import TypeVar
 log = logging.getLogger(__name__)
 
 T = TypeVar("T")
-_EVERY_S = 2
+_LOG_EVERY_S = 2
 
 
 def progress(items: Iterable[T], label: str, unit: int = 1) -> Iterator[T]:
     total = f" of {len(items)}" if isinstance(items, Sized) else ""
-    told = time.monotonic()
+    logged_at = time.monotonic()
     for done, item in enumerate(items, 1):
         yield item
-        if time.monotonic() - told >= _EVERY_S:
-            told = time.monotonic()
+        if time.monotonic() - logged_at >= _LOG_EVERY_S:
+            logged_at = time.monotonic()
             log.info("%s: %s%s", label, f"{done * unit:,}", total)

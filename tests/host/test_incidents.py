@@ -1,6 +1,6 @@
 from pvtherm import incidents
 
-TWO = {"temp_module_1": 49.0, "temp_module_2": 40.2, "temp_module": 44.6, "temp_predicted": 50}
+RECORD = {"temp_module_1": 49.0, "temp_module_2": 40.2, "temp_module": 44.6, "temp_predicted": 50}
 
 
 def events(*changes):
@@ -21,7 +21,7 @@ def test_the_alerts_of_a_loose_sensor_are_one_incident_until_the_last_ends():
     flags = ["temp_module:colder", "temp_module_1:disagrees", "temp_module_2:suspect"]
     begun = list(enumerate(flags, 1))
     (incident,) = incidents.group(events(*begun, *((n + 50, "-" + flag) for n, flag in begun)))
-    assert incident.to_json(lambda event: TWO) == {
+    assert incident.to_json(lambda event: RECORD) == {
         "begin": 60,
         "end": 53 * 60,
         "open": False,
@@ -38,6 +38,6 @@ def test_an_old_fault_or_another_sensor_s_hides_no_new_one():
     assert len(found) == 4 and not any(incident.end for incident in found)
 
 
-def test_an_alert_of_a_later_release_is_still_told():
+def test_an_alert_of_a_later_release_is_still_reported():
     (incident,) = incidents.group(events((1, "-temp_air:failed"), (2, "voltage:reversed")))
     assert incident.to_json(lambda event: {})["message"] == "voltage:reversed."

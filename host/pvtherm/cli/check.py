@@ -21,8 +21,8 @@ def run(arguments: Namespace) -> None:
     from pvtherm.rig import consistency, load
 
     rig = load(arguments.file)
-    for caution in consistency.warnings(rig):
-        log.warning("%s", caution)
+    for warning in consistency.warnings(rig):
+        log.warning("%s", warning)
     for login in (rig.wifi, rig.mqtt):
         if login and login.password_env and login.password_env not in os.environ:
             log.warning("set %s before you deploy", login.password_env)
@@ -30,6 +30,6 @@ def run(arguments: Namespace) -> None:
         f"{rig.device} on a {rig.board} is in order: {len(rig.sensor)} sensors, "
         f"read in {consistency.read_ms(rig)} ms of every {rig.timing.sample} s"
     )
-    further = Counter(sensor.module for sensor in rig.sensor if sensor.module)
-    for module, count in sorted(further.items()):
+    sensor_counts = Counter(sensor.module for sensor in rig.sensor if sensor.module)
+    for module, count in sorted(sensor_counts.items()):
         print(f"{rig.device}/{module} has {count} of those sensors")

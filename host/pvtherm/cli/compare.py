@@ -27,12 +27,12 @@ def run(arguments: Namespace) -> None:
     from pvtherm.analysis import compare
 
     result = compare(
-        data_options.table(arguments),
+        data_options.read_table(arguments),
         arguments.model,
         fitted=arguments.fitted,
-        **data_options.rows(arguments),
+        **data_options.row_keywords(arguments),
         day_thresholds=arguments.day_thresholds,
-        **data_options.site(arguments),
+        **data_options.site_keywords(arguments),
     )
     if arguments.json:
         splits = {name: getattr(result, name).T.to_dict() for name in _SPLITS}
@@ -49,7 +49,7 @@ def _print(result: "Comparison") -> None:
     for warning in result.warnings:
         print(f"Warning: {warning}")
     for reason in dict.fromkeys(result.skipped.values()):
-        models = [model for model, its_reason in result.skipped.items() if its_reason == reason]
+        models = [model for model, why in result.skipped.items() if why == reason]
         print(f"Not ranked ({reason}): {', '.join(models)}")
     basis = "Fitted, on days left out of the fit" if result.fitted else "As published"
     print(f"\n{basis}. Errors are predicted - measured, in K; nrmse and nmbe in %")

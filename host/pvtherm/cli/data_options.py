@@ -30,9 +30,14 @@ def coefficient(text: str) -> tuple[str, float]:
 
 def add_file_options(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("where a file does not say").add_argument
-    many: dict[str, Any] = {"action": "append", "type": pair, "default": []}
-    add("--column", metavar="QUANTITY=HEADER", help="such as poa_global=ModA; repeatable", **many)
-    add("--unit", metavar="QUANTITY=UNIT", help="such as temp_air=F; repeatable", **many)
+    repeatable: dict[str, Any] = {"action": "append", "type": pair, "default": []}
+    add(
+        "--column",
+        metavar="QUANTITY=HEADER",
+        help="such as poa_global=ModA; repeatable",
+        **repeatable,
+    )
+    add("--unit", metavar="QUANTITY=UNIT", help="such as temp_air=F; repeatable", **repeatable)
     add("--tz", metavar="ZONE", help="such as Africa/Dakar or -07:00 (default: UTC)")
     add("--date-order", choices=("dmy", "mdy", "ymd"))
     add("--decimal", choices=(".", ","), metavar="MARK", help=". or ,")
@@ -53,9 +58,11 @@ def read_files(
     columns: dict[str, list[str]] = {}
     for quantity, header in arguments.column:
         columns.setdefault(quantity, []).append(header)
-    rest = {k: getattr(arguments, k) for k in ("tz", "date_order", "decimal", "encoding", "sheet")}
-    how = ReadOptions(columns, dict(arguments.unit), needs=needs, **rest)
-    return reader.read(paths, how if module is None else how.of_module(module))
+    file_format = {
+        k: getattr(arguments, k) for k in ("tz", "date_order", "decimal", "encoding", "sheet")
+    }
+    read_options = ReadOptions(columns, dict(arguments.unit), needs=needs, **file_format)
+    return reader.read(paths, read_options if module is None else read_options.of_module(module))
 
 
 def add_source(parser: ArgumentParser) -> None:
@@ -86,7 +93,7 @@ def add_rows(parser: ArgumentParser) -> None:
     )
 
 
-def rows(arguments: Namespace) -> dict[str, Any]:
+def row_keywords(arguments: Namespace) -> dict[str, Any]:
     """The keywords that say which rows to use."""
     return {"min_poa": arguments.min_poa, "keep_flagged": arguments.keep_flagged}
 
@@ -104,7 +111,7 @@ def add_ranking(parser: ArgumentParser) -> None:
     )
 
 
-def table(
+def read_table(
     arguments: Namespace,
     needs: tuple[str, ...] = (*WEATHER, "temp_module"),
     module: str | None = None,
@@ -125,15 +132,15 @@ def selection(arguments: Namespace) -> "Selection":
     return Selection(arguments.device, board=arguments.board)
 
 
-def apply_time_options(found: "pd.DataFrame", arguments: Namespace) -> "pd.DataFrame":
+def apply_time_options(table: "pd.DataFrame", arguments: Namespace) -> "pd.DataFrame":
     from pvtherm.analysis.clock_shift import shifted
     from pvtherm.files.zones import zone
 
-    found = found.tz_convert(zone(arguments.tz or "UTC")) if arguments.db else found
-    return shifted(found, arguments.shift_module) if arguments.shift_module else found
+    table = table.tz_convert(zone(arguments.tz or "UTC")) if arguments.db else table
+    return shifted(table, arguments.shift_module) if arguments.shift_module else table
 
 
-def site(arguments: Namespace) -> dict[str, Any]:
+def site_keywords(arguments: Namespace) -> dict[str, Any]:
     """The keywords that every analysis takes."""
     from pvtherm import rig
 

@@ -32,8 +32,8 @@ def run(arguments: Namespace) -> None:
     from pvtherm.rig import consistency, load
 
     rig = load(arguments.file)
-    for caution in consistency.warnings(rig):
-        log.warning("%s", caution)
+    for warning in consistency.warnings(rig):
+        log.warning("%s", warning)
     settings = bundle.rig_json(rig)
     if arguments.to:
         key = Key(rig.device)

@@ -47,7 +47,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(argv: list[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else argv
-    arguments = build_parser().parse_args(_joined(argv))
+    arguments = build_parser().parse_args(_join_offsets(argv))
     logging.basicConfig(format="%(message)s")
     logging.getLogger("pvtherm").setLevel(logging.INFO)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -69,14 +69,14 @@ def main(argv: list[str] | None = None) -> int:
     return 0
 
 
-def _joined(argv: list[str]) -> list[str]:
+def _join_offsets(argv: list[str]) -> list[str]:
     """argparse would take the offset in `--tz -07:00` for an option."""
     joined: list[str] = []
-    for word in argv:
+    for argument in argv:
         if joined[-1:] in (["--tz"], ["--by"], ["--shift-module"]):
-            joined[-1] += "=" + word
+            joined[-1] += "=" + argument
         else:
-            joined.append(word)
+            joined.append(argument)
     return joined
 
 

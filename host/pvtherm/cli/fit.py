@@ -39,9 +39,9 @@ def run(arguments: Namespace) -> None:
         raise UserError("--send DEVICE and --broker URL go together")
     if arguments.seed and (arguments.model != "transient" or not arguments.send):
         raise UserError("--seed goes with --model transient and --send")
-    table, site = data_options.table(arguments), data_options.site(arguments)
+    table, site = data_options.read_table(arguments), data_options.site_keywords(arguments)
     result = fit(
-        table, arguments.model, dict(arguments.set), **data_options.rows(arguments), **site
+        table, arguments.model, dict(arguments.set), **data_options.row_keywords(arguments), **site
     )
     if arguments.json:
         print_json(vars(result))
@@ -58,13 +58,14 @@ def _summary(result: "Fit") -> Iterator[str]:
     from pvtherm.analysis.measurements import describe_rows
 
     yield f"{result.days} days, {describe_rows(result.rows_used, result.rows_left_out)}"
-    for label, s in (
+    for label, errors in (
         ("On days left out", result.held_out),
         ("On the fitted rows", result.in_sample),
         ("Before fitting", result.as_published),
     ):
-        figures = s and "RMSE {rmse:.2f} K, MAE {mae:.2f} K, MBE {mbe:+.2f} K, R2 {r2:.3f}".format(
-            **s
+        figures = (
+            errors
+            and "RMSE {rmse:.2f} K, MAE {mae:.2f} K, MBE {mbe:+.2f} K, R2 {r2:.3f}".format(**errors)
         )
         yield f"{label + ':':20}{figures or 'not known, with only one day'}"
     curve: Any = result.lag_curve

@@ -23,7 +23,7 @@ def run(arguments: Namespace) -> None:
     if arguments.json:
         print_json(entries)
     elif arguments.ids:
-        print("\n\n".join(map(_in_full, entries)))
+        print("\n\n".join(map(_describe, entries)))
     else:
         print(f"{'id':18}{'by':27}{'source':23}{'wind':9}{'gives':8}coefficients")
         for e in entries:
@@ -52,7 +52,7 @@ def _entry(name: str) -> dict[str, Any]:
     }
 
 
-def _in_full(entry: dict[str, Any]) -> str:
+def _describe(entry: dict[str, Any]) -> str:
     height = f", wind at {entry['wind_height']} m" if entry["wind_height"] else ""
     lines = [f"{entry['id']} ({entry['source']}): {entry['output']} temperature"]
     lines.append(f"  by {entry['origin']}")

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from pvtherm.collector import Health
 
 NOTIFY_VARIABLE = "PVTHERM_NOTIFY"
-_SECONDS = {"d": 86400, "h": 3600, "m": 60, "s": 1}
+_UNIT_SECONDS = {"d": 86400, "h": 3600, "m": 60, "s": 1}
 
 
 def positive(text: str) -> float:
@@ -109,7 +109,7 @@ def add_page_port(parser: ArgumentParser) -> None:
 
 def offset(text: str) -> int:
     part = r"(\d+(?:\.\d+)?)([dhms])"
-    seconds = round(sum(float(n) * _SECONDS[unit] for n, unit in re.findall(part, text)))
+    seconds = round(sum(float(n) * _UNIT_SECONDS[unit] for n, unit in re.findall(part, text)))
     if not (re.fullmatch(rf"[+-]?(?:{part})+", text) and seconds):
         raise ArgumentTypeError("write it as 5h, -1h30m, 2d or 90s")
     return -seconds if text.startswith("-") else seconds

@@ -35,21 +35,21 @@ def run(arguments: Namespace) -> None:
     from pvtherm.rig.model_tables import Model
 
     saved = Model.checked(rig.read_table(arguments.rig, "model") if arguments.rig else {})
-    seeds = (arguments.model, saved.id) == ("adaptive", "transient")
-    if arguments.rig and arguments.model not in (None, saved.id) and not seeds:
+    seeds_adaptive = (arguments.model, saved.id) == ("adaptive", "transient")
+    if arguments.rig and arguments.model not in (None, saved.id) and not seeds_adaptive:
         raise UserError(f"{arguments.rig} is for the model {saved.id}: leave out --model")
-    site = data_options.site(arguments)
+    site = data_options.site_keywords(arguments)
     site["wind_height"] = site["wind_height"] or saved.wind_height
     site["module"] = site["module"] or (arguments.rig and rig.read(arguments.rig).get("module"))
-    table = data_options.table(arguments, needs=data_options.WEATHER)
+    table = data_options.read_table(arguments, needs=data_options.WEATHER)
     model, coefficients = arguments.model or saved.id, saved.coefficients | dict(arguments.set)
-    setup = ConfiguredModel(model, coefficients, arguments.preset or saved.preset, **site)
+    configured = ConfiguredModel(model, coefficients, arguments.preset or saved.preset, **site)
     table = table.drop(columns="temp_predicted_band", errors="ignore")  # which goes last
-    table = table.assign(**with_band(table, setup).round(3))
-    lacking = table["temp_predicted"].isna().sum()
-    if lacking == len(table):
+    table = table.assign(**with_band(table, configured).round(3))
+    missing = table["temp_predicted"].isna().sum()
+    if missing == len(table):
         raise UserError("no row has every input that the model needs")
-    log.info("%d rows; %d lack an input and have no prediction", len(table), lacking)
+    log.info("%d rows; %d lack an input and have no prediction", len(table), missing)
     table.index = pd.Index(iso(pd.DatetimeIndex(table.index)), name="time")
     with destination(arguments.output, [*arguments.files, arguments.db, arguments.rig]) as file:
         for start in progress(range(0, len(table), 100_000), "parts written"):

@@ -35,7 +35,7 @@ def run(arguments: Namespace) -> None:
             model=arguments.model,
             title=f"Module temperature: {name}",
             fitted=arguments.fitted,
-            **data_options.rows(arguments),
+            **data_options.row_keywords(arguments),
             day_thresholds=arguments.day_thresholds,
         )
         file.write(html.encode(errors="replace"))
@@ -47,13 +47,16 @@ def _from_database(arguments: Namespace) -> dict[str, Any]:
 
     selection = data_options.selection(arguments)
     rig = stored_rig.load(arguments.db, selection)
-    given = {key: value for key, value in data_options.site(arguments).items() if value}
-    found = {"table": data_options.apply_time_options(rig.table, arguments), "history": rig.history}
+    given = {key: value for key, value in data_options.site_keywords(arguments).items() if value}
+    stored = {
+        "table": data_options.apply_time_options(rig.table, arguments),
+        "history": rig.history,
+    }
     others = {
         name: replace(other, table=data_options.apply_time_options(other.table, arguments))
         for name, other in stored_rig.further_modules(arguments.db, selection).items()
     }
-    return found | {"others": others} | rig.site() | given
+    return stored | {"others": others} | rig.site() | given
 
 
 def _from_files(arguments: Namespace) -> dict[str, Any]:
@@ -63,9 +66,9 @@ def _from_files(arguments: Namespace) -> dict[str, Any]:
     names = dict.fromkeys(key.rpartition("/")[0] for key, _ in arguments.column if "/" in key)
     is_rig_file = data_options.is_a_file(arguments.module)
     datasheets = rig.read(Path(arguments.module)).get("modules", {}) if is_rig_file else {}
-    first = data_options.table(arguments, module="")
+    first = data_options.read_table(arguments, module="")
     others = {
-        name: FurtherModule(data_options.table(arguments, module=name), datasheets.get(name))
+        name: FurtherModule(data_options.read_table(arguments, module=name), datasheets.get(name))
         for name in map(check_module, names)
     }
-    return {"table": first, "others": others} | data_options.site(arguments)
+    return {"table": first, "others": others} | data_options.site_keywords(arguments)

@@ -30,29 +30,29 @@ def run(arguments: Namespace) -> None:
     from pvtherm.store import Store, transfer
 
     is_file, stamp = "://" not in arguments.db, time.strftime("%Y%m%d-%H%M%S")
-    kept = Path(f"{arguments.db if is_file else 'postgresql'}.before-restore-{stamp}")
+    kept_path = Path(f"{arguments.db if is_file else 'postgresql'}.before-restore-{stamp}")
     if is_file and Path(arguments.db).exists() and arguments.backup.samefile(arguments.db):
         raise UserError("BACKUP and --db are the same file")
     with transfer.opened_backup(arguments.backup) as backup:
-        present = transfer.readable(arguments.db)
-        print(f"The backup has {_contents(backup)}.")
-        if present:
-            print(f"It replaces {_contents(present)}, which are kept in {kept}.")
+        current = transfer.readable(arguments.db)
+        print(f"The backup has {_describe(backup)}.")
+        if current:
+            print(f"It replaces {_describe(current)}, which are kept in {kept_path}.")
         elif is_file and Path(arguments.db).exists():
-            print(f"It replaces {arguments.db}, which cannot be read, and is kept as {kept}.")
+            print(f"It replaces {arguments.db}, which cannot be read, and is kept as {kept_path}.")
         if not arguments.yes:
             raise UserError("nothing was changed: add --yes to do it")
-        if present:
-            with closing(present):
-                transfer.save(present, kept)
+        if current:
+            with closing(current):
+                transfer.save(current, kept_path)
         elif is_file:
-            transfer.move_aside(Path(arguments.db), kept)
+            transfer.move_aside(Path(arguments.db), kept_path)
         with closing(Store(arguments.db, create=True)) as target:
             transfer.replace(backup, target)
     print("Done.")
 
 
-def _contents(store: "Store") -> str:
+def _describe(store: "Store") -> str:
     query = "SELECT count(*), count(DISTINCT device), max(time) FROM records"
     ((records, rigs, last),) = store.db.query(query)
     latest = f", up to {utc(last)}" if last else ""

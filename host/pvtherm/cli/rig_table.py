@@ -32,7 +32,7 @@ _COLUMNS = {
 def show(updates: Iterator[Json]) -> None:
     """Redraw in place on a terminal; into a pipe, print a new table at most once a second."""
     rigs: dict[str, Json] = defaultdict(dict)
-    console, changed, drawn = Console(), False, 0.0
+    console, changed, drawn_at = Console(), False, 0.0
     with Live(table(rigs), console=console, auto_refresh=False, transient=True) as live:
         for update in updates:
             if update:
@@ -44,8 +44,8 @@ def show(updates: Iterator[Json]) -> None:
             for rig in rigs.values():
                 if rig["online"] and time.monotonic() - rig["heard"] > SILENT_S:
                     rig["online"], changed = False, True  # a broker can lose a last will
-            if changed and time.monotonic() - drawn >= 1:
-                changed, drawn = False, time.monotonic()
+            if changed and time.monotonic() - drawn_at >= 1:
+                changed, drawn_at = False, time.monotonic()
                 if console.is_terminal:
                     live.update(table(rigs), refresh=True)
                 else:
@@ -57,7 +57,7 @@ def table(rigs: dict[str, Json]) -> Table:
     for title, _ in _COLUMNS.values():
         result.add_column(title, justify="right")
     notes = [] if rigs else ["waiting for a rig"]
-    for device, rig in sorted(_with_modules(rigs).items()):
+    for device, rig in sorted(_with_further_modules(rigs).items()):
         values = rig | (rig.get("errors") or {})
         if rig.get("temp_predicted") is not None and rig.get("temp_module") is not None:
             values["residual"] = rig["temp_predicted"] - rig["temp_module"]
@@ -76,7 +76,7 @@ def table(rigs: dict[str, Json]) -> Table:
     return result
 
 
-def _with_modules(rigs: dict[str, Json]) -> dict[str, Json]:
+def _with_further_modules(rigs: dict[str, Json]) -> dict[str, Json]:
     further = {}
     for device, rig in rigs.items():
         shared = {key: value for key, value in rig.items() if is_shared(key) and key != "errors"}

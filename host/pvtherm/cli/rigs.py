@@ -62,16 +62,16 @@ def run(arguments: Namespace) -> None:
         raise UserError("nothing was changed: add --yes to do it")
 
 
-def _change(store: "Store", given: Namespace) -> str:
+def _change(store: "Store", arguments: Namespace) -> str:
     from pvtherm.store import Selection, repair
 
-    if given.action == "rename":
-        return repair.rename(store, given.device, given.new)
-    if given.action == "split":
-        return repair.split(store, given.device, given.board, given.new)
-    selection = Selection(given.device, given.start, given.end, given.board)
-    if given.action == "shift":
-        return repair.shift(store, selection, given.by)
+    if arguments.action == "rename":
+        return repair.rename(store, arguments.device, arguments.new)
+    if arguments.action == "split":
+        return repair.split(store, arguments.device, arguments.board, arguments.new)
+    selection = Selection(arguments.device, arguments.start, arguments.end, arguments.board)
+    if arguments.action == "shift":
+        return repair.shift(store, selection, arguments.by)
     return repair.delete(store, selection)
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from pvtherm.cli import data_options, options
 from pvtherm.errors import UserError
 
-_PLAIN: dict[str, tuple[str, dict[str, Any]]] = {
+_SIMPLE_ACTIONS: dict[str, tuple[str, dict[str, Any]]] = {
     "freeze": ("freeze", {"frozen": True}),
     "unfreeze": ("freeze", {"frozen": False}),
     "relearn": ("relearn", {}),
@@ -24,7 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("device", metavar="DEVICE", help="a rig, which stands for its first module, or RIG/MODULE")
     add(
         "action",
-        choices=("model", "timing", "alerts", *_PLAIN),
+        choices=("model", "timing", "alerts", *_SIMPLE_ACTIONS),
         help="relearn goes on from the present coefficients, and reset from the starting ones",
     )
     add("model", nargs="?", metavar="ID", help="for model")
@@ -39,16 +39,16 @@ def run(arguments: Namespace) -> None:
     values = {name: int(v) if v.is_integer() else v for name, v in arguments.set}
     if (arguments.action == "model") != bool(arguments.model):
         raise UserError("the action model takes a model's ID, and the others take none")
-    if arguments.action != "model" and bool(values) == (arguments.action in _PLAIN):
+    if arguments.action != "model" and bool(values) == (arguments.action in _SIMPLE_ACTIONS):
         raise UserError(
             "timing and alerts need --set NAME=VALUE, and the others but model take none"
         )
     if arguments.action == "timing" and set(values) - {"sample", "record"}:
         raise UserError("timing takes --set sample=SECONDS and --set record=SECONDS")
-    is_for_all = arguments.action in ("timing", "reboot")
-    if is_for_all and "/" in arguments.device:
+    is_rig_wide = arguments.action in ("timing", "reboot")
+    if is_rig_wide and "/" in arguments.device:
         raise UserError(f"{arguments.action} is for the whole rig: name no module")
-    commands = _PLAIN | {
+    commands = _SIMPLE_ACTIONS | {
         "model": ("set_model", {"model": arguments.model, "coefficients": values}),
         "timing": ("set_timing", values),
         "alerts": ("set_alerts", {"limits": values}),
@@ -56,5 +56,5 @@ def run(arguments: Namespace) -> None:
     name, fields = commands[arguments.action]
     target = options.broker(arguments), options.prefix(arguments), arguments.device
     send(*target, arguments.timeout, name, **fields)
-    later = ", from the end of the interval in progress" * is_for_all
+    later = ", from the end of the interval in progress" * is_rig_wide
     print(f"{arguments.device} accepted it{later}")

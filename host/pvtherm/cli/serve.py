@@ -36,8 +36,8 @@ def run(arguments: Namespace) -> None:
     from pvtherm.web import access
     from pvtherm.web.server import serving
 
-    page = _access(arguments.listen, access.PASSWORD_VARIABLE, arguments)
-    broker_access = _access(arguments.broker_listen, PASSWORD_VARIABLE, arguments)
+    page_access = _address_and_password(arguments.listen, access.PASSWORD_VARIABLE, arguments)
+    broker_access = _address_and_password(arguments.broker_listen, PASSWORD_VARIABLE, arguments)
     prefix = options.prefix(arguments)
     collector_status = CollectorStatus()
     health = Health(arguments.db, collector_status)
@@ -52,12 +52,16 @@ def run(arguments: Namespace) -> None:
                 closing(EmbeddedBroker(arguments.broker_port, *broker_access))
             ).url
         collector = Collector(broker, arguments.db, prefix, collector_status=collector_status)
-        url = stack.enter_context(serving(arguments.db, arguments.port, *page, health=health))
+        url = stack.enter_context(
+            serving(arguments.db, arguments.port, *page_access, health=health)
+        )
         print(f"Page:   {url}\nBroker: {broker}", flush=True)
         collector.run()
 
 
-def _access(address: IPv4Address, variable: str, arguments: Namespace) -> tuple[str, str | None]:
+def _address_and_password(
+    address: IPv4Address, variable: str, arguments: Namespace
+) -> tuple[str, str | None]:
     password = os.environ.get(variable)
     if not (address.is_loopback or password or arguments.allow_anonymous):
         raise UserError(f"{address} is open to others: set {variable}, or say --allow-anonymous")

@@ -76,19 +76,19 @@ def run(arguments: Namespace) -> None:
     with (
         nullcontext(arguments.state) if arguments.state else tempfile.TemporaryDirectory() as state
     ):
-        last = _last_time(str(state))
+        last = _last_record_time(str(state))
         if arguments.weather:
-            weather, start, end = _replayed(arguments, content, last)
+            weather, start, end = _replayed_weather(arguments, content, last)
         config = simulation.configure(content)
         if not arguments.weather:
-            weather, start, end = _generated(arguments, config["timing"]["record"], last)
+            weather, start, end = _generated_weather(arguments, config["timing"]["record"], last)
         clock = VirtualClock(start, end, arguments.speed)
-        boot, field = _booting(arguments, content, config), SimulatedSite(weather)
+        boot, site = _boot_function(arguments, content, config), SimulatedSite(weather)
 
         def start_rig() -> "App":
             chosen, flash = boot(), str(state)
-            around = field.for_rig(chosen.config)
-            return simulation.build(chosen, around, clock, flash, arguments.seed, arguments.fault)
+            rig_site = site.for_rig(chosen.config)
+            return simulation.build(chosen, rig_site, clock, flash, arguments.seed, arguments.fault)
 
         app = asyncio.run(simulation.run_through_reboots(start_rig, clock, arguments.linger))
     unsent = app.outbox.backlog()
@@ -99,7 +99,7 @@ def run(arguments: Namespace) -> None:
         log.warning("%d records wait in %s for the next run", unsent, arguments.state)
 
 
-def _booting(
+def _boot_function(
     arguments: Namespace, content: dict[str, Any], config: dict[str, Any]
 ) -> "Callable[[], Boot]":
     """With both a rig file and a flash, it is as deployed, and can be updated."""
@@ -135,7 +135,7 @@ def _rig_content(arguments: Namespace) -> dict[str, Any]:
     return content
 
 
-def _last_time(state: str) -> int:
+def _last_record_time(state: str) -> int:
     """Where an earlier run on this flash stopped, or 0."""
     from pvrig.journal.journal import Journal
 
@@ -143,7 +143,7 @@ def _last_time(state: str) -> int:
     return max([0, *(r["time"] or 0 for r in journal.records(journal.last))])
 
 
-def _replayed(
+def _replayed_weather(
     arguments: Namespace, content: dict[str, Any], last: int
 ) -> tuple["Weather", int, int | None]:
     from pvtherm.sim import simulation
@@ -159,7 +159,9 @@ def _replayed(
     return weather, start, min(end, weather.end)
 
 
-def _generated(arguments: Namespace, interval: int, last: int) -> tuple["Weather", int, int | None]:
+def _generated_weather(
+    arguments: Namespace, interval: int, last: int
+) -> tuple["Weather", int, int | None]:
     """A run of known length ends about now, unless it has to follow the `last` record."""
     from pvtherm.sim.weather import GeneratedWeather
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-_CONNECTING_S = 15
+_CONNECT_TIMEOUT_S = 15
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -39,19 +39,21 @@ def run(arguments: Namespace) -> None:
     from pvtherm.deploy.ota import OtaUpdate
     from pvtherm.mqtt.remote_control import RemoteControl
 
-    rigs = _by_device(arguments.rig, arguments.devices)
+    rigs = _load_rigs(arguments.rig, arguments.devices)
     broker, prefix = options.broker(arguments), options.prefix(arguments)
     for n, device in enumerate(arguments.devices, 1):
         try:
             with closing(RemoteControl(broker, prefix, device)) as remote:
-                remote.connect(_CONNECTING_S)
-                _carry_out(OtaUpdate(remote, device, rigs.get(device), arguments.timeout), device)
+                remote.connect(_CONNECT_TIMEOUT_S)
+                _run_update(OtaUpdate(remote, device, rigs.get(device), arguments.timeout), device)
         except UserError as error:
-            rest = ", ".join(arguments.devices[n:])
-            raise UserError(f"{error}. Not tried: {rest}" if rest else str(error)) from None
+            remaining = ", ".join(arguments.devices[n:])
+            raise UserError(
+                f"{error}. Not tried: {remaining}" if remaining else str(error)
+            ) from None
 
 
-def _by_device(paths: list[Path], devices: list[str]) -> "dict[str, Rig]":
+def _load_rigs(paths: list[Path], devices: list[str]) -> "dict[str, Rig]":
     """All are checked before any rig is touched."""
     from pvtherm.deploy import bundle
     from pvtherm.rig import consistency, load
@@ -64,17 +66,17 @@ def _by_device(paths: list[Path], devices: list[str]) -> "dict[str, Rig]":
         if not rig.mqtt.broker:
             raise UserError(f"{path} names no broker, so the rig could not prove it: use deploy")
         bundle.rig_json(rig)  # which needs its passwords and certificates
-        for caution in consistency.warnings(rig):
-            log.warning("%s", caution)
+        for warning in consistency.warnings(rig):
+            log.warning("%s", warning)
         if not rig.mqtt.remote_control:
             log.warning("%s switches remote control off: the next change will need USB", path)
         rigs[rig.device] = rig
-    if paths and (lacking := [device for device in devices if device not in rigs]):
-        raise UserError(f"no --rig file is for {', '.join(lacking)}")
+    if paths and (missing := [device for device in devices if device not in rigs]):
+        raise UserError(f"no --rig file is for {', '.join(missing)}")
     return rigs
 
 
-def _carry_out(update: "OtaUpdate", device: str) -> None:
+def _run_update(update: "OtaUpdate", device: str) -> None:
     from rich.console import Console
     from rich.progress import BarColumn, DownloadColumn, Progress, TimeRemainingColumn
 

@@ -44,7 +44,7 @@ def _of_a_module(store: Store, entry: Json, board: str | None) -> Iterator[Json]
     for flag in entry["live"].get("flags", ()) if entry["online"] else ():
         field, _, reason = flag.rpartition(":")
         if reason not in ALERTS and field not in told:
-            message, advice = f"{phrases.flag_in_words(flag)}.", phrases.advice(flag, device)
+            message, advice = f"{phrases.describe_flag(flag)}.", phrases.advice(flag, device)
             yield {"begin": None, "flags": [flag], "message": message, "advice": advice}
 
 
@@ -60,7 +60,7 @@ def overview(rigs: list[Json], problems: list[Problem]) -> list[Json]:
 def _row(rig: Json, problems: list[str]) -> Json:
     status, live = rig["status"], rig["live"] if rig["online"] else {}
     alerts = [
-        f"{module}: " * bool(module) + phrases.flag_in_words(flag)
+        f"{module}: " * bool(module) + phrases.describe_flag(flag)
         for module, part in ({"": status} | (status.get("modules") or {})).items()
         for flag in part.get("alerts") or ()
     ]
