@@ -11,9 +11,9 @@ from pvtherm.errors import UserError
 
 log = logging.getLogger(__name__)
 
-_FIRST_RETRY_S, _LONGEST_RETRY_S = 2, 45
-_MOST_KEPT, _MOST_SHOWN = 1000, 20  # lines
-_LONGEST_TITLE = 100
+_FIRST_RETRY_S, _MAX_RETRY_S = 2, 45
+_MAX_QUEUED, _MAX_SHOWN = 1000, 20  # lines
+_MAX_TITLE_LENGTH = 100
 
 
 class NotificationChannel:
@@ -35,7 +35,7 @@ class NotificationChannel:
 
     def add(self, lines: Sequence[str]) -> None:
         with self._changed:
-            self._lines += lines[: _MOST_KEPT - len(self._lines)]
+            self._lines += lines[: _MAX_QUEUED - len(self._lines)]
             self._changed.notify()
 
     def pending(self) -> list[str]:
@@ -59,11 +59,11 @@ class NotificationChannel:
             else:
                 if not retry_s:
                     log.warning("%s did not take a message; retrying", self._name)
-                retry_s = min(2 * retry_s or _FIRST_RETRY_S, _LONGEST_RETRY_S)
+                retry_s = min(2 * retry_s or _FIRST_RETRY_S, _MAX_RETRY_S)
 
     def _send(self, lines: list[str]) -> bool:
         title = lines[0].partition(". ")[0] if len(lines) == 1 else f"{len(lines)} notices"
-        rest = [f"And {len(lines) - _MOST_SHOWN} more."] * (len(lines) > _MOST_SHOWN)
-        body = "\n".join(lines[:_MOST_SHOWN] + rest)
-        title = f"pvtherm: {title}"[:_LONGEST_TITLE]
+        rest = [f"And {len(lines) - _MAX_SHOWN} more."] * (len(lines) > _MAX_SHOWN)
+        body = "\n".join(lines[:_MAX_SHOWN] + rest)
+        title = f"pvtherm: {title}"[:_MAX_TITLE_LENGTH]
         return bool(self._apprise.notify(body, title, body_format=NotifyFormat.TEXT))

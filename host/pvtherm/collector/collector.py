@@ -18,10 +18,12 @@ from pvtherm.store import Batch, Store, Unavailable, summary
 log = logging.getLogger(__name__)
 
 _RETRY_S = 1
-_BUSY = 1000  # messages in a batch
-_REJECTS_A_MINUTE = 100
-_HEARD_UNTIL = "heard_until"  # so that the next collector can tell dead rigs from its own absence
-_MARK_EVERY_S = 30
+_BUSY_BATCH = 1000  # messages in a batch
+_MAX_REJECTS_PER_MINUTE = 100
+_HEARD_UNTIL_KEY = (
+    "heard_until"  # so that the next collector can tell dead rigs from its own absence
+)
+_CHECKPOINT_EVERY_S = 30
 
 
 class Collector:
@@ -36,7 +38,7 @@ class Collector:
         collector_status: CollectorStatus | None = None,
     ) -> None:
         self._collector_status = collector_status or CollectorStatus()
-        self._mark_at = time.monotonic() + _MARK_EVERY_S
+        self._checkpoint_at = time.monotonic() + _CHECKPOINT_EVERY_S
         self._database = database
         self._prefix = prefix
         # Another collector may not yet have committed what came just before a status.
@@ -44,9 +46,9 @@ class Collector:
         self._rejects = (0, 0)  # a minute, and how many in it
         self._summarise_at = time.monotonic() + 10
         self._store: Store | None = None
-        self._persist(lambda store: None, starting=True)
+        self._with_retry(lambda store: None, starting=True)
         assert self._store
-        if heard_until := self._store.meta(_HEARD_UNTIL):
+        if heard_until := self._store.meta(_HEARD_UNTIL_KEY):
             self._collector_status.resume(float(heard_until))
         name = f"pvtherm-{self._store.identity()}"
         group = f"$share/{name}/" if share else ""
@@ -71,18 +73,18 @@ class Collector:
         if received := self.subscriber.receive(0.2):
             batch = Batch(int(time.time()))
             for message in received:
-                self._sort(message, batch)
-            self._persist(lambda store: store.write(batch))
+                self._add_to_batch(message, batch)
+            self._with_retry(lambda store: store.write(batch))
             self.subscriber.acknowledge(received)
-            self._requests.note(batch.statuses)
-        self._persist(self._ask)
-        if len(received) < _BUSY and time.monotonic() >= self._summarise_at:
-            self._persist(self._summarise)
+            self._requests.add_statuses(batch.statuses)
+        self._with_retry(self._send_requests)
+        if len(received) < _BUSY_BATCH and time.monotonic() >= self._summarise_at:
+            self._with_retry(self._summarise)
         self._collector_status.set_fault("broker", self.subscriber.problem())
         self._collector_status.heartbeat()
-        if self._collector_status.is_receiving() and time.monotonic() >= self._mark_at:
-            self._mark_at = time.monotonic() + _MARK_EVERY_S
-            self._persist(lambda store: store.set_meta(_HEARD_UNTIL, str(time.time())))
+        if self._collector_status.is_receiving() and time.monotonic() >= self._checkpoint_at:
+            self._checkpoint_at = time.monotonic() + _CHECKPOINT_EVERY_S
+            self._with_retry(lambda store: store.set_meta(_HEARD_UNTIL_KEY, str(time.time())))
 
     def _summarise(self, store: Store) -> None:
         """Half a second at most, so that the page seldom has much of this left to do."""
@@ -92,11 +94,11 @@ class Collector:
                 pass
         self._summarise_at = time.monotonic() + (1 if time.monotonic() >= deadline else 10)
 
-    def _ask(self, store: Store) -> None:
+    def _send_requests(self, store: Store) -> None:
         for device, command in self._requests.due(store):
             self.subscriber.publish(f"{self._prefix}/{device}/command", command)
 
-    def _persist(self, action: Callable[[Store], None], starting: bool = False) -> None:
+    def _with_retry(self, action: Callable[[Store], None], starting: bool = False) -> None:
         """Try until it works. Meanwhile the broker queues, and the journals hold the rest."""
         problem = ""
         while True:
@@ -121,7 +123,7 @@ class Collector:
         if problem:
             log.info("the database works again")
 
-    def _sort(self, message: MQTTMessage, batch: Batch) -> None:
+    def _add_to_batch(self, message: MQTTMessage, batch: Batch) -> None:
         if not message.payload:
             return  # how a retained message is cleared
         topic = ""
@@ -134,11 +136,11 @@ class Collector:
                 batch.received // 60,
                 count + 1 if minute == batch.received // 60 else 1,
             )
-            if self._rejects[1] <= _REJECTS_A_MINUTE:
+            if self._rejects[1] <= _MAX_REJECTS_PER_MINUTE:
                 topic, reason = (ascii(text[:300])[1:-1] for text in (topic, str(error)))
                 log.warning("set aside a message on %s: %s", topic, reason)
                 batch.rejected.append((topic, bytes(message.payload[: messages.MAX_BYTES]), reason))
-            elif self._rejects[1] == _REJECTS_A_MINUTE + 1:
+            elif self._rejects[1] == _MAX_REJECTS_PER_MINUTE + 1:
                 log.warning("a flood of bad messages: dropping the rest of this minute's")
         else:
             batch.add(kind, fields, fresh=not message.retain)

@@ -17,13 +17,13 @@ from pvtherm.store.statuses import CLOCK_TOLERANCE_S, SILENT_S
 Json = dict[str, Any]
 
 _DAY = 86400
-_RECONNECTING_S = 30  # after a last will: on weak Wi-Fi a rig is soon back
+_RECONNECT_GRACE_S = 30  # after a last will: on weak Wi-Fi a rig is soon back
 _OVERFLOW_WARNING_S = 2 * _DAY
 _LOSS_SHOWN_S = 7 * _DAY
 _LARGE_BACKLOG = 100
 # Of the reference rig, for release 0.1, which does not say.
-_RECORDS_HELD = {"pico_w": 16_000, "pico_2_w": 70_000, "esp32": 53_000, "esp32_s3": 53_000}
-_LEAST_FREE_BYTES, _AMPLE_BYTES, _LEAST_FREE_SHARE = 200e6, 5e9, 0.05
+_DEFAULT_CAPACITY = {"pico_w": 16_000, "pico_2_w": 70_000, "esp32": 53_000, "esp32_s3": 53_000}
+_MIN_FREE_BYTES, _AMPLE_FREE_BYTES, _MIN_FREE_FRACTION = 200e6, 5e9, 0.05
 
 
 class Health:
@@ -37,11 +37,11 @@ class Health:
     def problems(self, device: str | None = None) -> list[Problem]:
         """The server's, and then those of every rig or of the one."""
         found = (self._collector_status.problems() if self._collector_status else []) + list(
-            self._disk()
+            self._low_disk()
         )
         try:
             with closing(Store(self._database)) as store:
-                found += self._of_rigs(store, device)
+                found += self._rig_problems(store, device)
         except UserError as error:
             if all(problem.kind != "database" for problem in found):
                 ending = "The server's database works again."
@@ -57,23 +57,23 @@ class Health:
     def _since(self, kind: str, device: str = "") -> int:
         return self._first_seen.setdefault(f"{kind}/{device}", int(time.time()))
 
-    def _disk(self) -> Iterator[Problem]:
+    def _low_disk(self) -> Iterator[Problem]:
         if "://" in self._database:
             return  # it may be on another machine
         with suppress(OSError):
             total, _, free = shutil.disk_usage(Path(self._database).resolve().parent)
-            if free < max(_LEAST_FREE_BYTES, min(_LEAST_FREE_SHARE * total, _AMPLE_BYTES)):
+            if free < max(_MIN_FREE_BYTES, min(_MIN_FREE_FRACTION * total, _AMPLE_FREE_BYTES)):
                 text = f"The server's disk is nearly full: {free / 1e6:,.0f} MB are left."
                 ending = "The server's disk has room again."
                 yield Problem("disk", None, self._since("disk"), text, ending)
 
-    def _of_rigs(self, store: Store, only: str | None) -> list[Problem]:
+    def _rig_problems(self, store: Store, only: str | None) -> list[Problem]:
         now, found = int(time.time()), list[Problem]()
         for rig in store.devices(only):
             is_silent = self._is_silent(rig, now)
             found += _silence(rig) if is_silent else []
             found += _overflow(rig, now) if is_silent or _backlog(rig) > _LARGE_BACKLOG else []
-        for check in (_clashes, self._clocks, _steps, _strays, _losses):
+        for check in (_name_clashes, self._clock_errors, _clock_steps, _future_records, _losses):
             found += [p for p in check(store, now) if only in (None, p.device)]
         return found
 
@@ -82,14 +82,14 @@ class Health:
         if last_seen is None:
             return False  # it has only been pulled from
         if not rig["status"].get("online", True):
-            return bool(now - last_seen >= _RECONNECTING_S)
+            return bool(now - last_seen >= _RECONNECT_GRACE_S)
         return (
-            self._collector_status.has_missed(last_seen)
+            self._collector_status.is_silent(last_seen)
             if self._collector_status
             else now - last_seen >= SILENT_S
         )
 
-    def _clocks(self, store: Store, now: int) -> Iterator[Problem]:
+    def _clock_errors(self, store: Store, now: int) -> Iterator[Problem]:
         query = "SELECT device, clock_error FROM devices WHERE abs(clock_error) > ?"
         for device, error in store.db.query(query, CLOCK_TOLERANCE_S):
             text = f"{device}'s clock is {duration(abs(error))} "
@@ -115,29 +115,29 @@ def _overflow(rig: Json, now: int) -> Iterator[Problem]:
     if not (journal and interval and rig["last_seen"]):
         return
     held = journal["last"] - journal["first"] + 1 if journal["first"] > 1 else None
-    if capacity := journal.get("capacity") or held or _RECORDS_HELD.get(status.get("board")):
-        full = rig["last_seen"] + min(max(capacity - _backlog(rig), 0) * interval, 3650 * _DAY)
-        if full - now < _OVERFLOW_WARNING_S:
-            text = f"{device}'s journal overflows at about {utc(full)}, and its oldest unsent "
+    if capacity := journal.get("capacity") or held or _DEFAULT_CAPACITY.get(status.get("board")):
+        full_at = rig["last_seen"] + min(max(capacity - _backlog(rig), 0) * interval, 3650 * _DAY)
+        if full_at - now < _OVERFLOW_WARNING_S:
+            text = f"{device}'s journal overflows at about {utc(full_at)}, and its oldest unsent "
             text += "records are then lost. Mend its link, or visit it with pvtherm pull."
-            since = max(rig["last_seen"], full - _OVERFLOW_WARNING_S)
+            since = max(rig["last_seen"], full_at - _OVERFLOW_WARNING_S)
             yield Problem("journal", device, since, text)
 
 
-def _clashes(store: Store, now: int) -> Iterator[Problem]:
+def _name_clashes(store: Store, now: int) -> Iterator[Problem]:
     for clash in clashes.find(store):
         text = f"Two rigs share a name: {clash}. Rename one, and part them with pvtherm rigs split."
         yield Problem("name_clash", clash.device, clash.first, text, detail=clash.boards)
 
 
-def _steps(store: Store, now: int) -> Iterator[Problem]:
+def _clock_steps(store: Store, now: int) -> Iterator[Problem]:
     query = "SELECT device, time, text FROM notes WHERE kind = 'clock' AND time > ?"
     for device, when, text in store.db.query(query, now - _DAY):
-        cure = f"Records from before {utc(when)} may be misdated: pvtherm rigs shift mends them."
-        yield Problem("clock", device, when, f"{device}: {text} {cure}", detail=when)
+        remedy = f"Records from before {utc(when)} may be misdated: pvtherm rigs shift mends them."
+        yield Problem("clock", device, when, f"{device}: {text} {remedy}", detail=when)
 
 
-def _strays(store: Store, now: int) -> Iterator[Problem]:
+def _future_records(store: Store, now: int) -> Iterator[Problem]:
     query = "SELECT device, max(heard) FROM logs GROUP BY device HAVING max(last_time) > ?"
     for device, heard in store.db.query(query, now + _DAY):
         count, first = store.future_records(device)

@@ -15,10 +15,10 @@ from pvtherm.store import Store
 
 log = logging.getLogger(__name__)
 
-_EVERY_S = 2
-_PASSING_S = 15  # of these kinds, a problem that mends itself this soon is not worth a message
-_MAY_PASS = ("broker", "collector", "database", "clock", "loss")
-_KEPT_AS = "notices"
+_POLL_EVERY_S = 2
+_GRACE_S = 15  # of these kinds, a problem that mends itself this soon is not worth a message
+_TRANSIENT_KINDS = ("broker", "collector", "database", "clock", "loss")
+_STATE_KEY = "notices"
 
 
 class Notifier:
@@ -32,9 +32,9 @@ class Notifier:
         self._database = database
         self._health = health
         self._alerts = PendingAlerts()
-        self._told: dict[str, str | None] = {}  # the problems that are open, and their endings
-        self._noticed: dict[str, float] = {}
-        self._kept: str | None = None
+        self._notified: dict[str, str | None] = {}  # the problems that are open, and their endings
+        self._first_seen: dict[str, float] = {}
+        self._saved_state: str | None = None
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
@@ -45,10 +45,10 @@ class Notifier:
         for channel in self._channels:
             channel.close()
         with suppress(UserError), closing(Store(self._database)) as store:
-            self._keep(store, [])
+            self._save_state(store, [])
 
     def _run(self) -> None:
-        while not self._closing.wait(_EVERY_S):
+        while not self._closing.wait(_POLL_EVERY_S):
             try:
                 self._step()
             except Exception:
@@ -56,48 +56,52 @@ class Notifier:
 
     def _step(self) -> None:
         with suppress(UserError), closing(Store(self._database)) as store:
-            self._recall(store)
-        self._tell(self._changes())
+            self._load_state(store)
+        self._notify(self._problem_changes())
         with suppress(UserError), closing(Store(self._database)) as store:
-            if self._kept is not None and store.db.query(
+            if self._saved_state is not None and store.db.query(
                 "SELECT 1 FROM events WHERE told = 0 LIMIT 1"
             ):
                 with store.db.transaction():
-                    news = self._alerts.take(store)
-                    self._keep(store, news)
-                self._tell(news)
-            self._keep(store, [])
+                    alert_lines = self._alerts.take(store)
+                    self._save_state(store, alert_lines)
+                self._notify(alert_lines)
+            self._save_state(store, [])
 
-    def _tell(self, lines: list[str]) -> None:
+    def _notify(self, lines: list[str]) -> None:
         for channel in self._channels:
             channel.add(lines)
 
-    def _changes(self) -> list[str]:
+    def _problem_changes(self) -> list[str]:
         now, lines = time.monotonic(), []
         problems = {problem.key(): problem for problem in self._health.problems()}
-        self._noticed = {key: self._noticed.get(key, now) for key in problems}
+        self._first_seen = {key: self._first_seen.get(key, now) for key in problems}
         for key, problem in problems.items():
-            may_yet_pass = problem.kind in _MAY_PASS and now - self._noticed[key] < _PASSING_S
-            if key not in self._told and not may_yet_pass:
-                self._told[key] = problem.ending
+            is_in_grace = (
+                problem.kind in _TRANSIENT_KINDS and now - self._first_seen[key] < _GRACE_S
+            )
+            if key not in self._notified and not is_in_grace:
+                self._notified[key] = problem.ending
                 lines.append(problem.message)
         # While the server is deaf or blind, a problem that is not seen may still be there.
         if self._health.is_receiving() and all(p.kind != "database" for p in problems.values()):
-            endings = [self._told.pop(key) for key in list(self._told) if key not in problems]
+            endings = [
+                self._notified.pop(key) for key in list(self._notified) if key not in problems
+            ]
             lines += filter(None, endings)
         return lines
 
-    def _recall(self, store: Store) -> None:
-        if self._kept is None:
-            self._kept = store.meta(_KEPT_AS) or "{}"
-            state = json.loads(self._kept)
-            self._told |= state.get("told", {})
+    def _load_state(self, store: Store) -> None:
+        if self._saved_state is None:
+            self._saved_state = store.meta(_STATE_KEY) or "{}"
+            state = json.loads(self._saved_state)
+            self._notified |= state.get("told", {})
             for channel in self._channels:
                 channel.add(state.get("pending", {}).get(channel.id, []))
 
-    def _keep(self, store: Store, news: list[str]) -> None:
-        pending = {channel.id: channel.pending() + news for channel in self._channels}
-        state = json.dumps({"told": self._told, "pending": pending})
-        if self._kept not in (None, state):
-            store.set_meta(_KEPT_AS, state)
-            self._kept = state
+    def _save_state(self, store: Store, alert_lines: list[str]) -> None:
+        pending = {channel.id: channel.pending() + alert_lines for channel in self._channels}
+        state = json.dumps({"told": self._notified, "pending": pending})
+        if self._saved_state not in (None, state):
+            store.set_meta(_STATE_KEY, state)
+            self._saved_state = state

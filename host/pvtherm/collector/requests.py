@@ -18,32 +18,32 @@ Json = dict[str, Any]
 Key = tuple[str, str]  # a device and a log
 
 _ASK_AGAIN_S = 8
-_SETTINGS_AGAIN_S = 50
+_ASK_SETTINGS_AGAIN_S = 50
 _MAX_DEVICES = 200_000
 _MAX_GAPS = 1000
-_DRIFT_S = 10
-_MOST_DRIFT_S = 3600  # beyond it, this host's clock is as likely to be the wrong one
+_DRIFT_TOLERANCE_S = 10
+_MAX_RTC_DRIFT_S = 3600  # beyond it, this host's clock is as likely to be the wrong one
 
 
 @dataclass(slots=True)
-class _Progress:
-    settled: int = 0  # up to this seq, every record is stored or known to be lost
+class _SyncProgress:
+    complete_to: int = 0  # up to this seq, every record is stored or known to be lost
     asked: list[tuple[int, int]] = field(default_factory=list)
     asked_at: float = -_ASK_AGAIN_S
-    settings_asked_at: float = -_SETTINGS_AGAIN_S
+    settings_asked_at: float = -_ASK_SETTINGS_AGAIN_S
     settings_stored: object = None  # the board's history, when last found whole
 
     def ranges_to_ask(self, store: Store, device: str, journal: Json) -> list[tuple[int, int]]:
         """It also stores as lost what the board no longer has."""
-        gaps = store.gaps(device, journal["log"], self.settled + 1, journal["sent"], _MAX_GAPS)
-        lost, wanted = _divide(gaps, [(1, journal["first"] - 1), *journal.get("missing", ())])
+        gaps = store.gaps(device, journal["log"], self.complete_to + 1, journal["sent"], _MAX_GAPS)
+        lost, wanted = _partition(gaps, [(1, journal["first"] - 1), *journal.get("missing", ())])
         store.add_losses(device, journal["log"], lost)
         for span in lost[:3]:
             log.warning(
                 "%s no longer has records %d to %d of log %s", device, *span, journal["log"]
             )
         checked = gaps[-1][1] if len(gaps) == _MAX_GAPS else journal["sent"]
-        self.settled = wanted[0][0] - 1 if wanted else checked
+        self.complete_to = wanted[0][0] - 1 if wanted else checked
         wanted, now = wanted[:MAX_RANGES], time.monotonic()
         if not wanted or now - self.asked_at < (_ASK_AGAIN_S if wanted == self.asked else 0.5):
             return []
@@ -56,7 +56,7 @@ class _Progress:
             return False
         if not store.lacks_settings(device, journal["log"], *history):
             self.settings_stored = history
-        elif now - self.settings_asked_at >= _SETTINGS_AGAIN_S:
+        elif now - self.settings_asked_at >= _ASK_SETTINGS_AGAIN_S:
             self.settings_asked_at = now
             return True
         return False
@@ -67,13 +67,13 @@ class SyncRequests:
         self._delay = delay
         self._restored: str | None = None
         self._waiting: OrderedDict[Key, tuple[float, Json]] = OrderedDict()
-        self._progress: OrderedDict[Key, _Progress] = OrderedDict()
+        self._progress: OrderedDict[Key, _SyncProgress] = OrderedDict()
 
     def forget(self) -> None:
         """The database may be another one."""
         self._progress.clear()
 
-    def note(self, statuses: Mapping[Key, Json]) -> None:
+    def add_statuses(self, statuses: Mapping[Key, Json]) -> None:
         for key, status in statuses.items():
             self._waiting.setdefault(key, (time.monotonic() + self._delay, status))
 
@@ -85,14 +85,16 @@ class SyncRequests:
         while self._waiting and next(iter(self._waiting.values()))[0] <= time.monotonic():
             (device, _), (_, status) = self._waiting.popitem(last=False)
             if status["online"]:
-                for payload in filter(None, (_set_time(status), self._resend(store, status))):
+                for payload in filter(
+                    None, (_set_time_command(status), self._resend_command(store, status))
+                ):
                     yield device, payload
 
-    def _resend(self, store: Store, status: Json) -> str | None:
+    def _resend_command(self, store: Store, status: Json) -> str | None:
         device, journal = status["device"], status.get("journal")
         if not journal or journal.get("resending"):
             return None
-        progress = self._progress.setdefault((device, journal["log"]), _Progress())
+        progress = self._progress.setdefault((device, journal["log"]), _SyncProgress())
         if len(self._progress) > _MAX_DEVICES:
             self._progress.popitem(last=False)
         ranges = progress.ranges_to_ask(store, device, journal)
@@ -102,7 +104,7 @@ class SyncRequests:
         return command("resend", log=journal["log"], ranges=ranges, settings=settings)
 
 
-def _divide(
+def _partition(
     gaps: list[tuple[int, int]], gone: list[tuple[int, int]]
 ) -> tuple[list[tuple[int, int]], list[tuple[int, int]]]:
     """The parts of `gaps` inside the ranges that are `gone`, and the parts outside."""
@@ -117,11 +119,13 @@ def _divide(
     return inside, outside
 
 
-def _set_time(status: Json) -> str | None:
+def _set_time_command(status: Json) -> str | None:
     now, source = round(time.time()), status.get("clock")
     drift = abs((status.get("time") or 0) - now)
     # A time that came from here is ours to correct, however far out it is.
-    drifted = drift > _DRIFT_S and (source == "host" or (source == "rtc" and drift < _MOST_DRIFT_S))
+    drifted = drift > _DRIFT_TOLERANCE_S and (
+        source == "host" or (source == "rtc" and drift < _MAX_RTC_DRIFT_S)
+    )
     if is_credible(now) and (source == "unset" or (drifted and status.get("board") != "simulator")):
         return command("set_time", time=now, boot=status.get("boot"), uptime=status.get("uptime"))
     return None

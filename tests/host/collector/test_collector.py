@@ -81,7 +81,7 @@ def test_a_message_is_delivered_again_if_the_collector_dies_before_commit(
     collect(started(broker, store), lambda: stored(store) == [1])
 
 
-def test_it_resumes_after_the_broker_restarts(broker, store, cleanup):
+def test_collecting_resumes_after_the_broker_restarts(broker, store, cleanup):
     collector = started(broker, store)
     broker.close()
     collect(collector, lambda: not collector.subscriber.subscribed)
@@ -91,7 +91,7 @@ def test_it_resumes_after_the_broker_restarts(broker, store, cleanup):
     collect(collector, lambda: stored(store) == [1])
 
 
-def test_it_asks_for_what_it_lacks_and_records_what_the_board_has_lost(broker, watcher, store):
+def test_missing_records_are_requested_and_lost_ones_are_logged(broker, watcher, store):
     collector = started(broker, store)
     watcher.publish(TOPIC, record(seq=4))
     journal = {
@@ -109,7 +109,7 @@ def test_it_asks_for_what_it_lacks_and_records_what_the_board_has_lost(broker, w
 
 
 @pytest.mark.parametrize("trouble", ["locked", "deleted", "full"])
-def test_it_waits_out_a_database_in_trouble_and_acknowledges_nothing(
+def test_nothing_is_acknowledged_until_a_failing_database_works_again(
     broker, watcher, store, path, monkeypatch, trouble
 ):
     collector = started(broker, store)
@@ -160,7 +160,9 @@ KEYS = st.sampled_from(
     changes=st.dictionaries(KEYS, JSON, max_size=2),
     junk=st.binary(),
 )
-def test_any_input_is_stored_or_refused_and_never_speaks_for_another(database, kind, changes, junk):
+def test_any_input_is_stored_or_refused_and_never_under_another_device(
+    database, kind, changes, junk
+):
     with closing(Store(database, create=True)) as store:
         for payload in (junk, json.dumps(record(online=True) | changes).encode()):
             batch = Batch(0)
@@ -186,7 +188,7 @@ def test_collectors_share_the_load_of_one_server_database(
     assert [c.output().count("set aside") for c in collectors] == [1, 1]
 
 
-def test_it_waits_for_a_server_that_is_down_and_keeps_the_password_quiet(broker, spawn):
+def test_an_unreachable_database_is_retried_and_its_password_is_not_logged(broker, spawn):
     url = f"postgresql://me:hunter2@127.0.0.1:{free_port()}/rigs"
     collector = spawn("collect", "--broker", broker.url, "--db", url)
     eventually(lambda: "retrying" in collector.output())

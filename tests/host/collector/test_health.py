@@ -39,7 +39,7 @@ def test_a_rig_is_silent_soon_after_its_will_or_after_three_missed_statuses(stor
 
 
 @pytest.mark.parametrize("fault", ["collector", "broker", "database"])
-def test_a_server_that_cannot_hear_does_not_look_like_dead_rigs(store, database, now, fault):
+def test_a_server_that_cannot_receive_does_not_look_like_dead_rigs(store, database, now, fault):
     collector_status = CollectorStatus()
     health = Health(database, collector_status)
     write(store, "status", status(device="dead"), at=now[0] - DAY)
@@ -74,7 +74,7 @@ def test_losses_clashes_and_future_dates_are_problems(store, database):
     assert "lost 4 records" in Health(database).problems()[-1].message
 
 
-def test_a_full_disk_and_a_missing_database_are_the_server_s(tmp_path, disk):
+def test_a_full_disk_and_a_missing_database_are_server_problems(tmp_path, disk):
     disk[2] = 2e9
     problems = Health(str(tmp_path / "gone.db")).problems()
     assert [(p.kind, p.is_server_problem()) for p in problems] == [
@@ -84,15 +84,15 @@ def test_a_full_disk_and_a_missing_database_are_the_server_s(tmp_path, disk):
 
 
 @pytest.mark.parametrize(("source", "corrected"), [("host", True), ("ntp", False), ("rtc", False)])
-def test_five_hours_are_reported_and_corrected_only_where_the_host_gave_them(
+def test_a_clock_error_is_reported_and_corrected_only_if_the_host_set_the_clock(
     store, database, now, source, corrected
 ):
-    said = status(clock=source, time=now[0] + 5 * HOUR, uptime=100)
-    write(store, "status", said)
+    reported = status(clock=source, time=now[0] + 5 * HOUR, uptime=100)
+    write(store, "status", reported)
     assert "5 h ahead of" in Health(database).problems()[0].message
     requests = SyncRequests(delay=0)
-    requests.note({("rig-1", "9f3a61c2"): said})
+    requests.add_statuses({("rig-1", "9f3a61c2"): reported})
     assert ["set_time" in command for _, command in requests.due(store)] == [True] * corrected
-    write(store, "status", said | {"time": now[0] + 1, "uptime": 101})
+    write(store, "status", reported | {"time": now[0] + 1, "uptime": 101})
     (step,) = Health(database).problems()
     assert "put back by 5 h" in step.message and "rigs shift" in step.message

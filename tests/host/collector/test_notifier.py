@@ -47,9 +47,9 @@ def database(tmp_path):
 @pytest.fixture
 def inbox(cleanup, monkeypatch):
     monkeypatch.setattr("shutil.disk_usage", lambda _: (100e9, 0, 50e9))
-    for module, name in ((notifier, "_EVERY_S"), (channel, "_FIRST_RETRY_S")):
+    for module, name in ((notifier, "_POLL_EVERY_S"), (channel, "_FIRST_RETRY_S")):
         monkeypatch.setattr(module, name, 0.05)
-    for module, name in ((notifier, "_PASSING_S"), (pending_alerts, "_QUIET_S")):
+    for module, name in ((notifier, "_GRACE_S"), (pending_alerts, "_QUIET_S")):
         monkeypatch.setattr(module, name, 0.3)
     return cleanup(Inbox())
 
@@ -61,26 +61,26 @@ def start(inbox, database, store, cleanup):
     )
 
 
-def told(inbox, count):
+def wait_for_messages(inbox, count):
     eventually(lambda: len(inbox.bodies) >= count)
     time.sleep(0.6)  # for any that should not come
     assert len(inbox.bodies) == count
     return inbox.bodies[-1]
 
 
-def test_each_incident_is_told_once_and_a_restart_repeats_none(inbox, store, start):
+def test_each_incident_is_notified_once_and_a_restart_repeats_none(inbox, store, start):
     first = start()
     write(store, "record", *minutes(1, 2, flags=HOT))
-    assert "rig-1" in told(inbox, 1) and "above the set limit" in inbox.bodies[0]
+    assert "rig-1" in wait_for_messages(inbox, 1) and "above the set limit" in inbox.bodies[0]
     write(store, "status", status(last=2, online=False), at=int(time.time()) - 60)
-    assert "rig-1 has been silent" in told(inbox, 2)
+    assert "rig-1 has been silent" in wait_for_messages(inbox, 2)
     first.close()
     start()
-    told(inbox, 2)
+    wait_for_messages(inbox, 2)
     write(store, "status", status(last=2))
-    assert told(inbox, 3) == "rig-1 is back."
+    assert wait_for_messages(inbox, 3) == "rig-1 is back."
     write(store, "record", *minutes(3, 3))
-    assert "ended" in told(inbox, 4)
+    assert "ended" in wait_for_messages(inbox, 4)
 
 
 def test_a_backlog_gives_one_summary(inbox, store, start):
@@ -90,10 +90,10 @@ def test_a_backlog_gives_one_summary(inbox, store, start):
         write(store, "record", *minutes(n, n, flags=HOT), *minutes(n + 1, n + 1))
         time.sleep(0.4 * (n == 9))
     write(store, "status", status(last=40))
-    assert "20 incidents began and 20 ended" in told(inbox, 1)
+    assert "20 incidents began and 20 ended" in wait_for_messages(inbox, 1)
 
 
-def test_a_failing_target_is_retried_over_a_restart_and_its_secret_is_not_logged(
+def test_a_failing_channel_is_retried_over_a_restart_and_its_secret_is_not_logged(
     inbox, store, start, caplog, capfd
 ):
     caplog.set_level("DEBUG")
@@ -103,23 +103,26 @@ def test_a_failing_target_is_retried_over_a_restart_and_its_secret_is_not_logged
     first.close()
     inbox.refusals = 1
     start()
-    assert "rig-1" in told(inbox, 1) and "hunter2" not in caplog.text + capfd.readouterr().err
+    assert (
+        "rig-1" in wait_for_messages(inbox, 1)
+        and "hunter2" not in caplog.text + capfd.readouterr().err
+    )
 
 
-def test_the_server_s_own_fault_is_told_with_no_database_and_no_rig_comes_back_by_it(
+def test_a_missing_database_is_notified_and_does_not_end_a_rig_s_problem(
     inbox, database, store, start, tmp_path
 ):
     write(store, "status", status(online=False), at=int(time.time()) - 60)
     collector_status = CollectorStatus()
     collector_status.heartbeat()
     start(collector_status)
-    told(inbox, 1)
+    wait_for_messages(inbox, 1)
     store.close()
     for file in tmp_path.glob("rigs.db*"):
         file.rename(tmp_path / f"away-{file.name}")
-    assert "no database" in told(inbox, 2)
+    assert "no database" in wait_for_messages(inbox, 2)
 
 
-def test_a_url_that_apprise_does_not_know_is_refused_unseen(cli):
+def test_a_url_that_apprise_does_not_know_is_refused_and_not_shown(cli):
     result = cli("collect", "--broker", "mqtt://127.0.0.1:1", "--notify", "nonsense://hunter2")
     assert "notification URL 1" in result.err and "hunter2" not in result.err
