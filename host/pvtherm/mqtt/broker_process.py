@@ -23,7 +23,7 @@ from pvtherm.mqtt.packets import V3_1_1, V5
 from pvtherm.mqtt.proxy import BrokerProxy
 
 
-def _start_rumqttd(key: str, limit: int) -> dict[int, int]:
+def _start_rumqttd(inner_password: str, limit: int) -> dict[int, int]:
     """Its port for each version of MQTT."""
     with ExitStack() as stack:
         free = {v: stack.enter_context(socket.create_server((LOOPBACK, 0))) for v in (V3_1_1, V5)}
@@ -33,7 +33,7 @@ def _start_rumqttd(key: str, limit: int) -> dict[int, int]:
         "max_payload_size": limit,
         "max_inflight_count": 100,
         "dynamic_filters": True,
-        "auth": {EMBEDDED_USERNAME: key},
+        "auth": {EMBEDDED_USERNAME: inner_password},
     }
     router = {"max_connections": 10_000, "max_outgoing_packet_count": 200}
     router |= {"max_segment_size": 2**20, "max_segment_count": 10}
@@ -50,13 +50,13 @@ def _start_rumqttd(key: str, limit: int) -> dict[int, int]:
 
 
 async def _serve(address: str, port: int, password: str | None, limit: int) -> None:
-    key = secrets.token_hex(16)
-    proxy = BrokerProxy(_start_rumqttd(key, limit), key, password, limit)
+    inner_password = secrets.token_hex(16)
+    proxy = BrokerProxy(_start_rumqttd(inner_password, limit), inner_password, password, limit)
     server = await asyncio.start_server(proxy.handle_client, address, port, backlog=1024)
     await server.serve_forever()
 
 
-def _end_with_the_parent() -> None:
+def _exit_with_parent() -> None:
     sys.stdin.buffer.read()
     os._exit(0)
 
@@ -67,7 +67,7 @@ def main() -> None:
     for name in ("rumqttd", "tracing"):  # they log every packet as an error
         logging.getLogger(name).setLevel(logging.CRITICAL)
     settings = json.loads(sys.stdin.buffer.readline())
-    threading.Thread(target=_end_with_the_parent, daemon=True).start()
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
     try:
         asyncio.run(_serve(**settings))
     except OSError as error:

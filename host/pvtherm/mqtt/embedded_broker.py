@@ -17,8 +17,8 @@ from pvtherm.mqtt.messages import MAX_BYTES
 log = logging.getLogger(__name__)
 
 _PROBE_EVERY_S = 2
-_ANSWER_S = 4  # it gets two chances, so a hung broker is back within 20 s
-_START_S, _TRIES = 15, 2
+_PROBE_TIMEOUT_S = 4  # it gets two chances, so a hung broker is back within 20 s
+_START_TIMEOUT_S, _START_ATTEMPTS = 15, 2
 
 
 class EmbeddedBroker:
@@ -37,7 +37,7 @@ class EmbeddedBroker:
         self.url = BrokerUrl(host, port, EMBEDDED_USERNAME if password else None, password)
         self._settings = {"address": address, "port": port, "password": password}
         self._closing = threading.Event()
-        for _ in range(_TRIES):
+        for _ in range(_START_ATTEMPTS):
             if self._start():
                 break
             self._stop()
@@ -58,9 +58,9 @@ class EmbeddedBroker:
         with suppress(OSError):
             settings = self._settings | {"limit": 2 * MAX_BYTES}
             self.process.stdin.write(json.dumps(settings).encode() + b"\n")
-        deadline = time.monotonic() + _START_S
+        deadline = time.monotonic() + _START_TIMEOUT_S
         while self.process.poll() is None and time.monotonic() < deadline:
-            if self._answers() or self._closing.wait(0.05):
+            if self._responds() or self._closing.wait(0.05):
                 return True
         return False
 
@@ -70,18 +70,20 @@ class EmbeddedBroker:
 
     def _supervise(self) -> None:
         while not self._closing.wait(_PROBE_EVERY_S):
-            if not (self._answers() or self._answers()):
+            if not (self._responds() or self._responds()):
                 log.warning("the broker has stopped answering: restarting it")
                 self._stop()
                 self._start()
 
-    def _answers(self) -> bool:
+    def _responds(self) -> bool:
         """To a real CONNECT of each version: a broken rumqttd still accepts sockets."""
         login = (self.url.username or "").encode(), (self.url.password or "").encode()
         for version in (packets.V3_1_1, packets.V5):
             connect = packets.Connect(version, b"pvtherm-probe-%d" % version, *login)
             try:
-                with socket.create_connection((self.url.host, self.url.port), _ANSWER_S) as probe:
+                with socket.create_connection(
+                    (self.url.host, self.url.port), _PROBE_TIMEOUT_S
+                ) as probe:
                     probe.sendall(connect.encode())
                     if probe.recv(64) != packets.connack(version, 0):
                         return False

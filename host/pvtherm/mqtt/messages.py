@@ -12,7 +12,7 @@ from pvtherm.mqtt.topics import MODULE_NAME, check_device, split
 
 MAX_BYTES = 16384
 MAX_MODULE_SENSORS = 256
-_FEW = Field(max_length=16)  # further modules
+_MODULE_LIMIT = Field(max_length=16)  # further modules
 
 Text = Annotated[str, Field(max_length=200, pattern=r"^[^\x00-\x1f]*$")]
 Prose = Annotated[str, Field(max_length=500, pattern=r"^[^\x00-\x1f]*$")]
@@ -47,7 +47,7 @@ Readings: Any = create_model("Readings", __base__=_Part, **_VALUES)
 
 class Live(Readings, Message):  # type: ignore[misc]
     time: Time | None
-    modules: Annotated[dict[ModuleName, Readings], _FEW] | None = None
+    modules: Annotated[dict[ModuleName, Readings], _MODULE_LIMIT] | None = None
 
 
 Record = create_model(
@@ -155,7 +155,7 @@ class Status(ModuleStatus, Message):
     timing: dict[Text, Count] | None = None
     wind_height: Value | None = None
     update: Update | None = None
-    modules: Annotated[dict[ModuleName, ModuleStatus], _FEW] | None = None
+    modules: Annotated[dict[ModuleName, ModuleStatus], _MODULE_LIMIT] | None = None
 
 
 class Reply(Message):
@@ -234,19 +234,19 @@ def parse(topic: str, payload: bytes | bytearray) -> tuple[str, dict[str, Any]]:
         raise ValueError("its device is not the one in its topic")
     if not isinstance(message, _Part):
         return kind, message.model_dump(exclude_unset=True)
-    fields: dict[str, Any] = vars(message) | _sensors(message)  # model_dump would be slow
+    fields: dict[str, Any] = vars(message) | _module_sensors(message)  # model_dump would be slow
     if modules := fields.pop("modules"):
-        fields["modules"] = {name: _given(part) for name, part in modules.items()}
+        fields["modules"] = {name: _module_fields(part) for name, part in modules.items()}
     return kind, fields
 
 
-def _given(part: _Part) -> dict[str, Any]:
+def _module_fields(part: _Part) -> dict[str, Any]:
     """A further module has only its own fields, and shares the rest."""
     given = {name: v for name, v in vars(part).items() if name in part.model_fields_set}
-    return {"flags": []} | given | _sensors(part)
+    return {"flags": []} | given | _module_sensors(part)
 
 
-def _sensors(part: _Part) -> dict[str, float | None]:
+def _module_sensors(part: _Part) -> dict[str, float | None]:
     sensors = {}
     for name, value in (part.model_extra or {}).items():
         if _is_sensor(name):

@@ -32,46 +32,50 @@ class Connect:
     def parse(cls, body: bytes) -> Self:
         """Raises ValueError."""
         source = io.BytesIO(body)
-        _text(source)  # the protocol's name
-        version, flags, keepalive = struct.unpack(">BBH", _exactly(source, 4))
-        properties = _properties(source) if version == V5 else b""
-        client_id, will = _text(source), None
+        _read_string(source)  # the protocol's name
+        version, flags, keepalive = struct.unpack(">BBH", _read_exactly(source, 4))
+        properties = _read_properties(source) if version == V5 else b""
+        client_id, will = _read_string(source), None
         if flags & _WILL:
             if version == V5:
-                _properties(source)
-            will = (_text(source), _text(source))
-        username, password = (_text(source) if flags & f else None for f in (_USERNAME, _PASSWORD))
+                _read_properties(source)
+            will = (_read_string(source), _read_string(source))
+        username, password = (
+            _read_string(source) if flags & f else None for f in (_USERNAME, _PASSWORD)
+        )
         return cls(version, client_id, username, password, flags, keepalive, properties, will)
 
     def encode(self) -> bytes:
         is_v5, flags = self.version == V5, self.flags & ~(_USERNAME | _PASSWORD)
-        payload = _sized(self.client_id)
+        payload = _length_prefixed(self.client_id)
         if self.will:
-            payload += _NO_PROPERTIES * is_v5 + b"".join(map(_sized, self.will))
+            payload += _NO_PROPERTIES * is_v5 + b"".join(map(_length_prefixed, self.will))
         for flag, text in ((_USERNAME, self.username), (_PASSWORD, self.password)):
             if text is not None:
                 flags |= flag
-                payload += _sized(text)
-        header = _sized(b"MQTT") + struct.pack(">BBH", self.version, flags, self.keepalive)
-        properties = _length(len(self.properties)) + self.properties if is_v5 else b""
+                payload += _length_prefixed(text)
+        header = _length_prefixed(b"MQTT") + struct.pack(
+            ">BBH", self.version, flags, self.keepalive
+        )
+        properties = _varint(len(self.properties)) + self.properties if is_v5 else b""
         return packet(CONNECT, header + properties + payload)
 
 
 def packet(kind: int, body: bytes) -> bytes:
-    return bytes((kind,)) + _length(len(body)) + body
+    return bytes((kind,)) + _varint(len(body)) + body
 
 
 def connack(version: int, code: int, resumed: bool = False, assigned_id: bytes = b"") -> bytes:
-    properties = _ASSIGNED_CLIENT_ID + _sized(assigned_id) if assigned_id else b""
-    tail = _length(len(properties)) + properties if version == V5 else b""
+    properties = _ASSIGNED_CLIENT_ID + _length_prefixed(assigned_id) if assigned_id else b""
+    tail = _varint(len(properties)) + properties if version == V5 else b""
     return packet(CONNACK, bytes((resumed, code)) + tail)
 
 
 def without_properties(kind: int, body: bytes) -> bytes:
     """The body of an MQTT 5 PUBLISH."""
     source, has_id = io.BytesIO(body), bool(kind & 0x06)
-    head = _sized(_text(source)) + _exactly(source, 2 * has_id)
-    _properties(source)
+    head = _length_prefixed(_read_string(source)) + _read_exactly(source, 2 * has_id)
+    _read_properties(source)
     return head + _NO_PROPERTIES + source.read()
 
 
@@ -88,30 +92,30 @@ async def read(reader: asyncio.StreamReader, limit: int) -> tuple[int, bytes]:
     return kind, await reader.readexactly(length)
 
 
-def _length(number: int) -> bytes:
+def _varint(number: int) -> bytes:
     more, low = divmod(number, 0x80)
-    return bytes((low | 0x80,)) + _length(more) if more else bytes((low,))
+    return bytes((low | 0x80,)) + _varint(more) if more else bytes((low,))
 
 
-def _sized(text: bytes) -> bytes:
+def _length_prefixed(text: bytes) -> bytes:
     return struct.pack(">H", len(text)) + text
 
 
-def _exactly(source: io.BytesIO, size: int) -> bytes:
+def _read_exactly(source: io.BytesIO, size: int) -> bytes:
     if len(data := source.read(size)) < size:
         raise ValueError("the packet is cut short")
     return data
 
 
-def _text(source: io.BytesIO) -> bytes:
-    return _exactly(source, int.from_bytes(_exactly(source, 2)))
+def _read_string(source: io.BytesIO) -> bytes:
+    return _read_exactly(source, int.from_bytes(_read_exactly(source, 2)))
 
 
-def _properties(source: io.BytesIO) -> bytes:
+def _read_properties(source: io.BytesIO) -> bytes:
     length = 0
     for shift in range(0, 28, 7):
-        (byte,) = _exactly(source, 1)
+        (byte,) = _read_exactly(source, 1)
         length |= (byte & 0x7F) << shift
         if byte < 0x80:
             break
-    return _exactly(source, length)
+    return _read_exactly(source, length)

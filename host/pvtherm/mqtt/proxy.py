@@ -20,44 +20,48 @@ from pvtherm.mqtt.packets import V3_1_1, V5, Connect
 
 log = logging.getLogger(__name__)
 
-_HANDSHAKE_S = 30
-_FAREWELL_S = 2  # for rumqttd to read the last of a client that has gone
-_WILL_S = 0.1  # for it to publish a will, which it does just after closing
+_HANDSHAKE_TIMEOUT_S = 30
+_DRAIN_S = 2  # for rumqttd to read the last of a client that has gone
+_WILL_DELAY_S = 0.1  # for it to publish a will, which it does just after closing
 _REFUSAL_LOGGED_EVERY_S = 60
 _WRONG_LOGIN = {V3_1_1: 4, V5: 0x86}
 _UNKNOWN_VERSION = 1
-_LONGEST_KEEPALIVE = 0xFFFF  # in place of none, which rumqttd refuses
-_GONE = (OSError, EOFError, ValueError)
+_MAX_KEEPALIVE = 0xFFFF  # in place of none, which rumqttd refuses
+_CONNECTION_ERRORS = (OSError, EOFError, ValueError)
 
 
 class BrokerProxy:
     """`ports` has rumqttd's by MQTT version, and `key` is the password that it takes there."""
 
-    def __init__(self, ports: dict[int, int], key: str, password: str | None, limit: int) -> None:
+    def __init__(
+        self, ports: dict[int, int], inner_password: str, password: str | None, limit: int
+    ) -> None:
         self._ports = ports
-        self._key = key.encode()
+        self._inner_password = inner_password.encode()
         self._password = password
         self._limit = limit
-        self._inside: dict[bytes, tuple[asyncio.StreamWriter, asyncio.Event]] = {}
-        self._refusals: dict[str, float] = {}
+        self._clients: dict[bytes, tuple[asyncio.StreamWriter, asyncio.Event]] = {}
+        self._log_again_at: dict[str, float] = {}
 
     async def handle_client(
         self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter
     ) -> None:
         try:
-            kind, body = await asyncio.wait_for(packets.read(reader, self._limit), _HANDSHAKE_S)
+            kind, body = await asyncio.wait_for(
+                packets.read(reader, self._limit), _HANDSHAKE_TIMEOUT_S
+            )
             if kind == packets.CONNECT:
                 connect = Connect.parse(body)
-                if code := self._refusal(connect, writer):
+                if code := self._refusal_code(connect, writer):
                     writer.write(packets.connack(connect.version, code))
                 else:
                     await self._take_over(connect, reader, writer)
-        except _GONE:
+        except _CONNECTION_ERRORS:
             pass
         finally:
             writer.close()
 
-    def _refusal(self, connect: Connect, writer: asyncio.StreamWriter) -> int:
+    def _refusal_code(self, connect: Connect, writer: asyncio.StreamWriter) -> int:
         if connect.version not in self._ports:
             return _UNKNOWN_VERSION
         if not self._password:
@@ -69,9 +73,9 @@ class BrokerProxy:
         else:
             return 0
         address, now = (writer.get_extra_info("peername") or "?")[0], time.monotonic()
-        self._refusals = {key: due for key, due in self._refusals.items() if due > now}
-        if address + problem not in self._refusals:
-            self._refusals[address + problem] = now + _REFUSAL_LOGGED_EVERY_S
+        self._log_again_at = {key: due for key, due in self._log_again_at.items() if due > now}
+        if address + problem not in self._log_again_at:
+            self._log_again_at[address + problem] = now + _REFUSAL_LOGGED_EVERY_S
             name = connect.client_id[:100].decode(errors="replace")
             log.warning("the broker refused the login of %r at %s: %s", name, address, problem)
         return _WRONG_LOGIN[connect.version]
@@ -81,18 +85,18 @@ class BrokerProxy:
     ) -> None:
         """An earlier connection with this id is wholly gone, will and all, before this begins."""
         client_id = connect.client_id or secrets.token_hex(8).encode()
-        while earlier := self._inside.get(client_id):
+        while earlier := self._clients.get(client_id):
             earlier[0].transport.abort()
             await earlier[1].wait()
-        left = asyncio.Event()
-        self._inside[client_id] = (writer, left)
+        closed = asyncio.Event()
+        self._clients[client_id] = (writer, closed)
         try:
             await self._relay(connect, client_id, reader, writer)
         finally:
             writer.close()
-            await asyncio.sleep(_WILL_S)
-            del self._inside[client_id]
-            left.set()
+            await asyncio.sleep(_WILL_DELAY_S)
+            del self._clients[client_id]
+            closed.set()
 
     async def _relay(
         self,
@@ -107,32 +111,34 @@ class BrokerProxy:
             connect,
             client_id=hashlib.sha256(salt + client_id).hexdigest()[:32].encode(),
             username=EMBEDDED_USERNAME.encode(),
-            password=self._key,
-            keepalive=connect.keepalive or _LONGEST_KEEPALIVE,
+            password=self._inner_password,
+            keepalive=connect.keepalive or _MAX_KEEPALIVE,
         )
         from_broker, to_broker = await asyncio.open_connection(LOOPBACK, self._ports[inner.version])
         try:
             to_broker.write(inner.encode())
-            _, answer = await asyncio.wait_for(packets.read(from_broker, self._limit), _HANDSHAKE_S)
+            _, connack = await asyncio.wait_for(
+                packets.read(from_broker, self._limit), _HANDSHAKE_TIMEOUT_S
+            )
             assigned = b"" if connect.client_id else client_id
             # With none of rumqttd's properties, so that no client uses topic aliases.
-            writer.write(packets.connack(inner.version, answer[1], bool(answer[0]), assigned))
-            inward = self._without_properties if inner.version == V5 else _copy
-            up = asyncio.create_task(inward(reader, to_broker))
-            down = asyncio.create_task(_copy(from_broker, writer))
-            await asyncio.wait((up, down), return_when=asyncio.FIRST_COMPLETED)
-            up.cancel()
+            writer.write(packets.connack(inner.version, connack[1], bool(connack[0]), assigned))
+            copy_upstream = self._copy_without_properties if inner.version == V5 else _copy
+            upstream = asyncio.create_task(copy_upstream(reader, to_broker))
+            downstream = asyncio.create_task(_copy(from_broker, writer))
+            await asyncio.wait((upstream, downstream), return_when=asyncio.FIRST_COMPLETED)
+            upstream.cancel()
             with suppress(OSError):
                 to_broker.write_eof()
-            await asyncio.wait((down,), timeout=_FAREWELL_S)
-            down.cancel()
+            await asyncio.wait((downstream,), timeout=_DRAIN_S)
+            downstream.cancel()
         finally:
             to_broker.close()
 
-    async def _without_properties(
+    async def _copy_without_properties(
         self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter
     ) -> None:
-        with suppress(*_GONE):
+        with suppress(*_CONNECTION_ERRORS):
             while True:
                 kind, body = await packets.read(reader, self._limit)
                 if kind & 0xF0 == packets.PUBLISH:

@@ -52,7 +52,7 @@ class Subscriber:
             count = len(self._inbox)
             result = self._client.loop_read()
         if result != mqtt.MQTT_ERR_SUCCESS:
-            self._lost(self._refusal or "the connection was closed")
+            self._on_connection_lost(self._refusal or "the connection was closed")
         messages, self._inbox = self._inbox, []
         return messages
 
@@ -83,11 +83,11 @@ class Subscriber:
             problem = f"its certificate does not verify ({error.verify_message}): check --ca"
             if not self._ever_subscribed:
                 raise UserError(f"{self._broker}: {problem}") from None
-            self._lost(problem)
+            self._on_connection_lost(problem)
         except OSError as error:
-            self._lost(error.strerror or str(error))
+            self._on_connection_lost(error.strerror or str(error))
 
-    def _lost(self, problem: str) -> None:
+    def _on_connection_lost(self, problem: str) -> None:
         if problem in _REFUSED_CREDENTIALS and not self._ever_subscribed:
             raise UserError(
                 f"{self._broker} refused the login: write mqtt://USER@host:port "

@@ -12,7 +12,7 @@ MODULE_NAME = r"^[A-Za-z0-9][A-Za-z0-9_-]{0,23}$"  # it stands in topics, flags 
 
 @lru_cache(100_000)
 def check_device(name: str) -> str:
-    if not _is_level(name):
+    if not _is_topic_level(name):
         raise UserError(f"a device name is 1 to {_MAX_LENGTH} printable characters without / + #")
     return name
 
@@ -34,12 +34,12 @@ def address(rig: str, module: str) -> str:
 
 
 def check_prefix(prefix: str) -> str:
-    if prefix.startswith("$") or not all(_is_level(level) for level in prefix.split("/")):
+    if prefix.startswith("$") or not all(_is_topic_level(level) for level in prefix.split("/")):
         raise UserError("a topic prefix is printable text without + #, a leading $ or empty levels")
     return prefix
 
 
-def _is_level(text: str) -> bool:
+def _is_topic_level(text: str) -> bool:
     return 0 < len(text) <= _MAX_LENGTH and text.isprintable() and not set(text) & set("/+#")
 
 

@@ -65,12 +65,12 @@ def test_a_client_that_took_over_its_own_connection_still_has_a_will(embedded, c
         eventually(lambda: len(watcher.of("status")) == 2)
 
 
-@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGSTOP])
-def test_a_broker_that_dies_or_hangs_is_replaced(embedded, cleanup, blow):
-    struck = embedded.process
-    os.kill(struck.pid, blow)
-    eventually(lambda: embedded.process is not struck and is_listening(embedded.url.port), 20)
-    assert struck.poll() is not None and passes_a_message(embedded.url.port, cleanup)
+@pytest.mark.parametrize("signal_number", [signal.SIGKILL, signal.SIGSTOP])
+def test_a_broker_that_dies_or_hangs_is_replaced(embedded, cleanup, signal_number):
+    original = embedded.process
+    os.kill(original.pid, signal_number)
+    eventually(lambda: embedded.process is not original and is_listening(embedded.url.port), 20)
+    assert original.poll() is not None and passes_a_message(embedded.url.port, cleanup)
 
 
 def test_no_orphan_outlives_a_killed_server(spawn):
@@ -90,5 +90,5 @@ def test_a_wrong_login_is_explained_at_both_ends(cleanup, tmp_path, capfd, login
     rig = Bench(tmp_path, mqtt=mqtt_table)
     with pytest.raises(MqttError, match="wrong user name or password"):
         asyncio.run(rig.app.uplink.session())
-    said = capfd.readouterr().err
-    assert explained in said and "rig-1" in said and "hunter" not in said
+    logged = capfd.readouterr().err
+    assert explained in logged and "rig-1" in logged and "hunter" not in logged
