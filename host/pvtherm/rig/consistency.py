@@ -16,7 +16,13 @@ _INPUTS = ("miso", "rx")
 
 
 def problems(rig: Rig) -> list[str]:
-    return [*_pins(rig), *_buses(rig), *_addresses(rig), *readings(rig), *_network(rig)]
+    return [
+        *_pin_problems(rig),
+        *_bus_problems(rig),
+        *_address_problems(rig),
+        *readings(rig),
+        *_network_problems(rig),
+    ]
 
 
 def warnings(rig: Rig) -> Iterator[str]:
@@ -40,7 +46,7 @@ def pins(rig: Rig) -> Iterator[tuple[str, int]]:
     if rig.led is not None:
         yield "led", rig.led
     wires = set()
-    for key, sensor in _sensors(rig):
+    for key, sensor in _keyed_specs(rig):
         if "cs" in sensor:
             yield f"{key}.cs", sensor["cs"]
         elif "pin" in sensor and (sensor["driver"], sensor["pin"]) not in wires:
@@ -48,30 +54,30 @@ def pins(rig: Rig) -> Iterator[tuple[str, int]]:
             yield f"{key}.pin", sensor["pin"]
 
 
-def _sensors(rig: Rig) -> list[tuple[str, dict[str, Any]]]:
+def _keyed_specs(rig: Rig) -> list[tuple[str, dict[str, Any]]]:
     return [(f"sensor[{n}]", sensor.spec()) for n, sensor in enumerate(rig.sensor, 1)]
 
 
-def _pins(rig: Rig) -> Iterator[str]:
-    board, users = BOARDS[rig.board], dict[int, str]()
+def _pin_problems(rig: Rig) -> Iterator[str]:
+    board, used_by = BOARDS[rig.board], dict[int, str]()
     for key, pin in pins(rig):
         if pin not in board.usable:
             why = next((w for group, w in board.reserved.items() if pin in group), "does not exist")
             yield f"{key}: on a {rig.board}, pin {pin} {why}"
         elif pin in board.input_only and not key.endswith(_INPUTS):
             yield f"{key}: pin {pin} is only an input, and has no pull-up"
-        elif users.setdefault(pin, key) != key:
-            yield f"{key}: pin {pin} is also {users[pin]}"
+        elif used_by.setdefault(pin, key) != key:
+            yield f"{key}: pin {pin} is also {used_by[pin]}"
 
 
-def _buses(rig: Rig) -> Iterator[str]:
+def _bus_problems(rig: Rig) -> Iterator[str]:
     board = BOARDS[rig.board]
-    users = {s.BUS: f"sensor[{n}]" for n, s in enumerate(rig.sensor, 1)}
-    users |= {"i2c": "clock.ds3231"} if rig.clock.ds3231 else {}
+    used_by = {s.BUS: f"sensor[{n}]" for n, s in enumerate(rig.sensor, 1)}
+    used_by |= {"i2c": "clock.ds3231"} if rig.clock.ds3231 else {}
     for bus in _SIGNALS:
         table = getattr(rig, bus)
-        if table is None and bus in users:
-            yield f"{bus}: {users[bus]} needs this table"
+        if table is None and bus in used_by:
+            yield f"{bus}: {used_by[bus]} needs this table"
         elif table and board.bus_id(bus, vars(table)) is None:
             controllers = board.buses[bus].values()
             nearest = max(controllers, key=lambda c: sum(getattr(table, s) in c[s] for s in c))
@@ -80,38 +86,41 @@ def _buses(rig: Rig) -> Iterator[str]:
                     yield f"{bus}.{signal}: with these other pins, it must be one of {allowed}"
 
 
-def _addresses(rig: Rig) -> Iterator[str]:
-    users: dict[object, str] = {}
-    specs = _sensors(rig)
-    for key, s in specs:
+def _address_problems(rig: Rig) -> Iterator[str]:
+    used_by: dict[object, str] = {}
+    specs = _keyed_specs(rig)
+    for key, spec in specs:
         claims: list[tuple[str, object]] = []
-        if "input" in s:  # inputs may share AIN3 as their negative side
+        if "input" in spec:  # inputs may share AIN3 as their negative side
             claims = [
-                ("input", (s["address"], c)) for c in s["input"].removesuffix("-3").split("-")
+                ("input", (spec["address"], c)) for c in spec["input"].removesuffix("-3").split("-")
             ]
-        elif "address" in s:
-            claims = [("address", s["address"])]
-        elif "unit" in s:
-            claims = [("unit", (s["unit"], s["function"], s["start"]))]
-        elif "rom" in s:
-            claims = [("rom", (s["pin"], s["rom"]))]
-            if not s["rom"] and sum("rom" in o and o["pin"] == s["pin"] for _, o in specs) > 1:
+        elif "address" in spec:
+            claims = [("address", spec["address"])]
+        elif "unit" in spec:
+            claims = [("unit", (spec["unit"], spec["function"], spec["start"]))]
+        elif "rom" in spec:
+            claims = [("rom", (spec["pin"], spec["rom"]))]
+            if (
+                not spec["rom"]
+                and sum("rom" in o and o["pin"] == spec["pin"] for _, o in specs) > 1
+            ):
                 yield f"{key}.rom: needed where sensors share a pin; pvtherm doctor lists them"
                 continue
         for name, place in claims:
-            if users.setdefault(place, key) != key:
-                yield f"{key}.{name}: {users[place]} has it too"
+            if used_by.setdefault(place, key) != key:
+                yield f"{key}.{name}: {used_by[place]} has it too"
 
 
 def readings(rig: Rig) -> Iterator[str]:
     """What matters even to a simulated rig: quantities, modules, and the time to read them."""
-    users: dict[str, str] = {}
-    for key, sensor in _sensors(rig):
+    used_by: dict[str, str] = {}
+    for key, sensor in _keyed_specs(rig):
         field = qualified(sensor.get("module") or "", sensor["quantity"])
-        if users.setdefault(field, key) != key and sensor["quantity"] != "temp_module":
-            yield f"{key}.quantity: {users[field]} already gives {field}"
+        if used_by.setdefault(field, key) != key and sensor["quantity"] != "temp_module":
+            yield f"{key}.quantity: {used_by[field]} already gives {field}"
     yield from module_checks.problems(rig)
-    measured = {*users, *(field for driver in _drivers(rig) for field in driver.extras)}
+    measured = {*used_by, *(field for driver in _drivers(rig) for field in driver.extras)}
     for field in MODELS[rig.model.id].required_fields():
         if field not in measured:
             yield f"model.id: {rig.model.id} needs a {field} sensor"
@@ -119,7 +128,7 @@ def readings(rig: Rig) -> Iterator[str]:
         yield f"timing.sample: reading the sensors takes {needed} ms, which does not fit"
 
 
-class _Unwired:
+class _DummyBuses:
     """Stands for the buses of a driver that is built and never read."""
 
     def __getattr__(self, bus: str) -> Any:
@@ -127,9 +136,9 @@ class _Unwired:
 
 
 def _drivers(rig: Rig) -> list[Sensor]:
-    unwired: Any = _Unwired()
+    dummy: Any = _DummyBuses()
     specs = rig.board_config(secrets=False)["sensors"]
-    return [load(spec, unwired, unwired.wait) for spec in specs]
+    return [load(spec, dummy, dummy.wait) for spec in specs]
 
 
 def read_ms(rig: Rig) -> int:
@@ -137,7 +146,7 @@ def read_ms(rig: Rig) -> int:
     return SLACK_MS + sum(driver.read_ms for driver in _drivers(rig))
 
 
-def _network(rig: Rig) -> Iterator[str]:
+def _network_problems(rig: Rig) -> Iterator[str]:
     url = rig.mqtt.url()
     if url and not rig.wifi:
         yield "wifi: mqtt.broker needs this table"

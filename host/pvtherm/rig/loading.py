@@ -13,9 +13,13 @@ from pvtherm.rig.template import template
 
 def read(path: Path) -> dict[str, Any]:
     data = path.read_bytes()
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))  # as PowerShell's > writes
+    is_utf16 = data.startswith(
+        (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+    )  # as PowerShell's > writes
     try:
-        content = normalise.parse(data.decode("utf-16" if wide else "utf-8-sig", errors="replace"))
+        content = normalise.parse(
+            data.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
+        )
     except UserError as error:
         raise UserError(f"{path} {error}") from None
     content = {normalise.keyword(key): value for key, value in content.items()}

@@ -19,7 +19,7 @@ class Model(Table):
     wind_height: float | None = Field(default=None, ge=0.3, le=200)
 
     @model_validator(mode="after")
-    def _is_in_the_catalogue(self) -> Self:
+    def _check_against_catalogue(self) -> Self:
         one_of(self.id, MODELS, "model")
         if self.preset is not None:
             one_of(self.preset, PRESETS.get(self.id, {}), f"{self.id} preset")
@@ -54,7 +54,7 @@ class Module(Table):
     alpha_sc: float | None = Field(default=None, ge=-0.005, le=0.005)
 
     @model_validator(mode="after")
-    def _has_a_known_preset(self) -> Self:
+    def _check_preset(self) -> Self:
         if self.preset is not None:
             one_of(self.preset, MODULES, "module")
         return self

@@ -7,51 +7,53 @@ from pvrig.record import is_shared
 from pvtherm.rig.rig_file import Rig
 from pvtherm.rig.sensor_tables import PowerMonitor
 
-MOST_MODULES = 4
-_ALIKE = 0.8  # a name this like another may be a slip
-_MONITORS = {"ina226": (36, 0.08192), "ina228": (85, 0.16384)}  # volts: of the bus, of the shunt
-_USUAL_BETA_VOC = -0.004  # per K: on the steep side
-_BRIGHTEST = 1.4  # suns, at the edge of a cloud
+MAX_MODULES = 4
+_TYPO_SIMILARITY = 0.8  # a name this like another may be a slip
+_RATINGS = {"ina226": (36, 0.08192), "ina228": (85, 0.16384)}  # volts: of the bus, of the shunt
+_DEFAULT_BETA_VOC = -0.004  # per K: on the steep side
+_MAX_SUNS = 1.4  # suns, at the edge of a cloud
 
 
 def problems(rig: Rig) -> Iterator[str]:
-    yield from _names(rig)
+    yield from _name_problems(rig)
     for n, sensor in enumerate(rig.sensor, 1):
         if isinstance(sensor, PowerMonitor):
-            yield from _ratings(f"sensor[{n}]", sensor, rig.datasheets()[sensor.module or ""])
+            yield from _rating_problems(
+                f"sensor[{n}]", sensor, rig.datasheets()[sensor.module or ""]
+            )
 
 
-def _ratings(key: str, sensor: PowerMonitor, datasheet: dict[str, float]) -> Iterator[str]:
+def _rating_problems(key: str, sensor: PowerMonitor, datasheet: dict[str, float]) -> Iterator[str]:
     table, chip = f"modules.{sensor.module}" if sensor.module else "module", sensor.driver.upper()
     if not {"v_oc", "i_sc"} <= set(datasheet):
         yield f"{table}: give v_oc and i_sc, to check that the {chip} of {key} can take the module"
         return
-    most_volts, shunt_volts = _MONITORS[sensor.driver]
-    cold = datasheet["v_oc"] * (
-        1 + datasheet.get("beta_voc", _USUAL_BETA_VOC) * (sensor.coldest - 25)
+    bus_volts, shunt_volts = _RATINGS[sensor.driver]
+    cold_v_oc = datasheet["v_oc"] * (
+        1 + datasheet.get("beta_voc", _DEFAULT_BETA_VOC) * (sensor.coldest - 25)
     )
-    if cold > most_volts:
+    if cold_v_oc > bus_volts:
         yield (
-            f"{key}.driver: the module's open-circuit voltage is {cold:.1f} V at "
-            f"{sensor.coldest:g} C, and an {chip} takes {most_volts} V"
+            f"{key}.driver: the module's open-circuit voltage is {cold_v_oc:.1f} V at "
+            f"{sensor.coldest:g} C, and an {chip} takes {bus_volts} V"
         )
-    if (amperes := _BRIGHTEST * datasheet["i_sc"]) * sensor.shunt_ohm > shunt_volts:
+    if (amperes := _MAX_SUNS * datasheet["i_sc"]) * sensor.shunt_ohm > shunt_volts:
         yield (
             f"{key}.shunt_ohm: the module's short-circuit current reaches {amperes:.1f} A in "
             f"bright sun, so an {chip} needs a shunt below {shunt_volts / amperes:.2g} ohm"
         )
 
 
-def _names(rig: Rig) -> Iterator[str]:
+def _name_problems(rig: Rig) -> Iterator[str]:
     names = list(rig.datasheets())
-    if len(names) > MOST_MODULES:
-        yield f"sensor: a rig takes {MOST_MODULES} modules, and these are the first and {names[1:]}"
+    if len(names) > MAX_MODULES:
+        yield f"sensor: a rig takes {MAX_MODULES} modules, and these are the first and {names[1:]}"
     for n, sensor in enumerate(rig.sensor, 1):
         if sensor.module and is_shared(sensor.quantity) and sensor.quantity != "poa_global":
             yield f"sensor[{n}].module: all modules share {sensor.quantity}, so leave this key out"
-        elif sensor.module and (meant := _meant(sensor.module, rig)):
-            cure = f"If it is another module, give it a table [modules.{sensor.module}]"
-            yield f"sensor[{n}].module: did you mean {meant}? {cure}"
+        elif sensor.module and (likely := _likely_name(sensor.module, rig)):
+            remedy = f"If it is another module, give it a table [modules.{sensor.module}]"
+            yield f"sensor[{n}].module: did you mean {likely}? {remedy}"
     measured = {sensor.module or "" for sensor in rig.sensor if sensor.quantity == "temp_module"}
     for name in sorted({*rig.modules, *names[1:]} - measured):
         yield f'modules.{name}: no temp_module sensor has module = "{name}"'
@@ -61,7 +63,11 @@ def _names(rig: Rig) -> Iterator[str]:
         yield f"modules: names must differ in more than their case, and these are {names[1:]}"
 
 
-def _meant(name: str, rig: Rig) -> str | None:
+def _likely_name(name: str, rig: Rig) -> str | None:
     described = {other.lower(): other for other in rig.modules}
-    close = [] if name in rig.modules else get_close_matches(name.lower(), described, 1, _ALIKE)
+    close = (
+        []
+        if name in rig.modules
+        else get_close_matches(name.lower(), described, 1, _TYPO_SIMILARITY)
+    )
     return described[close[0]] if close else None

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 from pvtherm.errors import UserError
 
 _KEYWORDS = ("id", "preset", "board", "driver")  # checked against lists, not by their type
-_TEXT_OR_NOT = re.compile(r"""("(?:\\.|[^"\\\n])*"|'[^'\n]*')|[^\x00-\x7f]""")
+_STRING_OR_NON_ASCII = re.compile(r"""("(?:\\.|[^"\\\n])*"|'[^'\n]*')|[^\x00-\x7f]""")
 _HINTS = {
     r"[“”‘’„]": "use straight quotation marks",
     r"=\s*[-+]?\d+,\d": "write decimals with a point",
@@ -25,40 +25,40 @@ def parse(text: str) -> dict[str, Any]:
     """A message never quotes a value, which may be a password."""
     lines = ["" if line.startswith("```") else line for line in text.splitlines()]
     try:
-        content = tomllib.loads(_TEXT_OR_NOT.sub(_plain, "\n".join(lines)))
+        content = tomllib.loads(_STRING_OR_NON_ASCII.sub(_normalise_match, "\n".join(lines)))
     except tomllib.TOMLDecodeError as error:
         at = re.search(r"at line (\d+)", str(error))
         line = lines[int(at[1]) - 1 if at else -1]
         hint = next((f": {h}" for pattern, h in _HINTS.items() if re.search(pattern, line)), "")
         raise UserError(f"is not valid TOML: {error}{hint}") from None
-    for key in _garbled(content):
+    for key in _undecodable_keys(content):
         raise UserError(f"is not UTF-8 text, so {key} cannot be read: save it as that")
     return content
 
 
-def _plain(match: re.Match[str]) -> str:
+def _normalise_match(match: re.Match[str]) -> str:
     """Outside quotation marks, a no-break space is a space and a full-width digit is a digit."""
     is_invisible = not match[1] and unicodedata.category(match[0]) == "Cf"
-    return match[1] or ("" if is_invisible else _folded(match[0]))
+    return match[1] or ("" if is_invisible else _nfkc(match[0]))
 
 
-def _folded(text: str) -> str:
+def _nfkc(text: str) -> str:
     return unicodedata.normalize("NFKC", text).replace("\u2212", "-")
 
 
-def _garbled(content: Any, key: str = "") -> Iterator[str]:
+def _undecodable_keys(content: Any, key: str = "") -> Iterator[str]:
     if isinstance(content, dict):
         for name, value in content.items():
-            yield from _garbled(value, name)
+            yield from _undecodable_keys(value, name)
     elif isinstance(content, list):
         for value in content:
-            yield from _garbled(value, key)
+            yield from _undecodable_keys(value, key)
     elif isinstance(content, str) and "\ufffd" in content:
         yield key
 
 
 def keyword(text: Any) -> Any:
-    return _folded(text).strip().lower() if isinstance(text, str) else text
+    return _nfkc(text).strip().lower() if isinstance(text, str) else text
 
 
 def coerce(key: str, value: Any, annotation: Any) -> Any:
@@ -66,8 +66,8 @@ def coerce(key: str, value: Any, annotation: Any) -> Any:
     if isinstance(value, dict) and get_origin(annotation) is dict and key != "modules":
         return {keyword(k): coerce(k, v, get_args(annotation)[1]) for k, v in value.items()}
     if key == "sensor" and isinstance(value, list):
-        return [_with_plain_driver(table) for table in value]
-    allowed = list(_leaves(annotation))
+        return [_normalise_sensor(table) for table in value]
+    allowed = list(_allowed_by(annotation))
     types = {leaf if isinstance(leaf, type) else type(leaf) for leaf in allowed}
     if isinstance(value, str):
         same = [
@@ -75,26 +75,28 @@ def coerce(key: str, value: Any, annotation: Any) -> Any:
         ]
         if same or key in _KEYWORDS:
             return same[0] if same else keyword(value)
-        value = value if str in types else _unquoted(value)
+        value = value if str in types else _parse_literal(value)
     if type(value) is float and value.is_integer() and int in types and float not in types:
         return int(value)
     is_text = types <= {str, type(None)} and key != "password"  # TOML reads 0x10 and 1_6 as 16
     return str(value) if is_text and type(value) is int else value
 
 
-def _with_plain_driver(table: Any) -> Any:
+def _normalise_sensor(table: Any) -> Any:
     if not isinstance(table, dict):
         return table
     return {keyword(k): keyword(v) if keyword(k) == "driver" else v for k, v in table.items()}
 
 
-def _unquoted(text: str) -> Any:
+def _parse_literal(text: str) -> Any:
     plain = keyword(text)
-    is_plain = re.fullmatch(r"true|false|0x[0-9a-f]+|[-+]?(0|[1-9]\d*)(\.\d+)?(e[-+]?\d+)?", plain)
-    return tomllib.loads(f"value = {plain}")["value"] if is_plain else text
+    is_literal = re.fullmatch(
+        r"true|false|0x[0-9a-f]+|[-+]?(0|[1-9]\d*)(\.\d+)?(e[-+]?\d+)?", plain
+    )
+    return tomllib.loads(f"value = {plain}")["value"] if is_literal else text
 
 
-def _leaves(annotation: Any) -> Iterator[Any]:
+def _allowed_by(annotation: Any) -> Iterator[Any]:
     """The types and the literal values that it allows."""
     origin, arguments = get_origin(annotation), get_args(annotation)
     if origin is Literal:
@@ -103,4 +105,4 @@ def _leaves(annotation: Any) -> Iterator[Any]:
         yield origin or annotation
     else:
         for argument in arguments[:1] if origin is Annotated else arguments:
-            yield from _leaves(argument)
+            yield from _allowed_by(argument)

@@ -23,7 +23,7 @@ class Timing(Table):
     record: int = 60
 
     @model_validator(mode="after")
-    def _aligns(self) -> Self:
+    def _check_intervals(self) -> Self:
         check_timing(self.sample, self.record)
         return self
 
@@ -33,7 +33,7 @@ class Login(Table):
     password_env: str | None = Field(default=None, pattern=r"^[A-Za-z_]\w*$")
 
     @model_validator(mode="after")
-    def _has_one_password(self) -> Self:
+    def _check_one_password(self) -> Self:
         if self.password is not None and self.password_env:
             raise ValueError("give password or password_env, not both")
         return self
@@ -67,7 +67,7 @@ class Mqtt(Login):
     keepalive: int = Field(default=60, ge=2, le=3600)
 
     @model_validator(mode="after")
-    def _has_a_sound_url(self) -> Self:
+    def _check_url(self) -> Self:
         url = self.url()
         if url and (self.password or self.password_env) and not (self.username or url.username):
             raise ValueError("a password needs a username")

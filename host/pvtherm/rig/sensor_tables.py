@@ -11,8 +11,10 @@ from pvtherm.rig.table import Table, one_of
 
 Temperature = Literal["temp_module", "temp_air"]
 # An ADS1115 or a Modbus sensor may give any measured field, except those that only one driver has.
-_OF_ONE_DRIVER = ("relative_humidity", "wind_gust", "voltage", "current")
-_ANALOGUE = [n for n, field in FIELDS.items() if field.role != DERIVED and n not in _OF_ONE_DRIVER]
+_DRIVER_SPECIFIC = ("relative_humidity", "wind_gust", "voltage", "current")
+_ANALOGUE = [
+    n for n, field in FIELDS.items() if field.role != DERIVED and n not in _DRIVER_SPECIFIC
+]
 if TYPE_CHECKING:
     Analogue = str
 else:
@@ -55,12 +57,12 @@ class Sensor(Table):
     def spec(self) -> dict[str, Any]:
         return self.model_dump()
 
-    def _need(self, *keys: str) -> None:
+    def _require(self, *keys: str) -> None:
         if missing := [key for key in keys if getattr(self, key) is None]:
             raise ValueError(f"this sensor needs {' and '.join(missing)}")
 
     @model_validator(mode="after")
-    def _is_complete(self) -> Self:
+    def _check_complete(self) -> Self:
         self.spec()
         return self
 
@@ -75,7 +77,7 @@ class Max31865(Sensor):
     wires: Literal[2, 3, 4]
 
     @model_validator(mode="after")
-    def _resistors_match(self) -> Self:
+    def _check_resistors(self) -> Self:
         if not 2 <= self.r_ref / self.r0 <= 10:
             raise ValueError("r_ref must suit r0: about 4300 for a PT1000, and 430 for a PT100")
         return self
@@ -93,7 +95,7 @@ class _Adc(Sensor):
     address: Literal[0x48, 0x49, 0x4A, 0x4B] = 0x48
     input: Literal["0-1", "0-3", "1-3", "2-3", "0", "1", "2", "3"]
 
-    def _scaled(
+    def _scaled_spec(
         self, sensitivity: float, top_uv: float, zero_uv: float = 0, live_uv: Any = None
     ) -> dict[str, Any]:
         """The range is the narrowest that holds `top_uv`."""
@@ -116,10 +118,12 @@ class Ads1115(_Adc):
 
     def spec(self) -> dict[str, Any]:
         if self.signal in ("thermopile", "reference_cell"):
-            self._need("sensitivity")
+            self._require("sensitivity")
             assert self.sensitivity
-            return self._scaled(self.sensitivity, self.sensitivity * FIELDS[self.quantity].high)
-        self._need("span", "divider" if self.signal == "voltage" else "shunt_ohm")
+            return self._scaled_spec(
+                self.sensitivity, self.sensitivity * FIELDS[self.quantity].high
+            )
+        self._require("span", "divider" if self.signal == "voltage" else "shunt_ohm")
         assert self.span
         if self.span[0] >= self.span[1]:
             raise ValueError("span is the readings at the lowest and the highest signal, in order")
@@ -130,7 +134,7 @@ class Ads1115(_Adc):
             low, high, live = 4 * per_ma, 20 * per_ma, [3.8 * per_ma, 20.5 * per_ma]
         sensitivity = (high - low) / (self.span[1] - self.span[0])
         top = 22 * per_ma if live else high
-        return self._scaled(sensitivity, top, low - sensitivity * self.span[0], live)
+        return self._scaled_spec(sensitivity, top, low - sensitivity * self.span[0], live)
 
 
 class Vane(_Adc):
@@ -141,7 +145,7 @@ class Vane(_Adc):
     supply_mv: float = Field(default=_SUPPLY_MV, gt=0)
 
     def spec(self) -> dict[str, Any]:
-        return self._scaled(1000 * self.supply_mv, 1000 * self.supply_mv)
+        return self._scaled_spec(1000 * self.supply_mv, 1000 * self.supply_mv)
 
 
 class Sht(Sensor):
@@ -170,7 +174,7 @@ class Pulse(Sensor):
 
     def spec(self) -> dict[str, Any]:
         if self.preset is None:
-            self._need("slope")
+            self._require("slope")
             return self.model_dump()
         row = ANEMOMETERS[one_of(self.preset, ANEMOMETERS, "anemometer")]
         preset = dict(zip(("slope", "intercept", "debounce_ms"), row, strict=True))
@@ -192,7 +196,7 @@ class Modbus(Sensor):
 
     def spec(self) -> dict[str, Any]:
         if self.profile is None:
-            self._need("function", "start", "type")
+            self._require("function", "start", "type")
             return self.model_dump()
         row = PYRANOMETERS[one_of(self.profile, PYRANOMETERS, "profile")]
         profile = dict(zip(("function", "start", "type", "scale"), row, strict=True))

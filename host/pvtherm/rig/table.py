@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pvtherm.errors import UserError
 from pvtherm.rig import normalise
 
-_PLAINER = {
+_PLAIN_MESSAGES = {
     "string_too_short": "it is empty",
     "int_type": "it must be a whole number, with no unit",
     "float_type": "it must be a number, with a point for decimals and no unit",
@@ -21,8 +21,8 @@ _PLAINER = {
 def one_of(name: str, choices: Any, what: str) -> str:
     if name not in choices:
         close = get_close_matches(name, list(choices), 1)
-        cure = f"did you mean {close[0]}?" if close else f"choose from: {', '.join(choices)}"
-        raise UserError(f"no {what} {name!r}; {cure if choices else 'there are none'}")
+        remedy = f"did you mean {close[0]}?" if close else f"choose from: {', '.join(choices)}"
+        raise UserError(f"no {what} {name!r}; {remedy if choices else 'there are none'}")
     return name
 
 
@@ -31,7 +31,7 @@ class Table(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _has_known_keys(cls, content: Any) -> Any:
+    def _normalise_keys(cls, content: Any) -> Any:
         if not isinstance(content, dict):
             return content
         keys = [one_of(normalise.keyword(key), cls.model_fields, "key") for key in content]
@@ -48,12 +48,13 @@ class Table(BaseModel):
             return cls.model_validate(content)
         except ValidationError as error:
             problems = [
-                _where(e["loc"]) + _PLAINER.get(e["type"], e["msg"]) for e in error.errors()
+                _key_prefix(e["loc"]) + _PLAIN_MESSAGES.get(e["type"], e["msg"])
+                for e in error.errors()
             ]
             raise UserError("; ".join(problems).replace("Value error, ", "")) from None
 
 
-def _where(location: tuple[int | str, ...]) -> str:
+def _key_prefix(location: tuple[int | str, ...]) -> str:
     """("sensor", 1, "max31865", "cs") is sensor[2].cs: from 1, and without the driver."""
     text = ""
     for before, part in zip(("", *location), location, strict=False):

@@ -109,7 +109,7 @@ def test_the_wiring_pages_match_the_example_rigs_and_those_match_init():
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "caution"),
+    ("old", "new", "warning"),
     [
         ("cs = 25", "cs = 16", "pin 16 does not exist on a module with PSRAM"),
         ('# country = "SN"', 'country = "SN"', "wifi.country: MicroPython ignores it"),
@@ -117,11 +117,11 @@ def test_the_wiring_pages_match_the_example_rigs_and_those_match_init():
     ],
 )
 def test_check_allows_but_warns_of_what_an_esp32_may_not_do(
-    cli, tmp_path, caplog, certificates, old, new, caution
+    cli, tmp_path, caplog, certificates, old, new, warning
 ):
     new = new.replace("CA", str(certificates / "ca.crt"))
     (tmp_path / "rig.toml").write_text(template("esp32").replace(old, new, 1))
-    assert cli("check", tmp_path / "rig.toml").code == 0 and caution in caplog.text
+    assert cli("check", tmp_path / "rig.toml").code == 0 and warning in caplog.text
 
 
 @pytest.mark.parametrize("part", ["10 Mohm from A0 to 3V3", "10 Mohm from RTD+ to BIAS"])
@@ -135,7 +135,7 @@ def test_init_proposes_a_new_name_each_time(cli, tmp_path):
     assert len({rig.load(tmp_path / name).device for name in "abc"}) == 3
 
 
-PLAINLY_MEANT = [
+HARMLESS_VARIANTS = [
     ("sample = 5", "sample\u00a0=\u00a05"),
     ("sample = 5", 'sample = "5"'),
     ("sample = 5", "Sample = \uff15.0"),
@@ -146,8 +146,8 @@ PLAINLY_MEANT = [
 ]
 
 
-@pytest.mark.parametrize(("usual", "typed"), PLAINLY_MEANT)
-def test_what_is_plainly_meant_is_accepted(tmp_path, usual, typed):
+@pytest.mark.parametrize(("usual", "typed"), HARMLESS_VARIANTS)
+def test_a_harmless_variant_is_accepted(tmp_path, usual, typed):
     text = template("pico_w")
     assert usual in text
     (tmp_path / "a.toml").write_text(text)
@@ -165,7 +165,7 @@ def test_what_is_plainly_meant_is_accepted(tmp_path, usual, typed):
         (b"gain = 5 mV", "without its unit"),
     ],
 )
-def test_the_rest_is_refused_with_its_cause_and_without_its_value(tmp_path, line, cause):
+def test_invalid_toml_is_refused_with_its_cause_and_without_its_value(tmp_path, line, cause):
     (tmp_path / "a.toml").write_bytes(b"version = 1\n" + line)
     with pytest.raises(UserError, match=cause) as caught:
         rig.load(tmp_path / "a.toml")
