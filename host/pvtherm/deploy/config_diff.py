@@ -8,7 +8,7 @@ from pvtherm.deploy.keys import Key
 
 Json = dict[str, Any]
 
-_HIDDEN = ("password", "der")
+_SECRET_KEYS = ("password", "der")
 
 
 def save_as_sent(key: Key, rig_json: bytes) -> None:
@@ -22,19 +22,23 @@ def flatten(key: Key, rig_json: bytes) -> Json:
     config = json.loads(rig_json)
     sensors = {spec.pop("field"): spec for spec in config.pop("sensors")}
     return {
-        name: key.update_key().file_mac([value.encode()]) if value and _is_hidden(name) else value
+        name: key.update_key().file_mac([value.encode()]) if value and _is_secret(name) else value
         for name, value in _leaves(config | {"sensor": sensors}, "")
     }
 
 
 def diff(old: Json, new: Json) -> list[str]:
     """A sensor or a module that comes or goes is one line."""
-    was, now = ({_part(name) for name in settings} - {None} for settings in (old, new))
-    lines = [f"{part}: removed" for part in was - now] + [f"{part}: added" for part in now - was]
+    old_parts, new_parts = (
+        {_sensor_or_module(name) for name in settings} - {None} for settings in (old, new)
+    )
+    lines = [f"{part}: removed" for part in old_parts - new_parts] + [
+        f"{part}: added" for part in new_parts - old_parts
+    ]
     for name in {*old, *new}:
-        if old.get(name) != new.get(name) and _part(name) not in was ^ now:
+        if old.get(name) != new.get(name) and _sensor_or_module(name) not in old_parts ^ new_parts:
             change = f"{json.dumps(old.get(name))} -> {json.dumps(new.get(name))}"
-            lines.append(f"{name}: {'changes' if _is_hidden(name) else change}")
+            lines.append(f"{name}: {'changes' if _is_secret(name) else change}")
     return sorted(lines)
 
 
@@ -46,10 +50,10 @@ def _leaves(table: Json, prefix: str) -> Iterator[tuple[str, Any]]:
             yield prefix + name, value
 
 
-def _is_hidden(name: str) -> bool:
-    return name.rpartition(".")[2] in _HIDDEN
+def _is_secret(name: str) -> bool:
+    return name.rpartition(".")[2] in _SECRET_KEYS
 
 
-def _part(name: str) -> str | None:
-    words = name.split(".")
-    return ".".join(words[:2]) if words[0] in ("sensor", "modules") else None
+def _sensor_or_module(name: str) -> str | None:
+    levels = name.split(".")
+    return ".".join(levels[:2]) if levels[0] in ("sensor", "modules") else None

@@ -21,9 +21,9 @@ def lines(serial: Serial) -> Iterator[Json | str]:
     """Samples as dicts and the rest as text; an empty text several times a second when quiet."""
     serial.timeout, pending = 0.2, b""
     while True:
-        *whole, pending = (pending + serial.read(serial.in_waiting or 1))[-20_000:].split(b"\n")
+        *complete, pending = (pending + serial.read(serial.in_waiting or 1))[-20_000:].split(b"\n")
         yield ""
-        for line in whole:
+        for line in complete:
             if not line.startswith(b"{"):
                 text = line.decode(errors="replace").strip()
                 yield "".join(c for c in text if c.isprintable())

@@ -22,7 +22,7 @@ def run_checks(session: Session) -> Iterator[Finding]:
         raise UserError("pvtherm is not on this board: run pvtherm deploy first")
     session.load("facts")
     yield from check_sensors(session.call("sensors", slow=True), *session.call("buses"))
-    yield from _clock(*session.call("clock"))
+    yield from _check_clock(*session.call("clock"))
     subject = "wifi"
     try:
         if joined := session.call("wifi", slow=True):
@@ -36,8 +36,8 @@ def run_checks(session: Session) -> Iterator[Finding]:
             yield "ok", subject, f"{session.call('broker', slow=True)} took a message"
     except TransportExecError as error:
         reason = error.error_output.strip().splitlines()[-1]
-        cure = "" if subject == "wifi" else ". Is it running, and listening beyond loopback?"
-        yield "FAULT", subject, reason.removeprefix("OSError: ").removeprefix("MqttError: ") + cure
+        hint = "" if subject == "wifi" else ". Is it running, and listening beyond loopback?"
+        yield "FAULT", subject, reason.removeprefix("OSError: ").removeprefix("MqttError: ") + hint
 
 
 def check_sensors(
@@ -56,9 +56,13 @@ def check_sensors(
                 )
             yield "FAULT", subject, text
         else:
-            doubt = _doubt(sensor, values)
+            suspicion = _suspicion(sensor, values)
             reading = f"{value:.1f} {describe(field.rpartition('/')[2]).unit}"
-            yield ("check", subject, f"{reading}: {doubt}") if doubt else ("ok", subject, reading)
+            yield (
+                ("check", subject, f"{reading}: {suspicion}")
+                if suspicion
+                else ("ok", subject, reading)
+            )
     for pin, found in roms.items():
         yield (
             "ok" if found else "check",
@@ -67,7 +71,7 @@ def check_sensors(
         )
 
 
-def _doubt(sensor: Json, values: dict[str, float]) -> str | None:
+def _suspicion(sensor: Json, values: dict[str, float]) -> str | None:
     value, (module, _, field) = values[sensor["field"]], sensor["field"].rpartition("/")
     if field == "poa_global" and value < -10:
         return "negative, so its wires are probably swapped"
@@ -80,17 +84,17 @@ def _doubt(sensor: Json, values: dict[str, float]) -> str | None:
     if not is_module_sensor(field):
         return None
     thermocouple = sensor["driver"] in ("max31855", "max31856")
-    suspect = "are its wires swapped?" if thermocouple else "check r_ref, wires and the jumpers"
+    hint = "are its wires swapped?" if thermocouple else "check r_ref, wires and the jumpers"
     siblings = (key for key in values if key.startswith(qualified(module, "temp_module_")))
     others = [values[key] for key in siblings if key != sensor["field"]]
     if value < values.get("temp_air", value) - 10:
-        return f"far colder than the air; {suspect}"
+        return f"far colder than the air; {hint}"
     if others and abs(value - median(others)) > 5:
-        return f"{value - median(others):+.1f} K from the other module sensors; {suspect}"
+        return f"{value - median(others):+.1f} K from the other module sensors; {hint}"
     return None
 
 
-def _clock(now: int | None, chip: str | None) -> Iterator[Finding]:
+def _check_clock(now: int | None, chip: str | None) -> Iterator[Finding]:
     if chip == "absent":
         yield "FAULT", "ds3231", "no answer at 0x68: check its power and wires"
     elif chip == "stopped":

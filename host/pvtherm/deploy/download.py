@@ -21,7 +21,7 @@ def pull(session: Session, store: Store) -> tuple[str, int, int]:
     sizes = session.call("listing", "data/journal")
     if not sizes:
         raise UserError("this board has no journal yet")
-    whose = {"device": json.loads(session.read("rig.json"))["device"]}
+    origin = {"device": json.loads(session.read("rig.json"))["device"]}
     board_id = session.call("board_id")
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "journal").mkdir()
@@ -32,12 +32,12 @@ def pull(session: Session, store: Store) -> tuple[str, int, int]:
         session.restart()
         journal, batch = Journal(folder, quota=0, fields=[]), Batch(int(time.time()))
         for record in journal.records():
-            batch.add("record", record | whose, fresh=False)
+            batch.add("record", record | origin, fresh=False)
         for change in ChangeLog(folder, journal, {}).changes():
-            batch.add("settings", change | whose, fresh=False)
-    batch.add_visit(whose["device"], journal.log, board_id, journal.last)
+            batch.add("settings", change | origin, fresh=False)
+    batch.add_visit(origin["device"], journal.log, board_id, journal.last)
     store.write(batch)
-    gone = store.gaps(whose["device"], journal.log, 1, journal.last, limit=1000)
-    store.add_losses(whose["device"], journal.log, gone)
+    lost = store.gaps(origin["device"], journal.log, 1, journal.last, limit=1000)
+    store.add_losses(origin["device"], journal.log, lost)
     undated = sum(record["time"] is None for record in batch.records)
-    return whose["device"], len(batch.records), undated
+    return origin["device"], len(batch.records), undated

@@ -17,7 +17,7 @@ from pvtherm.rig.rig_file import Rig
 
 log = logging.getLogger(__name__)
 
-_OLDEST = (1, 26)  # for hard timers on rp2 and the pulse counter on esp32
+_MIN_MICROPYTHON = (1, 26)  # for hard timers on rp2 and the pulse counter on esp32
 PATIENCE_S = 45  # for the board to start, and to join or give up
 _WORKING_ROOM = 2 * BLOCK  # littlefs's own, while it writes a file
 
@@ -25,7 +25,7 @@ _WORKING_ROOM = 2 * BLOCK  # littlefs's own, while it writes a file
 def check_board(session: Session, rig: Rig) -> None:
     platform, version, name = session.call("about")
     log.info("%s, MicroPython %s", name, ".".join(map(str, version)))
-    if version[:2] < _OLDEST:
+    if version[:2] < _MIN_MICROPYTHON:
         raise UserError("pvtherm needs MicroPython 1.26 or later: install it from micropython.org")
     if platform != BOARDS[rig.board].port and platform in {b.port for b in BOARDS.values()}:
         raise UserError(f"board: the rig file says {rig.board}, but this is {name}")
@@ -35,8 +35,8 @@ def check_board(session: Session, rig: Rig) -> None:
 
 
 def key_for(session: Session, rig: Rig) -> Key:
-    has_one = session.call("listing", KEY)
-    return Key.for_board(rig.device, session.read(KEY) if has_one else b"")
+    has_key = session.call("listing", KEY)
+    return Key.for_board(rig.device, session.read(KEY) if has_key else b"")
 
 
 def copy(session: Session, rig: Rig, files: dict[str, bytes]) -> None:
@@ -89,9 +89,9 @@ def _digest(content: bytes) -> str:
 def _check_quota(session: Session, rig: Rig, files: dict[str, bytes]) -> None:
     """Of what is on the flash now, only other people's files count: it needs the rest anyway."""
     ours = tuple(f"./{path}/" for path in (*files, LOOSE_MODULES, "data"))
-    there = session.call("listing", ".")
-    others = on_flash(size for path, size in there.items() if not f"{path}/".startswith(ours))
-    room = session.call("whole_bytes") - others - flash_needed(rig, files) + 1024 * rig.quota_kib()
+    sizes = session.call("listing", ".")
+    others = on_flash(size for path, size in sizes.items() if not f"{path}/".startswith(ours))
+    room = session.call("total_bytes") - others - flash_needed(rig, files) + 1024 * rig.quota_kib()
     if room < 1024 * rig.quota_kib():
         raise UserError(
             f"journal.quota_kib: the flash has room for only {max(room, 0) // 1024}: "

@@ -49,14 +49,16 @@ class Key:
             raise UserError(f"{path} is damaged: copy it again, or delete it and deploy") from None
 
     @classmethod
-    def for_board(cls, device: str, its_file: bytes) -> Self:
+    def for_board(cls, device: str, board_file: bytes) -> Self:
         """The one that it has, if this computer has it too, and otherwise a new one."""
         try:
-            known = cls.find(str(json.loads(its_file)["id"]))
+            known = cls.find(str(json.loads(board_file)["id"]))
         except (json.JSONDecodeError, UnicodeError, KeyError, TypeError):
             known = None
         return (
-            replace(known, device=device) if known and known.on_board() == its_file else cls(device)
+            replace(known, device=device)
+            if known and known.on_board() == board_file
+            else cls(device)
         )
 
     def on_board(self) -> bytes:

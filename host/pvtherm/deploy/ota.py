@@ -18,54 +18,52 @@ log = logging.getLogger(__name__)
 
 Json = dict[str, Any]
 
-_FIRST_WORD_S = 15  # for a rig's retained status
+_STATUS_TIMEOUT_S = 15  # for a rig's retained status
 ASK_AGAIN_S = 10
-_ROUND_A_PIECE = 270  # bytes of a command, besides its topic and its data
+_PIECE_OVERHEAD = 270  # bytes of a command, besides its topic and its data
 _TRIAL_S = 600  # beyond the waits for records: for five attempts to connect, and the way back
 
 
 class OtaUpdate:
     """With no `rig`, only the firmware is sent. It gives up after `patience` seconds unheard."""
 
-    def __init__(
-        self, remote: RemoteControl, device: str, rig: Rig | None, patience: float
-    ) -> None:
+    def __init__(self, remote: RemoteControl, device: str, rig: Rig | None, timeout: float) -> None:
         self._remote = remote
         self._device = device
         self._rig = rig
-        self._patience = patience
-        self._key = self._key_of_the_rig()
+        self._timeout = timeout
+        self._key = self._find_key()
         self._files = {IMAGE: image.firmware()} | ({RIG: self._rig_json(rig)} if rig else {})
-        self._orders = UpdateMessages(self._key, remote.status["board_id"], self._files)
-        self._have: dict[str, int] = {}
+        self._messages = UpdateMessages(self._key, remote.status["board_id"], self._files)
+        self._received: dict[str, int] = {}
 
     def offer(self) -> list[str]:
         """What will change. The rig may refuse, and has then changed nothing."""
-        needs = bundle.flash_needed(self._rig, self._files) if self._rig else 0
-        running = self._ask(self._orders.offer(needs))["running"]
+        flash_bytes = bundle.flash_needed(self._rig, self._files) if self._rig else 0
+        running = self._ask(self._messages.offer(flash_bytes))["running"]
         lines = []
-        if IMAGE in self._have:
+        if IMAGE in self._received:
             old = self._remote.status.get("version")
             lines.append(f"firmware: {old} -> {VERSION}{', another build' * (old == VERSION)}")
-        if RIG in self._have and running[RIG] == self._key.mark:
+        if RIG in self._received and running[RIG] == self._key.mark:
             lines += config_diff.diff(
                 self._key.settings, config_diff.flatten(self._key, self._files[RIG])
             )
-        if RIG in self._have and not lines[IMAGE in self._have :]:
+        if RIG in self._received and not lines[IMAGE in self._received :]:
             lines.append("the rig file, which is not the one that this computer last sent")
         return lines
 
     def send(self, show_progress: Callable[[int, int], None]) -> None:
         """It goes on from whatever the rig already has."""
-        size = (MAX_PACKET - len(self._remote.topic.encode()) - _ROUND_A_PIECE) // 4 * 3
+        size = (MAX_PACKET - len(self._remote.topic.encode()) - _PIECE_OVERHEAD) // 4 * 3
         if size <= 0:
             raise UserError("the rig's topic is too long to carry an update: use deploy")
-        total = sum(len(self._files[name]) for name in self._have)
-        while lacking := [
-            name for name, have in self._have.items() if have < len(self._files[name])
+        total = sum(len(self._files[name]) for name in self._received)
+        while incomplete := [
+            name for name, received in self._received.items() if received < len(self._files[name])
         ]:
-            show_progress(sum(self._have.values()), total)
-            self._ask(self._orders.piece(lacking[0], self._have[lacking[0]], size))
+            show_progress(sum(self._received.values()), total)
+            self._ask(self._messages.piece(incomplete[0], self._received[incomplete[0]], size))
         show_progress(total, total)
 
     def install(self) -> None:
@@ -74,9 +72,9 @@ class OtaUpdate:
             self._remote.status["timing"]["record"],
             self._rig.timing.record if self._rig else 0,
         ]
-        self._ask(self._orders.install(), is_last=True)
+        self._ask(self._messages.install(), is_last=True)
         log.info("%s restarts after its next record, and then has to deliver one", self._device)
-        seconds = 4 * max(timings) + _TRIAL_S + self._patience
+        seconds = 4 * max(timings) + _TRIAL_S + self._timeout
         if not self._remote.wait(lambda: self._state() in ("kept", "undone"), seconds):
             raise UserError(
                 f"no word from {self._device} since its restart. If its rig file names another "
@@ -91,12 +89,12 @@ class OtaUpdate:
     def _state(self) -> str | None:
         """Of this update, by the rig's last status."""
         update = self._remote.status.get("update") or {}
-        return update.get("state") if update.get("counter") == self._orders.counter else None
+        return update.get("state") if update.get("counter") == self._messages.counter else None
 
     def _ask(self, fields: Fields, is_last: bool = False) -> Json:
         """The last order's reply may be lost in the restart that it brings."""
-        deadline, is_repeat = time.monotonic() + self._patience, False
-        while not (reply := self._remote.ask("update", min(ASK_AGAIN_S, self._patience), **fields)):
+        deadline, is_repeat = time.monotonic() + self._timeout, False
+        while not (reply := self._remote.ask("update", min(ASK_AGAIN_S, self._timeout), **fields)):
             if time.monotonic() >= deadline and not is_last:
                 raise UserError(f"no reply from {self._device}: run this again, and it will go on")
             if time.monotonic() >= deadline or self._state() in ("trial", "kept", "undone"):
@@ -104,16 +102,16 @@ class OtaUpdate:
             is_repeat = True
         if not reply["ok"] and not (is_last and is_repeat):
             raise UserError(f"{self._device} refused, and runs as before: {reply.get('error')}")
-        self._have = reply.get("have") or {}
+        self._received = reply.get("have") or {}
         return reply
 
-    def _key_of_the_rig(self) -> keys.Key:
+    def _find_key(self) -> keys.Key:
         remote, device = self._remote, self._device
-        if not remote.wait(lambda: remote.status, min(_FIRST_WORD_S, self._patience)):
+        if not remote.wait(lambda: remote.status, min(_STATUS_TIMEOUT_S, self._timeout)):
             raise UserError(f"no word from {device}: check its name, --broker and --prefix")
         if not remote.status["online"]:
             log.warning("%s is offline: waiting for it", device)
-        if not remote.wait(lambda: remote.status["online"], self._patience):
+        if not remote.wait(lambda: remote.status["online"], self._timeout):
             raise UserError(f"{device} is offline")
         key_id = (remote.status.get("update") or {}).get("key")
         if not key_id and remote.status.get("board") == "simulator":

@@ -21,7 +21,7 @@ _SCRIPTS = Path(__file__).with_name("scripts")
 # Raspberry Pi, Espressif, MicroPython, and the USB bridges of Silicon Labs, WCH and FTDI.
 _VENDORS = (0x2E8A, 0x303A, 0xF055, 0x10C4, 0x1A86, 0x0403)
 ANSWER_S = 90
-_ABANDONED_S = 20  # with no command, until the watchdog takes the board back to logging
+_IDLE_TIMEOUT_S = 20  # with no command, until the watchdog takes the board back to logging
 SILENCE_S = 10
 INTERRUPTS = 12
 _KIB = 1024
@@ -53,7 +53,7 @@ class Session:
 
     def run(self, code: str, slow: bool = False) -> Any:
         """What the code prints, as a Python literal. Errors raise TransportExecError."""
-        credit = ANSWER_S if slow else _ABANDONED_S
+        credit = ANSWER_S if slow else _IDLE_TIMEOUT_S
         output, errors = self._transport.exec_raw(f"_credit = {credit}\n{code}", timeout=ANSWER_S)
         if errors:
             raise TransportExecError(output, errors.decode(errors="replace"))

@@ -17,28 +17,28 @@ class UpdateMessages:
         self._update_key = key.update_key()
         self._board_id = board_id
         self._files = files
-        self._marks = {
-            name: self._update_key.file_mac([content]) for name, content in files.items()
-        }
+        self._macs = {name: self._update_key.file_mac([content]) for name, content in files.items()}
 
     def offer(self, flash_bytes: int) -> Fields:
         """`flash_bytes` is how large a flash the rig needs from then on."""
-        files = {name: [len(content), self._marks[name]] for name, content in self._files.items()}
-        return self._sealed(
+        files = {name: [len(content), self._macs[name]] for name, content in self._files.items()}
+        return self._signed(
             "offer", files=files, bytecode=image.bytecode_version(), flash=flash_bytes
         )
 
     def piece(self, name: str, offset: int, size: int) -> Fields:
-        veiled = self._update_key.encrypt(
-            self._marks[name], offset, self._files[name][offset:][:size]
+        encrypted = self._update_key.encrypt(
+            self._macs[name], offset, self._files[name][offset:][:size]
         )
-        return self._sealed(
-            "piece", file=name, offset=offset, data=base64.b64encode(veiled).decode()
+        return self._signed(
+            "piece", file=name, offset=offset, data=base64.b64encode(encrypted).decode()
         )
 
     def install(self) -> Fields:
-        return self._sealed("install")
+        return self._signed("install")
 
-    def _sealed(self, step: str, **fields: object) -> Fields:
-        order = json.dumps({"step": step, "counter": self.counter} | fields, separators=(",", ":"))
-        return {"order": order, "mac": self._update_key.sign(self._board_id, order)}
+    def _signed(self, step: str, **fields: object) -> Fields:
+        message = json.dumps(
+            {"step": step, "counter": self.counter} | fields, separators=(",", ":")
+        )
+        return {"order": message, "mac": self._update_key.sign(self._board_id, message)}

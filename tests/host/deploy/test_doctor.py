@@ -2,7 +2,7 @@ import pytest
 
 from pvtherm.deploy.doctor import check_sensors
 
-SOUND = {
+NORMAL = {
     "poa_global": 800,
     "wind_speed": 2,
     "temp_air": 25,
@@ -14,7 +14,7 @@ SOUND = {
 def findings(**changes):
     sensors = [
         {"field": f, "value": v, "driver": "max31856", "fault": None}
-        for f, v in (SOUND | changes).items()
+        for f, v in (NORMAL | changes).items()
     ]
     return {
         subject.split()[0]: text
@@ -23,12 +23,12 @@ def findings(**changes):
     }
 
 
-def test_sound_readings_raise_no_doubt():
+def test_normal_readings_give_no_finding():
     assert findings() == {}
 
 
 @pytest.mark.parametrize(
-    ("field", "value", "words"),
+    ("field", "value", "expected"),
     [
         ("poa_global", -40, "swapped"),
         ("poa_global", 0, "in the light"),
@@ -37,5 +37,5 @@ def test_sound_readings_raise_no_doubt():
         ("temp_module_2", 60, "+15.0 K"),
     ],
 )
-def test_a_reading_that_looks_miswired_is_explained(field, value, words):
-    assert words in findings(**{field: value})[field]
+def test_a_reading_that_looks_miswired_is_explained(field, value, expected):
+    assert expected in findings(**{field: value})[field]

@@ -32,7 +32,7 @@ def test_modules_come_from_the_image_whatever_an_older_release_left(flash):
     assert output(flash, code) == pvrig.VERSION + "\n"
 
 
-def test_a_crash_is_told_with_the_source_s_module_and_line(flash):
+def test_a_crash_is_reported_with_the_source_s_module_and_line(flash):
     source = (image.PACKAGE / "record.py").read_text().splitlines()
     line = 1 + next(n for n, text in enumerate(source) if "return FIELDS[" in text)
     code = """
@@ -46,8 +46,8 @@ try:
 except KeyError as error:
     print(traceback(error))
 """
-    said = output(flash, code % str(STANDINS))
-    assert f'File "pvrig.record", line {line}, in describe KeyError: x' in said
+    printed = output(flash, code % str(STANDINS))
+    assert f'File "pvrig.record", line {line}, in describe KeyError: x' in printed
 
 
 def test_what_is_loaded_on_demand_is_forgotten_and_can_be_loaded_again(flash):
@@ -65,14 +65,14 @@ for _ in range(2):
 
 
 @pytest.mark.parametrize(
-    ("spoil", "reason"),
+    ("corrupt", "reason"),
     [
         (lambda content: content[:-1], "damaged"),
         (lambda content: content[:9000] + bytes([content[9000] ^ 1]) + content[9001:], "damaged"),
         (lambda content: content.replace(b"image 1", b"image 2"), "another format"),
     ],
 )
-def test_an_image_that_is_not_whole_is_not_run(flash, spoil, reason):
-    (flash / bundle.IMAGE).write_bytes(spoil(image.firmware()))
-    said = output(flash, "main.run()")
-    assert reason in said and "deploy again" in said
+def test_an_image_that_is_corrupt_is_not_run(flash, corrupt, reason):
+    (flash / bundle.IMAGE).write_bytes(corrupt(image.firmware()))
+    printed = output(flash, "main.run()")
+    assert reason in printed and "deploy again" in printed

@@ -25,7 +25,7 @@ class Flash:
     def free_bytes(self):
         return BLOCK * (212 - 8 - sum(-(-len(content) // BLOCK) for content in self.files.values()))
 
-    def whole_bytes(self):
+    def total_bytes(self):
         return BLOCK * 212
 
     def listing(self, path):
@@ -48,9 +48,9 @@ class Flash:
         self.files |= {target: self.files.pop(source) for source, target in pairs}
 
 
-def deployed(journal_kib, quota_kib, **besides):
+def deployed(journal_kib, quota_kib, **other_files):
     described = rig.Rig.checked(rig.reference() | {"journal": {"quota_kib": quota_kib}})
-    journal = {"data/journal/1.log": bytes(1024 * journal_kib)} | besides
+    journal = {"data/journal/1.log": bytes(1024 * journal_kib)} | other_files
     flash, files = Flash(OLD | journal), bundle.build(described, Key("rig-1"))
     install.copy(flash, described, files)
     assert flash.files == files | journal

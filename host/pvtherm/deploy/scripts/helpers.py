@@ -43,7 +43,7 @@ def free_bytes() -> int:
     return sizes[1] * sizes[4]
 
 
-def whole_bytes() -> int:
+def total_bytes() -> int:
     sizes = os.statvfs("/")
     return sizes[1] * sizes[2]
 
