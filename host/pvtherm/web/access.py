@@ -19,14 +19,14 @@ def restrict_access(app: FastAPI, password: str | None, local: bool) -> None:
 
         @app.middleware("http")
         async def check(
-            request: Request, proceed: Callable[[Request], Awaitable[Response]]
+            request: Request, call_next: Callable[[Request], Awaitable[Response]]
         ) -> Response:
-            if secrets.compare_digest(_offered(request), password.encode()):
-                return await proceed(request)
+            if secrets.compare_digest(_given_password(request), password.encode()):
+                return await call_next(request)
             return Response(status_code=401, headers={"WWW-Authenticate": 'Basic realm="pvtherm"'})
 
 
-def _offered(request: Request) -> bytes:
+def _given_password(request: Request) -> bytes:
     try:
         token = request.headers.get("authorization", "").partition(" ")[2]
         return base64.b64decode(token).partition(b":")[2]

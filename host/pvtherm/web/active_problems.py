@@ -11,7 +11,7 @@ from pvtherm.store import Store, per_module
 
 Json = dict[str, Any]
 
-_PROBLEMS = {
+_PROBLEM_SUMMARIES = {
     "name_clash": "Two boards share its name",
     "clock": "Its clock is in doubt",
     "loss": "It has lost records",
@@ -21,29 +21,29 @@ _PROBLEMS = {
 
 def for_rig(store: Store, entry: Json, board: str | None) -> list[Json]:
     """Open incidents, and faults too new to be one. A first module stands for the whole rig."""
-    found = list(_of_a_module(store, entry, board))
+    found = list(_for_module(store, entry, board))
     for module in entry["status"].get("modules") or ():
-        its = _of_a_module(store, per_module.rig_view(entry, module), board)
-        found += [each | {"module": module} for each in its if not _is_told(each, found)]
+        items = _for_module(store, per_module.rig_view(entry, module), board)
+        found += [each | {"module": module} for each in items if not _is_duplicate(each, found)]
     return found
 
 
-def _is_told(item: Json, found: list[Json]) -> bool:
+def _is_duplicate(item: Json, found: list[Json]) -> bool:
     """The modules share the weather's sensors, and so their faults."""
-    is_of_the_weather = is_shared(item["flags"][0].partition(":")[0])
-    return is_of_the_weather and any(item["flags"] == other["flags"] for other in found)
+    is_weather_fault = is_shared(item["flags"][0].partition(":")[0])
+    return is_weather_fault and any(item["flags"] == other["flags"] for other in found)
 
 
-def _of_a_module(store: Store, entry: Json, board: str | None) -> Iterator[Json]:
-    device, told = entry["device"], {"temp_predicted"}
-    present_log = (entry["status"].get("journal") or {}).get("log")
+def _for_module(store: Store, entry: Json, board: str | None) -> Iterator[Json]:
+    device, covered = entry["device"], {"temp_predicted"}
+    current_log = (entry["status"].get("journal") or {}).get("log")
     for incident in incidents.group(store.events(device, board)):
-        if not incident.end and present_log in (None, incident.main_event()["log"]):
-            told |= {flag.partition(":")[0] for flag in incident.open_flags}
+        if not incident.end and current_log in (None, incident.main_event()["log"]):
+            covered |= {flag.partition(":")[0] for flag in incident.open_flags}
             yield incident.to_json(store.record_of)
     for flag in entry["live"].get("flags", ()) if entry["online"] else ():
         field, _, reason = flag.rpartition(":")
-        if reason not in ALERTS and field not in told:
+        if reason not in ALERTS and field not in covered:
             message, advice = f"{phrases.describe_flag(flag)}.", phrases.advice(flag, device)
             yield {"begin": None, "flags": [flag], "message": message, "advice": advice}
 
@@ -52,7 +52,9 @@ def overview(rigs: list[Json], problems: list[Problem]) -> list[Json]:
     """A short row for each rig, those in trouble first."""
     by_rig: dict[str | None, list[str]] = defaultdict(list)
     for problem in problems:
-        by_rig[problem.device] += [_PROBLEMS[problem.kind]] if problem.kind in _PROBLEMS else []
+        by_rig[problem.device] += (
+            [_PROBLEM_SUMMARIES[problem.kind]] if problem.kind in _PROBLEM_SUMMARIES else []
+        )
     rows = [_row(rig, by_rig[rig["device"]]) for rig in rigs]
     return sorted(rows, key=lambda row: (row["online"] and not row["trouble"], row["online"]))
 

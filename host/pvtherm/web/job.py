@@ -63,11 +63,11 @@ def main() -> int:
     if hasattr(os, "nice"):
         os.nice(10)  # collecting comes first
     name, database, selection, *arguments = json.load(sys.stdin)
-    work: dict[str, Any] = {"export": _export, "ranking": _ranking, "report": _report}
-    work["comparison"] = _comparison
+    jobs: dict[str, Any] = {"export": _export, "ranking": _ranking, "report": _report}
+    jobs["comparison"] = _comparison
     try:
         with advice.on_the_command_line():  # the page's reader has no Python at hand
-            work[name](database, Selection(*selection), *arguments)
+            jobs[name](database, Selection(*selection), *arguments)
     except UserError as error:
         print(error, file=sys.stderr)
         return UNAVAILABLE if isinstance(error, Unavailable) else REFUSED

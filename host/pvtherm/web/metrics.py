@@ -40,20 +40,22 @@ def metrics(request: Request) -> Response:
     with suppress(UserError), open_store(request) as store:  # which is then one of the problems
         rigs = [with_state(entry) for entry in store.devices()]
     for rig in rigs:
-        samples = [(rig["device"], *sample) for sample in _of_board(rig, health.is_receiving())]
+        samples = [
+            (rig["device"], *sample) for sample in _board_samples(rig, health.is_receiving())
+        ]
         for module in ("", *(rig["status"].get("modules") or ())):
-            its = per_module.rig_view(rig, module)
-            samples += [(its["device"], *sample) for sample in _of_module(its)]
+            view = per_module.rig_view(rig, module)
+            samples += [(view["device"], *sample) for sample in _module_samples(view)]
         for device, name, value, *labels in samples:
             if value is not None:
                 gauges[name].labels(device, *labels).set(value)
     return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)
 
 
-def _of_board(rig: Json, is_hearing: bool) -> list[Sample]:
+def _board_samples(rig: Json, is_receiving: bool) -> list[Sample]:
     status = rig["status"]
     return [
-        ("online", rig["online"] if rig["online"] or is_hearing else None),
+        ("online", rig["online"] if rig["online"] or is_receiving else None),
         ("last_seen_timestamp_seconds", rig["last_seen"]),
         ("backlog_records", (status.get("journal") or {}).get("backlog")),
         ("free_heap_bytes", status.get("free_heap")),
@@ -61,7 +63,7 @@ def _of_board(rig: Json, is_hearing: bool) -> list[Sample]:
     ]
 
 
-def _of_module(rig: Json) -> list[Sample]:
+def _module_samples(rig: Json) -> list[Sample]:
     status, live = rig["status"], rig["live"] if rig["online"] else {}
     return [
         ("rmse_kelvin", (status.get("errors") or {}).get("rmse")),

@@ -10,7 +10,7 @@ from pvtherm.store import Selection, Store, Unavailable, logbook, summary
 from pvtherm.web import accuracy
 
 Json = dict[str, Any]
-_MOST_RAW_S = 8 * 86400
+_MAX_RAW_S = 8 * 86400
 _STATISTICS = ("min", "mean", "max")
 
 
@@ -20,7 +20,7 @@ def series(store: Store, selection: Selection, points: int) -> Json:
     end = (last or 0) if end is None else end
     start = end - 2 * 86400 if start is None else start
     width = max(1, -(-(end - start) // points))
-    if end - start <= _MOST_RAW_S or board:  # the summaries are of every board
+    if end - start <= _MAX_RAW_S or board:  # the summaries are of every board
         finest = list(map(summary.from_record, store.records(device, start, end, board)))
     else:
         with suppress(Unavailable):
@@ -40,12 +40,14 @@ def series(store: Store, selection: Selection, points: int) -> Json:
         f: zip(*(part["values"].get(f, nothing) for part in parts), strict=True) for f in fields
     }
     began = max(start, parts[0]["start"]) if parts and (first or 0) > start else start
-    running = min(end, last or 0) - began
+    expected_s = min(end, last or 0) - began
     return {
         "start": start,
         "end": end,
         "width": width,
-        "completeness": min(1, sum(p["seconds"] for p in parts) / running) if running > 0 else None,
+        "completeness": min(1, sum(p["seconds"] for p in parts) / expected_s)
+        if expected_s > 0
+        else None,
         "errors": accuracy.overall(finest),
         "days": accuracy.by_day(finest),
         "starts": [part["start"] for part in parts],
@@ -57,10 +59,10 @@ def series(store: Store, selection: Selection, points: int) -> Json:
 def _add_efficiency(values: Json, module: Json | None) -> None:
     """In percent, from a span's means."""
     is_known = module and {"efficiency", "gamma", "delta_t"} <= set(module)
-    is_lit = values.get("poa_global", (0, 0))[1] >= DAYLIGHT
-    if module and is_known and is_lit and "temp_module" in values:
+    is_daylight = values.get("poa_global", (0, 0))[1] >= DAYLIGHT
+    if module and is_known and is_daylight and "temp_module" in values:
         means = values["temp_module"][1], values["poa_global"][1]
         cell = conversions.cell_from_module(*means, module["delta_t"])
-        share = conversions.efficiency(cell, 100, module["gamma"])
-        values["efficiency"] = [round(share * module["efficiency"], 2)] * 3
-        values["heat_loss_percent"] = [round(100 - share, 2)] * 3
+        percent_of_stc = conversions.efficiency(cell, 100, module["gamma"])
+        values["efficiency"] = [round(percent_of_stc * module["efficiency"], 2)] * 3
+        values["heat_loss_percent"] = [round(100 - percent_of_stc, 2)] * 3

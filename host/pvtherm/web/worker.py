@@ -15,24 +15,24 @@ from pvtherm.web import job
 
 log = logging.getLogger(__name__)
 
-_MOST_WAITING = 8
-_LONGEST_S = 1800
-_CHUNK = 2**20
+_MAX_JOBS = 8
+_TIMEOUT_S = 1800
+_CHUNK_BYTES = 2**20
 
 
 class Worker:
     def __init__(self, database: str) -> None:
         self._database = database
-        self._places = threading.Semaphore(_MOST_WAITING)
-        self._turn = threading.Lock()
+        self._slots = threading.Semaphore(_MAX_JOBS)
+        self._running = threading.Lock()
 
     def run(self, name: str, selection: Selection, *arguments: object) -> Iterator[bytes]:
         """Waits for the job to end, and then gives its result in pieces."""
-        if not self._places.acquire(blocking=False):
+        if not self._slots.acquire(blocking=False):
             raise Unavailable("the server is busy with other such requests: try again soon")
         output = tempfile.TemporaryFile()  # noqa: SIM115
         try:
-            with self._turn:
+            with self._running:
                 self._execute(
                     [name, self._database, astuple(selection), *arguments], output.fileno()
                 )
@@ -40,30 +40,30 @@ class Worker:
             output.close()
             raise
         finally:
-            self._places.release()
+            self._slots.release()
 
         def chunks() -> Iterator[bytes]:
             with output:
                 output.seek(0)
-                yield from iter(lambda: output.read(_CHUNK), b"")
+                yield from iter(lambda: output.read(_CHUNK_BYTES), b"")
 
         return chunks()
 
-    def _execute(self, order: list[object], output: int) -> None:
+    def _execute(self, request: list[object], output: int) -> None:
         try:
             done = subprocess.run(
                 [sys.executable, "-P", "-X", "utf8", "-m", job.__name__],
-                input=json.dumps(order).encode(),  # the database's address may hold a password
+                input=json.dumps(request).encode(),  # the database's address may hold a password
                 stdout=output,
                 stderr=subprocess.PIPE,
-                timeout=_LONGEST_S,
+                timeout=_TIMEOUT_S,
             )
         except subprocess.TimeoutExpired:
             raise Unavailable("that took too long: ask for a shorter range") from None
-        said = done.stderr.decode(errors="replace").strip()
+        stderr = done.stderr.decode(errors="replace").strip()
         if done.returncode in (job.REFUSED, job.UNAVAILABLE):
             kind = UserError if done.returncode == job.REFUSED else Unavailable
-            raise kind(said.splitlines()[-1])
+            raise kind(stderr.splitlines()[-1])
         if done.returncode:
-            log.error("%s ended with code %d: %s", order[0], done.returncode, said)
+            log.error("%s ended with code %d: %s", request[0], done.returncode, stderr)
             raise Unavailable("that failed, perhaps for lack of memory: ask for a shorter range")

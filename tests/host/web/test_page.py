@@ -27,8 +27,8 @@ def test_from_no_rig_to_a_list_to_a_rig_by_keyboard_with_markup_kept_as_text(pat
         page.keyboard.press("Tab")
     page.keyboard.press("Enter")
     expect(page.locator("#title")).to_have_text(NAME)
-    said = "<script>boom()</script>. Likely causes: <b>snow</b>"
-    expect(page.locator("#problems")).to_contain_text(said)
+    expected = "<script>boom()</script>. Likely causes: <b>snow</b>"
+    expect(page.locator("#problems")).to_contain_text(expected)
     page.locator("#chart .annotation").hover()
     expect(page.locator("#chart .hoverlayer")).to_contain_text("<b>bold</b>")
     assert page.locator("main img, main b, header img").count() == 0
@@ -84,7 +84,7 @@ def test_nothing_is_named_that_the_rig_lacks(path, url, page):
     assert not re.search("(?i)wind|m/s|humidity|sensor|side by side|power", text)
 
 
-def test_a_new_fault_is_told_with_what_to_do_before_it_is_an_incident(path, url, page):
+def test_a_new_fault_is_shown_with_advice_before_it_is_an_incident(path, url, page):
     part = {"temp_module_1": None, "flags": ["temp_module_1:open_circuit"]}
     faulty = record(modules={"west": part})
     write(path, ("record", faulty), ("live", faulty), ("status", status(modules={"west": {}})))
@@ -111,7 +111,7 @@ def test_a_zone_chosen_while_the_curves_are_on_their_way_changes_everything(path
     assert "Asia/" not in tab.inner_text("#rig")
 
 
-def test_old_values_are_never_shown_as_well(path, page):
+def test_old_values_are_never_shown_with_all_is_well(path, page):
     write(path, ("record", record()), ("status", status()))
     with serving(path, 0) as url:
         page.goto(url)
@@ -125,7 +125,7 @@ def test_old_values_are_never_shown_as_well(path, page):
     assert "All is well" not in page.inner_text("body")
 
 
-def test_the_page_tells_of_a_clash_and_shows_one_board_at_a_time(path, url, page):
+def test_the_page_reports_a_clash_and_shows_one_board_at_a_time(path, url, page):
     for log, start, temperature in (("A", NOON, 20), ("B", NOON + 60, 60)):
         records = minutes(1, 9, start, log=log, temp_module=temperature)
         write(path, *(("record", r) for r in records))

@@ -2,7 +2,7 @@
 
 import { get } from "./api.js";
 import { byId, element, fill, notice, table } from "./dom.js";
-import { counted, estimate, modelName, number } from "./format.js";
+import { estimate, modelName, number, plural } from "./format.js";
 import { COLORS, draw, line, timeAxis } from "./plot.js";
 
 const FIRST = "First module";
@@ -62,15 +62,15 @@ function comparisonRow({ name, difference, energy, thermal }) {
   ];
 }
 
-function remarkOn({ name, problem, in_other_light: isInOtherLight }) {
+function moduleRemark({ name, problem, in_other_light: isInOtherLight }) {
   if (problem) {
     return `${name} is not compared: ${problem}.`;
   }
   return isInOtherLight ? `${name} gets other light, which makes part of its difference.` : "";
 }
 
-function cautionOn({ name, incidents }) {
-  const text = `${name || FIRST} had ${counted(incidents, "incident")} in this range.`;
+function incidentWarning({ name, incidents }) {
+  const text = `${name || FIRST} had ${plural(incidents, "incident")} in this range.`;
   return incidents ? [notice(`${text} For a fair comparison, choose a range without one.`)] : [];
 }
 
@@ -80,10 +80,10 @@ function showComparison({ modules }) {
     "In daylight, with 95 % intervals from whole days, which leave out the sensors' own errors. " +
     "The energy is calculated from the temperatures. U0 is the cooling in still air, " +
     "and U1 what each m/s adds.";
-  const remarks = [method, ...modules.map(remarkOn)].join(" ");
+  const remarks = [method, ...modules.map(moduleRemark)].join(" ");
   fill(
     "compared",
-    ...modules.flatMap(cautionOn),
+    ...modules.flatMap(incidentWarning),
     Object.assign(element("p", remarks), { className: "quiet" }),
   );
   return table(COMPARISON_HEADERS, modules.map(comparisonRow));
@@ -94,7 +94,7 @@ function showRanking({ rows, models }) {
     Object.assign(element("span", modelName(model)), { title: model }),
     ...[rmse, mae, mbe].map((value) => number(value, 2)),
   ]);
-  return table([`On ${counted(rows, "daylight record")}`, "RMSE, K", "MAE, K", "Bias, K"], cells);
+  return table([`On ${plural(rows, "daylight record")}`, "RMSE, K", "MAE, K", "Bias, K"], cells);
 }
 
 /** With no `query`, it only says how to ask. An answer to an earlier request is dropped. */

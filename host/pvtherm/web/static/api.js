@@ -1,6 +1,6 @@
 // The server's API, and the page's own address, which holds what is being looked at.
 
-export class Refusal extends Error {}
+export class ApiError extends Error {}
 
 export const url = (path, query) => `api/${path}?${new URLSearchParams(query)}`;
 
@@ -8,7 +8,7 @@ export async function get(path, query = {}) {
   const response = await fetch(url(path, query));
   const body = await response.json();
   if (!response.ok) {
-    throw new Refusal(body.detail);
+    throw new ApiError(body.detail);
   }
   return body;
 }

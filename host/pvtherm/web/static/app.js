@@ -1,6 +1,6 @@
 // Chooses between the list and one rig, and keeps asking the server.
 
-import { address, get, Refusal } from "./api.js";
+import { ApiError, address, get } from "./api.js";
 import { byId, fill } from "./dom.js";
 import { ago, duration } from "./format.js";
 import { showList } from "./list.js";
@@ -9,8 +9,8 @@ import { loadRig, redrawRig } from "./rig.js";
 const RIG_EVERY_MS = 1500;
 const LIST_EVERY_MS = 4000;
 
-let heardAt = Date.now();
-let turn = 0;
+let answeredAt = Date.now();
+let generation = 0;
 
 function warn(text) {
   byId("stale").hidden = !text;
@@ -35,9 +35,9 @@ function show(view, rig) {
 }
 
 function showFailure(error) {
-  const silence = duration((Date.now() - heardAt) / 1000);
+  const silence = duration((Date.now() - answeredAt) / 1000);
   const unanswered = `No answer from pvtherm for ${silence}. These values are old.`;
-  warn(error instanceof Refusal ? error.message : unanswered);
+  warn(error instanceof ApiError ? error.message : unanswered);
   byId("values").classList.add("old");
   byId("state").hidden = true;
   fill("problems");
@@ -47,8 +47,8 @@ function showFailure(error) {
 async function update(isCurrent) {
   const { device: named, board, all } = address();
   const overview = named === undefined ? await get("overview") : null;
-  const isAlone = overview?.rigs.length === 1 && all === undefined;
-  const device = isAlone ? overview.rigs[0].device : named;
+  const isOnlyRig = overview?.rigs.length === 1 && all === undefined;
+  const device = isOnlyRig ? overview.rigs[0].device : named;
   if (device === undefined) {
     if (isCurrent()) {
       show(overview.rigs.length ? "list" : "empty");
@@ -65,15 +65,15 @@ async function update(isCurrent) {
 }
 
 /** A new address ends the turn of the one before, whose late answers are then dropped. */
-async function follow() {
-  turn += 1;
-  const myTurn = turn;
-  const isCurrent = () => turn === myTurn;
+async function poll() {
+  generation += 1;
+  const ownGeneration = generation;
+  const isCurrent = () => generation === ownGeneration;
   while (isCurrent()) {
     let wait = RIG_EVERY_MS;
     try {
       wait = await update(isCurrent);
-      heardAt = Date.now();
+      answeredAt = Date.now();
     } catch (error) {
       showFailure(error);
     }
@@ -95,5 +95,5 @@ function offerLocalZone() {
 
 offerLocalZone();
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", redrawRig);
-addEventListener("hashchange", follow);
-follow();
+addEventListener("hashchange", poll);
+poll();

@@ -1,7 +1,7 @@
 // The board's own state.
 
 import { fill, table } from "./dom.js";
-import { ago, counted, duration, number } from "./format.js";
+import { ago, duration, number, plural } from "./format.js";
 
 const BOARDS = {
   pico_w: "Pico W",
@@ -31,18 +31,18 @@ const CLOCKS = {
 };
 const UPDATES = { receiving: "On its way", trial: "On trial", kept: "Kept" };
 
-function updateInWords({ state, why }) {
+function describeUpdate({ state, why }) {
   return state === "undone" ? `Undone: ${why}` : UPDATES[state];
 }
 
-function memoryInWords({ free_heap: free, largest_free_block: largest }) {
+function describeMemory({ free_heap: free, largest_free_block: largest }) {
   const piece = largest ? `, with ${number(largest / 1000, 0, "kB")} in one piece` : "";
   return number(free / 1000, 0, "kB") + piece;
 }
 
-function journalInWords({ first, last, backlog, unsaved }) {
+function describeJournal({ first, last, backlog, unsaved }) {
   const refused = unsaved ? `, ${unsaved} refused by the flash` : "";
-  return `${counted(last - first + 1, "record")}, ${backlog || "none"} still to send${refused}`;
+  return `${plural(last - first + 1, "record")}, ${backlog || "none"} still to send${refused}`;
 }
 
 /** A row that has nothing to say is left out. */
@@ -54,13 +54,13 @@ export function showBoard({ status, age, losses, undated }) {
     "Last heard": ago(age),
     Board: BOARDS[board] ?? board,
     Firmware: status.version,
-    "Last update": status.update && updateInWords(status.update),
+    "Last update": status.update && describeUpdate(status.update),
     "Running for": uptime && `${duration(uptime)}, since ${restart}`,
     "Last crash": status.last_crash,
     Clock: CLOCKS[status.clock],
-    "Free memory": status.free_heap && memoryInWords(status),
+    "Free memory": status.free_heap && describeMemory(status),
     Timing: timing && `A sample every ${timing.sample} s, a record every ${timing.record} s`,
-    Journal: journal && journalInWords(journal),
+    Journal: journal && describeJournal(journal),
     "Records lost": lost ? `${lost}` : "None",
     "Records with no date": undated && `${undated}`,
   };

@@ -1,7 +1,7 @@
 // The smaller charts. Each is hidden where the rig has nothing for it.
 
 import { byId, fill } from "./dom.js";
-import { clock, number } from "./format.js";
+import { number, wallClock } from "./format.js";
 import { BLUE, COLORS, draw, GOLD, GREEN, line, ORANGE, timeAxis } from "./plot.js";
 
 const COEFFICIENTS = {
@@ -84,7 +84,7 @@ function drawLearning(days, learning, hasWind) {
     mode: "lines+markers",
     line: { color: COLORS[i] },
     marker: { size: 5 },
-    x: days.map(({ time }) => clock(time)),
+    x: days.map(({ time }) => wallClock(time)),
     y: days.map(({ coefficients }) => coefficients[key]),
   }));
   drawPanel("learning", [{ title: "", traces: days.length ? traces : [] }], timeAxis());

@@ -27,7 +27,7 @@ export function estimate(value, halfWidth, digits, unit = "") {
   return `${number(value, digits)} ± ${number(halfWidth, digits, unit)}`;
 }
 
-export function counted(count, noun) {
+export function plural(count, noun) {
   return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 }
 
@@ -43,17 +43,17 @@ export function ago(seconds) {
 export const zone = () => byId("zone").value;
 
 /** Wall-clock text in the chosen zone, such as 2027-01-31 14:05:00. */
-export function clock(seconds) {
+export function wallClock(seconds) {
   const shift = zone() === "UTC" ? 0 : new Date(1000 * seconds).getTimezoneOffset() * 60;
   return new Date(1000 * (seconds - shift)).toISOString().slice(0, 19).replace("T", " ");
 }
 
 export function minute(seconds) {
-  return seconds === null ? "undated" : clock(seconds).slice(0, 16);
+  return seconds === null ? "undated" : wallClock(seconds).slice(0, 16);
 }
 
 /** From wall-clock text, which may lack its time of day. */
-export function unclock(text) {
+export function parseWallClock(text) {
   const [date, time = "00:00"] = text.split(/[ T]/);
   const suffix = zone() === "UTC" ? "Z" : "";
   return Math.max(0, Math.round(new Date(`${date}T${time}${suffix}`) / 1000));

@@ -2,7 +2,7 @@
 
 import { addressOf } from "./api.js";
 import { byId, element, fill, link, notice, table } from "./dom.js";
-import { ago, counted, number } from "./format.js";
+import { ago, number, plural } from "./format.js";
 
 const HEADERS = ["Rig", "State", "Needs attention", "Measured", "Predicted"];
 
@@ -32,7 +32,7 @@ function showRigs() {
   });
   const troubled = rigs.filter((rig) => !rig.online || rig.trouble.length).length;
   const share = found.length < rigs.length ? `${found.length} of ` : "";
-  fill("count", `${share}${counted(rigs.length, "rig")}. In trouble: ${troubled || "none"}.`);
+  fill("count", `${share}${plural(rigs.length, "rig")}. In trouble: ${troubled || "none"}.`);
   fill("rigs", table(HEADERS, found.map(cells)));
 }
 

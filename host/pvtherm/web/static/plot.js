@@ -1,13 +1,13 @@
 // What every chart is made of, in Plotly's terms.
 
 import { byId } from "./dom.js";
-import { clock, zone } from "./format.js";
+import { wallClock, zone } from "./format.js";
 
 export const COLORS = ["#d55e00", "#2a8fd0", "#009e73", "#cc79a7", "#c98a00", "#8892a0"];
 export const [ORANGE, BLUE, GREEN, PINK, GOLD, GREY] = COLORS;
 
 const LONG_SPAN_S = 600;
-const BETWEEN_ROWS = 0.035; // of the height
+const ROW_GAP = 0.035; // of the height
 
 export const css = (name) => getComputedStyle(document.documentElement).getPropertyValue(name);
 
@@ -20,7 +20,7 @@ export function asText(text) {
 export function timesOf(series) {
   if (series.zone !== zone()) {
     const middle = (end, i) => (series.width < LONG_SPAN_S ? end : (series.starts[i] + end) / 2);
-    series.times = series.ends.map(middle).map(clock);
+    series.times = series.ends.map(middle).map(wallClock);
     series.zone = zone();
   }
   return series.times;
@@ -65,7 +65,7 @@ export function lineWithExtremes(series, field, name, color) {
 }
 
 export function timeAxis(series) {
-  const range = series && [series.start, series.end].map(clock);
+  const range = series && [series.start, series.end].map(wallClock);
   return { type: "date", range, uirevision: String(range), title: { text: zone() } };
 }
 
@@ -94,7 +94,7 @@ export function draw(id, rows, xaxis, more = {}) {
   let top = 1;
   present.forEach(({ title, height = 1, axis }, i) => {
     const bottom = top - height / whole;
-    const domain = [i === present.length - 1 ? 0 : bottom + BETWEEN_ROWS, top];
+    const domain = [i === present.length - 1 ? 0 : bottom + ROW_GAP, top];
     const fixed = { domain, fixedrange: true, title: { text: title } };
     layout[`yaxis${suffix(i)}`] = { ...grid, ...fixed, ...axis };
     top = bottom;

@@ -1,7 +1,7 @@
 // The module against the prediction, and how good that has been.
 
 import { byId, fill, tiles } from "./dom.js";
-import { clock, counted, modelName, number, unclock } from "./format.js";
+import { modelName, number, parseWallClock, plural, wallClock } from "./format.js";
 import {
   asText,
   BLUE,
@@ -21,8 +21,8 @@ import { goTo } from "./range.js";
 
 const NOTE = "▲";
 const CHANGE = "◆";
-const MOST_LABELLED_DAYS = 14;
-const WRAPPED = /(.{30,50}?) /g; // a space to break a long label at
+const MAX_LABELLED_DAYS = 14;
+const LINE_BREAK = /(.{30,50}?) /g; // a space to break a long label at
 
 /** The indexes of each unbroken stretch in which `isKnown` holds. */
 function stretches(series, isKnown) {
@@ -60,31 +60,31 @@ function shadedIncidents(incidents, { start, end }) {
   const look = { type: "rect", fillcolor: "#e6a000", opacity: 0.25, line: { width: 0 } };
   return incidents
     .filter((each) => each.begin !== null && each.begin < end && (each.end ?? end) > start)
-    .map((each) => ({ x0: clock(each.begin), x1: clock(each.end ?? end) }))
+    .map((each) => ({ x0: wallClock(each.begin), x1: wallClock(each.end ?? end) }))
     .map((span) => ({ ...span, ...look, yref: "paper", y0: 0, y1: 1 }));
 }
 
 /** Notes and changes, as a line through the chart and a sign on the time axis. */
-function marks(history, { start, end }) {
+function historyMarkers(history, { start, end }) {
   const inside = history.filter(({ time }) => time > start && time <= end);
   const line = { color: css("--quiet"), width: 1, dash: "dot" };
   const shapes = inside
-    .map(({ time }) => clock(time))
+    .map(({ time }) => wallClock(time))
     .map((x) => ({ type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line }));
   const annotations = inside.map(({ time, kind, text, summary }) => ({
-    x: clock(time),
+    x: wallClock(time),
     y: 0,
     yref: "paper",
     yanchor: "middle",
     showarrow: false,
     font: { size: 16 },
     text: kind === "note" ? NOTE : CHANGE,
-    hovertext: asText(summary ?? text).replace(WRAPPED, "$1<br>"),
+    hovertext: asText(summary ?? text).replace(LINE_BREAK, "$1<br>"),
   }));
   return { shapes, annotations };
 }
 
-function explainMarks(shaded, annotations) {
+function explainMarkers(shaded, annotations) {
   const has = (sign) => annotations.some(({ text }) => text === sign);
   const meanings = [
     shaded.length && "Shading is an incident.",
@@ -97,7 +97,7 @@ function explainMarks(shaded, annotations) {
 function followZoom(change) {
   const [start, end] = [change["xaxis.range[0]"], change["xaxis.range[1]"]];
   if (start && end) {
-    goTo({ start: unclock(start), end: unclock(end) });
+    goTo({ start: parseWallClock(start), end: parseWallClock(end) });
   }
 }
 
@@ -116,18 +116,18 @@ export function drawMain(rig, series) {
     { title: "m/s", height: 0.7, traces: curve("wind_speed", "Wind", GREEN) },
   ];
   const shaded = shadedIncidents(rig.incidents, series);
-  const { shapes, annotations } = marks(rig.history, series);
-  explainMarks(shaded, annotations);
+  const { shapes, annotations } = historyMarkers(rig.history, series);
+  explainMarkers(shaded, annotations);
   draw("chart", rows, timeAxis(series), { shapes: [...shaded, ...shapes], annotations });
   byId("chart").removeListener("plotly_relayout", followZoom);
   byId("chart").on("plotly_relayout", followZoom);
 }
 
-function modelInWords({ model, learning }) {
+function describeModel({ model, learning }) {
   if (!model) {
     return "";
   }
-  const learnt = `, which has learnt from ${counted(learning?.days ?? 0, "day")}`;
+  const learnt = `, which has learnt from ${plural(learning?.days ?? 0, "day")}`;
   const frozen = learning?.frozen ? ", and is now frozen" : "";
   return `The model is now ${modelName(model)}${model === "adaptive" ? learnt + frozen : ""}.`;
 }
@@ -144,24 +144,24 @@ export function showAccuracy(rig, { errors, days }) {
   const basis = errors
     ? `Predicted minus measured, over the ${number(errors.hours, 0, "h")} of daylight shown.`
     : "This range has no daylight to judge by.";
-  fill("model", `${basis} ${modelInWords(rig.status)}`);
+  fill("model", `${basis} ${describeModel(rig.status)}`);
 }
 
 export function drawDaily({ days }) {
   const bars = {
     type: "bar",
     name: "RMSE",
-    x: days.map(({ time }) => clock(time).slice(0, 10)),
+    x: days.map(({ time }) => wallClock(time).slice(0, 10)),
     y: days.map(({ rmse }) => rmse),
     marker: { color: BLUE },
-    texttemplate: days.length <= MOST_LABELLED_DAYS ? "%{y:.2f}" : "",
+    texttemplate: days.length <= MAX_LABELLED_DAYS ? "%{y:.2f}" : "",
     textposition: "outside",
     cliponaxis: false,
   };
   const rows = [{ title: "RMSE by day, K", traces: [bars], axis: { hoverformat: ".2f" } }];
   const xaxis = { type: "date", tickformat: "%b %-d", fixedrange: true };
   const daily =
-    days.length <= MOST_LABELLED_DAYS / 2 ? { dtick: "D1", ticklabeloverflow: "allow" } : {};
+    days.length <= MAX_LABELLED_DAYS / 2 ? { dtick: "D1", ticklabeloverflow: "allow" } : {};
   const margin = { t: 20, r: 8, b: 25, l: 50 };
   byId("daily").hidden = !days.length;
   draw("daily", rows, { ...xaxis, ...daily }, { showlegend: false, margin });

@@ -2,9 +2,9 @@
 
 import { address, addressOf, url } from "./api.js";
 import { byId, fill, link } from "./dom.js";
-import { DAY_S, minute, number, unclock } from "./format.js";
+import { DAY_S, minute, number, parseWallClock } from "./format.js";
 
-const USUAL_SPAN_S = 7 * DAY_S;
+const DEFAULT_SPAN_S = 7 * DAY_S;
 const DOWNLOADS = [
   { name: "CSV", format: "csv", suffix: "csv" },
   { name: "Parquet", format: "parquet", suffix: "parquet" },
@@ -14,7 +14,7 @@ const DOWNLOADS = [
 /** The seconds back from the newest record, or null for a range with fixed ends. */
 function span() {
   const { end, span: given } = address();
-  return end === undefined ? Number(given ?? USUAL_SPAN_S) : null;
+  return end === undefined ? Number(given ?? DEFAULT_SPAN_S) : null;
 }
 
 export function chosenRange(rig) {
@@ -64,6 +64,6 @@ byId("presets").addEventListener("click", ({ target }) => {
 });
 byId("range").addEventListener("submit", (event) => {
   event.preventDefault();
-  const times = [unclock(byId("from").value), unclock(byId("to").value)];
+  const times = [parseWallClock(byId("from").value), parseWallClock(byId("to").value)];
   goTo({ start: Math.min(...times), end: Math.max(...times) });
 });

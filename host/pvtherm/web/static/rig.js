@@ -8,15 +8,15 @@ import { byId } from "./dom.js";
 import { DAY_S } from "./format.js";
 import { drawDaily, drawMain, showAccuracy } from "./prediction.js";
 import { chosenRange, showRange } from "./range.js";
-import { chosenBoard, showStanding } from "./status.js";
+import { chosenBoard, showStatus } from "./status.js";
 
 const SHORT_RANGE_S = 8 * DAY_S;
 const POINTS = { short: 2100, long: 800 };
-const REST_PER_WORK = 5; // so that following a rig takes only a part of the computer's time
+const IDLE_PER_WORK = 5; // so that following a rig takes only a part of the computer's time
 const DETAILS_EVERY_MS = 15000;
 
 /** The `rig`, and once they have come its `query`, `series` and the modules' `curves`. */
-let held = {};
+let state = {};
 
 const isShort = ({ start, end }) => end - start <= SHORT_RANGE_S;
 const hasFurtherModules = ({ device, modules }) => modules.length > 0 && !device.includes("/");
@@ -26,7 +26,7 @@ function getSeries(query) {
 }
 
 function drawTop({ rig, query, series }) {
-  showStanding(rig, series);
+  showStatus(rig, series);
   showBoard(rig);
   if (series) {
     showRange(query, series);
@@ -48,45 +48,45 @@ function drawRest({ rig, series, curves }) {
 
 /** Everything at once, as for another zone. */
 export function redrawRig() {
-  if (held.rig && !byId("rig").hidden) {
-    drawTop(held);
-    drawRest(held);
+  if (state.rig && !byId("rig").hidden) {
+    drawTop(state);
+    drawRest(state);
   }
 }
 
 async function compare(query) {
   await analyse("comparison", query);
-  drawRest(held);
+  drawRest(state);
 }
 
 async function loadRest(isCurrent) {
-  const { rig, query, series } = held;
+  const { rig, query, series } = state;
   const names = hasFurtherModules(rig) ? rig.modules : [];
   const others = names.map((name) => getSeries({ ...query, device: `${rig.device}/${name}` }));
   const curves = [series, ...(await Promise.all(others))];
   await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
   if (isCurrent()) {
-    Object.assign(held, { curves: names.length ? curves : null, detailedAt: Date.now() });
-    drawRest(held);
+    Object.assign(state, { curves: names.length ? curves : null, detailedAt: Date.now() });
+    drawRest(state);
   }
 }
 
 function startAnalyses({ rig, query }) {
-  const unasked = isShort(query) ? query : null;
+  const automaticQuery = isShort(query) ? query : null;
   if (hasFurtherModules(rig)) {
-    compare(unasked);
+    compare(automaticQuery);
   }
-  analyse("ranking", unasked);
+  analyse("ranking", automaticQuery);
 }
 
 /** `isCurrent` turns false once the address has changed. */
 export async function loadRig(rig, isCurrent) {
-  const hasMoved = held.isCurrent !== isCurrent;
-  const news = [rig.last, rig.events.length, rig.history.length].join();
-  held = hasMoved ? { isCurrent, rig } : { ...held, rig };
-  showStanding(rig, held.series);
+  const hasNavigated = state.isCurrent !== isCurrent;
+  const revision = [rig.last, rig.events.length, rig.history.length].join();
+  state = hasNavigated ? { isCurrent, rig } : { ...state, rig };
+  showStatus(rig, state.series);
   showBoard(rig);
-  if (held.series && (news === held.news || Date.now() < held.restsUntil)) {
+  if (state.series && (revision === state.revision || Date.now() < state.idleUntil)) {
     return;
   }
   const began = Date.now();
@@ -96,17 +96,17 @@ export async function loadRig(rig, isCurrent) {
   if (!isCurrent()) {
     return;
   }
-  const isFirst = !held.series;
-  Object.assign(held, { query, series, news });
-  drawTop(held);
-  held.restsUntil = Date.now() + REST_PER_WORK * (Date.now() - began);
-  if (isFirst || Date.now() - held.detailedAt > DETAILS_EVERY_MS) {
+  const isFirst = !state.series;
+  Object.assign(state, { query, series, revision });
+  drawTop(state);
+  state.idleUntil = Date.now() + IDLE_PER_WORK * (Date.now() - began);
+  if (isFirst || Date.now() - state.detailedAt > DETAILS_EVERY_MS) {
     await loadRest(isCurrent);
   }
   if (isFirst && isCurrent()) {
-    startAnalyses(held);
+    startAnalyses(state);
   }
 }
 
-byId("rank").addEventListener("click", () => analyse("ranking", held.query));
-byId("compare").addEventListener("click", () => compare(held.query));
+byId("rank").addEventListener("click", () => analyse("ranking", state.query));
+byId("compare").addEventListener("click", () => compare(state.query));

@@ -4,7 +4,7 @@ import { address, addressOf } from "./api.js";
 import { byId, element, fill, link, notice, tiles } from "./dom.js";
 import { estimate, minute, number, zone } from "./format.js";
 
-const MOST_LISTED = 50;
+const MAX_LISTED = 50;
 
 /** Where two boards have shared the name, one is shown: the one chosen, or else the latest. */
 export function chosenBoard({ problems, boards }) {
@@ -75,9 +75,9 @@ function showValues({ live, online }, series) {
 
 function showDated(id, entries, otherwise) {
   const items = entries
-    .slice(0, MOST_LISTED)
+    .slice(0, MAX_LISTED)
     .map(({ when, what }) => element("li", element("time", `${when} ${zone()}`), what));
-  const rest = entries.length > MOST_LISTED ? `These are the latest ${MOST_LISTED}.` : "";
+  const rest = entries.length > MAX_LISTED ? `These are the latest ${MAX_LISTED}.` : "";
   fill(id, items.length ? element("ol", ...items) : otherwise, rest);
 }
 
@@ -92,7 +92,7 @@ function historyEntry({ time, text, summary }) {
   return { when: minute(time), what };
 }
 
-export function showStanding(rig, series) {
+export function showStatus(rig, series) {
   showHealth(rig);
   showModules(rig);
   showValues(rig, series);
