@@ -2,16 +2,29 @@
 
 from collections.abc import Iterator
 from difflib import get_close_matches
+from typing import NamedTuple
 
 from pvrig.record import is_shared
 from pvtherm.rig.rig_file import Rig
 from pvtherm.rig.sensor_tables import PowerMonitor
 
+
+class _Rating(NamedTuple):
+    """The highest voltages that a power monitor can measure."""
+
+    bus_volts: float
+    shunt_volts: float
+
+
 MAX_MODULES = 4
-_TYPO_SIMILARITY = 0.8  # a name this like another may be a slip
-_RATINGS = {"ina226": (36, 0.08192), "ina228": (85, 0.16384)}  # volts: of the bus, of the shunt
-_DEFAULT_BETA_VOC = -0.004  # per K: on the steep side
-_MAX_SUNS = 1.4  # suns, at the edge of a cloud
+_TYPO_SIMILARITY = 0.8  # a name this similar to another may be a typing mistake
+_RATINGS = {
+    "ina226": _Rating(bus_volts=36, shunt_volts=0.08192),
+    "ina228": _Rating(bus_volts=85, shunt_volts=0.16384),
+}
+_DEFAULT_BETA_VOC = -0.004  # per K: steeper than most modules, to be safe
+_STC_C = 25
+_MAX_SUNS = 1.4  # with cloud-edge enhancement
 
 
 def problems(rig: Rig) -> Iterator[str]:
@@ -30,7 +43,7 @@ def _rating_problems(key: str, sensor: PowerMonitor, datasheet: dict[str, float]
         return
     bus_volts, shunt_volts = _RATINGS[sensor.driver]
     cold_v_oc = datasheet["v_oc"] * (
-        1 + datasheet.get("beta_voc", _DEFAULT_BETA_VOC) * (sensor.coldest - 25)
+        1 + datasheet.get("beta_voc", _DEFAULT_BETA_VOC) * (sensor.coldest - _STC_C)
     )
     if cold_v_oc > bus_volts:
         yield (

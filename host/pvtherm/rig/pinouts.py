@@ -49,13 +49,13 @@ _ANY_PIN: dict[str, dict[int, dict[str, Pins]]] = {"spi": {1: {}}, "i2c": {0: {}
 _STRAPPING = "sets the boot mode"
 
 BOARDS = {
-    "pico_w": _pico(560),
-    "pico_2_w": _pico(2048),
+    "pico_w": _pico(quota_kib=560),
+    "pico_2_w": _pico(quota_kib=2048),
     "esp32": Board(
-        "esp32",
-        1536,
-        (2, 4, 5, *range(13, 20), 21, 22, 23, 25, 26, 27, *range(32, 40)),
-        _ANY_PIN,
+        port="esp32",
+        quota_kib=1536,
+        usable=(2, 4, 5, *range(13, 20), 21, 22, 23, 25, 26, 27, *range(32, 40)),
+        buses=_ANY_PIN,
         input_only=tuple(range(34, 40)),
         taken_by_psram=(16, 17),
         reserved={
@@ -65,10 +65,10 @@ BOARDS = {
         },
     ),
     "esp32_s3": Board(
-        "esp32",
-        1536,
-        (1, 2, *range(4, 19), 21, *range(38, 43), 47, 48),
-        _ANY_PIN,
+        port="esp32",
+        quota_kib=1536,
+        usable=(1, 2, *range(4, 19), 21, *range(38, 43), 47, 48),
+        buses=_ANY_PIN,
         reserved={
             tuple(range(26, 38)): "serves the flash or PSRAM",
             (19, 20, 43, 44): "is USB or the console",

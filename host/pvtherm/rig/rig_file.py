@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from pvrig.control.limits import check_timing
+from pvrig.durations import HOUR_S
 from pvrig.record import qualified
 from pvtherm.errors import UserError
 from pvtherm.mqtt.broker_url import BrokerUrl
@@ -64,7 +65,7 @@ class Mqtt(Login):
     prefix: Annotated[str, AfterValidator(check_prefix)] = DEFAULT_PREFIX
     remote_control: bool = True
     home_assistant: bool = False
-    keepalive: int = Field(default=60, ge=2, le=3600)
+    keepalive: int = Field(default=60, ge=2, le=HOUR_S)
 
     @model_validator(mode="after")
     def _check_url(self) -> Self:

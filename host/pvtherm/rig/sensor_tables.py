@@ -1,7 +1,7 @@
 """The [[sensor]] tables, and what each tells its driver."""
 
 from datetime import date
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -20,22 +20,40 @@ if TYPE_CHECKING:
 else:
     Analogue = Literal[*_ANALOGUE, "temp_module"]
 
-# slope in m/s per Hz, intercept in m/s, debounce in ms
+
+class Anemometer(NamedTuple):
+    """A pulse anemometer's preset: speed in m/s = slope x frequency in Hz + intercept."""
+
+    slope: float
+    intercept: float
+    debounce_ms: float
+
+
+class RegisterMap(NamedTuple):
+    """Where a Modbus pyranometer keeps its irradiance. `start` is the first register."""
+
+    function: int
+    start: int
+    type: str
+    scale: float
+
+
 ANEMOMETERS = {
-    "davis_6410": (1.00584, 0.0, 2.0),
-    "sparkfun": (0.6667, 0.0, 2.0),
-    "nrg_40c": (0.765, 0.35, 0.0),
-    "young_05103": (0.098, 0.0, 0.0),
-    "thies_first_class": (0.0462, 0.21, 0.0),
+    "davis_6410": Anemometer(slope=1.00584, intercept=0.0, debounce_ms=2.0),
+    "sparkfun": Anemometer(slope=0.6667, intercept=0.0, debounce_ms=2.0),
+    "nrg_40c": Anemometer(slope=0.765, intercept=0.35, debounce_ms=0.0),
+    "young_05103": Anemometer(slope=0.098, intercept=0.0, debounce_ms=0.0),
+    "thies_first_class": Anemometer(slope=0.0462, intercept=0.21, debounce_ms=0.0),
 }
-# function, first register, type, scale
 PYRANOMETERS = {
-    "kipp_zonen_smp": (4, 2, "smp", 1.0),
-    "hukseflux": (3, 2, "int32", 0.01),
-    "imt": (4, 0, "uint16", 0.1),
+    "kipp_zonen_smp": RegisterMap(function=4, start=2, type="smp", scale=1.0),
+    "hukseflux": RegisterMap(function=3, start=2, type="int32", scale=0.01),
+    "imt": RegisterMap(function=4, start=0, type="uint16", scale=0.1),
 }
 _RANGES_MV = (256, 512, 1024, 2048, 4096, 6144)
 _SUPPLY_MV = 3300
+_VALID_LOOP_MA = (3.8, 20.5)  # NAMUR NE 43: outside this band, a 4-20 mA signal is a fault
+_MAX_LOOP_MA = 22  # the ADC's range must also hold a fault current
 
 
 def _iso_date(given: object) -> str:
@@ -130,10 +148,10 @@ class Ads1115(_Adc):
         per_ma = 1000 * (self.shunt_ohm or 0)
         if self.signal == "voltage":
             low, high, live = 0.0, 1e6 * self.volts / (self.divider or 1), None
-        else:  # NAMUR NE 43's band of measurements
-            low, high, live = 4 * per_ma, 20 * per_ma, [3.8 * per_ma, 20.5 * per_ma]
+        else:
+            low, high, live = 4 * per_ma, 20 * per_ma, [ma * per_ma for ma in _VALID_LOOP_MA]
         sensitivity = (high - low) / (self.span[1] - self.span[0])
-        top = 22 * per_ma if live else high
+        top = _MAX_LOOP_MA * per_ma if live else high
         return self._scaled_spec(sensitivity, top, low - sensitivity * self.span[0], live)
 
 
@@ -176,8 +194,7 @@ class Pulse(Sensor):
         if self.preset is None:
             self._require("slope")
             return self.model_dump()
-        row = ANEMOMETERS[one_of(self.preset, ANEMOMETERS, "anemometer")]
-        preset = dict(zip(("slope", "intercept", "debounce_ms"), row, strict=True))
+        preset = ANEMOMETERS[one_of(self.preset, ANEMOMETERS, "anemometer")]._asdict()
         return self.model_dump() | preset | self.model_dump(exclude_unset=True)
 
 
@@ -198,8 +215,7 @@ class Modbus(Sensor):
         if self.profile is None:
             self._require("function", "start", "type")
             return self.model_dump()
-        row = PYRANOMETERS[one_of(self.profile, PYRANOMETERS, "profile")]
-        profile = dict(zip(("function", "start", "type", "scale"), row, strict=True))
+        profile = PYRANOMETERS[one_of(self.profile, PYRANOMETERS, "profile")]._asdict()
         if self.quantity != "poa_global" or self.model_fields_set & {*profile, "swap_words"}:
             raise ValueError("a profile is a whole register map, for poa_global")
         return self.model_dump() | profile
