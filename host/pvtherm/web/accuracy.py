@@ -5,10 +5,12 @@ import math
 from itertools import groupby
 from typing import Any
 
+from pvrig.durations import DAY_S, HOUR_S
 from pvtherm.store.summary import added_errors
 
 Json = dict[str, Any]
-_DAY = 86400
+
+_DAYLIGHT_S = 0  # where the seconds of daylight are in a summary's "errors"
 
 
 def overall(parts: list[Json]) -> Json | None:
@@ -17,7 +19,7 @@ def overall(parts: list[Json]) -> Json | None:
         return None
     seconds, errors, absolute_errors, squares, with_band, in_band = sums
     return {
-        "hours": seconds / 3600,
+        "hours": seconds / HOUR_S,
         "bias": errors / seconds,
         "mae": absolute_errors / seconds,
         "rmse": math.sqrt(squares / seconds),
@@ -28,11 +30,13 @@ def overall(parts: list[Json]) -> Json | None:
 def by_day(parts: list[Json]) -> list[Json]:
     """A day's `time` is its noon, as the daylight shows it: a rig does not know its zone."""
     daylight = [part for part in parts if part.get("errors")]
+    # Noon is the circular mean of the time of day, weighted by the seconds of daylight.
     phasor = sum(
-        part["errors"][0] * cmath.exp(2j * math.pi * part["end"] / _DAY) for part in daylight
+        part["errors"][_DAYLIGHT_S] * cmath.exp(2j * math.pi * part["end"] / DAY_S)
+        for part in daylight
     )
-    noon = round(cmath.phase(phasor) / (2 * math.pi) * _DAY)
-    days = groupby(daylight, lambda part: round((part["end"] - noon) / _DAY))
+    noon = round(cmath.phase(phasor) / (2 * math.pi) * DAY_S)
+    days = groupby(daylight, lambda part: round((part["end"] - noon) / DAY_S))
     return [
-        {"time": day * _DAY + noon} | (overall(list(day_parts)) or {}) for day, day_parts in days
+        {"time": day * DAY_S + noon} | (overall(list(day_parts)) or {}) for day, day_parts in days
     ]

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Depends, Query, Request
 from fastapi.responses import HTMLResponse, JSONResponse, StreamingResponse
 
+from pvrig.durations import MINUTE_S
 from pvtherm import incidents
 from pvtherm.mqtt.topics import split_device
 from pvtherm.store import Selection, Store, clashes, logbook
@@ -17,6 +18,8 @@ from pvtherm.web.series import series
 
 Json = dict[str, Any]
 Time = Annotated[int | None, Query(ge=0, lt=2**33)]
+
+_MAX_RESAMPLE_MINUTES = 44_640  # 31 days
 
 router = APIRouter(prefix="/api")
 
@@ -129,8 +132,11 @@ def get_export(
     request: Request,
     selection: Selected,
     format: Literal["csv", "parquet", "toa5"] = "csv",
-    resample: Annotated[int | None, Query(ge=1, le=44640, description="minutes")] = None,
+    resample: Annotated[
+        int | None, Query(ge=1, le=_MAX_RESAMPLE_MINUTES, description="minutes")
+    ] = None,
 ) -> StreamingResponse:
     """What pvtherm export writes."""
-    result = request.app.state.exporter.run("export", selection, format, resample and 60 * resample)
+    seconds = resample and MINUTE_S * resample
+    result = request.app.state.exporter.run("export", selection, format, seconds)
     return StreamingResponse(result, media_type="application/octet-stream")

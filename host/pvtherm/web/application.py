@@ -8,6 +8,7 @@ from fastapi.responses import FileResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 
 from pvrig import VERSION
+from pvrig.durations import DAY_S
 from pvtherm.collector import Health
 from pvtherm.errors import UserError
 from pvtherm.store import Unavailable
@@ -29,7 +30,7 @@ def create_app(database: str, health: Health) -> FastAPI:
     @app.get("/plotly.min.js", include_in_schema=False)
     def plotly() -> FileResponse:
         script = str(files("plotly") / "package_data" / "plotly.min.js")
-        return FileResponse(script, headers={"Cache-Control": "max-age=86400"})
+        return FileResponse(script, headers={"Cache-Control": f"max-age={DAY_S}"})
 
     app.mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True))
     return app

@@ -4,21 +4,25 @@ from contextlib import suppress
 from dataclasses import astuple
 from typing import Any
 
+from pvrig.durations import DAY_S, HOUR_S
 from pvrig.thermal import DAYLIGHT, conversions
 from pvtherm.mqtt.topics import split_device
 from pvtherm.store import Selection, Store, Unavailable, logbook, summary
 from pvtherm.web import accuracy
 
 Json = dict[str, Any]
-_MAX_RAW_S = 8 * 86400
+
+_DEFAULT_RANGE_S = 2 * DAY_S
+_MAX_RAW_S = 8 * DAY_S  # a longer range is read from the hourly summaries
 _STATISTICS = ("min", "mean", "max")
+_MEAN = _STATISTICS.index("mean")
 
 
 def series(store: Store, selection: Selection, points: int) -> Json:
     device, start, end, board = astuple(selection)
     first, last = store.span(device)
     end = (last or 0) if end is None else end
-    start = end - 2 * 86400 if start is None else start
+    start = end - _DEFAULT_RANGE_S if start is None else start
     width = max(1, -(-(end - start) // points))
     if end - start <= _MAX_RAW_S or board:  # the summaries are of every board
         finest = list(map(summary.from_record, store.records(device, start, end, board)))
@@ -26,7 +30,7 @@ def series(store: Store, selection: Selection, points: int) -> Json:
         with suppress(Unavailable):
             while summary.refresh(store, split_device(device)[0]):
                 pass
-        width = -(-width // summary.HOUR) * summary.HOUR
+        width = -(-width // HOUR_S) * HOUR_S
         finest = summary.hours(store, device, start, end)
     parts = summary.merged(finest, width)
     history, status = logbook.entries(store, device, board), store.devices(device)[0]["status"]
@@ -59,10 +63,10 @@ def series(store: Store, selection: Selection, points: int) -> Json:
 def _add_efficiency(values: Json, module: Json | None) -> None:
     """In percent, from a span's means."""
     is_known = module and {"efficiency", "gamma", "delta_t"} <= set(module)
-    is_daylight = values.get("poa_global", (0, 0))[1] >= DAYLIGHT
+    is_daylight = values.get("poa_global", (0, 0))[_MEAN] >= DAYLIGHT
     if module and is_known and is_daylight and "temp_module" in values:
-        means = values["temp_module"][1], values["poa_global"][1]
+        means = values["temp_module"][_MEAN], values["poa_global"][_MEAN]
         cell = conversions.cell_from_module(*means, module["delta_t"])
         percent_of_stc = conversions.efficiency(cell, 100, module["gamma"])
-        values["efficiency"] = [round(percent_of_stc * module["efficiency"], 2)] * 3
-        values["heat_loss_percent"] = [round(100 - percent_of_stc, 2)] * 3
+        values["efficiency"] = [round(percent_of_stc * module["efficiency"], 2)] * len(_STATISTICS)
+        values["heat_loss_percent"] = [round(100 - percent_of_stc, 2)] * len(_STATISTICS)

@@ -6,6 +6,7 @@ from urllib.request import Request, urlopen
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
+from pvrig.durations import DAY_S, HOUR_S
 from pvtherm.collector import CollectorStatus, Health
 from pvtherm.web.server import serving
 from support.bench import NOON, record
@@ -21,11 +22,11 @@ def get(url, path, **query):
 def test_a_long_range_keeps_its_peaks_and_takes_in_late_records(database):
     fill(database)
     with serving(database, 0) as url:
-        series = json.loads(get(url, "api/series", start=NOON - 864000, points=20))
+        series = json.loads(get(url, "api/series", start=NOON - 10 * DAY_S, points=20))
         assert len(series["ends"]) <= 21 and max(series["values"]["temp_module"]["max"]) == 99
         assert series["completeness"] == pytest.approx(1428 / 1440)
         write(database, ("record", record(device=NAME, seq=65, time=NOON - 39000, temp_module=-5)))
-        series = json.loads(get(url, "api/series", start=NOON - 864000, points=20))
+        series = json.loads(get(url, "api/series", start=NOON - 10 * DAY_S, points=20))
         assert min(series["values"]["temp_module"]["min"]) == -5
 
 
@@ -73,11 +74,11 @@ def test_errors_are_of_the_daylight_in_the_range_and_days_are_cut_at_night(path,
     def at(hour):
         poa, error = 500 * (not 6 < hour % 24 <= 18), 1 if hour > -36 else 3
         values = {"poa_global": poa, "temp_module": 40, "temp_predicted": 40 - error}
-        place = {"seq": 1000 + hour, "time": NOON - 43200 + 3600 * hour, "interval": 3600}
+        place = {"seq": 1000 + hour, "time": NOON - 12 * HOUR_S + HOUR_S * hour, "interval": HOUR_S}
         return "record", record(device=NAME, temp_predicted_band=2, **values, **place)
 
     write(path, *map(at, range(-600, 12)))
-    series = json.loads(get(url, "api/series", start=NOON - 86400 * days))
+    series = json.loads(get(url, "api/series", start=NOON - DAY_S * days))
     assert [day["rmse"] for day in series["days"]] == [3] * (days - 2) + [1, 1]
     squares, sizes = (9 * (days - 2) + 2) / days, (3 * (days - 2) + 2) / days
     expected = {"rmse": squares**0.5, "mae": sizes, "bias": -sizes, "in_band": 2 / days}

@@ -2,7 +2,7 @@
 
 import { get } from "./api.js";
 import { byId, element, fill, notice, table } from "./dom.js";
-import { estimate, modelName, number, plural } from "./format.js";
+import { estimate, MINUTE_S, modelName, number, plural } from "./format.js";
 import { COLORS, draw, line, timeAxis } from "./plot.js";
 
 const FIRST = "First module";
@@ -58,7 +58,7 @@ function comparisonRow({ name, difference, energy, thermal }) {
     figure(energy?.percent, 2, "%") + kwh,
     figure(thermal?.u0, 1),
     figure(thermal?.u1, 2),
-    number(thermal ? thermal.time_constant / 60 : null, 1, "min"),
+    number(thermal ? thermal.time_constant / MINUTE_S : null, 1, "min"),
   ];
 }
 

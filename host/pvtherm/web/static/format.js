@@ -2,12 +2,14 @@
 
 import { byId } from "./dom.js";
 
-export const DAY_S = 86400;
+export const MINUTE_S = 60;
+const HOUR_S = 60 * MINUTE_S;
+export const DAY_S = 24 * HOUR_S;
 const SPELLINGS = { Noct: "NOCT", Sam: "SAM", Pvsyst: "PVsyst" };
 const UNITS_OF_TIME = [
-  { name: "s", seconds: 1, below: 120 },
-  { name: "min", seconds: 60, below: 7200 },
-  { name: "h", seconds: 3600, below: 2 * DAY_S },
+  { name: "s", seconds: 1, below: 2 * MINUTE_S },
+  { name: "min", seconds: MINUTE_S, below: 2 * HOUR_S },
+  { name: "h", seconds: HOUR_S, below: 2 * DAY_S },
   { name: "days", seconds: DAY_S, below: Number.POSITIVE_INFINITY },
 ];
 
@@ -44,7 +46,7 @@ export const zone = () => byId("zone").value;
 
 /** Wall-clock text in the chosen zone, such as 2027-01-31 14:05:00. */
 export function wallClock(seconds) {
-  const shift = zone() === "UTC" ? 0 : new Date(1000 * seconds).getTimezoneOffset() * 60;
+  const shift = zone() === "UTC" ? 0 : new Date(1000 * seconds).getTimezoneOffset() * MINUTE_S;
   return new Date(1000 * (seconds - shift)).toISOString().slice(0, 19).replace("T", " ");
 }
 

@@ -2,7 +2,7 @@
 
 import { address, addressOf, url } from "./api.js";
 import { byId, fill, link } from "./dom.js";
-import { DAY_S, minute, number, parseWallClock } from "./format.js";
+import { DAY_S, MINUTE_S, minute, number, parseWallClock } from "./format.js";
 
 const DEFAULT_SPAN_S = 7 * DAY_S;
 const DOWNLOADS = [
@@ -22,7 +22,7 @@ export function chosenRange(rig) {
     return { start: Number(address().start), end: Number(address().end) };
   }
   const end = rig.last ?? 0;
-  return { start: Math.max(0, end - span(), (rig.first ?? 0) - 60), end };
+  return { start: Math.max(0, end - span(), (rig.first ?? 0) - MINUTE_S), end };
 }
 
 export function goTo(range) {
