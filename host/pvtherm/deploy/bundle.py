@@ -12,7 +12,8 @@ from pvtherm.errors import UserError
 from pvtherm.rig.rig_file import Rig
 
 LOOSE_MODULES = "lib/pvrig"  # where release 0.1 kept its firmware
-BLOCK = 4096
+KIB = 1024
+BLOCK = 4 * KIB  # of the flash file system
 _SPARE_BYTES = 14 * BLOCK  # for folders, small files and littlefs's copy-on-write
 
 
@@ -31,7 +32,7 @@ def build(rig: Rig, key: Key) -> dict[str, bytes]:
 
 def flash_needed(rig: Rig, files: Mapping[str, bytes]) -> int:
     """A full journal must leave room for the next image beside this one."""
-    return 1024 * rig.quota_kib() + on_flash(2 * [len(files[IMAGE])]) + _SPARE_BYTES
+    return KIB * rig.quota_kib() + on_flash(2 * [len(files[IMAGE])]) + _SPARE_BYTES
 
 
 def on_flash(sizes: Iterable[int]) -> int:

@@ -16,12 +16,15 @@ log = logging.getLogger(__name__)
 
 Json = dict[str, Any]
 
+_MAX_BUFFER_BYTES = 20_000
+
 
 def lines(serial: Serial) -> Iterator[Json | str]:
     """Samples as dicts and the rest as text; an empty text several times a second when quiet."""
     serial.timeout, pending = 0.2, b""
     while True:
-        *complete, pending = (pending + serial.read(serial.in_waiting or 1))[-20_000:].split(b"\n")
+        pending += serial.read(serial.in_waiting or 1)
+        *complete, pending = pending[-_MAX_BUFFER_BYTES:].split(b"\n")
         yield ""
         for line in complete:
             if not line.startswith(b"{"):

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator
 from statistics import median
-from typing import Any
+from typing import Any, NamedTuple
 
 from mpremote.transport import TransportExecError
 
@@ -14,7 +14,21 @@ from pvtherm.deploy.session import Session
 from pvtherm.errors import UserError
 
 Json = dict[str, Any]
-Finding = tuple[str, str, str]  # "ok", "check" or "FAULT"; what it is about; what was found
+
+_WEAK_SIGNAL_DBM = -80
+_CLOCK_TOLERANCE_S = 5
+_REVERSED_POA, _DARK_POA = -10, 5  # W/m2
+_REVERSED_CURRENT = -0.05  # A
+_MAX_BELOW_AIR_K = 10
+_MAX_DISAGREEMENT_K = 5
+
+
+class Finding(NamedTuple):
+    """One line of the doctor's output. `verdict` is "ok", "check" or "FAULT"."""
+
+    verdict: str
+    subject: str
+    text: str
 
 
 def run_checks(session: Session) -> Iterator[Finding]:
@@ -26,18 +40,17 @@ def run_checks(session: Session) -> Iterator[Finding]:
     subject = "wifi"
     try:
         if joined := session.call("wifi", slow=True):
-            weak = joined[1] < -80
-            yield (
-                "check" if weak else "ok",
-                subject,
-                f"{joined[0]}, {joined[1]} dBm" + ", weak" * weak,
-            )
+            address, signal_dbm = joined
+            weak = signal_dbm < _WEAK_SIGNAL_DBM
+            text = f"{address}, {signal_dbm} dBm" + ", weak" * weak
+            yield Finding("check" if weak else "ok", subject, text)
             subject = "broker"
-            yield "ok", subject, f"{session.call('broker', slow=True)} took a message"
+            yield Finding("ok", subject, f"{session.call('broker', slow=True)} took a message")
     except TransportExecError as error:
         reason = error.error_output.strip().splitlines()[-1]
+        reason = reason.removeprefix("OSError: ").removeprefix("MqttError: ")
         hint = "" if subject == "wifi" else ". Is it running, and listening beyond loopback?"
-        yield "FAULT", subject, reason.removeprefix("OSError: ").removeprefix("MqttError: ") + hint
+        yield Finding("FAULT", subject, reason + hint)
 
 
 def check_sensors(
@@ -54,32 +67,28 @@ def check_sensors(
                 text += (
                     f". On I2C: {others}" if i2c else ". I2C is silent: are SDA and SCL swapped?"
                 )
-            yield "FAULT", subject, text
+            yield Finding("FAULT", subject, text)
         else:
             suspicion = _suspicion(sensor, values)
             reading = f"{value:.1f} {describe(field.rpartition('/')[2]).unit}"
-            yield (
-                ("check", subject, f"{reading}: {suspicion}")
-                if suspicion
-                else ("ok", subject, reading)
-            )
+            if suspicion:
+                yield Finding("check", subject, f"{reading}: {suspicion}")
+            else:
+                yield Finding("ok", subject, reading)
     for pin, found in roms.items():
-        yield (
-            "ok" if found else "check",
-            f"1-Wire on pin {pin}",
-            f"roms: {', '.join(found) or 'none'}",
-        )
+        text = f"roms: {', '.join(found) or 'none'}"
+        yield Finding("ok" if found else "check", f"1-Wire on pin {pin}", text)
 
 
 def _suspicion(sensor: Json, values: dict[str, float]) -> str | None:
     value, (module, _, field) = values[sensor["field"]], sensor["field"].rpartition("/")
-    if field == "poa_global" and value < -10:
+    if field == "poa_global" and value < _REVERSED_POA:
         return "negative, so its wires are probably swapped"
-    if field == "poa_global" and value < 5:
+    if field == "poa_global" and value < _DARK_POA:
         return "dark. A short, or a cut 0-10 V wire, reads the same, so try it in the light"
     if field == "wind_speed" and not value:
         return "calm. A cut cable reads the same, so spin it and try again"
-    if field == "current" and value < -0.05:
+    if field == "current" and value < _REVERSED_CURRENT:
         return "negative, so IN+ and IN- are probably swapped"
     if not is_module_sensor(field):
         return None
@@ -87,20 +96,24 @@ def _suspicion(sensor: Json, values: dict[str, float]) -> str | None:
     hint = "are its wires swapped?" if thermocouple else "check r_ref, wires and the jumpers"
     siblings = (key for key in values if key.startswith(qualified(module, "temp_module_")))
     others = [values[key] for key in siblings if key != sensor["field"]]
-    if value < values.get("temp_air", value) - 10:
+    if value < values.get("temp_air", value) - _MAX_BELOW_AIR_K:
         return f"far colder than the air; {hint}"
-    if others and abs(value - median(others)) > 5:
+    if others and abs(value - median(others)) > _MAX_DISAGREEMENT_K:
         return f"{value - median(others):+.1f} K from the other module sensors; {hint}"
     return None
 
 
 def _check_clock(now: int | None, chip: str | None) -> Iterator[Finding]:
     if chip == "absent":
-        yield "FAULT", "ds3231", "no answer at 0x68: check its power and wires"
+        yield Finding("FAULT", "ds3231", "no answer at 0x68: check its power and wires")
     elif chip == "stopped":
-        yield "FAULT", "ds3231", "it has lost the time: check its battery, and deploy again"
+        yield Finding(
+            "FAULT", "ds3231", "it has lost the time: check its battery, and deploy again"
+        )
     error = None if now is None else now - time.time()
-    if error is None or abs(error) > 5:
-        yield "check", "clock", "not set" if error is None else f"{error:+.0f} s from this computer"
+    if error is None or abs(error) > _CLOCK_TOLERANCE_S:
+        yield Finding(
+            "check", "clock", "not set" if error is None else f"{error:+.0f} s from this computer"
+        )
     else:
-        yield "ok", "clock", "agrees with this computer"
+        yield Finding("ok", "clock", "agrees with this computer")

@@ -7,7 +7,7 @@ from typing import Any
 
 from pvrig.control.update_files import IMAGE, KEY, STAGED
 from pvtherm.deploy import console
-from pvtherm.deploy.bundle import BLOCK, LOOSE_MODULES, flash_needed, on_flash
+from pvtherm.deploy.bundle import BLOCK, KIB, LOOSE_MODULES, flash_needed, on_flash
 from pvtherm.deploy.keys import Key
 from pvtherm.deploy.session import Session
 from pvtherm.errors import UserError
@@ -91,10 +91,11 @@ def _check_quota(session: Session, rig: Rig, files: dict[str, bytes]) -> None:
     ours = tuple(f"./{path}/" for path in (*files, LOOSE_MODULES, "data"))
     sizes = session.call("listing", ".")
     others = on_flash(size for path, size in sizes.items() if not f"{path}/".startswith(ours))
-    room = session.call("total_bytes") - others - flash_needed(rig, files) + 1024 * rig.quota_kib()
-    if room < 1024 * rig.quota_kib():
+    quota = KIB * rig.quota_kib()
+    room = session.call("total_bytes") - others - flash_needed(rig, files) + quota
+    if room < quota:
         raise UserError(
-            f"journal.quota_kib: the flash has room for only {max(room, 0) // 1024}: "
+            f"journal.quota_kib: the flash has room for only {max(room, 0) // KIB}: "
             "lower it, or delete other files from the board"
         )
 

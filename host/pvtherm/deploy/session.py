@@ -25,6 +25,8 @@ _IDLE_TIMEOUT_S = 20  # with no command, until the watchdog takes the board back
 SILENCE_S = 10
 INTERRUPTS = 12
 _KIB = 1024
+_SOFT_RESET = b"\x04"  # Ctrl-D
+_TO_PROMPT = b"\r\x03\x02"  # Ctrl-C stops the program, and Ctrl-B leaves the raw REPL
 
 
 def find_port() -> str:
@@ -101,11 +103,11 @@ class Session:
         if not self._restarted:
             self._restarted = True
             self._interrupt()
-            self._exchange(b"\x04", b"soft reboot")
+            self._exchange(_SOFT_RESET, b"soft reboot")
 
     def _interrupt(self) -> None:
         """Reach the ordinary prompt. A Ctrl-C that meets a restart or a TLS handshake is lost."""
-        if not any(self._exchange(b"\r\x03\x02", b">>> ") for _ in range(INTERRUPTS)):
+        if not any(self._exchange(_TO_PROMPT, b">>> ") for _ in range(INTERRUPTS)):
             raise TransportError("no prompt")
 
     def _exchange(self, keys: bytes, answer: bytes) -> bool:

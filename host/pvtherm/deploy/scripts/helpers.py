@@ -11,6 +11,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, BinaryIO
 
+_ST_MODE, _ST_SIZE, _S_IFDIR = 0, 6, 0x4000
 _credit: int  # seconds, set with every command: an abandoned board resets and logs again
 
 
@@ -39,17 +40,17 @@ def board_id() -> str:
 
 
 def free_bytes() -> int:
-    sizes = os.statvfs("/")
-    return sizes[1] * sizes[4]
+    _, block, _, _, free = os.statvfs("/")[:5]
+    return block * free
 
 
 def total_bytes() -> int:
-    sizes = os.statvfs("/")
-    return sizes[1] * sizes[2]
+    _, block, total = os.statvfs("/")[:3]
+    return block * total
 
 
 def _is_folder(path: str) -> bool:
-    return os.stat(path)[0] & 0x4000 != 0
+    return os.stat(path)[_ST_MODE] & _S_IFDIR != 0
 
 
 def listing(path: str) -> dict[str, int]:
@@ -57,7 +58,7 @@ def listing(path: str) -> dict[str, int]:
     sizes = {}
     try:
         if not _is_folder(path):
-            return {path: os.stat(path)[6]}
+            return {path: os.stat(path)[_ST_SIZE]}
         for name in os.listdir(path):
             sizes.update(listing(path + "/" + name))
     except OSError:
