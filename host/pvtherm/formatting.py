@@ -3,6 +3,8 @@
 import math
 from datetime import UTC, datetime
 
+from pvrig.durations import DAY_S, HOUR_S, MINUTE_S
+
 
 def nan_to_none(content: object) -> object:
     """NaN and infinity become None."""
@@ -14,10 +16,14 @@ def nan_to_none(content: object) -> object:
 
 
 def duration(seconds: float) -> str:
-    for limit, size, unit in ((120, 1, "s"), (7200, 60, "min"), (172_800, 3600, "h")):
-        if seconds < limit:
+    for unit, size, next_size in (
+        ("s", 1, MINUTE_S),
+        ("min", MINUTE_S, HOUR_S),
+        ("h", HOUR_S, DAY_S),
+    ):
+        if seconds < 2 * next_size:
             return f"{seconds / size:.0f} {unit}"
-    return f"{seconds / 86400:,.0f} days"
+    return f"{seconds / DAY_S:,.0f} days"
 
 
 def utc(time: int | None) -> str:

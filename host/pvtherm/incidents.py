@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pvrig.alerts.rules import RULES
+from pvrig.durations import HOUR_S
 from pvrig.record import is_module_sensor
 from pvtherm.phrases import advice, title
 
 Json = dict[str, Any]
 
-_SAME_FAULT_WITHIN_S = 2 * 3600
+_SAME_FAULT_WITHIN_S = 2 * HOUR_S
 _COMPARISON_ALERTS = {"left_out", "suspect", "disagrees", "colder", "hotter"}
 # Of an incident's alerts, the one that comes first here says most about the cause.
 _PRIORITY = ["failed", "stuck", "spiking", "left_out", "suspect", *(rule.name for rule in RULES)]

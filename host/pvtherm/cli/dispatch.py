@@ -20,6 +20,7 @@ COMMANDS: tuple[str, ...] = ("demo", "serve", "collect", "simulate", "monitor", 
 COMMANDS += ("models", "predict", "compare", "fit", "report")
 COMMANDS += ("init", "check", "deploy", "update", "doctor", "pull", "send")
 COMMANDS += ("schema", "copy", "backup", "restore", "rigs", "note", "history")
+_INTERRUPTED = 128 + signal.SIGINT  # the exit code that shells use for Ctrl-C
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -56,7 +57,7 @@ def main(argv: list[str] | None = None) -> int:
             arguments.run(arguments)
         sys.stdout.flush()
     except KeyboardInterrupt:
-        return 0 if getattr(arguments, "until_stopped", False) else 130
+        return 0 if getattr(arguments, "until_stopped", False) else _INTERRUPTED
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except UnresolvedInputError as error:

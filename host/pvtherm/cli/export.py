@@ -8,6 +8,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import closing
 from pathlib import Path
 
+from pvrig.durations import MINUTE_S
 from pvtherm.cli import options
 from pvtherm.cli.output import destination
 
@@ -29,7 +30,7 @@ def run(arguments: Namespace) -> None:
 
     suffix = arguments.output.suffix.lower() if arguments.output else ""
     kind = arguments.format or {".parquet": "parquet", ".dat": "toa5"}.get(suffix, "csv")
-    seconds = arguments.resample and max(1, round(60 * arguments.resample))
+    seconds = arguments.resample and max(1, round(MINUTE_S * arguments.resample))
     with (
         closing(Store(arguments.db)) as store,
         destination(arguments.output, [arguments.db]) as file,

@@ -18,6 +18,9 @@ from pvtherm.errors import UserError
 if TYPE_CHECKING:
     from pvtherm.analysis import Fit
 
+_SEND_TIMEOUT_S = 15
+_ERRORS = "RMSE {rmse:.2f} K, MAE {mae:.2f} K, MBE {mbe:+.2f} K, R2 {r2:.3f}"
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     data_options.add_source(parser)
@@ -50,7 +53,7 @@ def run(arguments: Namespace) -> None:
     if arguments.send:
         target = options.broker(arguments), options.prefix(arguments), arguments.send
         model = "adaptive" if arguments.seed else result.model
-        send(*target, 15, "set_model", model=model, coefficients=result.coefficients)
+        send(*target, _SEND_TIMEOUT_S, "set_model", model=model, coefficients=result.coefficients)
         print(f"{arguments.send} accepted it", file=sys.stderr)
 
 
@@ -63,10 +66,7 @@ def _summary(result: "Fit") -> Iterator[str]:
         ("On the fitted rows", result.in_sample),
         ("Before fitting", result.as_published),
     ):
-        figures = (
-            errors
-            and "RMSE {rmse:.2f} K, MAE {mae:.2f} K, MBE {mbe:+.2f} K, R2 {r2:.3f}".format(**errors)
-        )
+        figures = errors and _ERRORS.format(**errors)
         yield f"{label + ':':20}{figures or 'not known, with only one day'}"
     curve: Any = result.lag_curve
     if curve:
@@ -82,7 +82,8 @@ def _toml(result: "Fit") -> Iterator[str]:
     if result.wind_height:
         yield f"wind_height = {result.wind_height}"
     yield "\n[model.coefficients]"
-    for name, _, unit, _, _ in MODELS[result.model].coefficients:
+    for coefficient in MODELS[result.model].coefficients:
+        name, unit = coefficient.name, coefficient.unit
         width = result.half_widths.get(name)
         note = f"{unit} held" if width is None else f"+- {width:.2g} {unit} (95 %)"
         yield f"{name} = {result.coefficients[name]:.6g}".ljust(24) + f"# {' '.join(note.split())}"

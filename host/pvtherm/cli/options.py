@@ -8,6 +8,7 @@ from contextlib import AbstractContextManager, closing, nullcontext
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING
 
+from pvrig.durations import DAY_S, HOUR_S, MINUTE_S
 from pvtherm.mqtt.broker_url import PASSWORD_VARIABLE, BrokerUrl
 from pvtherm.mqtt.topics import DEFAULT_PREFIX, check_prefix
 
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
     from pvtherm.collector import Health
 
 NOTIFY_VARIABLE = "PVTHERM_NOTIFY"
-_UNIT_SECONDS = {"d": 86400, "h": 3600, "m": 60, "s": 1}
+_UNIT_SECONDS = {"d": DAY_S, "h": HOUR_S, "m": MINUTE_S, "s": 1}
 
 
 def positive(text: str) -> float:

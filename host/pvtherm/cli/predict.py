@@ -14,6 +14,8 @@ from pvtherm.errors import UserError
 
 log = logging.getLogger(__name__)
 
+_CHUNK_ROWS = 100_000
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     data_options.add_source(parser)
@@ -52,5 +54,5 @@ def run(arguments: Namespace) -> None:
     log.info("%d rows; %d lack an input and have no prediction", len(table), missing)
     table.index = pd.Index(iso(pd.DatetimeIndex(table.index)), name="time")
     with destination(arguments.output, [*arguments.files, arguments.db, arguments.rig]) as file:
-        for start in progress(range(0, len(table), 100_000), "parts written"):
-            table[start : start + 100_000].to_csv(file, header=not start, lineterminator="\n")
+        for start in progress(range(0, len(table), _CHUNK_ROWS), "parts written"):
+            table[start : start + _CHUNK_ROWS].to_csv(file, header=not start, lineterminator="\n")

@@ -14,6 +14,7 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from pvrig.durations import DAY_S
 from pvtherm.cli import data_options, options
 from pvtherm.errors import UserError
 from pvtherm.sim.faults import KINDS
@@ -155,7 +156,7 @@ def _replayed_weather(
     start = last if weather.start < last <= weather.end else weather.start
     if start == last:
         log.info("going on from where the last run on this --state stopped")
-    end = start + round(arguments.days * 86400) if arguments.days else weather.end
+    end = start + round(arguments.days * DAY_S) if arguments.days else weather.end
     return weather, start, min(end, weather.end)
 
 
@@ -166,7 +167,7 @@ def _generated_weather(
     from pvtherm.sim.weather import GeneratedWeather
 
     days = arguments.days or (0 if arguments.speed else 1)
-    seconds = round(days * 86400)
+    seconds = round(days * DAY_S)
     start = int(time.time() - seconds + (seconds / arguments.speed if arguments.speed else 0))
     start = max(start // interval * interval if days else start, last)
     return GeneratedWeather(arguments.seed, start), start, start + seconds if days else None

@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from paho.mqtt.client import MQTTMessage
 
+from pvrig.durations import MINUTE_S
 from pvtherm.collector.requests import SyncRequests
 from pvtherm.collector.status import CollectorStatus
 from pvtherm.errors import UserError
@@ -24,6 +25,8 @@ _HEARD_UNTIL_KEY = (
     "heard_until"  # so that the next collector can tell dead rigs from its own absence
 )
 _CHECKPOINT_EVERY_S = 30
+_SUMMARISE_EVERY_S = 10
+_SUMMARISE_FOR_S = 0.5
 
 
 class Collector:
@@ -43,8 +46,9 @@ class Collector:
         self._prefix = prefix
         # Another collector may not yet have committed what came just before a status.
         self._requests = SyncRequests(delay=2 if share else 0)
-        self._rejects = (0, 0)  # a minute, and how many in it
-        self._summarise_at = time.monotonic() + 10
+        self._reject_minute = 0
+        self._reject_count = 0  # in that minute
+        self._summarise_at = time.monotonic() + _SUMMARISE_EVERY_S
         self._store: Store | None = None
         self._with_retry(lambda store: None, starting=True)
         assert self._store
@@ -88,11 +92,12 @@ class Collector:
 
     def _summarise(self, store: Store) -> None:
         """Half a second at most, so that the page seldom has much of this left to do."""
-        deadline = time.monotonic() + 0.5
+        deadline = time.monotonic() + _SUMMARISE_FOR_S
         for device in summary.stale_devices(store):
             while time.monotonic() < deadline and summary.refresh(store, device):
                 pass
-        self._summarise_at = time.monotonic() + (1 if time.monotonic() >= deadline else 10)
+        is_unfinished = time.monotonic() >= deadline
+        self._summarise_at = time.monotonic() + (1 if is_unfinished else _SUMMARISE_EVERY_S)
 
     def _send_requests(self, store: Store) -> None:
         for device, command in self._requests.due(store):
@@ -131,16 +136,14 @@ class Collector:
             topic = message.topic
             kind, fields = messages.parse(topic, message.payload)
         except ValueError as error:
-            minute, count = self._rejects
-            self._rejects = (
-                batch.received // 60,
-                count + 1 if minute == batch.received // 60 else 1,
-            )
-            if self._rejects[1] <= _MAX_REJECTS_PER_MINUTE:
+            if (minute := batch.received // MINUTE_S) != self._reject_minute:
+                self._reject_minute, self._reject_count = minute, 0
+            self._reject_count += 1
+            if self._reject_count <= _MAX_REJECTS_PER_MINUTE:
                 topic, reason = (ascii(text[:300])[1:-1] for text in (topic, str(error)))
                 log.warning("set aside a message on %s: %s", topic, reason)
                 batch.rejected.append((topic, bytes(message.payload[: messages.MAX_BYTES]), reason))
-            elif self._rejects[1] == _MAX_REJECTS_PER_MINUTE + 1:
+            elif self._reject_count == _MAX_REJECTS_PER_MINUTE + 1:
                 log.warning("a flood of bad messages: dropping the rest of this minute's")
         else:
             batch.add(kind, fields, fresh=not message.retain)

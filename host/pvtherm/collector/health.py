@@ -7,6 +7,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
+from pvrig.durations import DAY_S
 from pvtherm.collector.problem import Problem
 from pvtherm.collector.status import CollectorStatus
 from pvtherm.errors import UserError
@@ -16,14 +17,16 @@ from pvtherm.store.statuses import CLOCK_TOLERANCE_S, SILENT_S
 
 Json = dict[str, Any]
 
-_DAY = 86400
 _RECONNECT_GRACE_S = 30  # after a last will: on weak Wi-Fi a rig is soon back
-_OVERFLOW_WARNING_S = 2 * _DAY
-_LOSS_SHOWN_S = 7 * _DAY
+_OVERFLOW_WARNING_S = 2 * DAY_S
+_MAX_FORECAST_S = 3650 * DAY_S  # keeps the time of an overflow a valid date
+_LOSS_SHOWN_S = 7 * DAY_S
 _LARGE_BACKLOG = 100
 # Of the reference rig, for release 0.1, which does not say.
 _DEFAULT_CAPACITY = {"pico_w": 16_000, "pico_2_w": 70_000, "esp32": 53_000, "esp32_s3": 53_000}
-_MIN_FREE_BYTES, _AMPLE_FREE_BYTES, _MIN_FREE_FRACTION = 200e6, 5e9, 0.05
+_MIN_FREE_BYTES = 200e6
+_MIN_FREE_FRACTION = 0.05
+_AMPLE_FREE_BYTES = 5e9  # enough on a disk of any size
 
 
 class Health:
@@ -116,7 +119,9 @@ def _overflow(rig: Json, now: int) -> Iterator[Problem]:
         return
     held = journal["last"] - journal["first"] + 1 if journal["first"] > 1 else None
     if capacity := journal.get("capacity") or held or _DEFAULT_CAPACITY.get(status.get("board")):
-        full_at = rig["last_seen"] + min(max(capacity - _backlog(rig), 0) * interval, 3650 * _DAY)
+        full_at = rig["last_seen"] + min(
+            max(capacity - _backlog(rig), 0) * interval, _MAX_FORECAST_S
+        )
         if full_at - now < _OVERFLOW_WARNING_S:
             text = f"{device}'s journal overflows at about {utc(full_at)}, and its oldest unsent "
             text += "records are then lost. Mend its link, or visit it with pvtherm pull."
@@ -132,14 +137,14 @@ def _name_clashes(store: Store, now: int) -> Iterator[Problem]:
 
 def _clock_steps(store: Store, now: int) -> Iterator[Problem]:
     query = "SELECT device, time, text FROM notes WHERE kind = 'clock' AND time > ?"
-    for device, when, text in store.db.query(query, now - _DAY):
+    for device, when, text in store.db.query(query, now - DAY_S):
         remedy = f"Records from before {utc(when)} may be misdated: pvtherm rigs shift mends them."
         yield Problem("clock", device, when, f"{device}: {text} {remedy}", detail=when)
 
 
 def _future_records(store: Store, now: int) -> Iterator[Problem]:
     query = "SELECT device, max(heard) FROM logs GROUP BY device HAVING max(last_time) > ?"
-    for device, heard in store.db.query(query, now + _DAY):
+    for device, heard in store.db.query(query, now + DAY_S):
         count, first = store.future_records(device)
         if count:
             text = (

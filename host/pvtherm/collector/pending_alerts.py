@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
+from pvrig.durations import MINUTE_S
 from pvtherm import incidents
 from pvtherm.formatting import plural, utc
 from pvtherm.mqtt.topics import address
@@ -14,7 +15,8 @@ from pvtherm.store.event_rows import EVENT_COLUMNS
 Json = dict[str, Any]
 
 _QUIET_S = 8  # with no more from a rig, so that what belongs together is told together
-_MAX_WAIT_S, _MAX_BACKLOG_WAIT_S = 40, 1800
+_MAX_WAIT_S = 40
+_MAX_BACKLOG_WAIT_S = 30 * MINUTE_S
 _LARGE_BACKLOG = 100  # records in a rig's backlog
 _MAX_LISTED = 6
 _SET_NOTIFIED = "UPDATE events SET told = 1 WHERE device = ? AND log = ? AND seq = ? AND flag = ?"
@@ -57,10 +59,8 @@ class PendingAlerts:
         if count != wait.count:
             wait.count, wait.last_event_at = count, now
         status = store.devices(device)[0]["status"]
-        if (
-            status.get("online")
-            and (status.get("journal") or {}).get("backlog", 0) > _LARGE_BACKLOG
-        ):
+        backlog = (status.get("journal") or {}).get("backlog", 0)
+        if status.get("online") and backlog > _LARGE_BACKLOG:
             return now - wait.began >= _MAX_BACKLOG_WAIT_S
         return now - wait.last_event_at >= _QUIET_S or now - wait.began >= _MAX_WAIT_S
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pvrig.clock.calendar import is_credible
+from pvrig.durations import HOUR_S
 from pvrig.link.outbox import MAX_RANGES
 from pvtherm.mqtt.messages import command
 from pvtherm.store import Store
@@ -16,24 +17,26 @@ log = logging.getLogger(__name__)
 
 Json = dict[str, Any]
 Key = tuple[str, str]  # a device and a log
+Range = tuple[int, int]  # the first and the last seq
 
-_ASK_AGAIN_S = 8
+_ASK_NEW_S = 0.5  # the least time before a request for other ranges
+_ASK_AGAIN_S = 8  # the least time before a request for the same ranges
 _ASK_SETTINGS_AGAIN_S = 50
 _MAX_DEVICES = 200_000
 _MAX_GAPS = 1000
 _DRIFT_TOLERANCE_S = 10
-_MAX_RTC_DRIFT_S = 3600  # beyond it, this host's clock is as likely to be the wrong one
+_MAX_RTC_DRIFT_S = HOUR_S  # beyond it, this host's clock is as likely to be the wrong one
 
 
 @dataclass(slots=True)
 class _SyncProgress:
     complete_to: int = 0  # up to this seq, every record is stored or known to be lost
-    asked: list[tuple[int, int]] = field(default_factory=list)
+    asked: list[Range] = field(default_factory=list)
     asked_at: float = -_ASK_AGAIN_S
     settings_asked_at: float = -_ASK_SETTINGS_AGAIN_S
     settings_stored: object = None  # the board's history, when last found whole
 
-    def ranges_to_ask(self, store: Store, device: str, journal: Json) -> list[tuple[int, int]]:
+    def ranges_to_ask(self, store: Store, device: str, journal: Json) -> list[Range]:
         """It also stores as lost what the board no longer has."""
         gaps = store.gaps(device, journal["log"], self.complete_to + 1, journal["sent"], _MAX_GAPS)
         lost, wanted = _partition(gaps, [(1, journal["first"] - 1), *journal.get("missing", ())])
@@ -45,7 +48,9 @@ class _SyncProgress:
         checked = gaps[-1][1] if len(gaps) == _MAX_GAPS else journal["sent"]
         self.complete_to = wanted[0][0] - 1 if wanted else checked
         wanted, now = wanted[:MAX_RANGES], time.monotonic()
-        if not wanted or now - self.asked_at < (_ASK_AGAIN_S if wanted == self.asked else 0.5):
+        if not wanted or now - self.asked_at < (
+            _ASK_AGAIN_S if wanted == self.asked else _ASK_NEW_S
+        ):
             return []
         self.asked, self.asked_at = wanted, now
         return wanted
@@ -104,9 +109,7 @@ class SyncRequests:
         return command("resend", log=journal["log"], ranges=ranges, settings=settings)
 
 
-def _partition(
-    gaps: list[tuple[int, int]], gone: list[tuple[int, int]]
-) -> tuple[list[tuple[int, int]], list[tuple[int, int]]]:
+def _partition(gaps: list[Range], gone: list[Range]) -> tuple[list[Range], list[Range]]:
     """The parts of `gaps` inside the ranges that are `gone`, and the parts outside."""
     inside, outside = [], []
     for first, last in gaps:

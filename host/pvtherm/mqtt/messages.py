@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError, create_model
 
+from pvrig.durations import DAY_S
 from pvrig.record import FIELDS, WIRE_VERSION, is_module_sensor
 from pvtherm.mqtt.topics import MODULE_NAME, check_device, split
 
@@ -55,7 +56,7 @@ Record = create_model(
     __base__=Live,
     log=Text,
     seq=Count,
-    interval=Annotated[int, Field(ge=1, le=86400)],
+    interval=Annotated[int, Field(ge=1, le=DAY_S)],
     boot=(Text | None, None),
     uptime=(Time | None, None),
 )

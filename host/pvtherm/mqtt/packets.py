@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Self
 
 CONNECT, CONNACK, PUBLISH = 0x10, 0x20, 0x30
+TYPE_MASK, _QOS_MASK = 0xF0, 0x06  # in a packet's first byte
 DISCONNECT = b"\xe0\0"
 V3_1_1, V5 = 4, 5
 _WILL, _PASSWORD, _USERNAME = 0x04, 0x40, 0x80
@@ -73,7 +74,7 @@ def connack(version: int, code: int, resumed: bool = False, assigned_id: bytes =
 
 def without_properties(kind: int, body: bytes) -> bytes:
     """The body of an MQTT 5 PUBLISH."""
-    source, has_id = io.BytesIO(body), bool(kind & 0x06)
+    source, has_id = io.BytesIO(body), bool(kind & _QOS_MASK)
     head = _length_prefixed(_read_string(source)) + _read_exactly(source, 2 * has_id)
     _read_properties(source)
     return head + _NO_PROPERTIES + source.read()

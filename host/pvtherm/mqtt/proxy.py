@@ -86,8 +86,9 @@ class BrokerProxy:
         """An earlier connection with this id is wholly gone, will and all, before this begins."""
         client_id = connect.client_id or secrets.token_hex(8).encode()
         while earlier := self._clients.get(client_id):
-            earlier[0].transport.abort()
-            await earlier[1].wait()
+            earlier_writer, earlier_closed = earlier
+            earlier_writer.transport.abort()
+            await earlier_closed.wait()
         closed = asyncio.Event()
         self._clients[client_id] = (writer, closed)
         try:
@@ -120,9 +121,10 @@ class BrokerProxy:
             _, connack = await asyncio.wait_for(
                 packets.read(from_broker, self._limit), _HANDSHAKE_TIMEOUT_S
             )
+            resumed, code = bool(connack[0]), connack[1]
             assigned = b"" if connect.client_id else client_id
             # With none of rumqttd's properties, so that no client uses topic aliases.
-            writer.write(packets.connack(inner.version, connack[1], bool(connack[0]), assigned))
+            writer.write(packets.connack(inner.version, code, resumed, assigned))
             copy_upstream = self._copy_without_properties if inner.version == V5 else _copy
             upstream = asyncio.create_task(copy_upstream(reader, to_broker))
             downstream = asyncio.create_task(_copy(from_broker, writer))
@@ -141,7 +143,7 @@ class BrokerProxy:
         with suppress(*_CONNECTION_ERRORS):
             while True:
                 kind, body = await packets.read(reader, self._limit)
-                if kind & 0xF0 == packets.PUBLISH:
+                if kind & packets.TYPE_MASK == packets.PUBLISH:
                     body = packets.without_properties(kind, body)
                 writer.write(packets.packet(kind, body))
                 await writer.drain()

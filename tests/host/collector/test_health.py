@@ -3,11 +3,10 @@ import time
 
 import pytest
 
+from pvrig.durations import DAY_S, HOUR_S
 from pvtherm.collector import CollectorStatus, Health
 from pvtherm.collector.requests import SyncRequests
 from support.stored import minutes, status, write
-
-HOUR, DAY = 3600, 86400
 
 
 @pytest.fixture(autouse=True)
@@ -42,7 +41,7 @@ def test_a_rig_is_silent_soon_after_its_will_or_after_three_missed_statuses(stor
 def test_a_server_that_cannot_receive_does_not_look_like_dead_rigs(store, database, now, fault):
     collector_status = CollectorStatus()
     health = Health(database, collector_status)
-    write(store, "status", status(device="dead"), at=now[0] - DAY)
+    write(store, "status", status(device="dead"), at=now[0] - DAY_S)
     write(store, "status", status("B", device="well"))
     collector_status.heartbeat()
     for _ in range(60):
@@ -60,9 +59,9 @@ def test_a_server_that_cannot_receive_does_not_look_like_dead_rigs(store, databa
 def test_a_journal_is_warned_of_two_days_before_it_overflows(store, database, now):
     timing, journal = {"record": 60}, {"capacity": 10 * 1440}
     write(store, "status", status(journal=journal, timing=timing))
-    now[0] += 8 * DAY - HOUR
+    now[0] += 8 * DAY_S - HOUR_S
     assert kinds(Health(database)) == [("silent", "rig-1")]
-    now[0] += 2 * HOUR
+    now[0] += 2 * HOUR_S
     assert ("journal", "rig-1") in kinds(Health(database))
 
 
@@ -87,7 +86,7 @@ def test_a_full_disk_and_a_missing_database_are_server_problems(tmp_path, disk):
 def test_a_clock_error_is_reported_and_corrected_only_if_the_host_set_the_clock(
     store, database, now, source, corrected
 ):
-    reported = status(clock=source, time=now[0] + 5 * HOUR, uptime=100)
+    reported = status(clock=source, time=now[0] + 5 * HOUR_S, uptime=100)
     write(store, "status", reported)
     assert "5 h ahead of" in Health(database).problems()[0].message
     requests = SyncRequests(delay=0)
