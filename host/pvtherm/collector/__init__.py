@@ -1,4 +1,4 @@
-"""From messages to rows; whether all is well; and telling the owner."""
+"""Stores the rigs' messages, checks the health of rigs and server, and notifies the owner."""
 
 from pvtherm.collector.collector import Collector
 from pvtherm.collector.health import Health

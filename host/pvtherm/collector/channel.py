@@ -1,4 +1,4 @@
-"""One place that notices go to, through Apprise. Its URL may hold a secret, and is never shown."""
+"""Sends notifications to one Apprise URL. The URL may hold a secret, so it is never shown."""
 
 import hashlib
 import logging
@@ -17,7 +17,11 @@ _MAX_TITLE_LENGTH = 100
 
 
 class NotificationChannel:
-    """It sends from a thread of its own, and all that has piled up goes as one message."""
+    """A queue of notifications for one URL, with a thread that sends them.
+
+    All queued lines go as one message, and a failure is retried with exponential backoff. Log
+    messages identify the URL by its `number`.
+    """
 
     def __init__(self, url: str, number: int) -> None:
         for name in ("apprise", "urllib3"):  # their messages quote the URL
@@ -34,16 +38,18 @@ class NotificationChannel:
         self._thread.start()
 
     def add(self, lines: Sequence[str]) -> None:
+        """Queue lines to send. Those that do not fit in the queue are dropped."""
         with self._changed:
             self._lines += lines[: _MAX_QUEUED - len(self._lines)]
             self._changed.notify()
 
     def pending(self) -> list[str]:
+        """Return the lines that have not been sent yet."""
         return list(self._lines)
 
     def close(self) -> None:
         self._closing.set()
-        self.add([])
+        self.add([])  # wakes the thread
         self._thread.join(2)
 
     def _deliver(self) -> None:
@@ -62,6 +68,7 @@ class NotificationChannel:
                 retry_s = min(2 * retry_s or _FIRST_RETRY_S, _MAX_RETRY_S)
 
     def _send(self, lines: list[str]) -> bool:
+        """Send the lines as one message, and return whether it was accepted."""
         title = lines[0].partition(". ")[0] if len(lines) == 1 else f"{len(lines)} notices"
         rest = [f"And {len(lines) - _MAX_SHOWN} more."] * (len(lines) > _MAX_SHOWN)
         body = "\n".join(lines[:_MAX_SHOWN] + rest)

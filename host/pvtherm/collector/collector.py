@@ -19,18 +19,21 @@ from pvtherm.store import Batch, Store, Unavailable, summary
 log = logging.getLogger(__name__)
 
 _RETRY_S = 1
-_BUSY_BATCH = 1000  # messages in a batch
+_BUSY_BATCH = 1000  # messages: after a batch this large, summaries wait
 _MAX_REJECTS_PER_MINUTE = 100
-_HEARD_UNTIL_KEY = (
-    "heard_until"  # so that the next collector can tell dead rigs from its own absence
-)
+# The last time that messages could be received, so that downtime is not taken for silent rigs.
+_HEARD_UNTIL_KEY = "heard_until"
 _CHECKPOINT_EVERY_S = 30
 _SUMMARISE_EVERY_S = 10
 _SUMMARISE_FOR_S = 0.5
 
 
 class Collector:
-    """Collectors of one database that each have a `share` name divide the messages between them."""
+    """Subscribes to the rigs' messages, stores them, and requests missing records.
+
+    Several collectors of one database divide the messages between them if each has its own `share`
+    name (an MQTT shared subscription).
+    """
 
     def __init__(
         self,
@@ -74,6 +77,7 @@ class Collector:
             self._store.close()
 
     def step(self) -> None:
+        """Store and acknowledge the messages that have arrived, then do any periodic work."""
         if received := self.subscriber.receive(0.2):
             batch = Batch(int(time.time()))
             for message in received:
@@ -91,7 +95,7 @@ class Collector:
             self._with_retry(lambda store: store.set_meta(_HEARD_UNTIL_KEY, str(time.time())))
 
     def _summarise(self, store: Store) -> None:
-        """Half a second at most, so that the page seldom has much of this left to do."""
+        """Update the hourly summaries for a limited time, so that the page seldom has to."""
         deadline = time.monotonic() + _SUMMARISE_FOR_S
         for device in summary.stale_devices(store):
             while time.monotonic() < deadline and summary.refresh(store, device):
@@ -104,7 +108,11 @@ class Collector:
             self.subscriber.publish(f"{self._prefix}/{device}/command", command)
 
     def _with_retry(self, action: Callable[[Store], None], starting: bool = False) -> None:
-        """Try until it works. Meanwhile the broker queues, and the journals hold the rest."""
+        """Run `action` on the store, reopening the database and retrying until it succeeds.
+
+        Meanwhile the broker queues messages, and the rigs' journals hold the rest. When `starting`,
+        only an unavailable database is retried, and any other error is raised.
+        """
         problem = ""
         while True:
             try:
@@ -129,8 +137,9 @@ class Collector:
             log.info("the database works again")
 
     def _add_to_batch(self, message: MQTTMessage, batch: Batch) -> None:
+        """Add a message to the batch, or to the batch's rejected messages if it is invalid."""
         if not message.payload:
-            return  # how a retained message is cleared
+            return  # an empty payload only clears a retained message
         topic = ""
         try:
             topic = message.topic

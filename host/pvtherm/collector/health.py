@@ -1,4 +1,4 @@
-"""What is wrong now, with the server or with any rig."""
+"""Finds the current problems of the server and of the rigs."""
 
 import shutil
 import time
@@ -17,12 +17,12 @@ from pvtherm.store.statuses import CLOCK_TOLERANCE_S, SILENT_S
 
 Json = dict[str, Any]
 
-_RECONNECT_GRACE_S = 30  # after a last will: on weak Wi-Fi a rig is soon back
+_RECONNECT_GRACE_S = 30  # after a last will, because a rig on weak Wi-Fi soon reconnects
 _OVERFLOW_WARNING_S = 2 * DAY_S
 _MAX_FORECAST_S = 3650 * DAY_S  # keeps the time of an overflow a valid date
 _LOSS_SHOWN_S = 7 * DAY_S
-_LARGE_BACKLOG = 100
-# Of the reference rig, for release 0.1, which does not say.
+_LARGE_BACKLOG = 100  # records
+# Records in the reference rig's journal, for release 0.1, which does not report its capacity.
 _DEFAULT_CAPACITY = {"pico_w": 16_000, "pico_2_w": 70_000, "esp32": 53_000, "esp32_s3": 53_000}
 _MIN_FREE_BYTES = 200e6
 _MIN_FREE_FRACTION = 0.05
@@ -30,7 +30,10 @@ _AMPLE_FREE_BYTES = 5e9  # enough on a disk of any size
 
 
 class Health:
-    """With no `collector_status`, it takes it that a collector is at work."""
+    """Checks the server and the stored rigs for problems.
+
+    With no `collector_status`, it assumes that a collector is running elsewhere.
+    """
 
     def __init__(self, database: str, collector_status: CollectorStatus | None = None) -> None:
         self._database = database
@@ -38,7 +41,7 @@ class Health:
         self._first_seen: dict[str, int] = {}
 
     def problems(self, device: str | None = None) -> list[Problem]:
-        """The server's, and then those of every rig or of the one."""
+        """Return the server's problems, then those of `device`, or of every rig if it is None."""
         found = (self._collector_status.problems() if self._collector_status else []) + list(
             self._low_disk()
         )
@@ -55,14 +58,16 @@ class Health:
         return found
 
     def is_receiving(self) -> bool:
+        """Whether the collector can receive messages from rigs."""
         return not self._collector_status or self._collector_status.is_receiving()
 
     def _since(self, kind: str, device: str = "") -> int:
+        """Return the time at which an open problem was first seen."""
         return self._first_seen.setdefault(f"{kind}/{device}", int(time.time()))
 
     def _low_disk(self) -> Iterator[Problem]:
         if "://" in self._database:
-            return  # it may be on another machine
+            return  # a database server may be on another machine
         with suppress(OSError):
             total, _, free = shutil.disk_usage(Path(self._database).resolve().parent)
             if free < max(_MIN_FREE_BYTES, min(_MIN_FREE_FRACTION * total, _AMPLE_FREE_BYTES)):
@@ -81,9 +86,10 @@ class Health:
         return found
 
     def _is_silent(self, rig: Json, now: int) -> bool:
+        """Whether a rig has disconnected, or has sent nothing, for too long."""
         last_seen = rig["last_seen"]
         if last_seen is None:
-            return False  # it has only been pulled from
+            return False  # its records have only been pulled over USB
         if not rig["status"].get("online", True):
             return bool(now - last_seen >= _RECONNECT_GRACE_S)
         return (
@@ -93,6 +99,7 @@ class Health:
         )
 
     def _clock_errors(self, store: Store, now: int) -> Iterator[Problem]:
+        """Yield a problem for each rig whose clock disagrees with the server's."""
         query = "SELECT device, clock_error FROM devices WHERE abs(clock_error) > ?"
         for device, error in store.db.query(query, CLOCK_TOLERANCE_S):
             text = f"{device}'s clock is {duration(abs(error))} "
@@ -113,6 +120,7 @@ def _backlog(rig: Json) -> int:
 
 
 def _overflow(rig: Json, now: int) -> Iterator[Problem]:
+    """Yield a problem if the rig's journal will soon overwrite records that it has not sent."""
     status, device = rig["status"], rig["device"]
     journal, interval = status.get("journal"), (status.get("timing") or {}).get("record")
     if not (journal and interval and rig["last_seen"]):
@@ -136,6 +144,7 @@ def _name_clashes(store: Store, now: int) -> Iterator[Problem]:
 
 
 def _clock_steps(store: Store, now: int) -> Iterator[Problem]:
+    """Yield a problem for each step of a rig's clock in the last day."""
     query = "SELECT device, time, text FROM notes WHERE kind = 'clock' AND time > ?"
     for device, when, text in store.db.query(query, now - DAY_S):
         remedy = f"Records from before {utc(when)} may be misdated: pvtherm rigs shift mends them."
@@ -155,6 +164,7 @@ def _future_records(store: Store, now: int) -> Iterator[Problem]:
 
 
 def _losses(store: Store, now: int) -> Iterator[Problem]:
+    """Yield a problem for each rig that was recently found to have lost records."""
     after = now - _LOSS_SHOWN_S
     query = "SELECT device, max(found) FROM losses WHERE found > ? GROUP BY device"
     for device, found in store.db.query(query, after):

@@ -1,4 +1,4 @@
-"""Tells the owner, once, of each problem and alert as it begins and ends."""
+"""Notifies the owner once when a problem or an incident begins, and once when it ends."""
 
 import json
 import logging
@@ -16,15 +16,17 @@ from pvtherm.store import Store
 log = logging.getLogger(__name__)
 
 _POLL_EVERY_S = 2
-_GRACE_S = 15  # of these kinds, a problem that mends itself this soon is not worth a message
+_GRACE_S = 15  # a problem of a transient kind is notified only if it lasts this long
 _TRANSIENT_KINDS = ("broker", "collector", "database", "clock", "loss")
 _STATE_KEY = "notices"
 
 
 class Notifier:
-    """It has a thread and a connection of its own, so it holds up no storing.
+    """Watches for problems and alerts, and queues notifications on every channel.
 
-    What has been told, and what waits to go, is kept in the database whenever that works.
+    It has its own thread and database connection, so it never delays the collector. What has been
+    notified and what is still queued are saved in the database whenever that works, so that they
+    survive a restart.
     """
 
     def __init__(self, urls: Sequence[str], database: str, health: Health) -> None:
@@ -32,7 +34,7 @@ class Notifier:
         self._database = database
         self._health = health
         self._alerts = PendingAlerts()
-        self._notified: dict[str, str | None] = {}  # the problems that are open, and their endings
+        self._notified: dict[str, str | None] = {}  # each open problem's ending, by its key
         self._first_seen: dict[str, float] = {}
         self._saved_state: str | None = None
         self._closing = threading.Event()
@@ -73,6 +75,7 @@ class Notifier:
             channel.add(lines)
 
     def _problem_changes(self) -> list[str]:
+        """Return a line for each problem that has begun or ended since the last call."""
         now, lines = time.monotonic(), []
         problems = {problem.key(): problem for problem in self._health.problems()}
         self._first_seen = {key: self._first_seen.get(key, now) for key in problems}
@@ -83,7 +86,7 @@ class Notifier:
             if key not in self._notified and not is_in_grace:
                 self._notified[key] = problem.ending
                 lines.append(problem.message)
-        # While the server is deaf or blind, a problem that is not seen may still be there.
+        # While messages or the database are unavailable, a problem may be hidden and not over.
         if self._health.is_receiving() and all(p.kind != "database" for p in problems.values()):
             endings = [
                 self._notified.pop(key) for key in list(self._notified) if key not in problems
@@ -92,6 +95,7 @@ class Notifier:
         return lines
 
     def _load_state(self, store: Store) -> None:
+        """Restore the state that an earlier run saved, unless that has been done."""
         if self._saved_state is None:
             self._saved_state = store.meta(_STATE_KEY) or "{}"
             state = json.loads(self._saved_state)
@@ -100,6 +104,10 @@ class Notifier:
                 channel.add(state.get("pending", {}).get(channel.id, []))
 
     def _save_state(self, store: Store, alert_lines: list[str]) -> None:
+        """Save the open problems, and the queued lines with `alert_lines`, if they changed.
+
+        Nothing is saved before the earlier state has been loaded, or that would be lost.
+        """
         pending = {channel.id: channel.pending() + alert_lines for channel in self._channels}
         state = json.dumps({"told": self._notified, "pending": pending})
         if self._saved_state not in (None, state):

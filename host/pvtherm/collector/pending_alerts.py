@@ -1,4 +1,4 @@
-"""Alerts that the owner has not been told of, in words."""
+"""Turns the alert events that have not been notified yet into lines of text."""
 
 import time
 from dataclasses import dataclass
@@ -14,27 +14,34 @@ from pvtherm.store.event_rows import EVENT_COLUMNS
 
 Json = dict[str, Any]
 
-_QUIET_S = 8  # with no more from a rig, so that what belongs together is told together
+_QUIET_S = 8  # with no new event from a rig, before its events are notified
 _MAX_WAIT_S = 40
 _MAX_BACKLOG_WAIT_S = 30 * MINUTE_S
 _LARGE_BACKLOG = 100  # records in a rig's backlog
-_MAX_LISTED = 6
+_MAX_LISTED = 6  # more incidents than this are summarised
 _SET_NOTIFIED = "UPDATE events SET told = 1 WHERE device = ? AND log = ? AND seq = ? AND flag = ?"
 
 
 @dataclass
 class _Wait:
+    """The wait for more events from one rig. `count` is how many are pending."""
+
     began: float
     count: int = 0
     last_event_at: float = 0
 
 
 class PendingAlerts:
+    """Holds back each rig's new events briefly, so that related alerts go in one notification."""
+
     def __init__(self) -> None:
         self._waits: dict[str, _Wait] = {}
 
     def take(self, store: Store) -> list[str]:
-        """It marks them as told, so call it in the transaction that keeps the lines."""
+        """Return the lines for the events that are due, and set those events as notified.
+
+        Call this inside the transaction that saves the lines, so that a crash loses none.
+        """
         query = f"SELECT {', '.join(EVENT_COLUMNS)} FROM events WHERE told = 0 ORDER BY 1, 2, 3"
         pending = [dict(zip(EVENT_COLUMNS, row, strict=True)) for row in store.db.query(query)]
         lines = []
@@ -54,6 +61,11 @@ class PendingAlerts:
         return lines
 
     def _is_due(self, store: Store, device: str, count: int) -> bool:
+        """Whether to notify a rig's `count` pending events now.
+
+        They are due once no more are arriving, or after a maximum wait. While the rig is sending a
+        large backlog they wait much longer, so that they go as one summary.
+        """
         now = time.monotonic()
         wait = self._waits.setdefault(device, _Wait(now))
         if count != wait.count:
@@ -66,7 +78,10 @@ class PendingAlerts:
 
 
 def _incident_lines(store: Store, device: str, pending: list[Json]) -> list[str]:
-    """An incident is news as it begins, as a more telling alert joins it, and as it ends."""
+    """Return a line for each incident that the pending events changed, or a summary of many.
+
+    An incident changes when it begins, when its main alert changes, and when it ends.
+    """
     grouped = incidents.group(store.events(device))
     keys = {(event["log"], event["seq"], event["flag"]) for event in pending}
 

@@ -1,4 +1,4 @@
-"""Something that the owner should know of."""
+"""The description of one problem, for the page, the metrics and notifications."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,11 @@ SERVER_KINDS = ("broker", "collector", "database", "disk")
 
 @dataclass(frozen=True)
 class Problem:
-    """`ending` is what to say once it is over, and `detail` tells it from others of its kind."""
+    """A fault of the server or of a rig that the owner should know about.
+
+    `ending` is the message to send once it is over. `detail` distinguishes it from other problems
+    of the same kind and device.
+    """
 
     kind: str
     device: str | None
@@ -20,6 +24,7 @@ class Problem:
         return self.kind in SERVER_KINDS
 
     def key(self) -> str:
+        """Return a string that identifies this problem from one check to the next."""
         return f"{self.kind}/{self.device}/{self.detail}"
 
     def to_json(self) -> dict[str, object]:

@@ -1,4 +1,4 @@
-"""What a board's status calls for: records that are not stored, and the time."""
+"""Answers a rig's status with commands to resend missing records and to set its clock."""
 
 import logging
 import time
@@ -19,25 +19,30 @@ Json = dict[str, Any]
 Key = tuple[str, str]  # a device and a log
 Range = tuple[int, int]  # the first and the last seq
 
-_ASK_NEW_S = 0.5  # the least time before a request for other ranges
-_ASK_AGAIN_S = 8  # the least time before a request for the same ranges
+_ASK_NEW_S = 0.5  # the minimum time before a request for other ranges
+_ASK_AGAIN_S = 8  # the minimum time before a request for the same ranges
 _ASK_SETTINGS_AGAIN_S = 50
 _MAX_DEVICES = 200_000
 _MAX_GAPS = 1000
 _DRIFT_TOLERANCE_S = 10
-_MAX_RTC_DRIFT_S = HOUR_S  # beyond it, this host's clock is as likely to be the wrong one
+_MAX_RTC_DRIFT_S = HOUR_S  # beyond this, the host's clock is as likely to be wrong
 
 
 @dataclass(slots=True)
 class _SyncProgress:
+    """How much of one journal is stored, and what was last requested from it."""
+
     complete_to: int = 0  # up to this seq, every record is stored or known to be lost
     asked: list[Range] = field(default_factory=list)
     asked_at: float = -_ASK_AGAIN_S
     settings_asked_at: float = -_ASK_SETTINGS_AGAIN_S
-    settings_stored: object = None  # the board's history, when last found whole
+    settings_stored: object = None  # the range of settings last found to be fully stored
 
     def ranges_to_ask(self, store: Store, device: str, journal: Json) -> list[Range]:
-        """It also stores as lost what the board no longer has."""
+        """Return the ranges of records to request now.
+
+        Missing records that the board no longer has are stored as losses.
+        """
         gaps = store.gaps(device, journal["log"], self.complete_to + 1, journal["sent"], _MAX_GAPS)
         lost, wanted = _partition(gaps, [(1, journal["first"] - 1), *journal.get("missing", ())])
         store.add_losses(device, journal["log"], lost)
@@ -56,6 +61,7 @@ class _SyncProgress:
         return wanted
 
     def should_ask_settings(self, store: Store, device: str, journal: Json) -> bool:
+        """Whether to request the board's history of settings now, because some is not stored."""
         history, now = journal.get("history"), time.monotonic()
         if history in (None, self.settings_stored):
             return False
@@ -68,6 +74,11 @@ class _SyncProgress:
 
 
 class SyncRequests:
+    """Queues the rigs' statuses, and makes the `resend` and `set_time` commands that they need.
+
+    Each status waits `delay` seconds before it is compared with the database.
+    """
+
     def __init__(self, delay: float) -> None:
         self._delay = delay
         self._restored: str | None = None
@@ -75,7 +86,7 @@ class SyncRequests:
         self._progress: OrderedDict[Key, _SyncProgress] = OrderedDict()
 
     def forget(self) -> None:
-        """The database may be another one."""
+        """Forget what is known to be stored, because the database may have been replaced."""
         self._progress.clear()
 
     def add_statuses(self, statuses: Mapping[Key, Json]) -> None:
@@ -83,7 +94,7 @@ class SyncRequests:
             self._waiting.setdefault(key, (time.monotonic() + self._delay, status))
 
     def due(self, store: Store) -> Iterator[tuple[str, str]]:
-        """Each command to send now, after its device."""
+        """Yield the device and the payload of each command to send now."""
         if self._waiting and (restored := store.meta("restored")) != self._restored:
             self._restored = restored
             self.forget()
@@ -96,6 +107,7 @@ class SyncRequests:
                     yield device, payload
 
     def _resend_command(self, store: Store, status: Json) -> str | None:
+        """Return a command to resend what the database lacks, or None if none is needed now."""
         device, journal = status["device"], status.get("journal")
         if not journal or journal.get("resending"):
             return None
@@ -110,7 +122,7 @@ class SyncRequests:
 
 
 def _partition(gaps: list[Range], gone: list[Range]) -> tuple[list[Range], list[Range]]:
-    """The parts of `gaps` inside the ranges that are `gone`, and the parts outside."""
+    """Return the parts of `gaps` that are inside the `gone` ranges, and the parts outside them."""
     inside, outside = [], []
     for first, last in gaps:
         for start, end in sorted(map(tuple, gone)):
@@ -123,9 +135,10 @@ def _partition(gaps: list[Range], gone: list[Range]) -> tuple[list[Range], list[
 
 
 def _set_time_command(status: Json) -> str | None:
+    """Return a command to set the rig's clock if it is unset or has drifted, or else None."""
     now, source = round(time.time()), status.get("clock")
     drift = abs((status.get("time") or 0) - now)
-    # A time that came from here is ours to correct, however far out it is.
+    # A clock that the host set is always corrected, however large its error.
     drifted = drift > _DRIFT_TOLERANCE_S and (
         source == "host" or (source == "rtc" and drift < _MAX_RTC_DRIFT_S)
     )

@@ -18,7 +18,7 @@ def disk(monkeypatch):
 
 @pytest.fixture
 def now(monkeypatch):
-    """The time, which a test may move on."""
+    """The current time, in a list so that a test can advance it."""
     clock = [int(time.time())]
     monkeypatch.setattr(time, "time", lambda: clock[0])
     return clock

@@ -14,7 +14,7 @@ HOT = ["temp_module:over_limit"]
 
 
 class Inbox(HTTPServer):
-    """Takes what Apprise sends to a json:// URL."""
+    """An HTTP server that receives what Apprise sends to a json:// URL."""
 
     def __init__(self):
         inbox, self.bodies, self.refusals = self, [], 0
@@ -62,8 +62,9 @@ def start(inbox, database, store, cleanup):
 
 
 def wait_for_messages(inbox, count):
+    """Check that exactly `count` messages arrive in all, and return the last."""
     eventually(lambda: len(inbox.bodies) >= count)
-    time.sleep(0.6)  # for any that should not come
+    time.sleep(0.6)  # time for an unwanted message to arrive
     assert len(inbox.bodies) == count
     return inbox.bodies[-1]
 
