@@ -1,1 +1,1 @@
-"""Talking to rigs through a broker."""
+"""MQTT on the host: URLs, topics, messages, the client and the embedded broker."""

@@ -1,6 +1,7 @@
-"""The embedded broker's own process: rumqttd on loopback, behind the door.
+"""The embedded broker's process: rumqttd on loopback, behind the proxy.
 
-Its settings are a line of JSON on stdin, and it ends when stdin does, however its parent ended.
+It reads its settings as a line of JSON on stdin. It exits when stdin closes, so it never outlives
+its parent, even one that is killed.
 """
 
 import asyncio
@@ -24,7 +25,7 @@ from pvtherm.mqtt.proxy import BrokerProxy
 
 
 def _start_rumqttd(inner_password: str, limit: int) -> dict[int, int]:
-    """Its port for each version of MQTT."""
+    """Start rumqttd, and return its port for each MQTT version. `limit` is the largest payload."""
     with ExitStack() as stack:
         free = {v: stack.enter_context(socket.create_server((LOOPBACK, 0))) for v in (V3_1_1, V5)}
         ports = {version: listener.getsockname()[1] for version, listener in free.items()}
@@ -62,7 +63,7 @@ def _exit_with_parent() -> None:
 
 
 def main() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to act on
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
     logging.basicConfig(format="%(message)s")
     for name in ("rumqttd", "tracing"):  # they log every packet as an error
         logging.getLogger(name).setLevel(logging.CRITICAL)

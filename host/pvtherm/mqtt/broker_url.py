@@ -1,4 +1,4 @@
-"""A broker's address, as users write it, and how to prove who is who."""
+"""Parses a broker's URL, with its login and TLS files."""
 
 import os
 import ssl
@@ -15,7 +15,11 @@ _PORTS = {"mqtt": 1883, "mqtts": 8883}
 
 @dataclass(frozen=True)
 class BrokerUrl:
-    """`ca`, `cert` and `key` are PEM files. With no `ca`, TLS trusts what the system does."""
+    """A broker's address, login and TLS settings.
+
+    `ca`, `cert` and `key` are paths of PEM files. With no `ca`, TLS trusts the system's certificate
+    authorities.
+    """
 
     host: str
     port: int
@@ -30,7 +34,11 @@ class BrokerUrl:
     def parse(
         cls, text: str, ca: str | None = None, cert: str | None = None, key: str | None = None
     ) -> "BrokerUrl":
-        """Errors never quote `text`, since it may hold a password."""
+        """Parse mqtt[s]://[user[:password]@]host[:port].
+
+        With a user but no password, the password comes from the environment. Errors never quote
+        `text`, since it may hold a password.
+        """
         try:
             url = urlsplit(text)
             port = url.port

@@ -1,4 +1,4 @@
-"""The broker that `serve` and `demo` bring along: a child process, restarted when it fails."""
+"""The broker that `serve` and `demo` start for themselves."""
 
 import json
 import logging
@@ -17,12 +17,16 @@ from pvtherm.mqtt.messages import MAX_BYTES
 log = logging.getLogger(__name__)
 
 _PROBE_EVERY_S = 2
-_PROBE_TIMEOUT_S = 4  # it gets two chances, so a hung broker is back within 20 s
+_PROBE_TIMEOUT_S = 4  # a probe is tried twice, so a hung broker is back within 20 s
 _START_TIMEOUT_S, _START_ATTEMPTS = 15, 2
 
 
 class EmbeddedBroker:
-    """Port 0 is any free one. A busy one is an error: the boards would not find it elsewhere."""
+    """Runs the broker as a child process, and restarts it if it dies or hangs.
+
+    Port 0 means any free port. A busy port is an error, because boards would not find the broker on
+    another.
+    """
 
     def __init__(self, port: int, address: str = LOOPBACK, password: str | None = None) -> None:
         try:
@@ -52,6 +56,7 @@ class EmbeddedBroker:
         self._stop()
 
     def _start(self) -> bool:
+        """Start the process and wait for it. Return False if it exits or does not respond."""
         command = [sys.executable, "-P", "-m", "pvtherm.mqtt.broker_process"]
         self.process = subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0)
         assert self.process.stdin
@@ -76,7 +81,10 @@ class EmbeddedBroker:
                 self._start()
 
     def _responds(self) -> bool:
-        """To a real CONNECT of each version: a broken rumqttd still accepts sockets."""
+        """Whether the broker accepts a CONNECT of each MQTT version.
+
+        Opening a socket is not enough of a test, since a broken rumqttd still accepts sockets.
+        """
         login = (self.url.username or "").encode(), (self.url.password or "").encode()
         for version in (packets.V3_1_1, packets.V5):
             connect = packets.Connect(version, b"pvtherm-probe-%d" % version, *login)

@@ -1,4 +1,4 @@
-"""What rigs are saying now."""
+"""Follows the rigs' live and status messages, for `monitor`."""
 
 from collections.abc import Iterator
 from contextlib import closing, suppress
@@ -12,6 +12,7 @@ Json = dict[str, Any]
 
 
 def from_broker(broker: BrokerUrl, prefix: str) -> Iterator[Json]:
+    """Yield each valid message, and {} several times a second so that the caller can redraw."""
     with closing(Subscriber(broker, [f"{prefix}/+/live", f"{prefix}/+/status"])) as subscriber:
         while True:
             received = subscriber.receive(0.2)

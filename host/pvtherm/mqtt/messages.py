@@ -1,4 +1,7 @@
-"""What boards publish, as the host checks it. Unknown fields are ignored."""
+"""The MQTT messages, as pydantic models that validate them. Unknown fields are ignored.
+
+The classes' names and docstrings are published by `pvtherm schema`.
+"""
 
 import json
 import secrets
@@ -27,15 +30,21 @@ _VALUE = TypeAdapter[float | None](Value | None, config=ConfigDict(strict=True))
 
 
 class Part(BaseModel):
+    """A message, or an object inside one. Types are strict: "1" is not a number."""
+
     model_config = ConfigDict(strict=True)
 
 
 class Message(Part):
+    """A message from a rig. `v` is the version of the message format."""
+
     v: Literal[1]
     device: Text
 
 
 class _Part(Part):
+    """A module's model and flags, with any number of module sensors as extra fields."""
+
     model_config = ConfigDict(extra="allow")  # for temp_module_1 and on
 
     model: Text | None = None
@@ -43,16 +52,21 @@ class _Part(Part):
 
 
 _VALUES: dict[str, Any] = dict.fromkeys(FIELDS, (Value | None, None))
-Readings: Any = create_model("Readings", __base__=_Part, **_VALUES)
+Readings: Any = create_model(
+    "Readings", __doc__="One module's readings, prediction and flags.", __base__=_Part, **_VALUES
+)
 
 
 class Live(Readings, Message):  # type: ignore[misc]
+    """A rig's latest sample. `time` is in Unix seconds, or null while its clock is not set."""
+
     time: Time | None
     modules: Annotated[dict[ModuleName, Readings], _MODULE_LIMIT] | None = None
 
 
 Record = create_model(
     "Record",
+    __doc__="The means over `interval` seconds up to `time`. (device, log, seq) identifies it.",
     __base__=Live,
     log=Text,
     seq=Count,
@@ -63,6 +77,8 @@ Record = create_model(
 
 
 class JournalRange(Part):
+    """The state of a rig's journal: which records it holds, and which it has sent."""
+
     log: Text
     first: Count
     last: Count
@@ -77,6 +93,8 @@ class JournalRange(Part):
 
 
 class Errors(Part):
+    """Statistics of predicted minus measured temperature in daylight, in K."""
+
     count: Count
     bias: Value | None
     mae: Value | None
@@ -84,6 +102,8 @@ class Errors(Part):
 
 
 class Learning(Part):
+    """The state of the adaptive model. `hindrance` is why it is not learning."""
+
     coefficients: dict[Text, Value]
     settled: dict[Text, Value]
     days: Count
@@ -95,7 +115,10 @@ class Learning(Part):
 
 
 class Event(Message):
-    """`seq` is the first record with the flag, or at the end the first without it."""
+    """An alert began or ended.
+
+    `seq` is the first record with the flag or, at the end, the first record without it.
+    """
 
     log: Text
     seq: Count
@@ -108,7 +131,10 @@ class Event(Message):
 
 
 class Settings(Message):
-    """Change number `n` of this log: `name` has that `value` from record `seq` on."""
+    """A change of one setting: `name` has this `value` from record `seq` on.
+
+    `n` numbers the changes within the `log`.
+    """
 
     log: Text
     n: Count
@@ -118,6 +144,8 @@ class Settings(Message):
 
 
 class ModuleStatus(Part):
+    """One module's model, datasheet, alert limits, open alerts and prediction errors."""
+
     model: Text | None = None
     coefficients: dict[Text, Value] | None = None
     module: dict[Text, Value] | None = None
@@ -128,7 +156,11 @@ class ModuleStatus(Part):
 
 
 class Update(Part):
-    """The last one. `key` names the rig's key, and `counter` is the time of the offer in ms."""
+    """The state of the last over-the-air update.
+
+    `key` is the id of the rig's update key. `counter` is the Unix time of the update's offer, in
+    ms. `why` is the reason that the update was undone.
+    """
 
     key: Text | None
     counter: Count = 0
@@ -137,7 +169,10 @@ class Update(Part):
 
 
 class Status(ModuleStatus, Message):
-    """The last will has only `online`, `board` and `board_id`."""
+    """The state of a rig and of its first module.
+
+    The last will has only `online`, `board` and `board_id`.
+    """
 
     online: bool
     board: Text | None = None
@@ -160,6 +195,12 @@ class Status(ModuleStatus, Message):
 
 
 class Reply(Message):
+    """A rig's answer to the command with this `id`.
+
+    `have` and `running` answer an update: the bytes received of each file, and the HMAC of each
+    file in use.
+    """
+
     id: Text | None
     ok: bool
     error: Text | None = None
@@ -168,7 +209,7 @@ class Reply(Message):
 
 
 class Command(Part):
-    """Each command has the fields that it needs. The board checks their values."""
+    """A command to a rig. Each command takes only some fields, and the rig checks their values."""
 
     v: Literal[1] = 1
     id: Annotated[str, Field(max_length=64)]
@@ -208,6 +249,7 @@ KINDS["reply"] = Reply
 
 
 def json_schema(kind: str) -> dict[str, Any]:
+    """Return the JSON Schema of a kind of message."""
     schema = (KINDS | {"command": Command})[kind].model_json_schema()
     if kind in ("record", "live"):
         for part in (schema, schema["$defs"]["Readings"]):
@@ -216,11 +258,12 @@ def json_schema(kind: str) -> dict[str, Any]:
 
 
 def command(name: str, **fields: object) -> str:
+    """Return the payload of a command, with a new random id."""
     return json.dumps({"v": WIRE_VERSION, "id": secrets.token_hex(8), "command": name} | fields)
 
 
 def parse(topic: str, payload: bytes | bytearray) -> tuple[str, dict[str, Any]]:
-    """The message's kind and known fields. Raises ValueError with the reason for refusing it."""
+    """Return a message's kind and its known fields, or raise ValueError with the reason."""
     device, kind = split(topic)
     check_device(device)
     if len(payload) > MAX_BYTES:
@@ -242,12 +285,13 @@ def parse(topic: str, payload: bytes | bytearray) -> tuple[str, dict[str, Any]]:
 
 
 def _module_fields(part: _Part) -> dict[str, Any]:
-    """A further module has only its own fields, and shares the rest."""
+    """Return only the fields that were sent for a further module. It shares the rig's others."""
     given = {name: v for name, v in vars(part).items() if name in part.model_fields_set}
     return {"flags": []} | given | _module_sensors(part)
 
 
 def _module_sensors(part: _Part) -> dict[str, float | None]:
+    """Return the validated values of temp_module_1, temp_module_2 and so on."""
     sensors = {}
     for name, value in (part.model_extra or {}).items():
         if _is_sensor(name):
@@ -260,6 +304,7 @@ def _module_sensors(part: _Part) -> dict[str, float | None]:
 
 @lru_cache(1024)
 def _is_sensor(name: str) -> bool:
+    """Whether a field is a module sensor. Raises ValueError if its number is not valid."""
     if not is_module_sensor(name):
         return False
     number = name.rpartition("_")[2]

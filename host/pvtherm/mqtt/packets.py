@@ -1,4 +1,4 @@
-"""The little of MQTT 3.1.1 and 5 that the embedded broker's door has to understand."""
+"""Encodes and parses the few MQTT 3.1.1 and 5 packets that the broker's proxy needs."""
 
 import asyncio
 import io
@@ -18,7 +18,7 @@ CLEAN_SESSION = 0x02
 
 @dataclass
 class Connect:
-    """`will` is a topic and a payload. A will's MQTT 5 properties are not kept."""
+    """A CONNECT packet. `will` is a topic and a payload: its MQTT 5 properties are dropped."""
 
     version: int
     client_id: bytes
@@ -31,7 +31,7 @@ class Connect:
 
     @classmethod
     def parse(cls, body: bytes) -> Self:
-        """Raises ValueError."""
+        """Parse the body of a CONNECT packet. Raises ValueError if it is truncated."""
         source = io.BytesIO(body)
         _read_string(source)  # the protocol's name
         version, flags, keepalive = struct.unpack(">BBH", _read_exactly(source, 4))
@@ -63,17 +63,19 @@ class Connect:
 
 
 def packet(kind: int, body: bytes) -> bytes:
+    """Return a whole packet, from its first byte and its body."""
     return bytes((kind,)) + _varint(len(body)) + body
 
 
 def connack(version: int, code: int, resumed: bool = False, assigned_id: bytes = b"") -> bytes:
+    """Return a CONNACK packet. `code` 0 accepts the connection."""
     properties = _ASSIGNED_CLIENT_ID + _length_prefixed(assigned_id) if assigned_id else b""
     tail = _varint(len(properties)) + properties if version == V5 else b""
     return packet(CONNACK, bytes((resumed, code)) + tail)
 
 
 def without_properties(kind: int, body: bytes) -> bytes:
-    """The body of an MQTT 5 PUBLISH."""
+    """Return the body of an MQTT 5 PUBLISH packet with its properties removed."""
     source, has_id = io.BytesIO(body), bool(kind & _QOS_MASK)
     head = _length_prefixed(_read_string(source)) + _read_exactly(source, 2 * has_id)
     _read_properties(source)
@@ -81,7 +83,10 @@ def without_properties(kind: int, body: bytes) -> bytes:
 
 
 async def read(reader: asyncio.StreamReader, limit: int) -> tuple[int, bytes]:
-    """A packet's first byte and its body. Raises EOFError, or ValueError beyond `limit` bytes."""
+    """Read a packet, and return its first byte and its body.
+
+    Raises EOFError if the stream ends, or ValueError if the body is over `limit` bytes.
+    """
     kind, length = (await reader.readexactly(1))[0], 0
     for shift in range(0, 28, 7):
         (byte,) = await reader.readexactly(1)
@@ -94,6 +99,7 @@ async def read(reader: asyncio.StreamReader, limit: int) -> tuple[int, bytes]:
 
 
 def _varint(number: int) -> bytes:
+    """Encode a variable byte integer: 7 bits in each byte, the lowest first."""
     more, low = divmod(number, 0x80)
     return bytes((low | 0x80,)) + _varint(more) if more else bytes((low,))
 

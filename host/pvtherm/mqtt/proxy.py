@@ -1,9 +1,11 @@
-"""Stands between clients and rumqttd, and shows it only what it copes with.
+"""A proxy between clients and rumqttd, which works around these faults of rumqttd 0.20.
 
-rumqttd 0.20 stops taking connections for good once a handshake has failed half-way, as when the
-client resets or has one of + $ # / in its id. It has a port for each version of MQTT, refuses a
-login without a word, loses the will of a client that takes over its own half-open connection, and
-drops a 3.1.1 subscriber that is due a message with MQTT 5 properties.
+- After a handshake fails half-way, it never accepts another connection. That happens when a client
+  resets the connection, or has one of + $ # / in its id.
+- It needs a separate port for each MQTT version.
+- It refuses a login without sending a reason.
+- It loses the will of a client that takes over its own half-open connection.
+- It disconnects a 3.1.1 subscriber that should get a message with MQTT 5 properties.
 """
 
 import asyncio
@@ -21,17 +23,21 @@ from pvtherm.mqtt.packets import V3_1_1, V5, Connect
 log = logging.getLogger(__name__)
 
 _HANDSHAKE_TIMEOUT_S = 30
-_DRAIN_S = 2  # for rumqttd to read the last of a client that has gone
-_WILL_DELAY_S = 0.1  # for it to publish a will, which it does just after closing
+_DRAIN_S = 2  # for rumqttd to read the last packets of a client that has disconnected
+_WILL_DELAY_S = 0.1  # for rumqttd to publish a will, which it does just after closing
 _REFUSAL_LOGGED_EVERY_S = 60
-_WRONG_LOGIN = {V3_1_1: 4, V5: 0x86}
+_WRONG_LOGIN = {V3_1_1: 4, V5: 0x86}  # CONNACK codes
 _UNKNOWN_VERSION = 1
-_MAX_KEEPALIVE = 0xFFFF  # in place of none, which rumqttd refuses
+_MAX_KEEPALIVE = 0xFFFF  # replaces 0, which rumqttd refuses
 _CONNECTION_ERRORS = (OSError, EOFError, ValueError)
 
 
 class BrokerProxy:
-    """`ports` has rumqttd's by MQTT version, and `key` is the password that it takes there."""
+    """Checks each client's login, and relays its connection to rumqttd.
+
+    `ports` has rumqttd's port for each MQTT version, and `inner_password` is rumqttd's password.
+    `password` is the one that clients must give, if any. `limit` is the largest packet, in bytes.
+    """
 
     def __init__(
         self, ports: dict[int, int], inner_password: str, password: str | None, limit: int
@@ -46,6 +52,7 @@ class BrokerProxy:
     async def handle_client(
         self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter
     ) -> None:
+        """Serve one connection, from its CONNECT packet until it closes."""
         try:
             kind, body = await asyncio.wait_for(
                 packets.read(reader, self._limit), _HANDSHAKE_TIMEOUT_S
@@ -62,6 +69,10 @@ class BrokerProxy:
             writer.close()
 
     def _refusal_code(self, connect: Connect, writer: asyncio.StreamWriter) -> int:
+        """Return the CONNACK code that refuses a client, or 0 to accept it.
+
+        A wrong login is logged, at most once a minute for each address and reason.
+        """
         if connect.version not in self._ports:
             return _UNKNOWN_VERSION
         if not self._password:
@@ -83,7 +94,10 @@ class BrokerProxy:
     async def _take_over(
         self, connect: Connect, reader: asyncio.StreamReader, writer: asyncio.StreamWriter
     ) -> None:
-        """An earlier connection with this id is wholly gone, will and all, before this begins."""
+        """Close any earlier connection with the same client id, then relay this one.
+
+        The earlier connection's will is published before the new connection begins.
+        """
         client_id = connect.client_id or secrets.token_hex(8).encode()
         while earlier := self._clients.get(client_id):
             earlier_writer, earlier_closed = earlier
@@ -106,7 +120,9 @@ class BrokerProxy:
         reader: asyncio.StreamReader,
         writer: asyncio.StreamWriter,
     ) -> None:
-        # A failed handshake wedges rumqttd when its id comes again, so only a session reuses one.
+        """Connect to rumqttd for a client, and copy both ways until either side closes."""
+        # rumqttd hangs if an id is used again after a failed handshake. So only a persistent
+        # session, which needs the same id each time, goes without a random salt.
         salt = secrets.token_bytes(8) if connect.flags & packets.CLEAN_SESSION else b""
         inner = replace(
             connect,
@@ -123,7 +139,7 @@ class BrokerProxy:
             )
             resumed, code = bool(connack[0]), connack[1]
             assigned = b"" if connect.client_id else client_id
-            # With none of rumqttd's properties, so that no client uses topic aliases.
+            # rumqttd's CONNACK properties are left out, so that no client uses topic aliases.
             writer.write(packets.connack(inner.version, code, resumed, assigned))
             copy_upstream = self._copy_without_properties if inner.version == V5 else _copy
             upstream = asyncio.create_task(copy_upstream(reader, to_broker))
@@ -140,6 +156,7 @@ class BrokerProxy:
     async def _copy_without_properties(
         self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter
     ) -> None:
+        """Copy an MQTT 5 client's packets, removing the properties from each PUBLISH."""
         with suppress(*_CONNECTION_ERRORS):
             while True:
                 kind, body = await packets.read(reader, self._limit)
@@ -150,7 +167,11 @@ class BrokerProxy:
 
 
 async def _copy(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-    """It reads to the end even when the writer has gone, so that nothing is reset unread."""
+    """Copy a stream to its end.
+
+    Reading continues after the writer has closed, because closing a socket that has unread data
+    resets the connection.
+    """
     with suppress(OSError):
         while data := await reader.read(2**16):
             if not writer.is_closing():

@@ -1,4 +1,4 @@
-"""Sends a rig commands, and hears its replies and its status."""
+"""Sends commands to a rig, and receives its replies and its status."""
 
 import json
 import time
@@ -16,7 +16,10 @@ Json = dict[str, Any]
 
 
 class RemoteControl:
-    """`status` is the rig's latest, and empty until one is heard."""
+    """A connection for sending commands to one rig.
+
+    `status` is the rig's latest status, or {} until one arrives.
+    """
 
     def __init__(self, broker: BrokerUrl, prefix: str, rig: str) -> None:
         self.status: Json = {}
@@ -33,7 +36,7 @@ class RemoteControl:
             raise UserError(f"cannot reach {self._broker}: check --broker")
 
     def ask(self, name: str, timeout: float, **fields: object) -> Json | None:
-        """The reply, or None if none came in time."""
+        """Send a command, and return its reply, or None if none came in time."""
         payload = messages.command(name, **fields)
         command_id = json.loads(payload)["id"]
         self._subscriber.publish(self.topic + "command", payload)
@@ -41,6 +44,7 @@ class RemoteControl:
         return self._replies.pop(command_id, None)
 
     def wait(self, condition: Callable[[], object], timeout: float) -> bool:
+        """Receive messages until `condition` holds or time runs out. Return whether it holds."""
         deadline = time.monotonic() + timeout
         while not condition() and time.monotonic() < deadline:
             received = self._subscriber.receive(0.1)
@@ -58,7 +62,7 @@ class RemoteControl:
 def send(
     broker: BrokerUrl, prefix: str, device: str, timeout: float, name: str, **fields: object
 ) -> None:
-    """One command, for a rig or for "rig/NAME"."""
+    """Send one command to a rig or to "rig/MODULE". Raises UserError unless it is accepted."""
     rig, module = split_device(device)
     with closing(RemoteControl(broker, prefix, rig)) as remote:
         remote.connect(timeout)
@@ -66,7 +70,7 @@ def send(
         if not module:
             reply = remote.ask(name, timeout, **fields)
         elif remote.wait(lambda: remote.status.get("online"), timeout):
-            # Release 0.1 would take it for a command to its one module.
+            # Check the name here: release 0.1 would apply the command to its only module.
             if module not in (further := list(remote.status.get("modules") or ())):
                 raise UserError(
                     f"{rig} has no module {module!r}; besides its first, it has {further}"

@@ -1,4 +1,4 @@
-"""A paho client that stays subscribed, driven from one thread."""
+"""The host's MQTT client, built on paho."""
 
 import logging
 import ssl
@@ -13,13 +13,16 @@ from pvtherm.mqtt.broker_url import PASSWORD_VARIABLE, BrokerUrl
 
 log = logging.getLogger(__name__)
 
-_MAX_BATCH = 10_000  # under load, several records of a device then share each page written
+_MAX_BATCH = 10_000  # large, so that under load one database page write holds several records
 _MAX_BACKOFF_S = 5
 _REFUSED_CREDENTIALS = ("Bad user name or password", "Not authorized")
 
 
 class Subscriber:
-    """With a `session` name, the broker keeps messages for it while it is away."""
+    """An MQTT client that reconnects and subscribes again by itself. Use it from one thread.
+
+    With a `session` name, the broker queues messages for it while it is disconnected.
+    """
 
     def __init__(self, broker: BrokerUrl, filters: list[str], session: str = "") -> None:
         self.subscribed = False
@@ -43,7 +46,10 @@ class Subscriber:
         client.on_message = lambda _c, _u, message: self._inbox.append(message)
 
     def receive(self, timeout: float) -> list[mqtt.MQTTMessage]:
-        """What has arrived, waiting up to `timeout` for the first. Reconnects when need be."""
+        """Return the messages that have arrived, waiting up to `timeout` for the first.
+
+        If the client is disconnected, this tries to reconnect and returns no messages.
+        """
         if self._client.socket() is None:
             self._connect(timeout)
             return []
@@ -57,12 +63,16 @@ class Subscriber:
         return messages
 
     def acknowledge(self, messages: list[mqtt.MQTTMessage]) -> None:
-        """Call before the next `receive`: packet ids mean nothing on a later connection."""
+        """Acknowledge messages to the broker.
+
+        Call this before the next `receive`: packet ids are not valid on a later connection.
+        """
         if self._client.socket() is not None:
             for message in messages:
                 self._client.ack(message.mid, message.qos)
 
     def problem(self) -> str | None:
+        """Return why the client is not subscribed, or None if it is."""
         reason = self._problem or "not yet connected"
         return None if self.subscribed else f"The server cannot reach {self._broker}: {reason}"
 
@@ -88,6 +98,7 @@ class Subscriber:
             self._on_connection_lost(error.strerror or str(error))
 
     def _on_connection_lost(self, problem: str) -> None:
+        """Schedule a retry with backoff, or raise UserError if the login has never worked."""
         if problem in _REFUSED_CREDENTIALS and not self._ever_subscribed:
             raise UserError(
                 f"{self._broker} refused the login: write mqtt://USER@host:port "
