@@ -1,4 +1,4 @@
-"""The rig file: what it may say, and reading it."""
+"""Defines, reads and checks the rig file."""
 
 from pvtherm.rig.loading import load, read, read_table, reference
 from pvtherm.rig.rig_file import Rig

@@ -1,4 +1,4 @@
-"""Whether the parts of a rig file go together. Each problem begins with its key."""
+"""Checks that the parts of a rig file agree. Each message begins with the key that it is about."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -16,6 +16,7 @@ _INPUTS = ("miso", "rx")
 
 
 def problems(rig: Rig) -> list[str]:
+    """Return a message for each conflict in the pins, buses, addresses, sensors and network."""
     return [
         *_pin_problems(rig),
         *_bus_problems(rig),
@@ -26,7 +27,7 @@ def problems(rig: Rig) -> list[str]:
 
 
 def warnings(rig: Rig) -> Iterator[str]:
-    """What is allowed, but may not do what is meant."""
+    """Yield a message for each setting that is allowed, but may not work as intended."""
     board = BOARDS[rig.board]
     for key, pin in pins(rig):
         if pin in board.taken_by_psram:
@@ -38,7 +39,7 @@ def warnings(rig: Rig) -> Iterator[str]:
 
 
 def pins(rig: Rig) -> Iterator[tuple[str, int]]:
-    """Every pin in use, with its key. DS18B20s may share one."""
+    """Yield the key and the number of every pin in use. A pin that DS18B20s share comes once."""
     for bus, signals in _SIGNALS.items():
         for signal in signals:
             if (pin := getattr(getattr(rig, bus), signal, None)) is not None:
@@ -55,6 +56,7 @@ def pins(rig: Rig) -> Iterator[tuple[str, int]]:
 
 
 def _keyed_specs(rig: Rig) -> list[tuple[str, dict[str, Any]]]:
+    """Return each sensor's key, such as sensor[1], with its driver's settings."""
     return [(f"sensor[{n}]", sensor.spec()) for n, sensor in enumerate(rig.sensor, 1)]
 
 
@@ -71,6 +73,7 @@ def _pin_problems(rig: Rig) -> Iterator[str]:
 
 
 def _bus_problems(rig: Rig) -> Iterator[str]:
+    """Yield a message for each missing bus table, and each pin that its controller cannot use."""
     board = BOARDS[rig.board]
     used_by = {s.BUS: f"sensor[{n}]" for n, s in enumerate(rig.sensor, 1)}
     used_by |= {"i2c": "clock.ds3231"} if rig.clock.ds3231 else {}
@@ -87,6 +90,7 @@ def _bus_problems(rig: Rig) -> Iterator[str]:
 
 
 def _address_problems(rig: Rig) -> Iterator[str]:
+    """Yield a message for each ADC input, I2C address, Modbus register or ROM id used twice."""
     used_by: dict[object, str] = {}
     specs = _keyed_specs(rig)
     for key, spec in specs:
@@ -113,7 +117,7 @@ def _address_problems(rig: Rig) -> Iterator[str]:
 
 
 def readings(rig: Rig) -> Iterator[str]:
-    """What matters even to a simulated rig: quantities, modules, and the time to read them."""
+    """Yield the problems that also apply to a simulated rig: quantities, modules and timing."""
     used_by: dict[str, str] = {}
     for key, sensor in _keyed_specs(rig):
         field = qualified(sensor.get("module") or "", sensor["quantity"])
@@ -129,13 +133,14 @@ def readings(rig: Rig) -> Iterator[str]:
 
 
 class _DummyBuses:
-    """Stands for the buses of a driver that is built and never read."""
+    """Replaces the buses for a driver that is only inspected, and never read."""
 
     def __getattr__(self, bus: str) -> Any:
         return lambda *_: None
 
 
 def _drivers(rig: Rig) -> list[Sensor]:
+    """Build the rig's drivers with no hardware, to learn their fields and reading times."""
     dummy: Any = _DummyBuses()
     specs = rig.board_config(secrets=False)["sensors"]
     return [load(spec, dummy, dummy.wait) for spec in specs]

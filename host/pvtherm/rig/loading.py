@@ -12,10 +12,10 @@ from pvtherm.rig.template import template
 
 
 def read(path: Path) -> dict[str, Any]:
+    """Return a rig file's content, not yet validated. TLS paths are relative to the file."""
     data = path.read_bytes()
-    is_utf16 = data.startswith(
-        (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-    )  # as PowerShell's > writes
+    # PowerShell's > writes UTF-16.
+    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         content = normalise.parse(
             data.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
@@ -25,12 +25,13 @@ def read(path: Path) -> dict[str, Any]:
     content = {normalise.keyword(key): value for key, value in content.items()}
     mqtt = content.get("mqtt")
     for key in ("ca", "cert", "key") if isinstance(mqtt, dict) else ():
-        if isinstance(content["mqtt"].get(key), str):  # relative to the rig file
+        if isinstance(content["mqtt"].get(key), str):
             content["mqtt"][key] = str(path.parent / Path(content["mqtt"][key]).expanduser())
     return content
 
 
 def read_table(path: Path, name: str) -> Any:
+    """Return one table of a TOML file, or raise UserError if it is missing."""
     content = read(path)
     if name not in content:
         raise UserError(f"{path} has no [{name}] table")
@@ -38,12 +39,12 @@ def read_table(path: Path, name: str) -> Any:
 
 
 def reference() -> dict[str, Any]:
-    """The reference rig, with no network."""
+    """Return the content of the reference rig's file, with no network."""
     return tomllib.loads(template("pico_w")) | {"wifi": None, "mqtt": {}}
 
 
 def load(path: Path) -> Rig:
-    """A rig that is fit to deploy."""
+    """Read and fully check a rig file. Raises UserError if it cannot be deployed."""
     content = read(path)
     if not content:
         raise UserError(f"{path} is empty: pvtherm init writes one to start from")

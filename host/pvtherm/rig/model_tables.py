@@ -12,6 +12,8 @@ from pvtherm.rig.table import Table, one_of
 
 
 class Model(Table):
+    """The [model] table: which model predicts the module temperature, and its coefficients."""
+
     id: str = ADAPTIVE
     preset: str | None = None
     coefficients: dict[str, float] = {}
@@ -27,18 +29,22 @@ class Model(Table):
         return self
 
     def settings(self) -> dict[str, Any]:
-        """As pvrig.thermal.predictor takes them."""
+        """Return the settings as pvrig.thermal.predictor takes them, with the preset applied."""
         preset = PRESETS[self.id][self.preset] if self.preset else {}
         coefficients = preset | self.coefficients
         return self.model_dump(exclude={"preset"}) | {"coefficients": coefficients}
 
 
 def _bounded(coefficient: model_spec.Coefficient) -> Any:
+    """Return a field with a coefficient's default and range."""
     return Field(default=coefficient.default, ge=coefficient.low, le=coefficient.high)
 
 
 class Module(Table):
-    """Temperature coefficients are relative and per K: -0.35 %/K is -0.0035."""
+    """The [module] table: a module's datasheet.
+
+    Temperature coefficients are relative and per K: -0.35 %/K is -0.0035.
+    """
 
     preset: str | None = None
     efficiency: float = _bounded(model_spec.EFFICIENCY)
@@ -60,6 +66,7 @@ class Module(Table):
         return self
 
     def data(self) -> dict[str, float]:
+        """Return the datasheet. Given values override the preset, which overrides the defaults."""
         defaults = self.model_dump(exclude={"preset"}, exclude_none=True)
         given = {name: defaults[name] for name in self.model_fields_set & set(defaults)}
         return defaults | MODULES.get(self.preset or "", {}) | given
@@ -71,6 +78,8 @@ def _alert_limit(name: str, default: float) -> Any:
 
 
 class Alerts(Table):
+    """The [alerts] table: the limits at which alerts begin."""
+
     max_temperature: float = _alert_limit("max_temperature", 85.0)
     disagreement: float = _alert_limit("disagreement", 3.0)
     hotter: float = _alert_limit("hotter", 4.0)

@@ -1,4 +1,4 @@
-"""Whether a rig file's modules and their sensors go together. Each problem begins with its key."""
+"""Checks a rig file's modules against their sensors. Each message begins with its key."""
 
 from collections.abc import Iterator
 from difflib import get_close_matches
@@ -28,6 +28,7 @@ _MAX_SUNS = 1.4  # with cloud-edge enhancement
 
 
 def problems(rig: Rig) -> Iterator[str]:
+    """Yield a message for each mistake in the modules' names or power monitors."""
     yield from _name_problems(rig)
     for n, sensor in enumerate(rig.sensor, 1):
         if isinstance(sensor, PowerMonitor):
@@ -37,6 +38,7 @@ def problems(rig: Rig) -> Iterator[str]:
 
 
 def _rating_problems(key: str, sensor: PowerMonitor, datasheet: dict[str, float]) -> Iterator[str]:
+    """Yield a message if the module's voltage or current can exceed the power monitor's range."""
     table, chip = f"modules.{sensor.module}" if sensor.module else "module", sensor.driver.upper()
     if not {"v_oc", "i_sc"} <= set(datasheet):
         yield f"{table}: give v_oc and i_sc, to check that the {chip} of {key} can take the module"
@@ -77,6 +79,7 @@ def _name_problems(rig: Rig) -> Iterator[str]:
 
 
 def _likely_name(name: str, rig: Rig) -> str | None:
+    """Return the [modules] name that `name` is probably a typing mistake for, or None."""
     described = {other.lower(): other for other in rig.modules}
     close = (
         []

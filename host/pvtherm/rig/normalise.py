@@ -1,4 +1,4 @@
-"""What people plainly mean in a rig file, though TOML or the key's type would have it otherwise."""
+"""Accepts harmless variations in a rig file that TOML or a key's type would reject."""
 
 import re
 import tomllib
@@ -10,6 +10,7 @@ from pvtherm.errors import UserError
 
 _KEYWORDS = ("id", "preset", "board", "driver")  # checked against lists, not by their type
 _STRING_OR_NON_ASCII = re.compile(r"""("(?:\\.|[^"\\\n])*"|'[^'\n]*')|[^\x00-\x7f]""")
+# A hint for a line that is not valid TOML, by the first pattern that matches it.
 _HINTS = {
     r"[“”‘’„]": "use straight quotation marks",
     r"=\s*[-+]?\d+,\d": "write decimals with a point",
@@ -22,7 +23,7 @@ _HINTS = {
 
 
 def parse(text: str) -> dict[str, Any]:
-    """A message never quotes a value, which may be a password."""
+    """Parse TOML, with a hint for a common mistake. Errors never quote a value or password."""
     lines = ["" if line.startswith("```") else line for line in text.splitlines()]
     try:
         content = tomllib.loads(_STRING_OR_NON_ASCII.sub(_normalise_match, "\n".join(lines)))
@@ -37,16 +38,21 @@ def parse(text: str) -> dict[str, Any]:
 
 
 def _normalise_match(match: re.Match[str]) -> str:
-    """Outside quotation marks, a no-break space is a space and a full-width digit is a digit."""
+    """Keep a quoted string. Outside one, drop an invisible character and normalise the rest.
+
+    For example, a no-break space becomes a space, and a full-width digit becomes a digit.
+    """
     is_invisible = not match[1] and unicodedata.category(match[0]) == "Cf"
     return match[1] or ("" if is_invisible else _nfkc(match[0]))
 
 
 def _nfkc(text: str) -> str:
+    """Return text in Unicode's NFKC form, with a hyphen for each minus sign."""
     return unicodedata.normalize("NFKC", text).replace("\u2212", "-")
 
 
 def _undecodable_keys(content: Any, key: str = "") -> Iterator[str]:
+    """Yield each key whose value had bytes that could not be decoded."""
     if isinstance(content, dict):
         for name, value in content.items():
             yield from _undecodable_keys(value, name)
@@ -58,11 +64,16 @@ def _undecodable_keys(content: Any, key: str = "") -> Iterator[str]:
 
 
 def keyword(text: Any) -> Any:
+    """Return a key or keyword in lower case, with no outer spaces. Other types are unchanged."""
     return _nfkc(text).strip().lower() if isinstance(text, str) else text
 
 
 def coerce(key: str, value: Any, annotation: Any) -> Any:
-    """A number in quotation marks, a keyword in capitals, or digits where text is wanted."""
+    """Convert a value to the key's type where the intent is clear, or return it unchanged.
+
+    Examples are a number in quotation marks, a keyword in capitals, and digits where text is
+    needed.
+    """
     if isinstance(value, dict) and get_origin(annotation) is dict and key != "modules":
         return {keyword(k): coerce(k, v, get_args(annotation)[1]) for k, v in value.items()}
     if key == "sensor" and isinstance(value, list):
@@ -78,17 +89,20 @@ def coerce(key: str, value: Any, annotation: Any) -> Any:
         value = value if str in types else _parse_literal(value)
     if type(value) is float and value.is_integer() and int in types and float not in types:
         return int(value)
-    is_text = types <= {str, type(None)} and key != "password"  # TOML reads 0x10 and 1_6 as 16
+    # A password must be quoted, since TOML reads both 0x10 and 1_6 as 16.
+    is_text = types <= {str, type(None)} and key != "password"
     return str(value) if is_text and type(value) is int else value
 
 
 def _normalise_sensor(table: Any) -> Any:
+    """Normalise a sensor's keys and driver early, since the driver selects the table's class."""
     if not isinstance(table, dict):
         return table
     return {keyword(k): keyword(v) if keyword(k) == "driver" else v for k, v in table.items()}
 
 
 def _parse_literal(text: str) -> Any:
+    """Return the number or boolean that the text spells, or else the text."""
     plain = keyword(text)
     is_literal = re.fullmatch(
         r"true|false|0x[0-9a-f]+|[-+]?(0|[1-9]\d*)(\.\d+)?(e[-+]?\d+)?", plain
@@ -97,7 +111,7 @@ def _parse_literal(text: str) -> Any:
 
 
 def _allowed_by(annotation: Any) -> Iterator[Any]:
-    """The types and the literal values that it allows."""
+    """Yield the types and the literal values that an annotation allows."""
     origin, arguments = get_origin(annotation), get_args(annotation)
     if origin is Literal:
         yield from arguments

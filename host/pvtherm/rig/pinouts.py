@@ -9,7 +9,11 @@ Pins = tuple[int, ...]
 
 @dataclass(frozen=True)
 class Board:
-    """`buses` has, for each controller of a bus, the pins of each signal; none means any pin."""
+    """A kind of board: its MicroPython port, default journal quota and pins.
+
+    `buses` gives the allowed pins by bus, controller and signal. A controller that lists no signals
+    can use any pins. `reserved` gives the reason that other pins are not `usable`.
+    """
 
     port: str
     quota_kib: int
@@ -20,6 +24,7 @@ class Board:
     reserved: Mapping[Pins, str] = field(default_factory=dict)
 
     def bus_id(self, bus: str, pins: Mapping[str, Any]) -> int | None:
+        """Return the number of the bus controller that can use these pins, or None."""
         for number, signals in self.buses[bus].items():
             if all(pins[signal] in allowed for signal, allowed in signals.items()):
                 return number

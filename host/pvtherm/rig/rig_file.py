@@ -1,4 +1,4 @@
-"""What a rig file may say: the one definition. A board gets it completed, as JSON."""
+"""Defines the rig file's tables and keys. A board gets them as JSON, with defaults filled in."""
 
 import os
 from collections import Counter
@@ -20,6 +20,8 @@ from pvtherm.rig.table import Table, one_of
 
 
 class Timing(Table):
+    """The [timing] table: the seconds between samples, and between records."""
+
     sample: int = 5
     record: int = 60
 
@@ -30,6 +32,8 @@ class Timing(Table):
 
 
 class Login(Table):
+    """The base of a table with a password, given directly or in an environment variable."""
+
     password: str | None = Field(default=None, repr=False)
     password_env: str | None = Field(default=None, pattern=r"^[A-Za-z_]\w*$")
 
@@ -40,6 +44,7 @@ class Login(Table):
         return self
 
     def secret(self) -> str | None:
+        """Return the password. Raises UserError if its environment variable is not set."""
         if self.password_env and self.password_env not in os.environ:
             raise UserError(f"password_env: set the environment variable {self.password_env}")
         return os.environ[self.password_env] if self.password_env else self.password
@@ -50,6 +55,8 @@ def _ipv4(text: str) -> str:
 
 
 class Wifi(Login):
+    """The [wifi] table."""
+
     ssid: str = Field(min_length=1, max_length=32)
     country: str | None = Field(default=None, pattern="^[A-Z]{2}$")
     security: Literal["wpa2", "wpa3"] = "wpa2"
@@ -57,6 +64,8 @@ class Wifi(Login):
 
 
 class Mqtt(Login):
+    """The [mqtt] table. With no `broker`, the rig only logs to its journal."""
+
     broker: str | None = Field(default=None, repr=False)
     username: str | None = None
     ca: str | None = None
@@ -86,6 +95,7 @@ class Mqtt(Login):
         )
 
     def settings(self, secrets: bool) -> dict[str, Any]:
+        """Return the settings as a board takes them, with the password only if `secrets` is set."""
         url = self.url() or BrokerUrl("", 0)
         return {
             "host": url.host,
@@ -98,27 +108,37 @@ class Mqtt(Login):
 
 
 class Clock(Table):
+    """The [clock] table: the sources of time."""
+
     ntp: str = "pool.ntp.org"
     ds3231: bool = False
 
 
 class Journal(Table):
+    """The [journal] table: the flash space for records, and how often they are written."""
+
     quota_kib: int | None = Field(default=None, ge=64)
     write_every: int = Field(default=60, ge=1, le=600)
 
 
 class Spi(Table):
+    """The [spi] table: the bus's pins."""
+
     sck: int
     mosi: int
     miso: int
 
 
 class I2c(Table):
+    """The [i2c] table: the bus's pins."""
+
     sda: int
     scl: int
 
 
 class Rs485(Table):
+    """The [rs485] table: the pins and serial settings for Modbus. `de` is driver enable."""
+
     tx: int
     rx: int
     de: int | None = None
@@ -128,6 +148,8 @@ class Rs485(Table):
 
 
 class Rig(Table):
+    """A whole rig file. `pvtherm.rig.consistency` checks its tables against each other."""
+
     version: Literal[1]
     device: Annotated[str, AfterValidator(check_device)]
     board: Annotated[str, AfterValidator(lambda name: one_of(name, BOARDS, "board"))]
@@ -149,15 +171,20 @@ class Rig(Table):
     sensor: list[AnySensor] = Field(min_length=1)
 
     def quota_kib(self) -> int:
+        """Return the journal's quota, or the board's default."""
         return self.journal.quota_kib or BOARDS[self.board].quota_kib
 
     def datasheets(self) -> dict[str, dict[str, float]]:
-        """Of every module. The first one's name is empty."""
+        """Return every module's datasheet by its name. The first module's name is ""."""
         names = sorted({sensor.module for sensor in self.sensor if sensor.module})
         further = {name: self.modules.get(name, Module()).data() for name in names}
         return {"": self.module.data()} | further
 
     def board_config(self, secrets: bool = True) -> dict[str, Any]:
+        """Return the configuration that the firmware runs on.
+
+        Passwords are None unless `secrets` is set.
+        """
         board = BOARDS[self.board]
         config = self.model_dump(exclude={"sensor"})
         if self.wifi:
@@ -174,6 +201,7 @@ class Rig(Table):
         return config | {"sensors": self._sensor_specs()}
 
     def _sensor_specs(self) -> list[dict[str, Any]]:
+        """Return each driver's settings with its field. Module sensors are numbered in order."""
         specs: list[dict[str, Any]] = [
             dict(sensor.spec(), mains_hz=self.mains_hz) for sensor in self.sensor
         ]

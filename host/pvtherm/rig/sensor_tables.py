@@ -1,4 +1,4 @@
-"""The [[sensor]] tables, and what each tells its driver."""
+"""The [[sensor]] tables, and the settings that each gives its driver."""
 
 from datetime import date
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple, Self
@@ -64,6 +64,8 @@ def _iso_date(given: object) -> str:
 
 
 class Sensor(Table):
+    """The keys that every sensor takes. `BUS` names the bus table that the sensor needs."""
+
     BUS: ClassVar[str | None] = None
 
     module: Annotated[str, AfterValidator(check_module)] | None = None
@@ -73,6 +75,7 @@ class Sensor(Table):
     calibrated: Annotated[str, BeforeValidator(_iso_date)] | None = None
 
     def spec(self) -> dict[str, Any]:
+        """Return the driver's settings. Raises ValueError if keys are missing or conflict."""
         return self.model_dump()
 
     def _require(self, *keys: str) -> None:
@@ -86,6 +89,8 @@ class Sensor(Table):
 
 
 class Max31865(Sensor):
+    """A platinum RTD on a MAX31865. `r0` is its resistance at 0 C, in ohms like `r_ref`."""
+
     BUS = "spi"
     driver: Literal["max31865"]
     quantity: Temperature
@@ -102,6 +107,8 @@ class Max31865(Sensor):
 
 
 class Thermocouple(Sensor):
+    """A thermocouple on a MAX31856 or a MAX31855."""
+
     BUS = "spi"
     driver: Literal["max31856", "max31855"]
     quantity: Temperature
@@ -109,6 +116,8 @@ class Thermocouple(Sensor):
 
 
 class _Adc(Sensor):
+    """The base of the sensors on an ADS1115. An `input` such as "0-1" is differential."""
+
     BUS = "i2c"
     address: Literal[0x48, 0x49, 0x4A, 0x4B] = 0x48
     input: Literal["0-1", "0-3", "1-3", "2-3", "0", "1", "2", "3"]
@@ -116,7 +125,11 @@ class _Adc(Sensor):
     def _scaled_spec(
         self, sensitivity: float, top_uv: float, zero_uv: float = 0, live_uv: Any = None
     ) -> dict[str, Any]:
-        """The range is the narrowest that holds `top_uv`."""
+        """Return the driver's settings, with the narrowest ADC range that holds `top_uv`.
+
+        `sensitivity` is in uV per unit, and `zero_uv` is the signal at a reading of 0. `live_uv` is
+        the valid band of a 4-20 mA signal.
+        """
         if top_uv > 1000 * _SUPPLY_MV:
             raise ValueError(f"the signal reaches {top_uv / 1e6:.1f} V, and the ADS1115 takes 3.3")
         range_mv = next(mv for mv in _RANGES_MV if 1000 * mv > top_uv)
@@ -125,6 +138,8 @@ class _Adc(Sensor):
 
 
 class Ads1115(_Adc):
+    """An analogue sensor on an ADS1115: a thermopile, reference cell, voltage or 4-20 mA output."""
+
     driver: Literal["ads1115"]
     quantity: Analogue
     signal: Literal["thermopile", "reference_cell", "voltage", "current"]
@@ -156,6 +171,8 @@ class Ads1115(_Adc):
 
 
 class Vane(_Adc):
+    """A wind vane on an ADS1115."""
+
     driver: Literal["vane"]
     quantity: Literal["wind_direction"]
     kind: Literal["potentiometer", "sparkfun"]
@@ -167,6 +184,8 @@ class Vane(_Adc):
 
 
 class Sht(Sensor):
+    """An SHT4x or SHT3x air temperature and humidity sensor."""
+
     BUS = "i2c"
     driver: Literal["sht4x", "sht3x"]
     quantity: Literal["temp_air"]
@@ -175,6 +194,8 @@ class Sht(Sensor):
 
 
 class Ds18b20(Sensor):
+    """A DS18B20 on a 1-Wire pin. `rom` selects it where several share the pin."""
+
     driver: Literal["ds18b20"]
     quantity: Temperature
     pin: int
@@ -182,6 +203,8 @@ class Ds18b20(Sensor):
 
 
 class Pulse(Sensor):
+    """An anemometer with a pulse output. Keys that are given override the `preset`."""
+
     driver: Literal["pulse"]
     quantity: Literal["wind_speed"]
     pin: int
@@ -199,6 +222,8 @@ class Pulse(Sensor):
 
 
 class Modbus(Sensor):
+    """A Modbus RTU sensor on RS-485, with either a known `profile` or its own register map."""
+
     BUS = "rs485"
     driver: Literal["modbus"]
     quantity: Analogue
@@ -222,7 +247,10 @@ class Modbus(Sensor):
 
 
 class PowerMonitor(Sensor):
-    """`coldest` is the lowest temperature of the module in sun, in C."""
+    """An INA228 or INA226, which measures a module's voltage and current.
+
+    `coldest` is the module's lowest temperature in sunlight, in C.
+    """
 
     BUS = "i2c"
     driver: Literal["ina228", "ina226"]

@@ -19,6 +19,7 @@ _PLAIN_MESSAGES = {
 
 
 def one_of(name: str, choices: Any, what: str) -> str:
+    """Return `name` if it is among the choices, or raise UserError with a suggestion."""
     if name not in choices:
         close = get_close_matches(name, list(choices), 1)
         remedy = f"did you mean {close[0]}?" if close else f"choose from: {', '.join(choices)}"
@@ -27,6 +28,8 @@ def one_of(name: str, choices: Any, what: str) -> str:
 
 
 class Table(BaseModel):
+    """A table in a rig file. Unknown keys and wrong types are refused."""
+
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
 
     @model_validator(mode="before")
@@ -44,6 +47,7 @@ class Table(BaseModel):
 
     @classmethod
     def checked(cls, content: Any) -> Self:
+        """Validate a table's content, or raise UserError with every mistake and its key."""
         try:
             return cls.model_validate(content)
         except ValidationError as error:
@@ -55,7 +59,11 @@ class Table(BaseModel):
 
 
 def _key_prefix(location: tuple[int | str, ...]) -> str:
-    """("sensor", 1, "max31865", "cs") is sensor[2].cs: from 1, and without the driver."""
+    """Return a pydantic error's location as the start of a message.
+
+    ("sensor", 1, "max31865", "cs") gives "sensor[2].cs: ". Sensors are counted from 1, and the
+    driver is left out.
+    """
     text = ""
     for before, part in zip(("", *location), location, strict=False):
         if isinstance(part, int):

@@ -30,6 +30,7 @@ _PINS = {
 
 
 def template(board: str, device: str = "rig-1") -> str:
+    """Return the text of the reference rig's file for a board."""
     text = Template(Path(__file__).with_name("template.toml").read_text(encoding="utf-8"))
     pins = _PINS[board]._asdict()
     return text.substitute(pins, board=board, device=device, quota=BOARDS[board].quota_kib)
