@@ -1,1 +1,1 @@
-"""Working on a board over USB."""
+"""Builds the firmware image, works on a board over USB, and updates rigs over the air."""

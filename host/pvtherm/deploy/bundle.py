@@ -18,9 +18,10 @@ _SPARE_BYTES = 14 * BLOCK  # for folders, small files and littlefs's copy-on-wri
 
 
 def build(rig: Rig, key: Key) -> dict[str, bytes]:
-    """By path on the board. Replaced in this order, they leave one that logs after each.
+    """Return the files by their paths on the board, in the order in which to replace them.
 
-    A newer image reads an older rig.json, and release 0.1's main.py ignores the image.
+    The board can log after each replacement: a newer image reads an older rig.json, and release
+    0.1's main.py ignores the image.
     """
     return {
         IMAGE: image.firmware(),
@@ -31,11 +32,15 @@ def build(rig: Rig, key: Key) -> dict[str, bytes]:
 
 
 def flash_needed(rig: Rig, files: Mapping[str, bytes]) -> int:
-    """A full journal must leave room for the next image beside this one."""
+    """Return the bytes of flash that a rig needs, for a full journal and two images.
+
+    The second image is the next update, which is stored beside the one in use.
+    """
     return KIB * rig.quota_kib() + on_flash(2 * [len(files[IMAGE])]) + _SPARE_BYTES
 
 
 def on_flash(sizes: Iterable[int]) -> int:
+    """Return the bytes that files of these sizes take on flash, in whole blocks."""
     return sum(-(-size // BLOCK) * BLOCK for size in sizes)
 
 
@@ -45,7 +50,10 @@ def _main_script() -> bytes:
 
 
 def rig_json(rig: Rig, secrets: bool = True) -> bytes:
-    """With the certificates inside, so that they change together with the broker."""
+    """Return the board's rig.json.
+
+    The certificates are embedded in it, so that they change together with the broker.
+    """
     config = rig.board_config(secrets)
     for key, path in (config["mqtt"]["tls"] or {}).items():
         if path:
@@ -54,7 +62,7 @@ def rig_json(rig: Rig, secrets: bool = True) -> bytes:
 
 
 def _base64_der(path: Path, key: str) -> str:
-    """Not every port reads PEM."""
+    """Return a PEM file's one certificate or key as base64 DER. Not every port reads PEM."""
     kind = "[A-Z ]*PRIVATE KEY" if key == "key" else "CERTIFICATE"
     blocks = re.findall(
         rf"-----BEGIN {kind}-----(.*?)-----END", path.read_text("latin-1"), re.DOTALL

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import mpy_cross
 
-_WITHOUT_ASSERTS = "-O1"  # the firmware's are only for the type checker
+_WITHOUT_ASSERTS = "-O1"  # the firmware's asserts are only for the type checker
 
 
 def compiled(text: str, name: str) -> bytes:
-    """`name` is what a traceback will show."""
+    """Return a module's source as MicroPython bytecode. Tracebacks show `name` as its file."""
     with tempfile.TemporaryDirectory() as folder:
         source, output = Path(folder, "in.py"), Path(folder, "out.mpy")
         source.write_text(text, encoding="utf-8")

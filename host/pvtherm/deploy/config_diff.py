@@ -1,4 +1,4 @@
-"""What differs between two rig files, in words that hold no secret."""
+"""Lists the differences between two rig configurations, without showing secrets."""
 
 import json
 from collections.abc import Iterator
@@ -12,13 +12,13 @@ _SECRET_KEYS = ("password", "der")
 
 
 def save_as_sent(key: Key, rig_json: bytes) -> None:
-    """As the file that the rig now has."""
+    """Save a rig.json's HMAC and settings in the key file, as what the rig now has."""
     key.mark, key.settings = key.update_key().file_mac([rig_json]), flatten(key, rig_json)
     key.save()
 
 
 def flatten(key: Key, rig_json: bytes) -> Json:
-    """By dotted name. In place of each secret is a mark that only shows when it changes."""
+    """Return the settings by dotted name. Secrets become HMACs, which only show a change."""
     config = json.loads(rig_json)
     sensors = {spec.pop("field"): spec for spec in config.pop("sensors")}
     return {
@@ -28,7 +28,7 @@ def flatten(key: Key, rig_json: bytes) -> Json:
 
 
 def diff(old: Json, new: Json) -> list[str]:
-    """A sensor or a module that comes or goes is one line."""
+    """Return a line for each changed setting. An added or removed sensor or module is one line."""
     old_parts, new_parts = (
         {_sensor_or_module(name) for name in settings} - {None} for settings in (old, new)
     )
@@ -43,6 +43,7 @@ def diff(old: Json, new: Json) -> list[str]:
 
 
 def _leaves(table: Json, prefix: str) -> Iterator[tuple[str, Any]]:
+    """Yield the dotted name and the value of each setting in nested tables."""
     for name, value in table.items():
         if isinstance(value, dict):
             yield from _leaves(value, f"{prefix}{name}.")
@@ -55,5 +56,6 @@ def _is_secret(name: str) -> bool:
 
 
 def _sensor_or_module(name: str) -> str | None:
+    """Return the sensor or module that a setting belongs to, such as sensor.temp_air, or None."""
     levels = name.split(".")
     return ".".join(levels[:2]) if levels[0] in ("sensor", "modules") else None

@@ -1,4 +1,4 @@
-"""What a running board prints over USB."""
+"""Reads what a running board prints over USB."""
 
 import json
 import logging
@@ -20,7 +20,10 @@ _MAX_BUFFER_BYTES = 20_000
 
 
 def lines(serial: Serial) -> Iterator[Json | str]:
-    """Samples as dicts and the rest as text; an empty text several times a second when quiet."""
+    """Yield each sample as a dict, and each other line as text.
+
+    This also yields "" after every read, so that the caller regains control on a quiet port.
+    """
     serial.timeout, pending = 0.2, b""
     while True:
         pending += serial.read(serial.in_waiting or 1)
@@ -36,7 +39,7 @@ def lines(serial: Serial) -> Iterator[Json | str]:
 
 
 def samples(port: str) -> Iterator[Json]:
-    """It only listens, so logging goes on. Empty dicts mark the passing of time."""
+    """Yield a board's samples, and {} in between. This only listens, so the board keeps logging."""
     transport = open_port(port)
     try:
         for line in lines(transport.serial):
@@ -47,4 +50,4 @@ def samples(port: str) -> Iterator[Json]:
         raise UserError(f"{port} has gone: the board was reset or unplugged") from None
     finally:
         with suppress(OSError):
-            transport.close()  # closing the port itself can reset an ESP32
+            transport.close()  # closing the serial port directly can reset an ESP32

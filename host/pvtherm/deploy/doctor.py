@@ -1,4 +1,4 @@
-"""Reads every sensor once, and says in plain words what looks wrong."""
+"""Tests a board's sensors, clock and network, and explains what looks wrong."""
 
 import time
 from collections.abc import Iterator
@@ -32,6 +32,7 @@ class Finding(NamedTuple):
 
 
 def run_checks(session: Session) -> Iterator[Finding]:
+    """Yield the findings on the sensors, the clock, Wi-Fi and the broker, in that order."""
     if not (session.call("listing", IMAGE) or session.call("listing", LOOSE_MODULES)):
         raise UserError("pvtherm is not on this board: run pvtherm deploy first")
     session.load("facts")
@@ -56,6 +57,10 @@ def run_checks(session: Session) -> Iterator[Finding]:
 def check_sensors(
     sensors: list[Json], i2c: list[int], roms: dict[int, list[str]]
 ) -> Iterator[Finding]:
+    """Yield a finding for each sensor's reading and for each 1-Wire pin.
+
+    `i2c` has the addresses that answered a scan, and `roms` has the ROM ids found on each pin.
+    """
     values = {s["field"]: s["value"] for s in sensors if s["value"] is not None}
     for sensor in sensors:
         field, value = sensor["field"], sensor["value"]
@@ -81,6 +86,7 @@ def check_sensors(
 
 
 def _suspicion(sensor: Json, values: dict[str, float]) -> str | None:
+    """Return why a reading suggests a wiring mistake, or None if it looks normal."""
     value, (module, _, field) = values[sensor["field"]], sensor["field"].rpartition("/")
     if field == "poa_global" and value < _REVERSED_POA:
         return "negative, so its wires are probably swapped"
@@ -104,6 +110,7 @@ def _suspicion(sensor: Json, values: dict[str, float]) -> str | None:
 
 
 def _check_clock(now: int | None, chip: str | None) -> Iterator[Finding]:
+    """Yield the findings on the board's time, and on its DS3231, whose state is `chip`."""
     if chip == "absent":
         yield Finding("FAULT", "ds3231", "no answer at 0x68: check its power and wires")
     elif chip == "stopped":

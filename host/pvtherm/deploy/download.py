@@ -17,7 +17,10 @@ from pvtherm.store import Batch, Store
 
 
 def pull(session: Session, store: Store) -> tuple[str, int, int]:
-    """The device, how many records were read, and how many of them have no date."""
+    """Store the board's records and settings, and set its clock.
+
+    Returns the device's name, the number of records read, and how many of them are undated.
+    """
     sizes = session.call("listing", "data/journal")
     if not sizes:
         raise UserError("this board has no journal yet")
@@ -27,7 +30,7 @@ def pull(session: Session, store: Store) -> tuple[str, int, int]:
         Path(folder, "journal").mkdir()
         for path in progress(sizes | session.call("listing", "data/history.jsonl"), "files"):
             Path(folder, path.removeprefix("data/")).write_bytes(session.read(path))
-        with suppress(TransportExecError):  # a broken rig.json must not keep the records in
+        with suppress(TransportExecError):  # a broken rig.json must not stop the download
             session.set_time()
         session.restart()
         journal, batch = Journal(folder, quota=0, fields=[]), Batch(int(time.time()))

@@ -13,32 +13,35 @@ from pvtherm.deploy.linking import link
 
 PACKAGE = Path(pvrig.__file__).parent
 _FORMAT = b"pvtherm image 1\n"
-_WINDOW_BITS = 10  # a board needs the window in one piece of its heap
+_WINDOW_BITS = 10  # small, because a board needs the zlib window as one block of heap
 _FOLDER = -1  # in place of an offset
 _HOST_ONLY = ("thermal/presets.py", "thermal/origins.py")
 
 
 @cache
 def firmware() -> bytes:
-    """The same for every rig, so that it runs with any rig file: a board loads what it uses."""
+    """Return the image. It runs with any rig file, and a board loads only what it uses."""
     return built(linked_sources())
 
 
 @cache
 def bytecode_version() -> int:
+    """Return the .mpy format version that the installed mpy-cross writes."""
     return compiled("", "")[1]
 
 
 def built(sources: Mapping[str, str]) -> bytes:
+    """Compile the sources, which are given by module name, and pack them into an image."""
     files = {}
     for module, text in sources.items():
         path = module.replace(".", "/")
         path += "/__init__.mpy" if (PACKAGE.parent / path).is_dir() else ".mpy"
-        files[path] = compiled(text, module)  # a name that the board holds anyway
+        files[path] = compiled(text, module)  # the board already holds this name in its heap
     return pack(files)
 
 
 def linked_sources() -> dict[str, str]:
+    """Return the linked source of each module that goes on a board, by its name."""
     sources = {}
     for path in sorted(set(PACKAGE.rglob("*.py")) - {PACKAGE / name for name in _HOST_ONLY}):
         parts = path.relative_to(PACKAGE.parent).with_suffix("").parts
@@ -48,6 +51,7 @@ def linked_sources() -> dict[str, str]:
 
 
 def pack(files: Mapping[str, bytes]) -> bytes:
+    """Return an image of the files: header, SHA-256, index, and a zlib stream for each file."""
     offsets, streams = {}, b""
     for path, content in files.items():
         offsets[path.rpartition("/")[0]], offsets[path] = _FOLDER, len(streams)

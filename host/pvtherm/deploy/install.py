@@ -1,4 +1,4 @@
-"""Brings a board's files into line with a rig file."""
+"""Installs the firmware and a rig file on a board over USB."""
 
 import hashlib
 import logging
@@ -18,11 +18,12 @@ from pvtherm.rig.rig_file import Rig
 log = logging.getLogger(__name__)
 
 _MIN_MICROPYTHON = (1, 26)  # for hard timers on rp2 and the pulse counter on esp32
-PATIENCE_S = 45  # for the board to start, and to join or give up
-_WORKING_ROOM = 2 * BLOCK  # littlefs's own, while it writes a file
+PATIENCE_S = 45  # for the board to start, and to connect or fail to
+_WORKING_ROOM = 2 * BLOCK  # what littlefs needs while it writes a file
 
 
 def check_board(session: Session, rig: Rig) -> None:
+    """Raise UserError unless the board's MicroPython, port and pins suit the rig file."""
     platform, version, name = session.call("about")
     log.info("%s, MicroPython %s", name, ".".join(map(str, version)))
     if version[:2] < _MIN_MICROPYTHON:
@@ -35,12 +36,17 @@ def check_board(session: Session, rig: Rig) -> None:
 
 
 def key_for(session: Session, rig: Rig) -> Key:
+    """Return the board's update key if this computer has it too, or else a new key."""
     has_key = session.call("listing", KEY)
     return Key.for_board(rig.device, session.read(KEY) if has_key else b"")
 
 
 def copy(session: Session, rig: Rig, files: dict[str, bytes]) -> None:
-    """Safe to interrupt: nothing in use is touched until all that is new has arrived whole."""
+    """Copy the files that differ to the board.
+
+    This is safe to interrupt: files are staged and verified before any in use is replaced. The
+    exception is a flash too full for both versions, which `_make_room` warns of.
+    """
     for path in files:
         session.call("remove", path + STAGED)
     changed = [p for p, content in files.items() if session.call("digest", p) != _digest(content)]
@@ -56,7 +62,7 @@ def copy(session: Session, rig: Rig, files: dict[str, bytes]) -> None:
 
 
 def start(session: Session, rig: Rig) -> dict[str, Any]:
-    """Set the clock, restart, say whether the rig gets online, and return its first sample."""
+    """Set the clock, restart the rig, log whether it gets online, and return its first sample."""
     session.set_time()
     session.call("note_deploy")
     session.restart()
@@ -87,7 +93,10 @@ def _digest(content: bytes) -> str:
 
 
 def _check_quota(session: Session, rig: Rig, files: dict[str, bytes]) -> None:
-    """Of what is on the flash now, only other people's files count: it needs the rest anyway."""
+    """Raise UserError if the journal's quota does not fit on the flash.
+
+    Only files that are not pvtherm's are subtracted, since `flash_needed` covers its own.
+    """
     ours = tuple(f"./{path}/" for path in (*files, LOOSE_MODULES, "data"))
     sizes = session.call("listing", ".")
     others = on_flash(size for path, size in sizes.items() if not f"{path}/".startswith(ours))
@@ -101,7 +110,7 @@ def _check_quota(session: Session, rig: Rig, files: dict[str, bytes]) -> None:
 
 
 def _make_room(session: Session, needed: int) -> None:
-    """Records are never given up for it, but the old firmware is."""
+    """Delete the old firmware if the new files would not fit. Records are never deleted."""
     if session.call("free_bytes") < needed + _WORKING_ROOM:
         log.warning(
             "the flash has no room for both, so the old firmware goes first: "

@@ -1,4 +1,4 @@
-"""This computer's copies of the keys that allow rigs to be updated: a private file for each."""
+"""Stores the rigs' update keys on this computer, each in a private file."""
 
 import json
 import os
@@ -19,6 +19,7 @@ _VERSION = 1
 
 
 def folder() -> Path:
+    """Return the folder of the key files."""
     return Path(
         os.environ.get(FOLDER_VARIABLE) or platformdirs.user_config_path("pvtherm") / "keys"
     )
@@ -26,7 +27,11 @@ def folder() -> Path:
 
 @dataclass
 class Key:
-    """`settings` are the rig's as last sent, with no secret, and `mark` is that file's."""
+    """The secret that authorises updates of one rig, and what was last sent to that rig.
+
+    `counter` is that of the last update. `settings` are those of the last rig.json, with no
+    secrets, and `mark` is that file's HMAC. The attributes' names are the key file's JSON keys.
+    """
 
     device: str
     id: str = field(default_factory=lambda: secrets.token_hex(8))
@@ -37,6 +42,7 @@ class Key:
 
     @classmethod
     def find(cls, key_id: str) -> Self | None:
+        """Load the key with this id, or return None if this computer does not have it."""
         path = folder() / f"{key_id}.json"
         if not (re.fullmatch("[0-9a-f]+", key_id) and path.is_file()):
             return None
@@ -50,7 +56,7 @@ class Key:
 
     @classmethod
     def for_board(cls, device: str, board_file: bytes) -> Self:
-        """The one that it has, if this computer has it too, and otherwise a new one."""
+        """Return the key in a board's key file if this computer has it too, or else a new key."""
         try:
             known = cls.find(str(json.loads(board_file)["id"]))
         except (json.JSONDecodeError, UnicodeError, KeyError, TypeError):
@@ -62,13 +68,17 @@ class Key:
         )
 
     def on_board(self) -> bytes:
+        """Return the content of the board's key file."""
         return json.dumps({"v": _VERSION, "id": self.id, "key": self.key}).encode()
 
     def update_key(self) -> UpdateKey:
         return UpdateKey(bytes.fromhex(self.key))
 
     def next_counter(self) -> int:
-        """By the clock, so that it rises from one computer to the next."""
+        """Return a new, higher update counter, and save it.
+
+        It is the time in ms where possible, so that it also rises from one computer to the next.
+        """
         self.counter = max(self.counter + 1, time.time_ns() // 1_000_000)
         self.save()
         return self.counter
@@ -80,6 +90,7 @@ class Key:
 
 
 def write_privately(path: Path, content: bytes) -> None:
+    """Atomically write a file that only its owner can read."""
     partial = path.with_name(f".{path.name}.{os.getpid()}")
     partial.touch(mode=0o600)
     partial.write_bytes(content)

@@ -1,4 +1,4 @@
-"""Updates one rig over MQTT, and waits to hear how that ended."""
+"""Updates one rig over the air (OTA), through MQTT, and waits for the outcome."""
 
 import logging
 import time
@@ -21,11 +21,15 @@ Json = dict[str, Any]
 _STATUS_TIMEOUT_S = 15  # for a rig's retained status
 ASK_AGAIN_S = 10
 _PIECE_OVERHEAD = 270  # bytes of a command, besides its topic and its data
-_TRIAL_S = 600  # beyond the waits for records: for five attempts to connect, and the way back
+_TRIAL_S = 600  # for five attempts to connect and a rollback, besides the waits for records
 
 
 class OtaUpdate:
-    """With no `rig`, only the firmware is sent. It gives up after `patience` seconds unheard."""
+    """One update of one rig. Call `offer`, `send` and `install`, in that order.
+
+    With no `rig` file, only the firmware is sent. The update is given up when the rig has not
+    replied for `timeout` seconds.
+    """
 
     def __init__(self, remote: RemoteControl, device: str, rig: Rig | None, timeout: float) -> None:
         self._remote = remote
@@ -38,7 +42,10 @@ class OtaUpdate:
         self._received: dict[str, int] = {}
 
     def offer(self) -> list[str]:
-        """What will change. The rig may refuse, and has then changed nothing."""
+        """Offer the update, and return a line for each change that it would make.
+
+        If the rig refuses, this raises UserError, and the rig is unchanged.
+        """
         flash_bytes = bundle.flash_needed(self._rig, self._files) if self._rig else 0
         running = self._ask(self._messages.offer(flash_bytes))["running"]
         lines = []
@@ -54,7 +61,8 @@ class OtaUpdate:
         return lines
 
     def send(self, show_progress: Callable[[int, int], None]) -> None:
-        """It goes on from whatever the rig already has."""
+        """Send the files, resuming after whatever the rig has already received."""
+        # Base64 takes 4 characters for every 3 bytes.
         size = (MAX_PACKET - len(self._remote.topic.encode()) - _PIECE_OVERHEAD) // 4 * 3
         if size <= 0:
             raise UserError("the rig's topic is too long to carry an update: use deploy")
@@ -67,7 +75,7 @@ class OtaUpdate:
         show_progress(total, total)
 
     def install(self) -> None:
-        """Returns once the rig has kept the update."""
+        """Tell the rig to install the update, and wait until it keeps it, or raise UserError."""
         timings = [
             self._remote.status["timing"]["record"],
             self._rig.timing.record if self._rig else 0,
@@ -87,12 +95,16 @@ class OtaUpdate:
             config_diff.save_as_sent(self._key, self._files[RIG])
 
     def _state(self) -> str | None:
-        """Of this update, by the rig's last status."""
+        """Return this update's state in the rig's latest status, or None if it is not there."""
         update = self._remote.status.get("update") or {}
         return update.get("state") if update.get("counter") == self._messages.counter else None
 
     def _ask(self, fields: Fields, is_last: bool = False) -> Json:
-        """The last order's reply may be lost in the restart that it brings."""
+        """Send an update message, repeating it until the rig replies, and return the reply.
+
+        The last message restarts the rig, so its reply may be lost, and a repeat may be refused.
+        Neither is an error.
+        """
         deadline, is_repeat = time.monotonic() + self._timeout, False
         while not (reply := self._remote.ask("update", min(ASK_AGAIN_S, self._timeout), **fields)):
             if time.monotonic() >= deadline and not is_last:
@@ -106,6 +118,7 @@ class OtaUpdate:
         return reply
 
     def _find_key(self) -> keys.Key:
+        """Wait for the rig to be online, and return this computer's copy of its key."""
         remote, device = self._remote, self._device
         if not remote.wait(lambda: remote.status, min(_STATUS_TIMEOUT_S, self._timeout)):
             raise UserError(f"no word from {device}: check its name, --broker and --prefix")
@@ -130,6 +143,7 @@ class OtaUpdate:
         return key
 
     def _rig_json(self, rig: Rig) -> bytes:
+        """Return the rig.json to send, after checking that it is for this kind of board."""
         board = self._remote.status.get("board")
         board = self._key.settings.get("board") if board == "simulator" else board
         if rig.board != board:

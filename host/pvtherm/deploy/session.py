@@ -21,7 +21,7 @@ _SCRIPTS = Path(__file__).with_name("scripts")
 # Raspberry Pi, Espressif, MicroPython, and the USB bridges of Silicon Labs, WCH and FTDI.
 _VENDORS = (0x2E8A, 0x303A, 0xF055, 0x10C4, 0x1A86, 0x0403)
 ANSWER_S = 90
-_IDLE_TIMEOUT_S = 20  # with no command, until the watchdog takes the board back to logging
+_IDLE_TIMEOUT_S = 20  # with no command for this long, the watchdog is left to reset the board
 SILENCE_S = 10
 INTERRUPTS = 12
 _KIB = 1024
@@ -30,6 +30,7 @@ _TO_PROMPT = b"\r\x03\x02"  # Ctrl-C stops the program, and Ctrl-B leaves the ra
 
 
 def find_port() -> str:
+    """Return the serial port of the only board on USB, or raise UserError."""
     ports = [port.device for port in comports() if port.vid in _VENDORS]
     if len(ports) != 1:
         found = f"several boards ({', '.join(ports)})" if ports else "no board on USB"
@@ -48,13 +49,19 @@ def open_port(port: str) -> SerialTransport:
 
 
 class Session:
+    """Runs code on a board, and transfers files, through its raw REPL."""
+
     def __init__(self, transport: SerialTransport) -> None:
         self._transport = transport
         self.serial: Serial = transport.serial
         self._restarted = False
 
     def run(self, code: str, slow: bool = False) -> Any:
-        """What the code prints, as a Python literal. Errors raise TransportExecError."""
+        """Run code on the board, and return the literal that it prints last after "=", or None.
+
+        `slow` gives the code longer before the watchdog resets the board. An exception on the board
+        raises TransportExecError.
+        """
         credit = ANSWER_S if slow else _IDLE_TIMEOUT_S
         output, errors = self._transport.exec_raw(f"_credit = {credit}\n{code}", timeout=ANSWER_S)
         if errors:
@@ -63,10 +70,11 @@ class Session:
         return ast.literal_eval(lines[-1][1:]) if lines and lines[-1][0] == "=" else None
 
     def call(self, function: str, *arguments: object, slow: bool = False) -> Any:
-        """Call a function of a loaded script."""
+        """Call a function of a loaded script, and return its result."""
         return self.run(f"print('=' + repr({function}(*{arguments!r})))", slow)
 
     def load(self, script: str) -> None:
+        """Run a file from scripts/ on the board, so that its functions can be called."""
         self.run((_SCRIPTS / f"{script}.py").read_text(encoding="utf-8"))
 
     def write(self, path: str, content: bytes) -> None:
@@ -99,18 +107,22 @@ class Session:
         self.load("helpers")
 
     def restart(self) -> None:
-        """By a soft reset, which keeps a Pico's clock."""
+        """Restart the firmware, at most once. A soft reset is used, which keeps a Pico's clock."""
         if not self._restarted:
             self._restarted = True
             self._interrupt()
             self._exchange(_SOFT_RESET, b"soft reboot")
 
     def _interrupt(self) -> None:
-        """Reach the ordinary prompt. A Ctrl-C that meets a restart or a TLS handshake is lost."""
+        """Stop the running program, and reach the normal REPL prompt.
+
+        This tries several times, because a Ctrl-C during a restart or a TLS handshake is lost.
+        """
         if not any(self._exchange(_TO_PROMPT, b">>> ") for _ in range(INTERRUPTS)):
             raise TransportError("no prompt")
 
     def _exchange(self, keys: bytes, answer: bytes) -> bool:
+        """Send keys, and return whether the board prints `answer` within a second."""
         self.serial.reset_input_buffer()
         self.serial.write(keys)
         self.serial.timeout = 1
@@ -122,7 +134,7 @@ class Session:
 
 @contextmanager
 def connect(port: str | None) -> Iterator[Session]:
-    """The firmware is restarted at the end, whatever has happened."""
+    """Yield a session with a board. The firmware is restarted at the end, even after an error."""
     port = port or find_port()
     transport = open_port(port)
     session = Session(transport)

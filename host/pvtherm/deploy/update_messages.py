@@ -1,4 +1,4 @@
-"""The sealed orders of one update. pvrig.control.ota_receiver obeys them."""
+"""Builds the signed messages of an OTA update, which pvrig.control.ota_receiver handles."""
 
 import base64
 import json
@@ -10,7 +10,10 @@ Fields = dict[str, str]
 
 
 class UpdateMessages:
-    """`files` are by their path on the board. Each method gives a command's fields."""
+    """The messages of one update. Each method returns the fields of an `update` command.
+
+    `files` are keyed by their paths on the board.
+    """
 
     def __init__(self, key: Key, board_id: str, files: dict[str, bytes]) -> None:
         self.counter = key.next_counter()
@@ -20,13 +23,14 @@ class UpdateMessages:
         self._macs = {name: self._update_key.file_mac([content]) for name, content in files.items()}
 
     def offer(self, flash_bytes: int) -> Fields:
-        """`flash_bytes` is how large a flash the rig needs from then on."""
+        """Return the offer: each file's size and HMAC, and the flash size that the rig needs."""
         files = {name: [len(content), self._macs[name]] for name, content in self._files.items()}
         return self._signed(
             "offer", files=files, bytecode=image.bytecode_version(), flash=flash_bytes
         )
 
     def piece(self, name: str, offset: int, size: int) -> Fields:
+        """Return up to `size` bytes of a file, encrypted."""
         encrypted = self._update_key.encrypt(
             self._macs[name], offset, self._files[name][offset:][:size]
         )
@@ -38,6 +42,7 @@ class UpdateMessages:
         return self._signed("install")
 
     def _signed(self, step: str, **fields: object) -> Fields:
+        """Return a message as JSON, with an HMAC that is valid only for this board."""
         message = json.dumps(
             {"step": step, "counter": self.counter} | fields, separators=(",", ":")
         )

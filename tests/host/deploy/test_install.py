@@ -1,4 +1,4 @@
-"""What deploy does about room, on a flash that is a dict."""
+"""How deploy manages flash space, on a flash that is simulated by a dict."""
 
 import hashlib
 
@@ -10,11 +10,11 @@ from pvtherm.deploy.keys import Key
 from pvtherm.errors import UserError
 
 BLOCK = 4096
-OLD = {f"lib/pvrig/{n}.mpy": b"old" for n in range(57)}  # with its folders, as 0.1's takes
+OLD = {f"lib/pvrig/{n}.mpy": b"old" for n in range(57)}  # as many blocks as 0.1 takes
 
 
 class Flash:
-    """A Pico W's 212 blocks, with the calls of a session."""
+    """A stand-in for a session with a Pico W, whose flash has 212 blocks."""
 
     def __init__(self, files):
         self.files, self.removed_before_the_switch = dict(files), None

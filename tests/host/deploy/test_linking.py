@@ -135,7 +135,7 @@ def test_what_would_change_its_meaning_is_refused_with_file_and_line(two, line, 
 
 
 def unbound(text, module):
-    """The globals that it reads and never sets."""
+    """Return the globals that a module reads and never sets."""
     tables = [symtable.symtable(text, module, "exec")]
     for table in tables:
         tables += table.get_children()
@@ -151,7 +151,7 @@ def test_every_name_in_the_linked_firmware_can_be_found():
     sources = image.linked_sources()
     names = {m: bound(symtable.symtable(text, m, "exec")) for m, text in sources.items()}
     for module, text in sources.items():
-        assert not unbound(text, module) or "asm_pio" in text, module  # PIO has its own words
+        assert not unbound(text, module) or "asm_pio" in text, module  # PIO has its own names
         for node in ast.walk(ast.parse(text)):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("pvrig"):
                 assert {name.name for name in node.names} <= names[node.module], module

@@ -51,6 +51,7 @@ def _defined_by(node: ast.Assign, known: Numbers) -> Numbers:
 
 
 def _imported_numbers(tree: ast.Module, by_module: Mapping[str, Numbers]) -> Numbers:
+    """Return the constants that a module imports, by the names that it gives them."""
     return {
         alias.asname or alias.name: by_module[node.module][alias.name]
         for node in ast.walk(tree)

@@ -40,6 +40,7 @@ def start_only(trees: Mapping[str, ast.Module], builder: Function) -> list[Funct
 def _callers(
     trees: Mapping[str, ast.Module], functions: Mapping[Function, ast.FunctionDef]
 ) -> Callers:
+    """Return the functions that call each name."""
     caller_of = {
         id(part.func): function
         for function, definition in functions.items()
@@ -69,6 +70,7 @@ def _used_indirectly(node: ast.AST) -> set[str]:
 
 
 def _is_only_called_by(found: set[Function], function: Function, callers: Callers) -> bool:
+    """Whether a function is used, and only by direct calls from the functions in `found`."""
     is_constructor = function.name == "__init__"
     its_callers = callers.get(function.owner if is_constructor else function.name, set())
     is_driver = is_constructor and function.module.startswith(_DRIVERS)

@@ -1,4 +1,4 @@
-# Runs on the board: gathers facts, and leaves the judging to the host.
+# Runs on the board: gathers the facts that the host's doctor.py checks.
 import asyncio
 import binascii
 
@@ -6,11 +6,13 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from helpers import firmware
 
-# Whatever this needs of the firmware, release 0.1 has too.
+# This script must also work with the firmware of release 0.1.
 config, board, app = firmware().load()
 
 
 def sensors() -> list[dict[str, object]]:
+    """Read each sensor once."""
+
     async def sample() -> None:
         await app.sampler.wait(3000)  # for pulses to count
         for channel in app.sampler.channels:
@@ -23,6 +25,7 @@ def sensors() -> list[dict[str, object]]:
 
 
 def buses() -> tuple[list[int], dict[int, list[str]]]:
+    """Return the I2C addresses, and the ROM ids on each 1-Wire pin."""
     roms = {}
     for spec in config["sensors"]:
         if "rom" in spec:
@@ -32,7 +35,7 @@ def buses() -> tuple[list[int], dict[int, list[str]]]:
 
 
 def clock() -> tuple[int | None, str | None]:
-    """The time, and how the DS3231 is."""
+    """Return the time and the DS3231's state."""
     chip = app.timekeeper.chip
     try:
         state = chip and ("running" if chip.read() else "stopped")
@@ -42,7 +45,7 @@ def clock() -> tuple[int | None, str | None]:
 
 
 def wifi() -> tuple[str, int] | None:
-    """The address and the signal in dBm."""
+    """Join Wi-Fi. Return the IP address and the signal in dBm."""
     if not config["wifi"]:
         return None
     board.network.suspect()  # release 0.1 would trust a link made with other settings
@@ -51,7 +54,7 @@ def wifi() -> tuple[str, int] | None:
 
 
 def broker() -> str:
-    """This comes last, since it first frees the heap that a running rig does not hold either."""
+    """Test the broker. Call this last: it frees start-up code, as a running rig does."""
     address = f"{config['mqtt']['host']}:{config['mqtt']['port']}"
     if forget_the_start := getattr(firmware(), "forget_the_start", None):
         forget_the_start()

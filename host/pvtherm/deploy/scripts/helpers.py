@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from typing import Any, BinaryIO
 
 _ST_MODE, _ST_SIZE, _S_IFDIR = 0, 6, 0x4000
-_credit: int  # seconds, set with every command: an abandoned board resets and logs again
+_credit: int  # seconds to feed the watchdog, set by each command: an abandoned board resets
 
 
 def _feed(_: object) -> None:
@@ -32,6 +32,7 @@ elif hasattr(machine, "WDT"):  # a soft timer would not run during a TLS handsha
 
 
 def about() -> tuple[str, tuple[object, ...], str]:
+    """Return the port, MicroPython's version and the board's name."""
     return sys.platform, sys.implementation.version[:3], sys.implementation._machine
 
 
@@ -54,7 +55,7 @@ def _is_folder(path: str) -> bool:
 
 
 def listing(path: str) -> dict[str, int]:
-    """The size of that file, or of every file below that folder."""
+    """Return the size of a file, or of every file below a folder."""
     sizes = {}
     try:
         if not _is_folder(path):
@@ -97,7 +98,7 @@ def rename(pairs: list[tuple[str, str]]) -> None:
 
 
 def remove(path: str) -> None:
-    """A file, or a folder with all that is in it."""
+    """Remove a file or a whole folder, if it exists."""
     try:
         is_folder = _is_folder(path)
     except OSError:
@@ -111,16 +112,17 @@ def remove(path: str) -> None:
 
 
 def firmware() -> "Any":
-    """The module pvrig.boards.start, of the release that this board runs."""
+    """Import the board's own pvrig.boards.start, of any release."""
     with open("main.py") as file:
-        has_image = any("def mount_image" in line for line in file)  # 0.1's runs when imported
+        # Importing 0.1's main.py would run it.
+        has_image = any("def mount_image" in line for line in file)
     if has_image and "pvrig" not in sys.modules:
         __import__("main").mount_image()
     return __import__("pvrig.boards.start", None, None, ("start",))
 
 
 def set_time(unix_ms: int) -> None:
-    """Loading the firmware takes a while, and the board's clock can be set only to a second."""
+    """Set the clock on a whole second, allowing for the time to load the firmware."""
     given = time.ticks_ms()
     timekeeper = firmware().load()[2].timekeeper
     now = unix_ms + time.ticks_diff(time.ticks_ms(), given)
