@@ -1,4 +1,4 @@
-"""Who may see the page."""
+"""Restricts access to the page and the API."""
 
 import base64
 import binascii
@@ -12,8 +12,9 @@ PASSWORD_VARIABLE = "PVTHERM_PAGE_PASSWORD"
 
 
 def restrict_access(app: FastAPI, password: str | None, local: bool) -> None:
+    """Require the password, if there is one. With none, a `local` server checks the Host header."""
     if local and not password:
-        # Otherwise any web site could read the data, by pointing its own name at this machine.
+        # Otherwise any web site could read the data, by DNS rebinding.
         app.add_middleware(TrustedHostMiddleware, allowed_hosts=["localhost", "127.0.0.1"])
     if password:
 
@@ -27,6 +28,7 @@ def restrict_access(app: FastAPI, password: str | None, local: bool) -> None:
 
 
 def _given_password(request: Request) -> bytes:
+    """Return the password in a request's HTTP Basic authentication, or b"" if it has none."""
     try:
         token = request.headers.get("authorization", "").partition(" ")[2]
         return base64.b64decode(token).partition(b":")[2]

@@ -14,7 +14,10 @@ _DAYLIGHT_S = 0  # where the seconds of daylight are in a summary's "errors"
 
 
 def overall(parts: list[Json]) -> Json | None:
-    """Errors are in K, and `in_band` is a share."""
+    """Return the error statistics of the summaries, or None if they have no daylight.
+
+    Errors are in K. `in_band` is the fraction of the time with a band that was inside it.
+    """
     if not (sums := added_errors(parts)):
         return None
     seconds, errors, absolute_errors, squares, with_band, in_band = sums
@@ -28,7 +31,11 @@ def overall(parts: list[Json]) -> Json | None:
 
 
 def by_day(parts: list[Json]) -> list[Json]:
-    """A day's `time` is its noon, as the daylight shows it: a rig does not know its zone."""
+    """Return the error statistics of each day.
+
+    A day's `time` is its noon. That is estimated from the daylight, because a rig does not know its
+    time zone.
+    """
     daylight = [part for part in parts if part.get("errors")]
     # Noon is the circular mean of the time of day, weighted by the seconds of daylight.
     phasor = sum(

@@ -1,4 +1,4 @@
-"""What needs its owner's attention now, in words: at one rig, and at all of them."""
+"""Describes what needs the owner's attention now, for one rig or for the list of rigs."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -20,7 +20,10 @@ _PROBLEM_SUMMARIES = {
 
 
 def for_rig(store: Store, entry: Json, board: str | None) -> list[Json]:
-    """Open incidents, and faults too new to be one. A first module stands for the whole rig."""
+    """Return a module's open incidents, and its faults that are too new to be incidents.
+
+    For a rig's first module, those of the further modules are included.
+    """
     found = list(_for_module(store, entry, board))
     for module in entry["status"].get("modules") or ():
         items = _for_module(store, per_module.rig_view(entry, module), board)
@@ -29,12 +32,13 @@ def for_rig(store: Store, entry: Json, board: str | None) -> list[Json]:
 
 
 def _is_duplicate(item: Json, found: list[Json]) -> bool:
-    """The modules share the weather's sensors, and so their faults."""
+    """Whether a fault is already listed. All modules share the weather sensors' faults."""
     is_weather_fault = is_shared(item["flags"][0].partition(":")[0])
     return is_weather_fault and any(item["flags"] == other["flags"] for other in found)
 
 
 def _for_module(store: Store, entry: Json, board: str | None) -> Iterator[Json]:
+    """Yield the open incidents of the current journal, then live faults that they do not cover."""
     device, covered = entry["device"], {"temp_predicted"}
     current_log = (entry["status"].get("journal") or {}).get("log")
     for incident in incidents.group(store.events(device, board)):
@@ -49,7 +53,7 @@ def _for_module(store: Store, entry: Json, board: str | None) -> Iterator[Json]:
 
 
 def overview(rigs: list[Json], problems: list[Problem]) -> list[Json]:
-    """A short row for each rig, those in trouble first."""
+    """Return a short row for each rig: offline rigs first, then others with problems."""
     by_rig: dict[str | None, list[str]] = defaultdict(list)
     for problem in problems:
         by_rig[problem.device] += (

@@ -33,6 +33,7 @@ def open_store(request: Request) -> Iterator[Store]:
 def _selection(
     request: Request, device: str, start: Time = None, end: Time = None, board: str | None = None
 ) -> Selection:
+    """Return a request's selection, which must name a board if two share the rig's name."""
     selection = Selection(device, start, end, board)
     with open_store(request) as store:
         clashes.require_one_board(store, selection)
@@ -43,7 +44,10 @@ Selected = Annotated[Selection, Depends(_selection)]
 
 
 def with_state(entry: Json) -> Json:
-    """A rig that is silent is offline, even if no last will came."""
+    """Return a rig's entry with `online` and `age`.
+
+    A silent rig is offline, even if no last will arrived.
+    """
     age = entry["last_seen"] and max(0, int(time.time()) - entry["last_seen"])
     online = age is not None and age < SILENT_S and entry["status"].get("online", True)
     return entry | {"online": online, "age": age}
@@ -51,7 +55,7 @@ def with_state(entry: Json) -> Json:
 
 @router.get("/health")
 def health(request: Request) -> JSONResponse:
-    """Every problem of the server and the rigs. The status is 503 when the server is at fault."""
+    """List the problems of the server and the rigs. The status is 503 if the server has one."""
     problems = request.app.state.health.problems()
     content = {"ok": not problems, "problems": [problem.to_json() for problem in problems]}
     return JSONResponse(content, 503 if any(p.is_server_problem() for p in problems) else 200)
@@ -59,14 +63,14 @@ def health(request: Request) -> JSONResponse:
 
 @router.get("/devices")
 def devices(request: Request) -> list[Json]:
-    """Every rig, with its last status and live message."""
+    """List every rig, with its last status and live message."""
     with open_store(request) as store:
         return [with_state(entry) for entry in store.devices()]
 
 
 @router.get("/overview")
 def overview(request: Request) -> JSONResponse:
-    """A short row for every rig, those in trouble first, and the server's own problems."""
+    """List a short row for each rig, those with problems first, and the server's problems."""
     problems = request.app.state.health.problems()
     rows = active_problems.overview(devices(request), problems)
     return JSONResponse({"rigs": rows, "problems": [p.to_json() for p in problems if not p.device]})
@@ -74,7 +78,11 @@ def overview(request: Request) -> JSONResponse:
 
 @router.get("/device")
 def one_device(request: Request, device: str, board: str | None = None) -> Json:
-    """A rig or "rig/NAME", with its records' span, boards, history, alerts, learning and losses."""
+    """Get the details of a rig, or of a further module as "rig/NAME".
+
+    They include the times of its first and last records, its boards, history, alerts, learning and
+    lost records.
+    """
     with open_store(request) as store:
         store.require(device)
         first, last = store.span(device)
@@ -101,28 +109,31 @@ def one_device(request: Request, device: str, board: str | None = None) -> Json:
 def get_series(
     request: Request, selection: Selected, points: Annotated[int, Query(ge=10, le=20_000)] = 3000
 ) -> JSONResponse:
-    """Each quantity's lowest, mean and highest value in about `points` spans, and the errors."""
+    """Get each field's minimum, mean and maximum in about `points` time spans.
+
+    The prediction's errors over the range, and for each day, are included.
+    """
     with open_store(request) as store:
         return JSONResponse(series(store, selection, points))
 
 
 @router.get("/ranking")
 def ranking(request: Request, selection: Selected) -> StreamingResponse:
-    """The models as published, best first, on the range's daylight."""
+    """Rank the models, with their published coefficients, on the daylight records in the range."""
     result = request.app.state.analyst.run("ranking", selection)
     return StreamingResponse(result, media_type="application/json")
 
 
 @router.get("/comparison")
 def comparison(request: Request, selection: Selected) -> StreamingResponse:
-    """Each further module against the first, on the range's daylight."""
+    """Compare each further module with the first, on the daylight records in the range."""
     result = request.app.state.analyst.run("comparison", selection)
     return StreamingResponse(result, media_type="application/json")
 
 
 @router.get("/report", response_class=HTMLResponse)
 def get_report(request: Request, selection: Selected) -> StreamingResponse:
-    """What pvtherm report writes."""
+    """Get the HTML report for the range, as from `pvtherm report`."""
     result = request.app.state.analyst.run("report", selection)
     return StreamingResponse(result, media_type="text/html")
 
@@ -136,7 +147,7 @@ def get_export(
         int | None, Query(ge=1, le=_MAX_RESAMPLE_MINUTES, description="minutes")
     ] = None,
 ) -> StreamingResponse:
-    """What pvtherm export writes."""
+    """Download the records in the range, as from `pvtherm export`."""
     seconds = resample and MINUTE_S * resample
     result = request.app.state.exporter.run("export", selection, format, seconds)
     return StreamingResponse(result, media_type="application/octet-stream")

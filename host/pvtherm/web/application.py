@@ -1,4 +1,4 @@
-"""The page, and the JSON behind it. Everything is served from this machine."""
+"""Builds the web application: the page, the API and the metrics. It loads nothing from a CDN."""
 
 from importlib.resources import files
 from pathlib import Path

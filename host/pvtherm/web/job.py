@@ -1,4 +1,7 @@
-"""Heavy work, in a process of its own: the order is on stdin, and the result on stdout."""
+"""The process that runs one export or analysis for `Worker`.
+
+It reads the request as JSON on stdin, and writes the result to stdout.
+"""
 
 import json
 import os
@@ -60,13 +63,14 @@ def _report(database: str, selection: Selection) -> None:
 
 
 def main() -> int:
+    """Run the requested job at low priority, and return the exit code."""
     if hasattr(os, "nice"):
         os.nice(10)  # collecting comes first
     name, database, selection, *arguments = json.load(sys.stdin)
     jobs: dict[str, Any] = {"export": _export, "ranking": _ranking, "report": _report}
     jobs["comparison"] = _comparison
     try:
-        with advice.on_the_command_line():  # the page's reader has no Python at hand
+        with advice.on_the_command_line():  # messages suggest options, not Python keywords
             jobs[name](database, Selection(*selection), *arguments)
     except UserError as error:
         print(error, file=sys.stderr)

@@ -1,4 +1,4 @@
-"""The latest of every rig, for Prometheus."""
+"""Serves every rig's latest values as Prometheus metrics."""
 
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -46,6 +46,7 @@ _GAUGES = {
 
 @router.get("/metrics")
 def metrics(request: Request) -> Response:
+    """Get the server's health and every rig's latest values, in Prometheus's text format."""
     registry = CollectorRegistry()
     gauges = {
         name: Gauge(f"pvtherm_{name}", spec.help, ("device", *spec.labels), registry=registry)
@@ -53,7 +54,7 @@ def metrics(request: Request) -> Response:
     }
     health, rigs = request.app.state.health, []
     _add_health(registry, health.problems())
-    with suppress(UserError), open_store(request) as store:  # which is then one of the problems
+    with suppress(UserError), open_store(request) as store:  # a failure is reported just above
         rigs = [with_state(entry) for entry in store.devices()]
     for rig in rigs:
         samples = _board_samples(rig, health.is_receiving())
@@ -66,6 +67,7 @@ def metrics(request: Request) -> Response:
 
 
 def _board_samples(rig: Json, is_receiving: bool) -> list[_Sample]:
+    """Return a board's samples. While the server cannot receive, no rig is reported offline."""
     device, status = rig["device"], rig["status"]
     return [
         _Sample(device, "online", rig["online"] if rig["online"] or is_receiving else None),
@@ -77,6 +79,7 @@ def _board_samples(rig: Json, is_receiving: bool) -> list[_Sample]:
 
 
 def _module_samples(rig: Json) -> list[_Sample]:
+    """Return one module's RMSE, open alerts and live readings."""
     device, status, live = rig["device"], rig["status"], rig["live"] if rig["online"] else {}
     fields = [field for field in live if field in FIELDS or is_module_sensor(field)]
     return [

@@ -1,4 +1,4 @@
-"""A range of a rig's records, thinned for drawing without losing a peak."""
+"""Downsamples a range of records for the charts, keeping each span's minimum and maximum."""
 
 from contextlib import suppress
 from dataclasses import astuple
@@ -19,12 +19,13 @@ _MEAN = _STATISTICS.index("mean")
 
 
 def series(store: Store, selection: Selection, points: int) -> Json:
+    """Return the answer of /api/series: the selected records, merged into about `points` spans."""
     device, start, end, board = astuple(selection)
     first, last = store.span(device)
     end = (last or 0) if end is None else end
     start = end - _DEFAULT_RANGE_S if start is None else start
     width = max(1, -(-(end - start) // points))
-    if end - start <= _MAX_RAW_S or board:  # the summaries are of every board
+    if end - start <= _MAX_RAW_S or board:  # the summaries mix all boards
         finest = list(map(summary.from_record, store.records(device, start, end, board)))
     else:
         with suppress(Unavailable):
@@ -61,7 +62,7 @@ def series(store: Store, selection: Selection, points: int) -> Json:
 
 
 def _add_efficiency(values: Json, module: Json | None) -> None:
-    """In percent, from a span's means."""
+    """Add a daylight span's efficiency and heat loss, in percent, calculated from its means."""
     is_known = module and {"efficiency", "gamma", "delta_t"} <= set(module)
     is_daylight = values.get("poa_global", (0, 0))[_MEAN] >= DAYLIGHT
     if module and is_known and is_daylight and "temp_module" in values:

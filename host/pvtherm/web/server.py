@@ -27,7 +27,7 @@ def serving(
     password: str | None = None,
     health: Health | None = None,
 ) -> Iterator[str]:
-    """Yields the page's URL. When `port` is busy, it takes a free one."""
+    """Serve the page inside the block, and yield its URL. If `port` is busy, use a free one."""
     app = create_app(database, health or Health(database))
     restrict_access(app, password, ipaddress.ip_address(address).is_loopback)
     server = uvicorn.Server(uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=1))

@@ -1,4 +1,4 @@
-"""Runs heavy work one piece at a time and outside the server, so that its memory is given back."""
+"""Runs exports and analyses in child processes, so that their memory is freed afterwards."""
 
 import json
 import logging
@@ -15,19 +15,21 @@ from pvtherm.web import job
 
 log = logging.getLogger(__name__)
 
-_MAX_JOBS = 8
+_MAX_JOBS = 8  # running or waiting
 _TIMEOUT_S = 1800
 _CHUNK_BYTES = 2**20
 
 
 class Worker:
+    """Runs jobs one at a time, and refuses more when its queue is full."""
+
     def __init__(self, database: str) -> None:
         self._database = database
         self._slots = threading.Semaphore(_MAX_JOBS)
         self._running = threading.Lock()
 
     def run(self, name: str, selection: Selection, *arguments: object) -> Iterator[bytes]:
-        """Waits for the job to end, and then gives its result in pieces."""
+        """Run a job to its end, and return its output as an iterator of chunks."""
         if not self._slots.acquire(blocking=False):
             raise Unavailable("the server is busy with other such requests: try again soon")
         output = tempfile.TemporaryFile()  # noqa: SIM115
@@ -50,10 +52,12 @@ class Worker:
         return chunks()
 
     def _execute(self, request: list[object], output: int) -> None:
+        """Run the job's process with stdout on the file descriptor `output`. Raise if it fails."""
         try:
             done = subprocess.run(
                 [sys.executable, "-P", "-X", "utf8", "-m", job.__name__],
-                input=json.dumps(request).encode(),  # the database's address may hold a password
+                # Not as arguments, which others can see: the database's URL may hold a password.
+                input=json.dumps(request).encode(),
                 stdout=output,
                 stderr=subprocess.PIPE,
                 timeout=_TIMEOUT_S,

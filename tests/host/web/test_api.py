@@ -69,7 +69,7 @@ def test_health_is_503_only_for_the_server_s_own_fault_and_is_in_the_metrics(pat
 
 @pytest.mark.parametrize("days", [2, 20])
 def test_errors_are_of_the_daylight_in_the_range_and_days_are_cut_at_night(path, url, days):
-    """Noon is at midnight UTC. The error is 3 K, and then from the last day but one 1 K."""
+    """Solar noon is at midnight UTC. The error is 1 K on the last two days, and 3 K before."""
 
     def at(hour):
         poa, error = 500 * (not 6 < hour % 24 <= 18), 1 if hour > -36 else 3

@@ -1,4 +1,4 @@
-// What the server works out on request: the modules side by side, and the ranking of models.
+// The analyses that the server runs on request: the module comparison and the model ranking.
 
 import { get } from "./api.js";
 import { byId, element, fill, notice, table } from "./dom.js";
@@ -18,7 +18,7 @@ const COMPARISON_HEADERS = [
 const requests = { comparison: null, ranking: null };
 let compared = [];
 
-/** `curves` has a series for each module, the first one first. */
+/** Draw the comparison's charts. `curves` starts with the first module's series. */
 export function drawTogether(names, curves) {
   const traces = curves.flatMap((series, i) =>
     line(series, "temp_module", names[i - 1] ?? FIRST, COLORS[i % COLORS.length]),
@@ -28,6 +28,7 @@ export function drawTogether(names, curves) {
   drawDifferences(names, "wind", "Wind, m/s");
 }
 
+/** Draw each module's difference from the first, in bins of "irradiance" or "wind". */
 function drawDifferences(names, by, title) {
   const traces = compared.flatMap((module) => {
     const bands = Object.entries(module[`by_${by}`] ?? {});
@@ -97,7 +98,10 @@ function showRanking({ rows, models }) {
   return table([`On ${plural(rows, "daylight record")}`, "RMSE, K", "MAE, K", "Bias, K"], cells);
 }
 
-/** With no `query`, it only says how to ask. An answer to an earlier request is dropped. */
+/**
+ * Request and show the "comparison" or the "ranking". With no `query`, show how to request it.
+ * The answer to an earlier request is dropped.
+ */
 export async function analyse(kind, query) {
   requests[kind] = query;
   if (kind === "comparison") {

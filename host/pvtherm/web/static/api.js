@@ -1,5 +1,6 @@
-// The server's API, and the page's own address, which holds what is being looked at.
+// Calls to the server's API, and the URL fragment, which says what the page shows.
 
+/** An error that the server answered with, as opposed to no answer. */
 export class ApiError extends Error {}
 
 export const url = (path, query) => `api/${path}?${new URLSearchParams(query)}`;
@@ -13,7 +14,8 @@ export async function get(path, query = {}) {
   return body;
 }
 
-/** It has `device`, perhaps `board`, and either `span` or `start` and `end`. */
+/** Return the fragment's parts: `device`, perhaps `board`, and `span` or `start` and `end`. */
 export const address = () => Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
 
+/** Return the URL fragment with these parts. */
 export const addressOf = (parts) => `#${new URLSearchParams(parts)}`;

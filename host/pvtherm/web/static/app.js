@@ -1,4 +1,4 @@
-// Chooses between the list and one rig, and keeps asking the server.
+// The entry point: shows the list or one rig, and polls the server.
 
 import { ApiError, address, get } from "./api.js";
 import { byId, fill } from "./dom.js";
@@ -17,6 +17,7 @@ function warn(text) {
   byId("stale").textContent = text;
 }
 
+/** Switch to the "empty", "list" or "rig" view, and update the header. */
 function show(view, rig) {
   for (const id of ["empty", "list", "rig"]) {
     byId(id).hidden = id !== view;
@@ -43,7 +44,7 @@ function showFailure(error) {
   fill("problems");
 }
 
-/** Gives how long to wait. With one rig, the front page is that rig. */
+/** Refresh the view, and return the ms until the next refresh. An only rig replaces the list. */
 async function update(isCurrent) {
   const { device: named, board, all } = address();
   const overview = named === undefined ? await get("overview") : null;
@@ -64,7 +65,7 @@ async function update(isCurrent) {
   return RIG_EVERY_MS;
 }
 
-/** A new address ends the turn of the one before, whose late answers are then dropped. */
+/** Poll until the address changes. Answers that arrive after the change are dropped. */
 async function poll() {
   generation += 1;
   const ownGeneration = generation;
@@ -81,6 +82,7 @@ async function poll() {
   }
 }
 
+/** Add the browser's time zone to the choices, and remember which is chosen. */
 function offerLocalZone() {
   const local = Intl.DateTimeFormat().resolvedOptions().timeZone;
   const choice = byId("zone");

@@ -1,4 +1,4 @@
-// The board's own state.
+// The table of the board's state.
 
 import { fill, table } from "./dom.js";
 import { ago, duration, number, plural } from "./format.js";
@@ -45,7 +45,7 @@ function describeJournal({ first, last, backlog, unsaved }) {
   return `${plural(last - first + 1, "record")}, ${backlog || "none"} still to send${refused}`;
 }
 
-/** A row that has nothing to say is left out. */
+/** Fill the table, leaving out rows that have no value. */
 export function showBoard({ status, age, losses, undated }) {
   const { board, journal, timing, uptime } = status;
   const lost = losses.reduce((sum, { first, last }) => sum + last - first + 1, 0);

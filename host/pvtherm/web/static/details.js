@@ -1,4 +1,4 @@
-// The smaller charts. Each is hidden where the rig has nothing for it.
+// The smaller charts. Each is hidden if the rig has no data for it.
 
 import { byId, fill } from "./dom.js";
 import { number, wallClock } from "./format.js";
@@ -57,7 +57,10 @@ function drawPower(series, datasheet) {
   }
 }
 
-/** The mean of angles on either side of north is wrong, so only single records are drawn. */
+/**
+ * Return the wind direction as dots, or no trace if the spans merge different directions:
+ * the plain mean of angles on either side of north would be wrong.
+ */
 function directions(series) {
   const { min = [], max } = series.values.wind_direction ?? {};
   if (!min.every((low, i) => low === max[i])) {

@@ -1,4 +1,4 @@
-// Building the page. Text from rigs only ever reaches it as text nodes.
+// Helpers that build elements. Text from rigs is only added as text nodes, never as HTML.
 
 export const byId = (id) => document.getElementById(id);
 
@@ -22,7 +22,7 @@ export function table(headers, rows) {
   return element("table", ...head, ...rows.map((cells) => row("td", cells)));
 }
 
-/** A tile for each label whose value is not null. */
+/** Return a tile for each label whose value is not null. */
 export function tiles(values) {
   const present = Object.entries(values).filter(([, value]) => value !== null);
   return present.map(([label, text]) => element("div", element("dt", label), element("dd", text)));
@@ -30,7 +30,7 @@ export function tiles(values) {
 
 const shown = new Map();
 
-/** It changes the page only where the content is new, and a link keeps the keyboard's focus. */
+/** Replace an element's content if it has changed. A focused link keeps the keyboard focus. */
 export function fill(id, ...children) {
   const content = element("div", ...children);
   if (shown.get(id) === content.innerHTML) {

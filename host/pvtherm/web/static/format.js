@@ -1,4 +1,4 @@
-// Numbers and times, as people read them. The server's times are Unix seconds.
+// Formats numbers and times for display. The server's times are Unix seconds.
 
 import { byId } from "./dom.js";
 
@@ -13,6 +13,7 @@ const UNITS_OF_TIME = [
   { name: "days", seconds: DAY_S, below: Number.POSITIVE_INFINITY },
 ];
 
+/** Format a number with its unit, or as a dash if it is missing. Zero never has a minus sign. */
 export function number(value, digits, unit = "") {
   if (!Number.isFinite(value)) {
     return "–";
@@ -21,7 +22,7 @@ export function number(value, digits, unit = "") {
   return `${text.replace("-", "−")} ${unit}`.trim();
 }
 
-/** A value, with the half-width of its interval where it has one. */
+/** Format a value, with ± the half-width of its interval if that is known. */
 export function estimate(value, halfWidth, digits, unit = "") {
   if (!(Number.isFinite(value) && Number.isFinite(halfWidth))) {
     return number(value, digits, unit);
@@ -44,24 +45,25 @@ export function ago(seconds) {
 
 export const zone = () => byId("zone").value;
 
-/** Wall-clock text in the chosen zone, such as 2027-01-31 14:05:00. */
+/** Format a Unix time in the chosen zone, such as 2027-01-31 14:05:00. */
 export function wallClock(seconds) {
   const shift = zone() === "UTC" ? 0 : new Date(1000 * seconds).getTimezoneOffset() * MINUTE_S;
   return new Date(1000 * (seconds - shift)).toISOString().slice(0, 19).replace("T", " ");
 }
 
+/** Format a Unix time to the minute. */
 export function minute(seconds) {
   return seconds === null ? "undated" : wallClock(seconds).slice(0, 16);
 }
 
-/** From wall-clock text, which may lack its time of day. */
+/** Return the Unix time of a date, with or without a time of day, in the chosen zone. */
 export function parseWallClock(text) {
   const [date, time = "00:00"] = text.split(/[ T]/);
   const suffix = zone() === "UTC" ? "Z" : "";
   return Math.max(0, Math.round(new Date(`${date}T${time}${suffix}`) / 1000));
 }
 
-/** A model's id as a name: skoplaki_2009 is Skoplaki 2009. */
+/** Format a model's id as a name: skoplaki_2009 gives Skoplaki 2009. */
 export function modelName(id) {
   const words = id.split("_").map((word) => word.replace(/^./, (first) => first.toUpperCase()));
   return words.map((word) => SPELLINGS[word] ?? word).join(" ");

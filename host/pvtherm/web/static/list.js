@@ -1,4 +1,4 @@
-// Every rig, those in trouble first.
+// The searchable list of rigs, with those that have problems first.
 
 import { addressOf } from "./api.js";
 import { byId, element, fill, link, notice, table } from "./dom.js";

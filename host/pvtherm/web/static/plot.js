@@ -1,4 +1,4 @@
-// What every chart is made of, in Plotly's terms.
+// Builds the Plotly traces, axes and layout that all the charts share.
 
 import { byId } from "./dom.js";
 import { wallClock, zone } from "./format.js";
@@ -7,16 +7,16 @@ export const COLORS = ["#d55e00", "#2a8fd0", "#009e73", "#cc79a7", "#c98a00", "#
 export const [ORANGE, BLUE, GREEN, PINK, GOLD, GREY] = COLORS;
 
 const LONG_SPAN_S = 600;
-const ROW_GAP = 0.035; // of the height
+const ROW_GAP = 0.035; // as a fraction of the chart's height
 
 export const css = (name) => getComputedStyle(document.documentElement).getPropertyValue(name);
 
-/** Plotly reads some markup in its labels. */
+/** Escape text for a label, since Plotly interprets some HTML there. */
 export function asText(text) {
   return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 }
 
-/** A record is drawn at its time, and a long span at its middle. */
+/** Return the x values, cached for the zone: the end of a short span, the middle of a long one. */
 export function timesOf(series) {
   if (series.zone !== zone()) {
     const middle = (end, i) => (series.width < LONG_SPAN_S ? end : (series.starts[i] + end) / 2);
@@ -26,11 +26,12 @@ export function timesOf(series) {
   return series.times;
 }
 
+/** Whether records are missing just before span `i`. */
 export function followsGap({ starts, ends, width }, i) {
   return starts[i] - ends[i - 1] > Math.max(5, width / 2);
 }
 
-/** The points that `pointsAt` gives for each span, broken at gaps. */
+/** Return x and y for the values that `pointsAt` gives for each span. Gaps get a null. */
 function points(series, pointsAt) {
   const x = [];
   const y = [];
@@ -43,7 +44,7 @@ function points(series, pointsAt) {
   return { x, y };
 }
 
-/** A field's mean, or no trace if the range lacks it. */
+/** Return a list with the trace of a field's mean, or an empty list if the field is absent. */
 export function line(series, field, name, color) {
   const values = series.values[field];
   if (!values) {
@@ -53,7 +54,7 @@ export function line(series, field, name, color) {
   return [{ ...style, ...points(series, (i) => [values.mean[i]]) }];
 }
 
-/** Where spans hold several records, their extremes are drawn behind the mean. */
+/** Return the mean's trace, and a faint trace of minima and maxima if spans merge records. */
 export function lineWithExtremes(series, field, name, color) {
   const traces = line(series, field, name, color);
   const { min = [], max } = series.values[field] ?? {};
@@ -70,8 +71,8 @@ export function timeAxis(series) {
 }
 
 /**
- * Stacked from the top. Each of the `rows` has a `title`, `traces`, and perhaps a `height` and
- * more for its `axis`. A row with no traces is left out.
+ * Draw a chart of `rows`, stacked from the top on one x axis. Each has a `title` and `traces`,
+ * and perhaps a relative `height` and settings for its `axis`. A row with no traces is left out.
  */
 export function draw(id, rows, xaxis, more = {}) {
   const present = rows.filter(({ traces }) => traces.length);

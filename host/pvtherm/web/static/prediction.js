@@ -1,4 +1,4 @@
-// The module against the prediction, and how good that has been.
+// The main chart of measured and predicted temperature, and the prediction's accuracy.
 
 import { byId, fill, tiles } from "./dom.js";
 import { modelName, number, parseWallClock, plural, wallClock } from "./format.js";
@@ -24,7 +24,7 @@ const CHANGE = "◆";
 const MAX_LABELLED_DAYS = 14;
 const LINE_BREAK = /(.{30,50}?) /g; // a space to break a long label at
 
-/** The indexes of each unbroken stretch in which `isKnown` holds. */
+/** Return the indexes of each unbroken run of spans for which `isKnown` holds. */
 function stretches(series, isKnown) {
   const found = [];
   series.ends.forEach((_, i) => {
@@ -39,7 +39,7 @@ function stretches(series, isKnown) {
   return found;
 }
 
-/** Closed outlines, out along the band's top and back along its bottom. */
+/** Return the prediction band as closed outlines: along its top, and back along its bottom. */
 function band(series) {
   const { temp_predicted: middle, temp_predicted_band: half } = series.values;
   if (!(middle && half)) {
@@ -64,7 +64,7 @@ function shadedIncidents(incidents, { start, end }) {
     .map((span) => ({ ...span, ...look, yref: "paper", y0: 0, y1: 1 }));
 }
 
-/** Notes and changes, as a line through the chart and a sign on the time axis. */
+/** Return a vertical line, and a symbol on the time axis, for each note and change. */
 function historyMarkers(history, { start, end }) {
   const inside = history.filter(({ time }) => time > start && time <= end);
   const line = { color: css("--quiet"), width: 1, dash: "dot" };
@@ -94,6 +94,7 @@ function explainMarkers(shaded, annotations) {
   fill("marks", meanings.filter(Boolean).join(" "));
 }
 
+/** Put a zoomed range in the address, so that its data is loaded in more detail. */
 function followZoom(change) {
   const [start, end] = [change["xaxis.range[0]"], change["xaxis.range[1]"]];
   if (start && end) {

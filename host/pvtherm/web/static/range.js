@@ -1,4 +1,4 @@
-// The range of time that is shown.
+// The time range that is shown: its controls, completeness and download links.
 
 import { address, addressOf, url } from "./api.js";
 import { byId, fill, link } from "./dom.js";
@@ -11,7 +11,7 @@ const DOWNLOADS = [
   { name: "TOA5", format: "toa5", suffix: "dat" },
 ];
 
-/** The seconds back from the newest record, or null for a range with fixed ends. */
+/** Return the range's length in seconds up to the newest record, or null if its ends are fixed. */
 function span() {
   const { end, span: given } = address();
   return end === undefined ? Number(given ?? DEFAULT_SPAN_S) : null;
@@ -25,6 +25,7 @@ export function chosenRange(rig) {
   return { start: Math.max(0, end - span(), (rig.first ?? 0) - MINUTE_S), end };
 }
 
+/** Show another range of the same rig, by changing the address. */
 export function goTo(range) {
   const { board } = address();
   const device = byId("title").textContent;

@@ -1,4 +1,4 @@
-// One rig's page: it fetches what the range needs, and draws from what it holds.
+// One rig's view: fetches the data for the chosen range, and draws it.
 
 import { analyse, drawTogether } from "./analyses.js";
 import { get } from "./api.js";
@@ -12,10 +12,10 @@ import { chosenBoard, showStatus } from "./status.js";
 
 const SHORT_RANGE_S = 8 * DAY_S;
 const POINTS = { short: 2100, long: 800 };
-const IDLE_PER_WORK = 5; // so that following a rig takes only a part of the computer's time
+const IDLE_PER_WORK = 5; // wait this many times as long as a refresh took, to limit CPU use
 const DETAILS_EVERY_MS = 15000;
 
-/** The `rig`, and once they have come its `query`, `series` and the modules' `curves`. */
+/** The `rig` that is shown and, once loaded, its `query`, `series` and the modules' `curves`. */
 let state = {};
 
 const isShort = ({ start, end }) => end - start <= SHORT_RANGE_S;
@@ -46,7 +46,7 @@ function drawRest({ rig, series, curves }) {
   }
 }
 
-/** Everything at once, as for another zone. */
+/** Redraw everything from the loaded data, as after a change of time zone or colour scheme. */
 export function redrawRig() {
   if (state.rig && !byId("rig").hidden) {
     drawTop(state);
@@ -59,6 +59,7 @@ async function compare(query) {
   drawRest(state);
 }
 
+/** Load the further modules' series, and draw the lower charts once the main chart is painted. */
 async function loadRest(isCurrent) {
   const { rig, query, series } = state;
   const names = hasFurtherModules(rig) ? rig.modules : [];
@@ -71,6 +72,7 @@ async function loadRest(isCurrent) {
   }
 }
 
+/** Run the analyses at once for a short range. A long range waits for the button. */
 function startAnalyses({ rig, query }) {
   const automaticQuery = isShort(query) ? query : null;
   if (hasFurtherModules(rig)) {
@@ -79,7 +81,7 @@ function startAnalyses({ rig, query }) {
   analyse("ranking", automaticQuery);
 }
 
-/** `isCurrent` turns false once the address has changed. */
+/** Show a rig, and reload its charts if it has new data. `isCurrent` is false after navigation. */
 export async function loadRig(rig, isCurrent) {
   const hasNavigated = state.isCurrent !== isCurrent;
   const revision = [rig.last, rig.events.length, rig.history.length].join();

@@ -1,4 +1,4 @@
-// How a rig stands, in words: its health, its latest values, and what has happened to it.
+// A rig's status: its problems, latest values, incidents and history.
 
 import { address, addressOf } from "./api.js";
 import { byId, element, fill, link, notice, tiles } from "./dom.js";
@@ -6,7 +6,7 @@ import { estimate, minute, number, zone } from "./format.js";
 
 const MAX_LISTED = 50;
 
-/** Where two boards have shared the name, one is shown: the one chosen, or else the latest. */
+/** Return the chosen board, or else the latest if two boards share the rig's name, or null. */
 export function chosenBoard({ problems, boards }) {
   const hasClash = problems.some(({ kind }) => kind === "name_clash");
   return address().board ?? (hasClash ? boards[0].board : null);
@@ -32,7 +32,7 @@ function attentionNotice({ module, message, advice, begin }) {
 function showHealth(rig) {
   const notices = [
     ...rig.problems
-      .filter(({ kind }) => kind !== "silent" || rig.online) // else the page says it is offline
+      .filter(({ kind }) => kind !== "silent" || rig.online) // offline has its own notice
       .map((problem) => problemNotice(rig, problem)),
     ...rig.attention.map(attentionNotice),
   ];
@@ -56,7 +56,7 @@ function showModules({ device, modules }) {
   fill("modules", ...links);
 }
 
-/** A tile stays, with a dash, while a sensor that the rig has gives nothing. */
+/** Show the latest values. A sensor that gives no reading keeps its tile, with a dash. */
 function showValues({ live, online }, series) {
   const has = (field) => Number.isFinite(live[field]) || Boolean(series?.values[field]);
   const reading = (field, digits, unit) => (has(field) ? number(live[field], digits, unit) : null);
@@ -73,6 +73,7 @@ function showValues({ live, online }, series) {
   byId("values").classList.toggle("old", !online);
 }
 
+/** Show a list of dated entries, or the text `otherwise` if there are none. */
 function showDated(id, entries, otherwise) {
   const items = entries
     .slice(0, MAX_LISTED)
