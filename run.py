@@ -16,6 +16,7 @@ PYTHON = str(VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
 
 
 def install(extras: str) -> None:
+    """Install the project into .venv, unless that was already done for this pyproject.toml."""
     digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes()).hexdigest()
     stamp, dev_stamp = VENV / f"installed{extras}", VENV / "installed[dev]"
     if any(each.exists() and each.read_text() == digest for each in (stamp, dev_stamp)):

@@ -1,3 +1,5 @@
+"""Runs the command line for `python -m pvtherm`."""
+
 import sys
 
 from pvtherm.cli import main

@@ -1,4 +1,4 @@
-"""Values made plain, for strict JSON and for people."""
+"""Formats values for JSON and for messages."""
 
 import math
 from datetime import UTC, datetime
@@ -7,7 +7,7 @@ from pvrig.durations import DAY_S, HOUR_S, MINUTE_S
 
 
 def nan_to_none(content: object) -> object:
-    """NaN and infinity become None."""
+    """Return nested data with NaN and infinity replaced by None, as strict JSON requires."""
     if isinstance(content, dict):
         return {key: nan_to_none(value) for key, value in content.items()}
     if isinstance(content, list | tuple):
@@ -16,6 +16,7 @@ def nan_to_none(content: object) -> object:
 
 
 def duration(seconds: float) -> str:
+    """Return a duration in a suitable unit, such as "90 s", "5 h" or "3 days"."""
     for unit, size, next_size in (
         ("s", 1, MINUTE_S),
         ("min", MINUTE_S, HOUR_S),
@@ -27,8 +28,10 @@ def duration(seconds: float) -> str:
 
 
 def utc(time: int | None) -> str:
+    """Return a Unix time as "2027-01-31 14:05 UTC", or "undated" for None."""
     return "undated" if time is None else f"{datetime.fromtimestamp(time, UTC):%Y-%m-%d %H:%M} UTC"
 
 
 def plural(number: int, noun: str) -> str:
+    """Return a count with its noun, such as "1 record" or "1,200 records", for a message."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,4 +1,4 @@
-"""Groups the alerts that one fault raises into one incident, and says it in words."""
+"""Groups the alerts that one fault raises into one incident, and describes it."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -13,9 +13,9 @@ Json = dict[str, Any]
 
 _SAME_FAULT_WITHIN_S = 2 * HOUR_S
 _COMPARISON_ALERTS = {"left_out", "suspect", "disagrees", "colder", "hotter"}
-# Of an incident's alerts, the one that comes first here says most about the cause.
+# The earlier an alert is in this list, the more it says about an incident's cause.
 _PRIORITY = ["failed", "stuck", "spiking", "left_out", "suspect", *(rule.name for rule in RULES)]
-_ALERTS_WITH_REASON = ("failed", "not_learning")
+_ALERTS_WITH_REASON = ("failed", "not_learning")  # their messages keep the part in brackets
 
 
 def _field(event: Json) -> str:
@@ -28,14 +28,24 @@ def _alert(event: Json) -> str:
 
 @dataclass
 class Incident:
-    """`end` is the event that closed the last of its alerts."""
+    """The alerts that one fault raised.
+
+    `begins` has the event that began each alert. `end` is the event that closed the last alert, or
+    None while the incident is open.
+    """
 
     begins: list[Json] = field(default_factory=list)
     open_flags: set[str] = field(default_factory=set)
     end: Json | None = None
 
     def accepts(self, event: Json) -> bool:
-        """A sensor that has long been faulty must not hide a new fault of another."""
+        """Whether a new alert belongs to this incident.
+
+        It does if it is on the same field. It also does if it and the incident's first alert are
+        both about module temperature, began close together, and at least one is a comparison. The
+        time limit keeps an old fault of one sensor from hiding a new fault of another. An
+        `over_limit` alert is always an incident of its own.
+        """
         if _field(event) in map(_field, self.begins):
             return "over_limit" not in map(_alert, [event, *self.begins])
         both = [event, self.begins[0]]
@@ -46,10 +56,12 @@ class Incident:
         )
 
     def overlaps(self, start: float, end: float) -> bool:
+        """Whether the incident was open at any time from `start` to `end`."""
         began, ended = self.begins[0]["time"], self.end["time"] if self.end else end
         return bool(began and began <= end and (ended or end) >= start)
 
     def main_event(self) -> Json:
+        """Return the event of the alert that says most about the cause."""
         unknown = len(_PRIORITY)
         return min(
             self.begins,
@@ -57,6 +69,7 @@ class Incident:
         )
 
     def to_json(self, record_of: Callable[[Json], Json]) -> Json:
+        """Return the incident as the API shows it. `record_of` looks up an event's record."""
         return {
             "begin": self.begins[0]["time"],
             "end": self.end and self.end["time"],
@@ -68,7 +81,7 @@ class Incident:
 
 
 def group(events: Iterable[Json]) -> list[Incident]:
-    """From one rig's events, in the order of log and seq."""
+    """Return the incidents in one rig's events, which must be sorted by log and seq."""
     incidents: list[Incident] = []
     open_by_log: dict[str, list[Incident]] = {}
     for event in events:
@@ -89,7 +102,7 @@ def group(events: Iterable[Json]) -> list[Incident]:
 
 
 def message(event: Json, record: Json) -> str:
-    """`record` is the one on which the alert began, or empty."""
+    """Describe an alert and its likely causes. `record` is the record on which it began, or {}."""
     name, alert = _field(event), _alert(event)
     sensors = {f: v for f, v in record.items() if is_module_sensor(f) and v is not None}
     others = {f: v for f, v in sensors.items() if f != name}
@@ -107,6 +120,7 @@ def message(event: Json, record: Json) -> str:
 
 
 def _describe_disagreement(alert: str, name: str, value: float, others: dict[str, float]) -> str:
+    """Describe how far the module sensor `name` is from the others, and the likely cause."""
     furthest = max(others, key=lambda other: abs(others[other] - value))
     if alert == "disagrees":
         first, second = sorted(map(_sensor_number, (name, furthest)))

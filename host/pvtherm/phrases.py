@@ -1,4 +1,4 @@
-"""Fields and flags, as people would say them."""
+"""Plain-language names for fields and flags, and advice for each fault."""
 
 from pvrig.record import is_module_sensor
 
@@ -61,20 +61,23 @@ _ADVICE = {
 
 
 def title(field: str) -> str:
+    """Return a field's name as the subject of a sentence, such as "The irradiance"."""
     if is_module_sensor(field):
         return f"Module sensor {field.rpartition('_')[2]}"
     return _TITLES.get(field, field)
 
 
 def predicate(reason: str) -> str:
+    """Return a flag's reason as the rest of a sentence, such as "is stuck"."""
     return REASONS.get(reason, reason.replace("_", " "))
 
 
 def describe_flag(flag: str) -> str:
+    """Return a flag as a sentence with no full stop, such as "The irradiance is stuck"."""
     field, _, reason = flag.rpartition(":")
     return f"{title(field)} {predicate(reason)}".strip()
 
 
 def advice(flag: str, device: str) -> str:
-    """What to do about it."""
+    """Return what the owner should do about a flag."""
     return _ADVICE.get(flag.rpartition(":")[2], _CHECK_WIRING).format(device=device)

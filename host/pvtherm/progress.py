@@ -1,4 +1,4 @@
-"""Tells of work that turns out to be long."""
+"""Logs the progress of slow work."""
 
 import logging
 import time
@@ -12,6 +12,7 @@ _LOG_EVERY_S = 2
 
 
 def progress(items: Iterable[T], label: str, unit: int = 1) -> Iterator[T]:
+    """Yield the items, and log the count every few seconds. Each item counts as `unit`."""
     total = f" of {len(items)}" if isinstance(items, Sized) else ""
     logged_at = time.monotonic()
     for done, item in enumerate(items, 1):

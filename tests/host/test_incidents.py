@@ -4,7 +4,7 @@ RECORD = {"temp_module_1": 49.0, "temp_module_2": 40.2, "temp_module": 44.6, "te
 
 
 def events(*changes):
-    """Each is (minute, flag), with a minus before a flag that ends."""
+    """Return an event for each (minute, flag). A flag that starts with "-" ends its alert."""
     return [
         {
             "log": "a",

@@ -17,6 +17,7 @@ WEATHER = ("poa_global", "temp_air")
 
 
 def pair(text: str) -> tuple[str, str]:
+    """Parse NAME=VALUE."""
     name, equals, value = text.partition("=")
     if not equals:
         raise ArgumentTypeError(f"{text!r} needs the form NAME=VALUE")
@@ -24,11 +25,13 @@ def pair(text: str) -> tuple[str, str]:
 
 
 def coefficient(text: str) -> tuple[str, float]:
+    """Parse NAME=NUMBER."""
     name, value = pair(text)
     return name, float(value)
 
 
 def add_file_options(parser: ArgumentParser) -> None:
+    """Add the options that say how to read a file: its columns, units, time zone and format."""
     add = parser.add_argument_group("where a file does not say").add_argument
     repeatable: dict[str, Any] = {"action": "append", "type": pair, "default": []}
     add(
@@ -51,7 +54,11 @@ def read_files(
     needs: tuple[str, ...] = WEATHER,
     module: str | None = None,
 ) -> "pd.DataFrame":
-    """`module` chooses one, where --column may name those of several."""
+    """Read measurement files into one table, with the options of `add_file_options`.
+
+    `needs` are the required quantities. If --column names the columns of several modules, `module`
+    chooses which to read.
+    """
     from pvtherm.files import reader
     from pvtherm.files.read_options import ReadOptions
 
@@ -66,6 +73,7 @@ def read_files(
 
 
 def add_source(parser: ArgumentParser) -> None:
+    """Add the options that choose the measurements and describe the site."""
     add = parser.add_argument
     add("files", nargs="*", type=Path, metavar="FILE", help="they join on time, or follow on")
     add("--db", help="with --device, in place of FILE")
@@ -85,6 +93,7 @@ def add_coefficients(parser: ArgumentParser, purpose: str) -> None:
 
 
 def add_rows(parser: ArgumentParser) -> None:
+    """Add the options that choose which rows an analysis uses."""
     parser.add_argument(
         "--min-poa", type=float, default=DAYLIGHT, metavar="W/M2", help="least irradiance used (20)"
     )
@@ -94,11 +103,12 @@ def add_rows(parser: ArgumentParser) -> None:
 
 
 def row_keywords(arguments: Namespace) -> dict[str, Any]:
-    """The keywords that say which rows to use."""
+    """Return the options of `add_rows` as keyword arguments for an analysis."""
     return {"min_poa": arguments.min_poa, "keep_flagged": arguments.keep_flagged}
 
 
 def add_ranking(parser: ArgumentParser) -> None:
+    """Add the options for ranking models, including those of `add_rows`."""
     add_rows(parser)
     add = parser.add_argument
     add("--fitted", action="store_true", help="rank the models fitted, on held-out days")
@@ -116,6 +126,7 @@ def read_table(
     needs: tuple[str, ...] = (*WEATHER, "temp_module"),
     module: str | None = None,
 ) -> "pd.DataFrame":
+    """Read the measurements from the files or the database that the options name."""
     from pvtherm.analysis import read_database
 
     if not arguments.db:
@@ -125,6 +136,7 @@ def read_table(
 
 
 def selection(arguments: Namespace) -> "Selection":
+    """Return the stored rig that --device and --board select."""
     from pvtherm.store import Selection
 
     if arguments.files or not arguments.device:
@@ -133,6 +145,7 @@ def selection(arguments: Namespace) -> "Selection":
 
 
 def apply_time_options(table: "pd.DataFrame", arguments: Namespace) -> "pd.DataFrame":
+    """Apply --shift-module, and --tz to a database's table. A file's reader applies --tz itself."""
     from pvtherm.analysis.clock_shift import shifted
     from pvtherm.files.zones import zone
 
@@ -141,7 +154,7 @@ def apply_time_options(table: "pd.DataFrame", arguments: Namespace) -> "pd.DataF
 
 
 def site_keywords(arguments: Namespace) -> dict[str, Any]:
-    """The keywords that every analysis takes."""
+    """Return --module and --wind-height as keyword arguments for an analysis."""
     from pvtherm import rig
 
     module = arguments.module
@@ -151,4 +164,5 @@ def site_keywords(arguments: Namespace) -> dict[str, Any]:
 
 
 def is_a_file(module: str | None) -> bool:
+    """Whether --module names a file rather than a preset."""
     return bool(module and (module.lower().endswith(".toml") or Path(module).is_file()))

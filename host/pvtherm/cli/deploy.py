@@ -50,6 +50,7 @@ def run(arguments: Namespace) -> None:
 
 
 def _write(folder: Path, files: dict[str, bytes]) -> None:
+    """Write the board's files to an empty folder, for copying by hand."""
     if folder.exists() and any(folder.iterdir()):
         raise UserError(f"{folder} is not empty: give --to a new folder")
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)

@@ -24,6 +24,7 @@ _INTERRUPTED = 128 + signal.SIGINT  # the exit code that shells use for Ctrl-C
 
 
 def build_parser() -> argparse.ArgumentParser:
+    """Return the parser. Each command's help and example come from its module's docstring."""
     parser = argparse.ArgumentParser(
         prog="pvtherm",
         description="Log PV module temperature, predicted against measured.",
@@ -47,6 +48,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: list[str] | None = None) -> int:
+    """Run a command and return its exit code. A user's mistake is printed with no traceback."""
     argv = sys.argv[1:] if argv is None else argv
     arguments = build_parser().parse_args(_join_offsets(argv))
     logging.basicConfig(format="%(message)s")
@@ -59,6 +61,7 @@ def main(argv: list[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 0 if getattr(arguments, "until_stopped", False) else _INTERRUPTED
     except BrokenPipeError:
+        # The reader, such as head, has quit. This keeps Python's last flush from failing too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except UnresolvedInputError as error:
         command = shlex.join(["pvtherm", *argv, *error.options])
@@ -71,7 +74,7 @@ def main(argv: list[str] | None = None) -> int:
 
 
 def _join_offsets(argv: list[str]) -> list[str]:
-    """argparse would take the offset in `--tz -07:00` for an option."""
+    """Rewrite `--tz -07:00` as `--tz=-07:00`, or argparse would take the offset for an option."""
     joined: list[str] = []
     for argument in argv:
         if joined[-1:] in (["--tz"], ["--by"], ["--shift-module"]):

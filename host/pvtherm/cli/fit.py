@@ -58,6 +58,7 @@ def run(arguments: Namespace) -> None:
 
 
 def _summary(result: "Fit") -> Iterator[str]:
+    """Yield the lines that report the fit's data, errors and warnings."""
     from pvtherm.analysis.measurements import describe_rows
 
     yield f"{result.days} days, {describe_rows(result.rows_used, result.rows_left_out)}"
@@ -76,6 +77,7 @@ def _summary(result: "Fit") -> Iterator[str]:
 
 
 def _toml(result: "Fit") -> Iterator[str]:
+    """Yield the fitted model as the lines of a rig file's [model] table."""
     from pvrig.thermal.catalogue import MODELS
 
     yield f'[model]\nid = "{result.model}"'

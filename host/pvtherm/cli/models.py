@@ -35,6 +35,7 @@ def run(arguments: Namespace) -> None:
 
 
 def _entry(name: str) -> dict[str, Any]:
+    """Return a model's catalogue entry, as --json prints it."""
     from pvrig.thermal.catalogue import MODELS
     from pvrig.thermal.origins import ORIGINS
     from pvrig.thermal.presets import PRESETS
@@ -53,6 +54,7 @@ def _entry(name: str) -> dict[str, Any]:
 
 
 def _describe(entry: dict[str, Any]) -> str:
+    """Return a model's full description, with its coefficients and presets."""
     height = f", wind at {entry['wind_height']} m" if entry["wind_height"] else ""
     lines = [f"{entry['id']} ({entry['source']}): {entry['output']} temperature"]
     lines.append(f"  by {entry['origin']}")

@@ -20,12 +20,14 @@ _UNIT_SECONDS = {"d": DAY_S, "h": HOUR_S, "m": MINUTE_S, "s": 1}
 
 
 def positive(text: str) -> float:
+    """Parse a finite number above 0."""
     if not 0 < float(text) < math.inf:
         raise ArgumentTypeError("must be above 0")
     return float(text)
 
 
 def port(text: str) -> int:
+    """Parse a TCP port number."""
     if not 0 <= int(text) <= 65535:
         raise ArgumentTypeError("must be from 0 to 65535")
     return int(text)
@@ -45,10 +47,12 @@ def add_broker(parser: ArgumentParser, required: bool = True) -> None:
 
 
 def broker(arguments: Namespace) -> BrokerUrl:
+    """Return the broker that the options of `add_broker` give."""
     return BrokerUrl.parse(arguments.broker, arguments.ca, arguments.cert, arguments.key)
 
 
 def prefix(arguments: Namespace) -> str:
+    """Return the checked topic prefix."""
     return check_prefix(arguments.prefix or DEFAULT_PREFIX)
 
 
@@ -61,6 +65,7 @@ def add_database(parser: ArgumentParser) -> None:
 
 
 def iso_time(text: str) -> int:
+    """Parse an ISO 8601 time into Unix seconds. A time with no zone is UTC."""
     time = datetime.fromisoformat(text)
     return int(time.replace(tzinfo=time.tzinfo or UTC).timestamp())
 
@@ -91,6 +96,7 @@ def add_notify(parser: ArgumentParser) -> None:
 
 
 def notifying(arguments: Namespace, health: "Health") -> AbstractContextManager[object]:
+    """Return a context that sends notifications while it is open, if any URL was given."""
     if not (urls := arguments.notify or os.environ.get(NOTIFY_VARIABLE, "").split()):
         return nullcontext()
     from pvtherm.collector.notifier import Notifier
@@ -109,6 +115,7 @@ def add_page_port(parser: ArgumentParser) -> None:
 
 
 def offset(text: str) -> int:
+    """Parse a time offset other than zero, such as -1h30m, into seconds."""
     part = r"(\d+(?:\.\d+)?)([dhms])"
     seconds = round(sum(float(n) * _UNIT_SECONDS[unit] for n, unit in re.findall(part, text)))
     if not (re.fullmatch(rf"[+-]?(?:{part})+", text) and seconds):

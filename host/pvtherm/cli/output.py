@@ -1,4 +1,4 @@
-"""Where results go."""
+"""Writes a command's results to a file or to stdout."""
 
 import json
 import os
@@ -14,7 +14,11 @@ from pvtherm.formatting import nan_to_none
 
 @contextmanager
 def destination(path: Path | None, inputs: Iterable[Path | str | None]) -> Iterator[Any]:
-    """A binary file, or stdout. A failure leaves what was at `path` as it was."""
+    """Yield a binary file to write to, or stdout if `path` is None.
+
+    A regular file is replaced atomically, so a failure leaves the old one unchanged. A path that is
+    one of the `inputs` is refused.
+    """
     if path is None:
         sys.stdout.flush()
         yield sys.stdout.buffer

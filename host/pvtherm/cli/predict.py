@@ -37,6 +37,7 @@ def run(arguments: Namespace) -> None:
     from pvtherm.rig.model_tables import Model
 
     saved = Model.checked(rig.read_table(arguments.rig, "model") if arguments.rig else {})
+    # A fit of the transient model can be the adaptive model's starting point.
     seeds_adaptive = (arguments.model, saved.id) == ("adaptive", "transient")
     if arguments.rig and arguments.model not in (None, saved.id) and not seeds_adaptive:
         raise UserError(f"{arguments.rig} is for the model {saved.id}: leave out --model")
@@ -46,7 +47,7 @@ def run(arguments: Namespace) -> None:
     table = data_options.read_table(arguments, needs=data_options.WEATHER)
     model, coefficients = arguments.model or saved.id, saved.coefficients | dict(arguments.set)
     configured = ConfiguredModel(model, coefficients, arguments.preset or saved.preset, **site)
-    table = table.drop(columns="temp_predicted_band", errors="ignore")  # which goes last
+    table = table.drop(columns="temp_predicted_band", errors="ignore")  # a new one goes last
     table = table.assign(**with_band(table, configured).round(3))
     missing = table["temp_predicted"].isna().sum()
     if missing == len(table):

@@ -42,7 +42,7 @@ def run(arguments: Namespace) -> None:
 
 
 def _from_database(arguments: Namespace) -> dict[str, Any]:
-    """The options take the place of what the rig said of itself."""
+    """Return the report's arguments for a stored rig. Options override the rig's own settings."""
     from pvtherm.analysis import stored_rig
 
     selection = data_options.selection(arguments)
@@ -60,6 +60,7 @@ def _from_database(arguments: Namespace) -> dict[str, Any]:
 
 
 def _from_files(arguments: Namespace) -> dict[str, Any]:
+    """Return the report's arguments for files, with each further module that --column names."""
     from pvtherm import rig
     from pvtherm.analysis import FurtherModule
 

@@ -53,6 +53,7 @@ def run(arguments: Namespace) -> None:
 
 
 def _describe(store: "Store") -> str:
+    """Describe a database by its numbers of records and rigs, and its latest time."""
     query = "SELECT count(*), count(DISTINCT device), max(time) FROM records"
     ((records, rigs, last),) = store.db.query(query)
     latest = f", up to {utc(last)}" if last else ""

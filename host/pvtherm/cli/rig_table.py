@@ -18,6 +18,7 @@ from pvtherm.store.statuses import SILENT_S
 
 Json = dict[str, Any]
 
+# Each field's heading and number of decimals.
 _COLUMNS = {
     "poa_global": ("Sun\nW/m2", 0),
     "temp_air": ("Air\nC", 1),
@@ -30,7 +31,10 @@ _COLUMNS = {
 
 
 def show(updates: Iterator[Json]) -> None:
-    """Redraw in place on a terminal; into a pipe, print a new table at most once a second."""
+    """Show the table, and update it from live and status messages, at most once a second.
+
+    On a terminal it is redrawn in place. Into a pipe, a new table is printed each time.
+    """
     rigs: dict[str, Json] = defaultdict(dict)
     console, changed, drawn_at = Console(), False, 0.0
     with Live(table(rigs), console=console, auto_refresh=False, transient=True) as live:
@@ -53,6 +57,7 @@ def show(updates: Iterator[Json]) -> None:
 
 
 def table(rigs: dict[str, Json]) -> Table:
+    """Return a table with a row for each module of each rig, and the flags as its caption."""
     result = Table("Rig", "State", "Time\nUTC", box=box.SIMPLE_HEAD, padding=(0, 0, 0, 1))
     for title, _ in _COLUMNS.values():
         result.add_column(title, justify="right")
@@ -77,6 +82,7 @@ def table(rigs: dict[str, Json]) -> Table:
 
 
 def _with_further_modules(rigs: dict[str, Json]) -> dict[str, Json]:
+    """Return the rigs, with an entry named RIG/MODULE for each further module."""
     further = {}
     for device, rig in rigs.items():
         shared = {key: value for key, value in rig.items() if is_shared(key) and key != "errors"}

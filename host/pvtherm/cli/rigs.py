@@ -63,6 +63,7 @@ def run(arguments: Namespace) -> None:
 
 
 def _change(store: "Store", arguments: Namespace) -> str:
+    """Make the change that the arguments ask for, and return a description of it."""
     from pvtherm.store import Selection, repair
 
     if arguments.action == "rename":

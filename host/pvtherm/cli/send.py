@@ -10,6 +10,7 @@ from typing import Any
 from pvtherm.cli import data_options, options
 from pvtherm.errors import UserError
 
+# The command and its fields, for each action that takes no values.
 _SIMPLE_ACTIONS: dict[str, tuple[str, dict[str, Any]]] = {
     "freeze": ("freeze", {"frozen": True}),
     "unfreeze": ("freeze", {"frozen": False}),

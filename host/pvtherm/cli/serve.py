@@ -62,6 +62,10 @@ def run(arguments: Namespace) -> None:
 def _address_and_password(
     address: IPv4Address, variable: str, arguments: Namespace
 ) -> tuple[str, str | None]:
+    """Return the address to listen on, and the password in the environment `variable`.
+
+    An address other than loopback needs a password, or --allow-anonymous.
+    """
     password = os.environ.get(variable)
     if not (address.is_loopback or password or arguments.allow_anonymous):
         raise UserError(f"{address} is open to others: set {variable}, or say --allow-anonymous")

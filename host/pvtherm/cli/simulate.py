@@ -30,6 +30,7 @@ log = logging.getLogger(__name__)
 
 
 def speed(text: str) -> float | None:
+    """Parse --speed. "max" gives None."""
     return None if text == "max" else options.positive(text)
 
 
@@ -103,7 +104,11 @@ def run(arguments: Namespace) -> None:
 def _boot_function(
     arguments: Namespace, content: dict[str, Any], config: dict[str, Any]
 ) -> "Callable[[], Boot]":
-    """With both a rig file and a flash, it is as deployed, and can be updated."""
+    """Return the function that gives the rig's configuration at each boot.
+
+    With both --rig and --state, the rig boots from a simulated flash as a deployed board does, so
+    it can be updated over the air.
+    """
     from pvtherm import rig
     from pvtherm.sim.deployed import Boot, SimulatedFlash
 
@@ -115,6 +120,7 @@ def _boot_function(
 
 
 def _rig_content(arguments: Namespace) -> dict[str, Any]:
+    """Return the content of the rig file or of the reference rig, with the options applied."""
     from pvtherm import rig
 
     if arguments.rig:
@@ -137,7 +143,7 @@ def _rig_content(arguments: Namespace) -> dict[str, Any]:
 
 
 def _last_record_time(state: str) -> int:
-    """Where an earlier run on this flash stopped, or 0."""
+    """Return the time of the last record from an earlier run in this folder, or 0."""
     from pvrig.journal.journal import Journal
 
     journal = Journal(state, quota=0, fields=[])
@@ -147,6 +153,10 @@ def _last_record_time(state: str) -> int:
 def _replayed_weather(
     arguments: Namespace, content: dict[str, Any], last: int
 ) -> tuple["Weather", int, int | None]:
+    """Return the weather in the --weather files, and the run's start and end times.
+
+    With no --rig, this also changes the sensors in `content` to match the files' columns.
+    """
     from pvtherm.sim import simulation
 
     table = data_options.read_files(arguments.weather, arguments)
@@ -163,7 +173,11 @@ def _replayed_weather(
 def _generated_weather(
     arguments: Namespace, interval: int, last: int
 ) -> tuple["Weather", int, int | None]:
-    """A run of known length ends about now, unless it has to follow the `last` record."""
+    """Return generated weather, and the run's start and end times. An endless run ends at None.
+
+    A run of known length ends at about the present time, but never starts before `last`, the time
+    of the previous run's last record.
+    """
     from pvtherm.sim.weather import GeneratedWeather
 
     days = arguments.days or (0 if arguments.speed else 1)

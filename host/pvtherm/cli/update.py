@@ -54,7 +54,7 @@ def run(arguments: Namespace) -> None:
 
 
 def _load_rigs(paths: list[Path], devices: list[str]) -> "dict[str, Rig]":
-    """All are checked before any rig is touched."""
+    """Return the rig files by device name. All are checked before any rig is updated."""
     from pvtherm.deploy import bundle
     from pvtherm.rig import consistency, load
 
@@ -65,7 +65,7 @@ def _load_rigs(paths: list[Path], devices: list[str]) -> "dict[str, Rig]":
             raise UserError(f"{path} is the rig file of {rig.device}: give one for each DEVICE")
         if not rig.mqtt.broker:
             raise UserError(f"{path} names no broker, so the rig could not prove it: use deploy")
-        bundle.rig_json(rig)  # which needs its passwords and certificates
+        bundle.rig_json(rig)  # fails now if a password or certificate is missing
         for warning in consistency.warnings(rig):
             log.warning("%s", warning)
         if not rig.mqtt.remote_control:
@@ -77,6 +77,7 @@ def _load_rigs(paths: list[Path], devices: list[str]) -> "dict[str, Rig]":
 
 
 def _run_update(update: "OtaUpdate", device: str) -> None:
+    """Offer, send and install an update, and print its changes and progress."""
     from rich.console import Console
     from rich.progress import BarColumn, DownloadColumn, Progress, TimeRemainingColumn
 
