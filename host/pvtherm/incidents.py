@@ -130,10 +130,8 @@ def _describe_disagreement(alert: str, name: str, value: float, others: dict[str
             "One is loose or faulty, or the module is heated unevenly."
         )
     if alert == "suspect":
-        difference, against = (
-            value - others[furthest],
-            f"sensor {_sensor_number(furthest)} and the model",
-        )
+        difference = value - others[furthest]
+        against = f"sensor {_sensor_number(furthest)} and the model"
     else:
         difference = value - sorted(others.values())[len(others) // 2]
         against = "the others, and is left out of the mean"

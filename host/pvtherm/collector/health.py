@@ -42,9 +42,8 @@ class Health:
 
     def problems(self, device: str | None = None) -> list[Problem]:
         """Return the server's problems, then those of `device`, or of every rig if it is None."""
-        found = (self._collector_status.problems() if self._collector_status else []) + list(
-            self._low_disk()
-        )
+        found = self._collector_status.problems() if self._collector_status else []
+        found += self._low_disk()
         try:
             with closing(Store(self._database)) as store:
                 found += self._rig_problems(store, device)
@@ -127,9 +126,8 @@ def _overflow(rig: Json, now: int) -> Iterator[Problem]:
         return
     held = journal["last"] - journal["first"] + 1 if journal["first"] > 1 else None
     if capacity := journal.get("capacity") or held or _DEFAULT_CAPACITY.get(status.get("board")):
-        full_at = rig["last_seen"] + min(
-            max(capacity - _backlog(rig), 0) * interval, _MAX_FORECAST_S
-        )
+        room = max(capacity - _backlog(rig), 0)
+        full_at = rig["last_seen"] + min(room * interval, _MAX_FORECAST_S)
         if full_at - now < _OVERFLOW_WARNING_S:
             text = f"{device}'s journal overflows at about {utc(full_at)}, and its oldest unsent "
             text += "records are then lost. Mend its link, or visit it with pvtherm pull."

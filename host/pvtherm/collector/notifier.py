@@ -80,17 +80,15 @@ class Notifier:
         problems = {problem.key(): problem for problem in self._health.problems()}
         self._first_seen = {key: self._first_seen.get(key, now) for key in problems}
         for key, problem in problems.items():
-            is_in_grace = (
-                problem.kind in _TRANSIENT_KINDS and now - self._first_seen[key] < _GRACE_S
-            )
+            age = now - self._first_seen[key]
+            is_in_grace = problem.kind in _TRANSIENT_KINDS and age < _GRACE_S
             if key not in self._notified and not is_in_grace:
                 self._notified[key] = problem.ending
                 lines.append(problem.message)
         # While messages or the database are unavailable, a problem may be hidden and not over.
         if self._health.is_receiving() and all(p.kind != "database" for p in problems.values()):
-            endings = [
-                self._notified.pop(key) for key in list(self._notified) if key not in problems
-            ]
+            ended = [key for key in self._notified if key not in problems]
+            endings = [self._notified.pop(key) for key in ended]
             lines += filter(None, endings)
         return lines
 

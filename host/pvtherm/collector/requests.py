@@ -53,9 +53,8 @@ class _SyncProgress:
         checked = gaps[-1][1] if len(gaps) == _MAX_GAPS else journal["sent"]
         self.complete_to = wanted[0][0] - 1 if wanted else checked
         wanted, now = wanted[:MAX_RANGES], time.monotonic()
-        if not wanted or now - self.asked_at < (
-            _ASK_AGAIN_S if wanted == self.asked else _ASK_NEW_S
-        ):
+        pause = _ASK_AGAIN_S if wanted == self.asked else _ASK_NEW_S
+        if not wanted or now - self.asked_at < pause:
             return []
         self.asked, self.asked_at = wanted, now
         return wanted
@@ -101,9 +100,8 @@ class SyncRequests:
         while self._waiting and next(iter(self._waiting.values()))[0] <= time.monotonic():
             (device, _), (_, status) = self._waiting.popitem(last=False)
             if status["online"]:
-                for payload in filter(
-                    None, (_set_time_command(status), self._resend_command(store, status))
-                ):
+                payloads = _set_time_command(status), self._resend_command(store, status)
+                for payload in filter(None, payloads):
                     yield device, payload
 
     def _resend_command(self, store: Store, status: Json) -> str | None:
@@ -139,9 +137,8 @@ def _set_time_command(status: Json) -> str | None:
     now, source = round(time.time()), status.get("clock")
     drift = abs((status.get("time") or 0) - now)
     # A clock that the host set is always corrected, however large its error.
-    drifted = drift > _DRIFT_TOLERANCE_S and (
-        source == "host" or (source == "rtc" and drift < _MAX_RTC_DRIFT_S)
-    )
+    may_correct = source == "host" or (source == "rtc" and drift < _MAX_RTC_DRIFT_S)
+    drifted = may_correct and drift > _DRIFT_TOLERANCE_S
     if is_credible(now) and (source == "unset" or (drifted and status.get("board") != "simulator")):
         return command("set_time", time=now, boot=status.get("boot"), uptime=status.get("uptime"))
     return None

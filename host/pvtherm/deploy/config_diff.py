@@ -32,9 +32,8 @@ def diff(old: Json, new: Json) -> list[str]:
     old_parts, new_parts = (
         {_sensor_or_module(name) for name in settings} - {None} for settings in (old, new)
     )
-    lines = [f"{part}: removed" for part in old_parts - new_parts] + [
-        f"{part}: added" for part in new_parts - old_parts
-    ]
+    lines = [f"{part}: removed" for part in old_parts - new_parts]
+    lines += [f"{part}: added" for part in new_parts - old_parts]
     for name in {*old, *new}:
         if old.get(name) != new.get(name) and _sensor_or_module(name) not in old_parts ^ new_parts:
             change = f"{json.dumps(old.get(name))} -> {json.dumps(new.get(name))}"

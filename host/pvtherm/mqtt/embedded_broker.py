@@ -85,13 +85,12 @@ class EmbeddedBroker:
 
         Opening a socket is not enough of a test, since a broken rumqttd still accepts sockets.
         """
+        address = self.url.host, self.url.port
         login = (self.url.username or "").encode(), (self.url.password or "").encode()
         for version in (packets.V3_1_1, packets.V5):
             connect = packets.Connect(version, b"pvtherm-probe-%d" % version, *login)
             try:
-                with socket.create_connection(
-                    (self.url.host, self.url.port), _PROBE_TIMEOUT_S
-                ) as probe:
+                with socket.create_connection(address, _PROBE_TIMEOUT_S) as probe:
                     probe.sendall(connect.encode())
                     if probe.recv(64) != packets.connack(version, 0):
                         return False

@@ -55,9 +55,8 @@ class Connect:
             if text is not None:
                 flags |= flag
                 payload += _length_prefixed(text)
-        header = _length_prefixed(b"MQTT") + struct.pack(
-            ">BBH", self.version, flags, self.keepalive
-        )
+        header = _length_prefixed(b"MQTT")
+        header += struct.pack(">BBH", self.version, flags, self.keepalive)
         properties = _varint(len(self.properties)) + self.properties if is_v5 else b""
         return packet(CONNECT, header + properties + payload)
 

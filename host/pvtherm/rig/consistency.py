@@ -105,10 +105,8 @@ def _address_problems(rig: Rig) -> Iterator[str]:
             claims = [("unit", (spec["unit"], spec["function"], spec["start"]))]
         elif "rom" in spec:
             claims = [("rom", (spec["pin"], spec["rom"]))]
-            if (
-                not spec["rom"]
-                and sum("rom" in o and o["pin"] == spec["pin"] for _, o in specs) > 1
-            ):
+            on_this_pin = sum("rom" in other and other["pin"] == spec["pin"] for _, other in specs)
+            if not spec["rom"] and on_this_pin > 1:
                 yield f"{key}.rom: needed where sensors share a pin; pvtherm doctor lists them"
                 continue
         for name, place in claims:

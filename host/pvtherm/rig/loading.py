@@ -16,10 +16,9 @@ def read(path: Path) -> dict[str, Any]:
     data = path.read_bytes()
     # PowerShell's > writes UTF-16.
     is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = data.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
     try:
-        content = normalise.parse(
-            data.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
-        )
+        content = normalise.parse(text)
     except UserError as error:
         raise UserError(f"{path} {error}") from None
     content = {normalise.keyword(key): value for key, value in content.items()}

@@ -80,10 +80,8 @@ def _name_problems(rig: Rig) -> Iterator[str]:
 
 def _likely_name(name: str, rig: Rig) -> str | None:
     """Return the [modules] name that `name` is probably a typing mistake for, or None."""
+    if name in rig.modules:
+        return None
     described = {other.lower(): other for other in rig.modules}
-    close = (
-        []
-        if name in rig.modules
-        else get_close_matches(name.lower(), described, 1, _TYPO_SIMILARITY)
-    )
+    close = get_close_matches(name.lower(), described, n=1, cutoff=_TYPO_SIMILARITY)
     return described[close[0]] if close else None

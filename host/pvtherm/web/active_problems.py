@@ -56,9 +56,8 @@ def overview(rigs: list[Json], problems: list[Problem]) -> list[Json]:
     """Return a short row for each rig: offline rigs first, then others with problems."""
     by_rig: dict[str | None, list[str]] = defaultdict(list)
     for problem in problems:
-        by_rig[problem.device] += (
-            [_PROBLEM_SUMMARIES[problem.kind]] if problem.kind in _PROBLEM_SUMMARIES else []
-        )
+        if problem.kind in _PROBLEM_SUMMARIES:
+            by_rig[problem.device].append(_PROBLEM_SUMMARIES[problem.kind])
     rows = [_row(rig, by_rig[rig["device"]]) for rig in rigs]
     return sorted(rows, key=lambda row: (row["online"] and not row["trouble"], row["online"]))
 

@@ -53,10 +53,8 @@ def _comparison(database: str, selection: Selection) -> None:
 def _report(database: str, selection: Selection) -> None:
     from pvtherm.analysis import report, stored_rig
 
-    rig, others = (
-        stored_rig.load(database, selection),
-        stored_rig.further_modules(database, selection),
-    )
+    rig = stored_rig.load(database, selection)
+    others = stored_rig.further_modules(database, selection)
     title = f"Module temperature: {selection.device}"
     html = report(rig.table, title=title, history=rig.history, others=others, **rig.site())
     sys.stdout.buffer.write(html.encode())
