@@ -16,12 +16,12 @@ _MUCH_BETTER = 0.75  # of the misfit with no shift
 _LEAST_ROWS = 24
 
 
-def warnings(series: Measurements) -> list[str]:
+def warnings(data: Measurements) -> list[str]:
     """A shift shows as the module following sun and air far better at some other time."""
-    edges = np.arange(series.seconds[0], series.seconds[-1], _BLOCK_S)
-    blocks = [slice(*np.searchsorted(series.seconds, (t, t + _BLOCK_S))) for t in edges]
+    edges = np.arange(data.seconds[0], data.seconds[-1], _BLOCK_S)
+    blocks = [slice(*np.searchsorted(data.seconds, (t, t + _BLOCK_S))) for t in edges]
     blocks = blocks[:: -(-len(blocks) // _MOST_BLOCKS) or 1]
-    judged = [(b, late) for b in blocks if (late := _lateness(series, b)) is not None]
+    judged = [(b, late) for b in blocks if (late := _lateness(data, b)) is not None]
     shifted = [(block, late) for block, late in judged if late]
     if not shifted:
         return []
@@ -33,20 +33,20 @@ def warnings(series: Measurements) -> list[str]:
         return [
             f"{text} against the weather's, which spoils every figure: correct it with {option}"
         ]
-    days = ", ".join(f"{series.index[block.start]:%Y-%m-%d}" for block, _ in shifted)
+    days = ", ".join(f"{data.index[block.start]:%Y-%m-%d}" for block, _ in shifted)
     return [
         f"{text} against the weather's in the weeks from {days}: if one logger follows daylight "
         "saving, read each part apart, with --shift-module"
     ]
 
 
-def _lateness(series: Measurements, block: slice) -> int | None:
+def _lateness(data: Measurements, block: slice) -> int | None:
     """In seconds: 0 if there is none, and None if there is no telling."""
     if block.stop - block.start < _LEAST_ROWS:
         return None
-    width = series.typical_step if series.typical_step >= _FINE_S else _GRID_S
-    place = np.round((series.seconds[block] - series.seconds[block.start]) / width).astype(int)
-    poa, air, module = (_means(place, v[block]) for v in (series.poa, series.air, series.measured))
+    width = data.typical_step if data.typical_step >= _FINE_S else _GRID_S
+    place = np.round((data.seconds[block] - data.seconds[block.start]) / width).astype(int)
+    poa, air, module = (_means(place, v[block]) for v in (data.poa, data.air, data.measured))
     reach = int(_FURTHEST_S // width)
     rows = np.flatnonzero(~np.isnan(poa + air))
     weather, padded = (

@@ -61,53 +61,50 @@ def compare(
     `fitted` ones are judged on held-out days. Rows with a dead, stuck or spiking
     sensor are left out, unless `keep_flagged`.
     """
-    setups = [
+    candidates = [
         ConfiguredModel(model, module=module, wind_height=wind_height)
         for model in models or DEFAULT_MODELS
     ]
-    series = Measurements(table, ["temp_module"], screened=not keep_flagged)
-    had_wind = series.has_wind
-    if (
-        series.has_wind
-        and 2 * series.usable(min_poa, True)[0].sum() < series.usable(min_poa)[0].sum()
-    ):
-        series = series.without_wind()
+    data = Measurements(table, ["temp_module"], screened=not keep_flagged)
+    had_wind = data.has_wind
+    if data.has_wind and 2 * data.usable(min_poa, True)[0].sum() < data.usable(min_poa)[0].sum():
+        data = data.without_wind()
     reason = "most rows have no wind speed" if had_wind else "no wind speed"
-    skipped = {s.id: reason for s in setups if s.model.needs_wind() and not series.has_wind}
+    skipped = {c.id: reason for c in candidates if c.spec.needs_wind() and not data.has_wind}
     skipped |= {
-        s.id: f"no {n}" for s in setups for n in s.model.extra_inputs() if not series.has(n)
+        c.id: f"no {n}" for c in candidates for n in c.spec.extra_inputs() if not data.has(n)
     }
-    setups = [setup for setup in setups if setup.id not in skipped]
-    if not setups:
+    candidates = [configured for configured in candidates if configured.id not in skipped]
+    if not candidates:
         raise UserError(f"{next(iter(skipped.values()))}, which these models need")
-    wind = any(setup.uses_wind for setup in setups)
-    extra = sorted({name for setup in setups for name in setup.model.extra_inputs()})
-    rows, left_out = series.usable(min_poa, wind, extra)
+    wind = any(configured.uses_wind for configured in candidates)
+    extra = sorted({name for configured in candidates for name in configured.spec.extra_inputs()})
+    rows, left_out = data.usable(min_poa, wind, extra)
     require_rows(rows, left_out, MIN_ROWS if fitted else 1)
-    if fitted and _days(series, rows) < 2:
+    if fitted and _days(data, rows) < 2:
         raise UserError("fitted models are judged on days left out: give two days or more")
 
-    classes, thresholds = _day_classes(series, rows, day_thresholds)
-    bands = _Split(*bin_values(series.poa[rows], min_poa, IRRADIANCE_EDGES))
+    classes, thresholds = _day_classes(data, rows, day_thresholds)
+    bands = _Split(*bin_values(data.poa[rows], min_poa, IRRADIANCE_EDGES))
     steps = {}
     for minutes in STEPS:
-        if means := series.averaged(minutes):
+        if means := data.averaged(minutes):
             usable = means.usable(min_poa, wind, extra)[0]
             if _days(means, usable) > fitted:
                 steps[f"{minutes} min"] = (means, usable)
 
-    measured = series.measured[rows]
-    truth = Metrics(measured)
+    measured = data.measured[rows]
+    metrics = Metrics(measured)
     ranking, by_class, by_band, by_step = {}, {}, {}, {}
-    for setup in progress(setups, "models"):
-        predicted = _predicted(setup, series, rows, fitted)
-        ranking[setup.id] = truth.score(predicted, len(setup.model.fitted))
+    for configured in progress(candidates, "models"):
+        predicted = _predicted(configured, data, rows, fitted)
+        ranking[configured.id] = metrics.score(predicted, len(configured.spec.fitted))
         squares = np.square(predicted - measured)
-        by_class[setup.id], by_band[setup.id] = classes.rmse(squares), bands.rmse(squares)
-        by_step[setup.id] = {
+        by_class[configured.id], by_band[configured.id] = classes.rmse(squares), bands.rmse(squares)
+        by_step[configured.id] = {
             name: _root_mean(
-                squares if means is series
-                else np.square(_predicted(setup, means, usable, fitted) - means.measured[usable])
+                squares if means is data
+                else np.square(_predicted(configured, means, usable, fitted) - means.measured[usable])
             )
             for name, (means, usable) in steps.items()
         }  # fmt: skip
@@ -129,7 +126,7 @@ def compare(
         int(rows.sum()),
         left_out,
         skipped,
-        data_warnings(series),
+        data_warnings(data),
     )
 
 
@@ -145,17 +142,17 @@ class _Split:
         return {name: float(np.sqrt(sums[name] / count)) for name, count in self.counts.items()}
 
 
-def _predicted(setup: ConfiguredModel, series: Measurements, rows: Mask, fitted: bool) -> Floats:
+def _predicted(configured: ConfiguredModel, data: Measurements, rows: Mask, fitted: bool) -> Floats:
     held_out = (
-        LeastSquares(setup, series, rows).cross_validate()
-        if fitted and setup.model.fitted
+        LeastSquares(configured, data, rows).cross_validate()
+        if fitted and configured.spec.fitted
         else None
     )
-    return setup.bind(series, rows)(setup.values) if held_out is None else held_out
+    return configured.bind(data, rows)(configured.values) if held_out is None else held_out
 
 
-def _days(series: Measurements, rows: Mask) -> int:
-    return int(np.count_nonzero(np.bincount(series.day[rows])))
+def _days(data: Measurements, rows: Mask) -> int:
+    return int(np.count_nonzero(np.bincount(data.day[rows])))
 
 
 def _root_mean(squares: Floats) -> float:
@@ -163,15 +160,13 @@ def _root_mean(squares: Floats) -> float:
 
 
 def _day_classes(
-    series: Measurements, rows: Mask, thresholds: tuple[float, float] | None
+    data: Measurements, rows: Mask, thresholds: tuple[float, float] | None
 ) -> tuple[_Split, tuple[float, float]]:
     """Diouf's kinds of day: High or Low irradiation, then air temperature in daylight."""
-    day = series.day[rows]
+    day = data.day[rows]
     count = np.bincount(day)
-    irradiation = (
-        np.bincount(series.day, np.nan_to_num(series.poa) * series.step)[: len(count)] / 3.6e6
-    )
-    air = np.bincount(day, series.air[rows]) / np.maximum(count, 1)
+    irradiation = np.bincount(data.day, np.nan_to_num(data.poa) * data.step)[: len(count)] / 3.6e6
+    air = np.bincount(day, data.air[rows]) / np.maximum(count, 1)
     sunny, warm = thresholds or (np.median(irradiation[count > 0]), np.median(air[count > 0]))
     kind = (2 * (irradiation < sunny) + (air < warm))[day]
     return _Split(_DAY_CLASSES, kind), (float(sunny), float(warm))

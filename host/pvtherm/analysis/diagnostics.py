@@ -22,24 +22,24 @@ def checked_records(
     table: pd.DataFrame, limits: Mapping[str, float] | None = None
 ) -> Iterator[dict[str, Any]]:
     """Each row as a board would have recorded it, with its flags."""
-    series = Measurements(table, ["temp_module"])
-    sensors = [name for name in series.columns if is_module_sensor(name)]
+    data = Measurements(table, ["temp_module"])
+    sensors = [name for name in data.columns if is_module_sensor(name)]
     watched = [*filter(is_monitored, FIELDS), *sensors]
-    columns = {name: series.columns[name] for name in watched if series.has(name)}
+    columns = {name: data.columns[name] for name in watched if data.has(name)}
     if not sensors:
-        columns["temp_module_1"] = series.measured
-    learner = FileLearner(series, starting_values({}))
+        columns["temp_module_1"] = data.measured
+    learner = FileLearner(data, starting_values({}))
     diagnosis = Diagnosis(list(columns), vars(Alerts.checked(dict(limits or {}))), learner)
     values = pd.DataFrame(columns).to_numpy(float, na_value=np.nan)
     names = [*columns, "temp_predicted", "time", "interval"]
     for day in learner.days():
-        block = np.c_[values[day], learner.predicted[day], series.seconds[day], series.step[day]]
+        block = np.c_[values[day], learner.predicted[day], data.seconds[day], data.step[day]]
         cells_by_row = block.astype(object)
         cells_by_row[~np.isfinite(block)] = None
         for seq, cells in enumerate(cells_by_row.tolist(), day.start):
             row: dict[str, Any] = dict(zip(names, cells, strict=True), log="", seq=seq, flags=[])
             is_fit = diagnosis.check_record(
-                row, row["temp_predicted"], after_gap=series.after_gap[seq]
+                row, row["temp_predicted"], after_gap=data.after_gap[seq]
             )
             is_fit = is_fit and row.get("wind_speed", 0) is not None
             learner.measured[seq] = row["temp_module"] if is_fit else np.nan

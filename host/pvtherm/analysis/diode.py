@@ -37,10 +37,10 @@ class SingleDiode:
 
         `activation` is set so that the open-circuit voltage follows beta_voc.
         """
-        data = module_data(module)
-        if missing := [key for key in DATASHEET if key not in data]:
+        datasheet = module_data(module)
+        if missing := [key for key in DATASHEET if key not in datasheet]:
             raise UserError(f"the module's data lacks {', '.join(missing)}")
-        v_oc, i_sc, v_mp, i_mp, beta = (data[key] for key in DATASHEET)
+        v_oc, i_sc, v_mp, i_mp, beta = (datasheet[key] for key in DATASHEET)
         if not (v_oc / 2 < v_mp < v_oc and i_sc / 2 < i_mp < i_sc):
             raise UserError(
                 "no physical solution: v_mp and i_mp must be 50 to 100 % of v_oc and i_sc"
@@ -61,7 +61,7 @@ class SingleDiode:
                 )
             dark = light / expm1(v_oc / thermal)
             light = i_sc + dark * expm1(i_sc * resistance / thermal)
-        alpha = data.get("alpha_sc", 0.0)
+        alpha = datasheet.get("alpha_sc", 0.0)
         slope = (v_oc / _T_REF - beta * v_oc) / thermal * (1 + dark / light)
         activation = _T_REF**2 * (slope + alpha * i_sc / light - 3 / _T_REF)
         if activation <= 0:

@@ -29,29 +29,29 @@ class PowerResult:
 
 
 def analyse_power(
-    series: Measurements, used: Mask, datasheet: Mapping[str, float]
+    data: Measurements, used: Mask, datasheet: Mapping[str, float]
 ) -> PowerResult | None:
     """None where no power was measured."""
-    watts = series.column("power_measured")
+    watts = data.column("power_measured")
     rows = used & ~np.isnan(watts)
     if not rows.any():
         return None
-    cell = conversions.cell_from_module(series.measured, series.poa, datasheet["delta_t"])
+    cell = conversions.cell_from_module(data.measured, data.poa, datasheet["delta_t"])
     expected = None
     if "power" in datasheet:
-        expected = conversions.power(series.poa, cell, datasheet["power"], datasheet["gamma"])[0][
+        expected = conversions.power(data.poa, cell, datasheet["power"], datasheet["gamma"])[0][
             rows
         ]
-    loaded = rows & (series.poa >= BRIGHT) & (watts > 0)
-    fitted = _fit(series, cell, loaded) if loaded.sum() >= MIN_ROWS else (None, None)
-    return PowerResult(series.step[rows] / 3600, watts[rows], expected, *fitted)
+    loaded = rows & (data.poa >= BRIGHT) & (watts > 0)
+    fitted = _fit(data, cell, loaded) if loaded.sum() >= MIN_ROWS else (None, None)
+    return PowerResult(data.step[rows] / 3600, watts[rows], expected, *fitted)
 
 
-def _fit(series: Measurements, cell: Floats, rows: Mask) -> tuple[confidence.Estimate, float]:
+def _fit(data: Measurements, cell: Floats, rows: Mask) -> tuple[confidence.Estimate, float]:
     """P / suns = P0 (1 + gamma (T - 25)) + k ln suns. Without k, dim light would pass for cold."""
-    suns = series.poa[rows] / 1000
+    suns = data.poa[rows] / 1000
     terms = np.c_[np.ones(len(suns)), cell[rows] - 25, np.log(suns)]
-    both = np.c_[terms, series.columns["power_measured"][rows] / suns]
+    both = np.c_[terms, data.columns["power_measured"][rows] / suns]
     products = terms[:, :, None] * both[:, None, :]
 
     def solved(sums: Floats) -> Floats:
@@ -61,4 +61,4 @@ def _fit(series: Measurements, cell: Floats, rows: Mask) -> tuple[confidence.Est
         rating, slope, _ = solved(sums)
         return float(100 * slope / rating)
 
-    return confidence.jackknife(products, series.day[rows], gamma), solved(products.sum(axis=0))[0]
+    return confidence.jackknife(products, data.day[rows], gamma), solved(products.sum(axis=0))[0]

@@ -55,62 +55,62 @@ def fit(
 
     Rows with a dead, stuck or spiking sensor are left out, unless `keep_flagged`.
     """
-    setup = ConfiguredModel(model, coefficients, None, module, wind_height)
-    if not setup.model.fitted:
+    configured = ConfiguredModel(model, coefficients, None, module, wind_height)
+    if not configured.spec.fitted:
         raise UserError(
             f"{model} fits itself. To seed it, fit transient and give it those coefficients"
         )
-    series = Measurements(
-        table, ["temp_module", *setup.model.required_fields()], screened=not keep_flagged
+    data = Measurements(
+        table, ["temp_module", *configured.spec.required_fields()], screened=not keep_flagged
     )
-    return fit_model(setup, series, coefficients or (), min_poa, data_warnings(series))
+    return fit_model(configured, data, coefficients or (), min_poa, data_warnings(data))
 
 
-def data_warnings(series: Measurements) -> list[str]:
-    return [*clock_shift.warnings(series), *series.sensor_warnings()]
+def data_warnings(data: Measurements) -> list[str]:
+    return [*clock_shift.warnings(data), *data.sensor_warnings()]
 
 
 def fit_model(
-    setup: ConfiguredModel,
-    series: Measurements,
+    model: ConfiguredModel,
+    data: Measurements,
     hold: Collection[str],
     min_poa: float,
     warnings: list[str],
 ) -> Fit:
-    rows, left_out = setup.usable_rows(series, min_poa)
+    rows, left_out = model.usable_rows(data, min_poa)
     require_rows(rows, left_out, MIN_ROWS)
-    problem = LeastSquares(setup, series, rows, hold)
-    if not problem.free:
+    solver = LeastSquares(model, data, rows, hold)
+    if not solver.free:
         raise UserError("every coefficient is held: leave one out of --set")
-    names = problem.free
-    errors, widths = (dict(zip(names, a.tolist(), strict=True)) for a in problem.uncertainty())
-    values = problem.values(problem.best)
-    held_out = problem.cross_validate()
+    names = solver.free
+    errors, widths = (dict(zip(names, a.tolist(), strict=True)) for a in solver.uncertainty())
+    values = solver.values(solver.best)
+    held_out = solver.cross_validate()
 
     warnings = list(warnings)
-    for name, low, high in zip(names, problem.low, problem.high, strict=True):
+    for name, low, high in zip(names, solver.low, solver.high, strict=True):
         value, span = values[name], high - low
         if np.isinf(widths[name]) or widths[name] > max(0.5 * abs(value), 0.05 * span):
             warnings.append(f"the data cannot pin {name}: hold it with --set, or add more days")
         elif min(value - low, high - value) < 1e-3 * span:
             warnings.append(f"{name} stopped at a bound ({low:g} to {high:g}), so it is not pinned")
-    if setup.uses_wind and not series.has_wind:
+    if model.uses_wind and not data.has_wind:
         warnings.append("there is no wind speed: it is taken as 1 m/s, and u1 is held")
-    if problem.days < FOLDS:
-        warnings.append(f"only {problem.days} day(s): other weather may give other coefficients")
+    if solver.days < FOLDS:
+        warnings.append(f"only {solver.days} day(s): other weather may give other coefficients")
 
     return Fit(
-        model=setup.id,
+        model=model.id,
         coefficients=values,
         standard_errors=errors,
         half_widths=widths,
-        held_out=None if held_out is None else statistics(held_out, problem.measured, len(names)),
-        in_sample=statistics(problem.predict(problem.best), problem.measured, len(names)),
-        as_published=statistics(setup.predict(series)[rows], problem.measured, len(names)),
-        days=problem.days,
+        held_out=None if held_out is None else statistics(held_out, solver.measured, len(names)),
+        in_sample=statistics(solver.predict(solver.best), solver.measured, len(names)),
+        as_published=statistics(model.predict(data)[rows], solver.measured, len(names)),
+        days=solver.days,
         rows_used=int(rows.sum()),
         rows_left_out=left_out,
         warnings=warnings,
-        wind_height=setup.wind_height,
-        lag_curve=lag_curve(setup, values, series, min_poa) if "tau" in values else None,
+        wind_height=model.wind_height,
+        lag_curve=lag_curve(model, values, data, min_poa) if "tau" in values else None,
     )

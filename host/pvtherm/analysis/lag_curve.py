@@ -9,17 +9,17 @@ from pvtherm.files.arrays import Floats
 
 
 def lag_curve(
-    setup: ConfiguredModel, coefficients: dict[str, float], series: Measurements, min_poa: float
+    model: ConfiguredModel, coefficients: dict[str, float], data: Measurements, min_poa: float
 ) -> dict[str, object] | None:
     """y in K m2/W by minutes from 1 to 10, and r and tau. None with under three steps."""
     steady = coefficients | {"r": 0}
     points = {}
     for minutes in range(1, 11):
-        if means := series.averaged(minutes):
-            rows, _ = setup.usable_rows(means, min_poa)
+        if means := data.averaged(minutes):
+            rows, _ = model.usable_rows(means, min_poa)
             change = means.poa_change[rows]
             if change.any():
-                error = setup.bind(means, rows)(steady) - means.measured[rows]
+                error = model.bind(means, rows)(steady) - means.measured[rows]
                 points[minutes] = float(error @ change / (change @ change))
     if len(points) < 3:
         return None

@@ -58,11 +58,11 @@ class FileLearner(Learner):
 
     _Filters, _Estimator = _ArrayFilters, _ArrayEstimator
 
-    def __init__(self, series: Measurements, start: list[float]) -> None:
-        super().__init__(start, has_wind=series.has_wind)
-        self._series = series
-        self.predicted, self.band = np.full((2, len(series.poa)), np.nan)
-        self.measured = np.where(np.isnan(series.wind) & series.has_wind, np.nan, series.measured)
+    def __init__(self, data: Measurements, start: list[float]) -> None:
+        super().__init__(start, has_wind=data.has_wind)
+        self._data = data
+        self.predicted, self.band = np.full((2, len(data.poa)), np.nan)
+        self.measured = np.where(np.isnan(data.wind) & data.has_wind, np.nan, data.measured)
 
     def run(self) -> Self:
         for _ in self.days():
@@ -71,17 +71,17 @@ class FileLearner(Learner):
 
     def days(self) -> Iterator[slice]:
         """Each day's rows, once they are predicted and before they are learnt from."""
-        series, last_time = self._series, self._series.seconds[0] - LONG_AGO
-        columns = {"poa_global": series.poa, "temp_air": series.air} | series.further_weather()
+        data, last_time = self._data, self._data.seconds[0] - LONG_AGO
+        columns = {"poa_global": data.poa, "temp_air": data.air} | data.further_weather()
         for day in progress(self._until_night(), "days learnt"):
-            rows = day.start + np.flatnonzero(~np.isnan(series.poa[day] + series.air[day]))
+            rows = day.start + np.flatnonzero(~np.isnan(data.poa[day] + data.air[day]))
             if len(rows):
-                times = series.seconds[rows]
+                times = data.seconds[rows]
                 elapsed, last_time = np.diff(times, prepend=last_time), times[-1]
                 weather = {field: values[rows] for field, values in columns.items()}
-                step = np.minimum(series.step[rows], elapsed)
+                step = np.minimum(data.step[rows], elapsed)
                 self.predicted[rows] = self.predict_row(weather, times % _DAY_S, elapsed, step)
-                self.band[rows] = self.track_record.band(self.predicted[rows] - series.air[rows])
+                self.band[rows] = self.track_record.band(self.predicted[rows] - data.air[rows])
             yield day
             if len(rows):
                 measured = self.measured[rows]
@@ -90,9 +90,9 @@ class FileLearner(Learner):
 
     def _until_night(self) -> Iterator[slice]:
         """One day at a time, since where it ends depends on the noon that earlier ones show."""
-        series, first = self._series, 0
-        elapsed = np.r_[series.step[0], series.elapsed[1:]]
-        columns = series.seconds % _DAY_S, elapsed, np.nan_to_num(series.poa)
+        data, first = self._data, 0
+        elapsed = np.r_[data.step[0], data.elapsed[1:]]
+        columns = data.seconds % _DAY_S, elapsed, np.nan_to_num(data.poa)
         for row, ended in enumerate(map(self.sun.has_ended, *(c.data for c in columns))):
             if ended and row:
                 yield slice(first, row)

@@ -22,22 +22,22 @@ class LeastSquares:
     """`free` names the coefficients to fit; `best` is their values from all the rows."""
 
     def __init__(
-        self, setup: ConfiguredModel, series: Measurements, rows: Mask, hold: Collection[str] = ()
+        self, model: ConfiguredModel, data: Measurements, rows: Mask, hold: Collection[str] = ()
     ) -> None:
-        model = setup.model
+        spec = model.spec
         # With the wind taken as constant, u1 cannot be told from u0.
-        hold = {*hold, "u1"} if model.dynamic and not series.has_wind else hold
-        free = [each for each in model.fitted if each.name not in hold]
+        hold = {*hold, "u1"} if spec.dynamic and not data.has_wind else hold
+        free = [each for each in spec.fitted if each.name not in hold]
         self.free = [each.name for each in free]
         self.low = np.array([each.low for each in free], float)
         self.high = np.array([each.high for each in free], float)
-        self.measured = series.measured[rows]
-        self.day = np.unique(series.day[rows], return_inverse=True)[1]
+        self.measured = data.measured[rows]
+        self.day = np.unique(data.day[rows], return_inverse=True)[1]
         self.days = int(self.day[-1]) + 1
-        self._values = setup.values
-        self._function = setup.bind(series, rows)
+        self._values = model.values
+        self._function = model.bind(data, rows)
         self.best = self._solve(
-            np.array([setup.values[name] for name in self.free], float), slice(None)
+            np.array([model.values[name] for name in self.free], float), slice(None)
         )
 
     def values(self, free: Floats) -> dict[str, float]:

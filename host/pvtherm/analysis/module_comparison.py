@@ -51,17 +51,17 @@ def compare_modules(
     results: list[Json] = [{"name": "", "thermal": _thermal(first, sound)}]
     for name, other in others.items():
         try:
-            series = aligned(other, first, keep_flagged)
-            rows = sound & _sound_rows(series, 0, keep_flagged)
+            data = aligned(other, first, keep_flagged)
+            rows = sound & _sound_rows(data, 0, keep_flagged)
             if rows.sum() < MIN_ROWS:
                 raise UserError("it has too few daylight rows in common with the first module")
         except UserError as error:
             results.append({"name": name, "problem": str(error)})
             continue
         datasheet = module_data(other.datasheet or module)
-        result = {"name": name, "thermal": _thermal(series, rows)}
-        result["energy"] = _energy(first, series, rows, datasheet)
-        results.append(result | _differences(first, series, rows, min_poa))
+        result = {"name": name, "thermal": _thermal(data, rows)}
+        result["energy"] = _energy(first, data, rows, datasheet)
+        results.append(result | _differences(first, data, rows, min_poa))
     return results
 
 
@@ -72,12 +72,12 @@ def aligned(other: FurtherModule, first: Measurements, keep_flagged: bool) -> Me
     return Measurements(table.reindex(first.index), ["temp_module"], screened=not keep_flagged)
 
 
-def _sound_rows(series: Measurements, min_poa: float, keep_flagged: bool) -> Mask:
+def _sound_rows(data: Measurements, min_poa: float, keep_flagged: bool) -> Mask:
     """Of two sensors that disagree, neither can be left out of the mean, so the row is."""
-    rows = series.usable(min_poa)[0]
-    sensors = [values for name, values in series.columns.items() if is_module_sensor(name)]
+    rows = data.usable(min_poa)[0]
+    sensors = [values for name, values in data.columns.items() if is_module_sensor(name)]
     if len(sensors) == 2 and not keep_flagged:
-        rise = np.maximum(np.maximum(*sensors) - series.air, 0)
+        rise = np.maximum(np.maximum(*sensors) - data.air, 0)
         rows &= ~(np.abs(sensors[0] - sensors[1]) > Alerts().disagreement + UNEVENNESS * rise)
     return rows
 
@@ -110,8 +110,8 @@ def _energy(
     """What it yields at its own temperature, beyond what it would at the first module's."""
     poa, hours = other.poa[rows], first.step[rows] / 3600
 
-    def kwh_per_kw(series: Measurements) -> Floats:
-        cell = conversions.cell_from_module(series.measured[rows], poa, datasheet["delta_t"])
+    def kwh_per_kw(data: Measurements) -> Floats:
+        cell = conversions.cell_from_module(data.measured[rows], poa, datasheet["delta_t"])
         return np.asarray(conversions.power(poa, cell, 1, datasheet["gamma"])[0] * hours)
 
     base = kwh_per_kw(first)
@@ -124,16 +124,16 @@ def _energy(
     }
 
 
-def _thermal(series: Measurements, rows: Mask) -> Json | None:
+def _thermal(data: Measurements, rows: Mask) -> Json | None:
     """Faiman's U0 and U1, fitted with thermal mass. With no anemometer, U0 is the whole loss."""
-    rows = rows & series.usable(0, wind=True)[0]
+    rows = rows & data.usable(0, wind=True)[0]
     if rows.sum() < MIN_ROWS:
         return None
-    held = {"q": 0.0} if series.has_wind else {"q": 0.0, "u1": 0.0}
-    setup = ConfiguredModel("transient", held)
-    problem = LeastSquares(setup, series, rows, held)
-    values = problem.values(problem.best)
-    widths = zip(problem.free, problem.uncertainty()[1], strict=True)
+    held = {"q": 0.0} if data.has_wind else {"q": 0.0, "u1": 0.0}
+    model = ConfiguredModel("transient", held)
+    solver = LeastSquares(model, data, rows, held)
+    values = solver.values(solver.best)
+    widths = zip(solver.free, solver.uncertainty()[1], strict=True)
     fitted = {name: {"value": values[name], "half_width": float(w)} for name, w in widths}
     seconds = 1000 * values["c"] / (values["u0"] + values["u1"] * ASSUMED_WIND)
     return {"u0": fitted["u0"], "u1": fitted.get("u1"), "time_constant": seconds}

@@ -44,40 +44,40 @@ class ConfiguredModel:
         table = {"id": model, "preset": preset, "wind_height": wind_height}
         settings = Model.checked(table | {"coefficients": dict(coefficients or {})}).settings()
         self.id = model = settings["id"]
-        self.model = MODELS[model]
-        self.values = self.model.resolve(settings["coefficients"], module_data(module))
+        self.spec = MODELS[model]
+        self.values = self.spec.resolve(settings["coefficients"], module_data(module))
         if model == ADAPTIVE:
             self.values = dict(zip(NAMES, starting_values(settings["coefficients"]), strict=True))
-        self.uses_wind = "wind_speed" in self.model.inputs
+        self.uses_wind = "wind_speed" in self.spec.inputs
         self.wind_height = wind_height
 
-    def bind(self, series: Measurements, rows: Mask) -> Callable[[dict[str, float]], Floats]:
+    def bind(self, data: Measurements, rows: Mask) -> Callable[[dict[str, float]], Floats]:
         """The prediction for `rows`, which must have inputs, as a function of coefficients."""
-        model = self.model
+        spec = self.spec
         if self.id == ADAPTIVE:
-            return lambda values: FileLearner(series, starting_values(values)).run().predicted[rows]
-        factor = wind_factor(self.wind_height, model.wind_height)
-        wind = series.wind if factor == 1 else series.wind * factor
-        if model.stepped:
-            return self._bind_stepped(series, wind, rows)
-        inputs = {"poa_global": series.poa, "temp_air": series.air, "wind_speed": wind}
-        if "poa_change" in model.inputs:
-            inputs |= {"poa_change": series.poa_change, "minutes": series.step / 60}
-        inputs |= {name: series.column(name) for name in model.inputs if name not in inputs}
-        if not model.dynamic:
-            inputs = {name: series.of_rows(inputs[name], rows) for name in model.inputs}
-            return lambda values: model.evaluate(inputs, values)
+            return lambda values: FileLearner(data, starting_values(values)).run().predicted[rows]
+        factor = wind_factor(self.wind_height, spec.wind_height)
+        wind = data.wind if factor == 1 else data.wind * factor
+        if spec.stepped:
+            return self._bind_stepped(data, wind, rows)
+        inputs = {"poa_global": data.poa, "temp_air": data.air, "wind_speed": wind}
+        if "poa_change" in spec.inputs:
+            inputs |= {"poa_change": data.poa_change, "minutes": data.step / 60}
+        inputs |= {name: data.column(name) for name in spec.inputs if name not in inputs}
+        if not spec.dynamic:
+            inputs = {name: data.of_rows(inputs[name], rows) for name in spec.inputs}
+            return lambda values: spec.evaluate(inputs, values)
 
         inputs["wind_speed"] = np.nan_to_num(wind, nan=ASSUMED_WIND)
-        known = _rows_with(self._sum_of_inputs(series))
-        step, wanted = series.step[known], rows[known]
-        elapsed = np.diff(series.seconds[known], prepend=-np.inf)
+        known = _rows_with(self._sum_of_inputs(data))
+        step, wanted = data.step[known], rows[known]
+        elapsed = np.diff(data.seconds[known], prepend=-np.inf)
         inputs = {name: values[known] for name, values in inputs.items()}
 
         def relaxed(values: dict[str, float]) -> Floats:
             means, last = [], None
             for part in (slice(i, i + _BLOCK) for i in range(0, len(step), _BLOCK)):
-                steady, time_constant = model.evaluate(
+                steady, time_constant = spec.evaluate(
                     {k: v[part] for k, v in inputs.items()}, values
                 )
                 block, last = _interval_means(
@@ -89,36 +89,34 @@ class ConfiguredModel:
         return relaxed
 
     def _bind_stepped(
-        self, series: Measurements, wind: Floats, rows: Mask
+        self, data: Measurements, wind: Floats, rows: Mask
     ) -> Callable[[dict[str, float]], Floats]:
-        known = _rows_with(series.poa + series.air + wind)
-        given = Rows(
-            *(a[known] for a in (series.seconds, series.step, series.poa, series.air, wind))
-        )
+        known = _rows_with(data.poa + data.air + wind)
+        given = Rows(*(a[known] for a in (data.seconds, data.step, data.poa, data.air, wind)))
 
         def run(values: dict[str, float]) -> Floats:
-            result = STEPPED[self.id](given, **self.model.formula_arguments(values))
+            result = STEPPED[self.id](given, **self.spec.formula_arguments(values))
             return np.asarray(
-                self.model.to_module_temperature(result, given.poa, values)[rows[known]]
+                self.spec.to_module_temperature(result, given.poa, values)[rows[known]]
             )
 
         return run
 
-    def predict(self, series: Measurements) -> Floats:
-        series.require(*self.model.required_fields())
-        rows = ~np.isnan(self._sum_of_inputs(series))
+    def predict(self, data: Measurements) -> Floats:
+        data.require(*self.spec.required_fields())
+        rows = ~np.isnan(self._sum_of_inputs(data))
         result = np.full(len(rows), np.nan)
         if rows.any():
-            result[rows] = self.bind(series, rows)(self.values)
+            result[rows] = self.bind(data, rows)(self.values)
         return result
 
-    def usable_rows(self, series: Measurements, min_poa: float) -> tuple[Mask, dict[str, int]]:
+    def usable_rows(self, data: Measurements, min_poa: float) -> tuple[Mask, dict[str, int]]:
         """Return the rows to judge this model on, and how many others each reason left out."""
-        return series.usable(min_poa, self.uses_wind, self.model.extra_inputs())
+        return data.usable(min_poa, self.uses_wind, self.spec.extra_inputs())
 
-    def _sum_of_inputs(self, series: Measurements) -> Floats:
+    def _sum_of_inputs(self, data: Measurements) -> Floats:
         """Return an array that is NaN where any input that the model needs is missing."""
-        return sum(map(series.column, self.model.required_fields()), series.poa + series.air)
+        return sum(map(data.column, self.spec.required_fields()), data.poa + data.air)
 
 
 def _rows_with(values: Floats) -> Mask | slice:
@@ -164,8 +162,8 @@ def predict(
     `module` is a preset's name, or the keys of a rig file's [module] table.
     `wind_height` is the anemometer's, in m.
     """
-    setup = ConfiguredModel(model, coefficients, preset, module, wind_height)
-    return with_band(table, setup)["temp_predicted"]
+    configured = ConfiguredModel(model, coefficients, preset, module, wind_height)
+    return with_band(table, configured)["temp_predicted"]
 
 
 def predict_band(
@@ -175,13 +173,13 @@ def predict_band(
     return with_band(table, ConfiguredModel(ADAPTIVE, coefficients))["temp_predicted_band"]
 
 
-def with_band(table: pd.DataFrame, setup: ConfiguredModel) -> pd.DataFrame:
+def with_band(table: pd.DataFrame, model: ConfiguredModel) -> pd.DataFrame:
     """temp_predicted, and temp_predicted_band, which only the adaptive model has."""
-    series = Measurements(table := with_datetime_index(table))
-    if setup.id == ADAPTIVE:
-        learnt = FileLearner(series, starting_values(setup.values)).run()
+    data = Measurements(table := with_datetime_index(table))
+    if model.id == ADAPTIVE:
+        learnt = FileLearner(data, starting_values(model.values)).run()
         columns = {"temp_predicted": learnt.predicted, "temp_predicted_band": learnt.band}
     else:
-        columns = {"temp_predicted": setup.predict(series), "temp_predicted_band": np.nan}
-    result = pd.DataFrame(columns, series.index)
+        columns = {"temp_predicted": model.predict(data), "temp_predicted_band": np.nan}
+    result = pd.DataFrame(columns, data.index)
     return result if table.index.is_monotonic_increasing else result.loc[table.index]

@@ -20,13 +20,15 @@ def statistics(predicted: ArrayLike, measured: ArrayLike, parameters: int = 0) -
     """
     if isinstance(predicted, pd.Series) and isinstance(measured, pd.Series):
         predicted, measured = _paired(predicted, measured)
-    model, truth = (without_sentinels(np.asarray(a, float).ravel()) for a in (predicted, measured))
-    if model.shape != truth.shape:
+    modelled, observed = (
+        without_sentinels(np.asarray(a, float).ravel()) for a in (predicted, measured)
+    )
+    if modelled.shape != observed.shape:
         raise UserError("predicted and measured differ in length")
-    complete = ~np.isnan(model + truth)
+    complete = ~np.isnan(modelled + observed)
     if not complete.any():
         raise UserError("no row has both a predicted and a measured value")
-    return Metrics(truth[complete]).score(model[complete], parameters)
+    return Metrics(observed[complete]).score(modelled[complete], parameters)
 
 
 class Metrics:

@@ -17,12 +17,12 @@ from pvtherm.files.read_options import AmbiguousInputError
 _WANTED = "give a DataFrame with a DatetimeIndex, and columns such as poa_global and temp_air"
 
 
-def with_datetime_index(data: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame:
+def with_datetime_index(given: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame:
     """A DataFrame or a dict of columns, with its times in the index or in a column "time"."""
-    if not isinstance(data, pd.DataFrame | Mapping):
-        raise UserError(f"a {type(data).__name__} is no table: {_WANTED}")
+    if not isinstance(given, pd.DataFrame | Mapping):
+        raise UserError(f"a {type(given).__name__} is no table: {_WANTED}")
     try:
-        table = data if isinstance(data, pd.DataFrame) else pd.DataFrame(dict(data))
+        table = given if isinstance(given, pd.DataFrame) else pd.DataFrame(dict(given))
         if not isinstance(table.index, pd.DatetimeIndex) and "time" in table:
             times = table["time"]
             times = times if times.dtype.kind == "M" else pd.to_datetime(times, format="ISO8601")

@@ -102,15 +102,15 @@ def rmse_against_mae(ranking: pd.DataFrame) -> Figure:
     return _figure("RMSE against MAE", "MAE, K", "RMSE, K", [points])
 
 
-def one_day(title: str, series: Measurements, predicted: Floats, day: int) -> Figure:
-    rows = series.day == day
-    times = series.index[rows]
+def one_day(title: str, data: Measurements, predicted: Floats, day: int) -> Figure:
+    rows = data.day == day
+    times = data.index[rows]
     local = {"x": times.strftime("%Y-%m-%d %H:%M:%S").tolist()}
     traces = [
-        _line([], series.poa[rows], "#e6c878", name="irradiance", yaxis="y2") | local,
-        _line([], series.measured[rows], _MEASURED, name="measured") | local,
+        _line([], data.poa[rows], "#e6c878", name="irradiance", yaxis="y2") | local,
+        _line([], data.measured[rows], _MEASURED, name="measured") | local,
         _line([], predicted[rows], _PREDICTED, name="predicted") | local,
-        _line([], series.air[rows], _MUTED, name="air") | local,
+        _line([], data.air[rows], _MUTED, name="air") | local,
     ]
     return _figure(
         f"{title}: {times[len(times) // 2]:%Y-%m-%d}",
@@ -123,14 +123,14 @@ def one_day(title: str, series: Measurements, predicted: Floats, day: int) -> Fi
     )
 
 
-def rows_per_day(series: Measurements, used: Mask) -> Figure:
-    hours = pd.Series(used * series.step / 3600, series.index).resample("D").sum()
+def rows_per_day(data: Measurements, used: Mask) -> Figure:
+    hours = pd.Series(used * data.step / 3600, data.index).resample("D").sum()
     bars = {"type": "bar", "x": [f"{day:%Y-%m-%d}" for day in hours.index], "y": _list(hours)}
     return _figure("Hours used each day", "", "Hours", [bars])
 
 
-def efficiency(series: Measurements, used: Mask, module: dict[str, float]) -> Figure:
-    cell = conversions.cell_from_module(series.measured[used], series.poa[used], module["delta_t"])
+def efficiency(data: Measurements, used: Mask, module: dict[str, float]) -> Figure:
+    cell = conversions.cell_from_module(data.measured[used], data.poa[used], module["delta_t"])
     percent = 100 * conversions.efficiency(cell, module["efficiency"], module["gamma"])
     title = "Efficiency against temperature (calculated)"
     return _figure(title, "Cell temperature, °C", "Efficiency, %", [_cloud(cell, percent)])
@@ -150,7 +150,10 @@ def together(title: str, modules: Mapping[str, Measurements], day: int) -> Figur
     rows = first.day == day
     times = first.index[rows]
     local = {"x": times.strftime("%Y-%m-%d %H:%M:%S").tolist()}
-    traces = [_line([], s.measured[rows], name=n or _FIRST) | local for n, s in modules.items()]
+    traces = [
+        _line([], data.measured[rows], name=name or _FIRST) | local
+        for name, data in modules.items()
+    ]
     traces.append(_line([], first.air[rows], _MUTED, name="air") | local)
     title = f"{title}: {times[len(times) // 2]:%Y-%m-%d}"
     return _figure(title, f"Time, {times.tz or 'as given'}", "°C", traces)

@@ -31,11 +31,11 @@ def section(table: pd.DataFrame, others: Mapping[str, FurtherModule]) -> Json:
 
 def _to_check(table: pd.DataFrame) -> tuple[int | None, pd.DataFrame]:
     """The checks go row by row, so a long table is averaged first: over so many minutes."""
-    series = Measurements(table)
+    data = Measurements(table)
     for minutes in (5, 10, 15) if len(table) > _MOST_CHECKED else ():
-        is_enough = len(table) * series.typical_step / (60 * minutes) <= _MOST_CHECKED
-        means = (is_enough or minutes == 15) and series.averaged(minutes, with_sensors=True)
-        if means and means is not series and means.has("temp_module"):
+        is_enough = len(table) * data.typical_step / (60 * minutes) <= _MOST_CHECKED
+        means = (is_enough or minutes == 15) and data.averaged(minutes, with_sensors=True)
+        if means and means is not data and means.has("temp_module"):
             return minutes, means.table()
     return None, table
 

@@ -41,16 +41,16 @@ def render(
     comparison = compare(table, fitted=fitted, day_thresholds=day_thresholds, **options)
     for warning in comparison.warnings:
         log.warning("%s", warning)
-    series = Measurements(table, screened=not options["keep_flagged"])
+    data = Measurements(table, screened=not options["keep_flagged"])
     module = module_data(options["module"])
-    setup = ConfiguredModel(model, result.coefficients, wind_height=options["wind_height"])
-    used, _ = setup.usable_rows(series, options["min_poa"])
-    predicted = setup.predict(series)
-    massless = LeastSquares(ConfiguredModel("diouf_1"), series, used)
-    electrical, diode_note = _electrical(series, used, module)
-    of_the_rig, figures = rig_sections.sections(series, others, options)
+    configured = ConfiguredModel(model, result.coefficients, wind_height=options["wind_height"])
+    used, _ = configured.usable_rows(data, options["min_poa"])
+    predicted = configured.predict(data)
+    massless = LeastSquares(ConfiguredModel("diouf_1"), data, used)
+    electrical, diode_note = _electrical(data, used, module)
+    of_the_rig, figures = rig_sections.sections(data, others, options)
     figures |= {
-        "coverage": [charts.rows_per_day(series, used)],
+        "coverage": [charts.rows_per_day(data, used)],
         "ranking": [
             charts.rmse_against_mae(comparison.ranking),
             charts.split("By irradiance band", "W/m²", comparison.by_irradiance),
@@ -60,13 +60,13 @@ def render(
         "model": [
             *charts.residuals(
                 predicted[used],
-                series.measured[used],
-                series.poa_change[used],
+                data.measured[used],
+                data.poa_change[used],
                 massless.predict(massless.best),
             ),
             *(
-                charts.one_day(name, series, predicted, day)
-                for name, day in findings.contrasting_days(series).items()
+                charts.one_day(name, data, predicted, day)
+                for name, day in findings.contrasting_days(data).items()
             ),
         ],
         "electrical": electrical,
@@ -85,15 +85,15 @@ def render(
         plotly=get_plotlyjs(),
         figures=figures,
         keep_flagged=options["keep_flagged"],
-        coverage=findings.coverage(series),
+        coverage=findings.coverage(data),
         comparison=comparison,
         rows=describe_rows(comparison.rows_used, comparison.rows_left_out),
         fit=result,
         units={c.name: c.unit for c in MODELS[model].coefficients},
-        has_wind=series.has_wind,
-        faiman=findings.faiman(series, options["wind_height"], options["min_poa"]),
-        heat=findings.heat(series, module),
-        percentile=findings.percentile_98(series),
+        has_wind=data.has_wind,
+        faiman=findings.faiman(data, options["wind_height"], options["min_poa"]),
+        heat=findings.heat(data, module),
+        percentile=findings.percentile_98(data),
         module=module,
         module_given=bool(options["module"]),
         diode_note=diode_note,
@@ -103,16 +103,16 @@ def render(
 
 
 def _electrical(
-    series: Measurements, used: Mask, module: dict[str, float]
+    data: Measurements, used: Mask, module: dict[str, float]
 ) -> tuple[list[charts.Figure], str]:
-    figures = [charts.efficiency(series, used, module)]
+    figures = [charts.efficiency(data, used, module)]
     known = all(key in module for key in DATASHEET)
     try:
         diode = SingleDiode.from_datasheet(module if known else "us_64")
     except UserError as error:
         return figures, f"There is no I-V curve: {error}."
-    poa = series.poa[used]
-    cell = cell_from_module(series.measured[used], poa, module["delta_t"])
+    poa = data.poa[used]
+    cell = cell_from_module(data.measured[used], poa, module["delta_t"])
     hottest = cell.argmax()
     conditions = [(1000, 25), (poa[hottest], cell[hottest]), (np.median(poa), np.median(cell))]
     figures.append(charts.iv_curves(diode, conditions))

@@ -26,8 +26,8 @@ def sections(
             every[name] = aligned(other, first, options["keep_flagged"])
             datasheets[name] = module_data(other.datasheet or options["module"])
     found = {
-        n: analyse_power(s, s.usable(options["min_poa"])[0], datasheets[n])
-        for n, s in every.items()
+        name: analyse_power(data, data.usable(options["min_poa"])[0], datasheets[name])
+        for name, data in every.items()
     }
     outputs = {name: each for name, each in found.items() if each}
     rows = {key: options[key] for key in ("module", "min_poa", "keep_flagged")}
@@ -43,7 +43,7 @@ def sections(
             *([charts.differences("wind", "m/s", differing)] if first.has_wind else []),
         ]
     power = [
-        {"name": name, "gamma": each.gamma, "rating": each.rating, "sheet": datasheets[name]}
+        {"name": name, "gamma": each.gamma, "rating": each.rating, "datasheet": datasheets[name]}
         | {"measured": each.measured @ each.hours / 1000}
         | {"expected": np.nan if each.expected is None else each.expected @ each.hours / 1000}
         for name, each in outputs.items()
