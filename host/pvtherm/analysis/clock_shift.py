@@ -8,72 +8,76 @@ from pvtherm.analysis.measurements import Measurements
 from pvtherm.errors import UserError
 from pvtherm.files.arrays import Floats
 
-_BLOCK_S, _MOST_BLOCKS = 20 * 86400, 8  # daylight saving shifts only part of a year
+_BLOCK_S, _MAX_BLOCKS = 20 * 86400, 8  # daylight saving shifts only part of a year
 _FINE_S, _GRID_S = 600, 900
-_FURTHEST_S, _LEAST_S = 12 * 3600, 1800
+_MAX_SHIFT_S, _MIN_SHIFT_S = 12 * 3600, 1800
 _THERMAL_LAG_S = 300
-_MUCH_BETTER = 0.75  # of the misfit with no shift
-_LEAST_ROWS = 24
+_MAX_MISFIT_RATIO = 0.75  # of the misfit with no shift
+_MIN_ROWS = 24
 
 
 def warnings(data: Measurements) -> list[str]:
     """A shift shows as the module following sun and air far better at some other time."""
     edges = np.arange(data.seconds[0], data.seconds[-1], _BLOCK_S)
     blocks = [slice(*np.searchsorted(data.seconds, (t, t + _BLOCK_S))) for t in edges]
-    blocks = blocks[:: -(-len(blocks) // _MOST_BLOCKS) or 1]
-    judged = [(b, late) for b in blocks if (late := _lateness(data, b)) is not None]
-    shifted = [(block, late) for block, late in judged if late]
-    if not shifted:
+    blocks = blocks[:: -(-len(blocks) // _MAX_BLOCKS) or 1]
+    delays = [(b, delay) for b in blocks if (delay := _module_delay(data, b)) is not None]
+    delayed = [(block, delay) for block, delay in delays if delay]
+    if not delayed:
         return []
-    late = sorted(late for _, late in shifted)[len(shifted) // 2]
-    size, unit = (abs(late) / 3600, "h") if late % 3600 == 0 else (abs(late) / 60, "min")
-    text = f"the module's clock is {size:g} {unit} {'late' if late > 0 else 'early'}"
-    if 2 * len(shifted) > len(judged) and len(judged) - len(shifted) < 2:
-        option = f"--shift-module={'-' if late > 0 else ''}{size:g}{unit[0]}"
+    delay = sorted(delay for _, delay in delayed)[len(delayed) // 2]
+    size, unit = (abs(delay) / 3600, "h") if delay % 3600 == 0 else (abs(delay) / 60, "min")
+    text = f"the module's clock is {size:g} {unit} {'late' if delay > 0 else 'early'}"
+    if 2 * len(delayed) > len(delays) and len(delays) - len(delayed) < 2:
+        option = f"--shift-module={'-' if delay > 0 else ''}{size:g}{unit[0]}"
         return [
             f"{text} against the weather's, which spoils every figure: correct it with {option}"
         ]
-    days = ", ".join(f"{data.index[block.start]:%Y-%m-%d}" for block, _ in shifted)
+    days = ", ".join(f"{data.index[block.start]:%Y-%m-%d}" for block, _ in delayed)
     return [
         f"{text} against the weather's in the weeks from {days}: if one logger follows daylight "
         "saving, read each part apart, with --shift-module"
     ]
 
 
-def _lateness(data: Measurements, block: slice) -> int | None:
+def _module_delay(data: Measurements, block: slice) -> int | None:
     """In seconds: 0 if there is none, and None if there is no telling."""
-    if block.stop - block.start < _LEAST_ROWS:
+    if block.stop - block.start < _MIN_ROWS:
         return None
     width = data.typical_step if data.typical_step >= _FINE_S else _GRID_S
-    place = np.round((data.seconds[block] - data.seconds[block.start]) / width).astype(int)
-    poa, air, module = (_means(place, v[block]) for v in (data.poa, data.air, data.measured))
-    reach = int(_FURTHEST_S // width)
+    grid_index = np.round((data.seconds[block] - data.seconds[block.start]) / width).astype(int)
+    poa, air, module = (
+        _grid_means(grid_index, v[block]) for v in (data.poa, data.air, data.measured)
+    )
+    max_lag = int(_MAX_SHIFT_S // width)
     rows = np.flatnonzero(~np.isnan(poa + air))
     weather, padded = (
         np.c_[poa, air, np.ones(len(poa))][rows],
-        np.pad(module, reach, constant_values=np.nan),
+        np.pad(module, max_lag, constant_values=np.nan),
     )
-    misfits = np.array([_misfit(weather, padded[rows + lag]) for lag in range(2 * reach + 1)])
-    if not 0 < misfits[reach] < np.inf:
+    misfits = np.array([_misfit(weather, padded[rows + lag]) for lag in range(2 * max_lag + 1)])
+    if not 0 < misfits[max_lag] < np.inf:
         return None
-    late = (int(misfits.argmin()) - reach) * width
-    if abs(late) < _LEAST_S or misfits.min() > _MUCH_BETTER * misfits[reach]:
+    delay = (int(misfits.argmin()) - max_lag) * width
+    if abs(delay) < _MIN_SHIFT_S or misfits.min() > _MAX_MISFIT_RATIO * misfits[max_lag]:
         return 0
-    nearest = round((late - _THERMAL_LAG_S) / _LEAST_S) * _LEAST_S  # most are a zone's difference
+    nearest = (
+        round((delay - _THERMAL_LAG_S) / _MIN_SHIFT_S) * _MIN_SHIFT_S
+    )  # most are a zone's difference
     return int(
-        nearest if abs(late - _THERMAL_LAG_S - nearest) <= _FINE_S else round(late / 60) * 60
+        nearest if abs(delay - _THERMAL_LAG_S - nearest) <= _FINE_S else round(delay / 60) * 60
     )
 
 
-def _means(place: np.ndarray, values: Floats) -> Floats:
-    counts = np.bincount(place, ~np.isnan(values))
-    return np.bincount(place, np.nan_to_num(values)) / np.where(counts, counts, np.nan)
+def _grid_means(grid_index: np.ndarray, values: Floats) -> Floats:
+    counts = np.bincount(grid_index, ~np.isnan(values))
+    return np.bincount(grid_index, np.nan_to_num(values)) / np.where(counts, counts, np.nan)
 
 
 def _misfit(weather: Floats, module: Floats) -> float:
     """Of the best straight line. Infinite if it is one in which the sun does not warm."""
     known = ~np.isnan(module)
-    if known.sum() < max(_LEAST_ROWS, len(known) / 3):
+    if known.sum() < max(_MIN_ROWS, len(known) / 3):
         return np.inf
     line = np.linalg.lstsq(weather[known], module[known])[0]
     return float(np.std(weather[known] @ line - module[known])) if line[0] > 0 else np.inf

@@ -20,7 +20,7 @@ from pvtherm.files.arrays import Floats, Mask
 from pvtherm.progress import progress
 
 DEFAULT_MODELS = [model for model in MODELS if model != "fuentes"]  # which goes row by row
-STEPS = (1, 5, 10, 15)
+_STEP_MINUTES = (1, 5, 10, 15)
 _DAY_CLASSES = ("HH", "HL", "LH", "LL")
 
 
@@ -81,30 +81,30 @@ def compare(
     extra = sorted({name for configured in candidates for name in configured.spec.extra_inputs()})
     rows, left_out = data.usable(min_poa, wind, extra)
     require_rows(rows, left_out, MIN_ROWS if fitted else 1)
-    if fitted and _days(data, rows) < 2:
+    if fitted and _count_days(data, rows) < 2:
         raise UserError("fitted models are judged on days left out: give two days or more")
 
     classes, thresholds = _day_classes(data, rows, day_thresholds)
     bands = _Split(*bin_values(data.poa[rows], min_poa, IRRADIANCE_EDGES))
     steps = {}
-    for minutes in STEPS:
+    for minutes in _STEP_MINUTES:
         if means := data.averaged(minutes):
             usable = means.usable(min_poa, wind, extra)[0]
-            if _days(means, usable) > fitted:
+            if _count_days(means, usable) > fitted:
                 steps[f"{minutes} min"] = (means, usable)
 
     measured = data.measured[rows]
     metrics = Metrics(measured)
     ranking, by_class, by_band, by_step = {}, {}, {}, {}
     for configured in progress(candidates, "models"):
-        predicted = _predicted(configured, data, rows, fitted)
+        predicted = _predict_rows(configured, data, rows, fitted)
         ranking[configured.id] = metrics.score(predicted, len(configured.spec.fitted))
         squares = np.square(predicted - measured)
         by_class[configured.id], by_band[configured.id] = classes.rmse(squares), bands.rmse(squares)
         by_step[configured.id] = {
             name: _root_mean(
                 squares if means is data
-                else np.square(_predicted(configured, means, usable, fitted) - means.measured[usable])
+                else np.square(_predict_rows(configured, means, usable, fitted) - means.measured[usable])
             )
             for name, (means, usable) in steps.items()
         }  # fmt: skip
@@ -131,18 +131,20 @@ def compare(
 
 
 class _Split:
-    """`kind` says for each row which of the `names` it belongs to."""
+    """`group` says for each row which of the `names` it belongs to."""
 
-    def __init__(self, names: Sequence[str], kind: NDArray[np.intp]) -> None:
-        self._names, self._kind = names, kind
-        self.counts = {n: int(c) for n, c in zip(names, np.bincount(kind), strict=False) if c}
+    def __init__(self, names: Sequence[str], group: NDArray[np.intp]) -> None:
+        self._names, self._group = names, group
+        self.counts = {n: int(c) for n, c in zip(names, np.bincount(group), strict=False) if c}
 
     def rmse(self, squares: Floats) -> dict[str, float]:
-        sums = dict(zip(self._names, np.bincount(self._kind, squares), strict=False))
+        sums = dict(zip(self._names, np.bincount(self._group, squares), strict=False))
         return {name: float(np.sqrt(sums[name] / count)) for name, count in self.counts.items()}
 
 
-def _predicted(configured: ConfiguredModel, data: Measurements, rows: Mask, fitted: bool) -> Floats:
+def _predict_rows(
+    configured: ConfiguredModel, data: Measurements, rows: Mask, fitted: bool
+) -> Floats:
     held_out = (
         LeastSquares(configured, data, rows).cross_validate()
         if fitted and configured.spec.fitted
@@ -151,7 +153,7 @@ def _predicted(configured: ConfiguredModel, data: Measurements, rows: Mask, fitt
     return configured.bind(data, rows)(configured.values) if held_out is None else held_out
 
 
-def _days(data: Measurements, rows: Mask) -> int:
+def _count_days(data: Measurements, rows: Mask) -> int:
     return int(np.count_nonzero(np.bincount(data.day[rows])))
 
 
@@ -168,5 +170,5 @@ def _day_classes(
     irradiation = np.bincount(data.day, np.nan_to_num(data.poa) * data.step)[: len(count)] / 3.6e6
     air = np.bincount(day, data.air[rows]) / np.maximum(count, 1)
     sunny, warm = thresholds or (np.median(irradiation[count > 0]), np.median(air[count > 0]))
-    kind = (2 * (irradiation < sunny) + (air < warm))[day]
-    return _Split(_DAY_CLASSES, kind), (float(sunny), float(warm))
+    group = (2 * (irradiation < sunny) + (air < warm))[day]
+    return _Split(_DAY_CLASSES, group), (float(sunny), float(warm))

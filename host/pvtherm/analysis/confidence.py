@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from pvtherm.files.arrays import Floats
 
-_MOST_BLOCKS = 30
-_FEWEST_DAYS = 3
+_MAX_BLOCKS = 30
+_MIN_DAYS = 3
 
 
 class Estimate(NamedTuple):
@@ -22,21 +22,21 @@ class Estimate(NamedTuple):
 
 def blocks_of_days(day: NDArray[Any]) -> NDArray[Any]:
     """A number for each row. In a long series, a block is several days that follow each other."""
-    days, place = np.unique(day, return_inverse=True)
-    return np.asarray(place * min(len(days), _MOST_BLOCKS) // len(days))
+    days, day_number = np.unique(day, return_inverse=True)
+    return np.asarray(day_number * min(len(days), _MAX_BLOCKS) // len(days))
 
 
-def jackknife(terms: Floats, day: NDArray[Any], figure: Callable[[Floats], float]) -> Estimate:
-    """A jackknife over whole days, for a `figure` of the sums of `terms`, which go row by row."""
+def jackknife(terms: Floats, day: NDArray[Any], statistic: Callable[[Floats], float]) -> Estimate:
+    """A jackknife over whole days, for a `statistic` of the sums of `terms`, which go row by row."""
     starts = np.flatnonzero(np.diff(blocks_of_days(day), prepend=-1))
     sums, count = np.add.reduceat(terms, starts), len(starts)
-    whole = sums.sum(axis=0)
-    if count < _FEWEST_DAYS:
-        return Estimate(float(figure(whole)), np.nan)
-    error = np.sqrt((count - 1) * np.var([figure(whole - block) for block in sums]))
-    return Estimate(float(figure(whole)), float(error * scipy.special.stdtrit(count - 1, 0.975)))
+    total = sums.sum(axis=0)
+    if count < _MIN_DAYS:
+        return Estimate(float(statistic(total)), np.nan)
+    error = np.sqrt((count - 1) * np.var([statistic(total - block) for block in sums]))
+    return Estimate(float(statistic(total)), float(error * scipy.special.stdtrit(count - 1, 0.975)))
 
 
-def ratio(above: Floats, below: Floats, day: NDArray[Any]) -> Estimate:
+def ratio(numerator: Floats, denominator: Floats, day: NDArray[Any]) -> Estimate:
     """Of their sums."""
-    return jackknife(np.c_[above, below], day, lambda sums: sums[0] / sums[1])
+    return jackknife(np.c_[numerator, denominator], day, lambda sums: sums[0] / sums[1])

@@ -24,8 +24,8 @@ def checked_records(
     """Each row as a board would have recorded it, with its flags."""
     data = Measurements(table, ["temp_module"])
     sensors = [name for name in data.columns if is_module_sensor(name)]
-    watched = [*filter(is_monitored, FIELDS), *sensors]
-    columns = {name: data.columns[name] for name in watched if data.has(name)}
+    monitored = [*filter(is_monitored, FIELDS), *sensors]
+    columns = {name: data.columns[name] for name in monitored if data.has(name)}
     if not sensors:
         columns["temp_module_1"] = data.measured
     learner = FileLearner(data, starting_values({}))
@@ -38,11 +38,11 @@ def checked_records(
         cells_by_row[~np.isfinite(block)] = None
         for seq, cells in enumerate(cells_by_row.tolist(), day.start):
             row: dict[str, Any] = dict(zip(names, cells, strict=True), log="", seq=seq, flags=[])
-            is_fit = diagnosis.check_record(
+            can_learn = diagnosis.check_record(
                 row, row["temp_predicted"], after_gap=data.after_gap[seq]
             )
-            is_fit = is_fit and row.get("wind_speed", 0) is not None
-            learner.measured[seq] = row["temp_module"] if is_fit else np.nan
+            can_learn = can_learn and row.get("wind_speed", 0) is not None
+            learner.measured[seq] = row["temp_module"] if can_learn else np.nan
             yield row
 
 

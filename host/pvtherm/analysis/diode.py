@@ -14,7 +14,7 @@ from pvtherm.errors import UserError
 from pvtherm.files.arrays import Floats
 
 DATASHEET = ("v_oc", "i_sc", "v_mp", "i_mp", "beta_voc")
-_T_REF = 298.15
+_T_REF_K = 298.15
 
 
 @dataclass(frozen=True)
@@ -50,10 +50,10 @@ class SingleDiode:
         # voltage. What is left of I0 in them is small, so repeating converges.
         light, dark = i_sc, 0.0
         for _ in range(200):
-            spare = light + dark - i_mp
-            share = log(spare / (light + dark))
-            thermal = (2 * v_mp - v_oc) / (i_mp / spare + share)
-            resistance = v_mp / i_mp - thermal / spare
+            diode_current = light + dark - i_mp
+            log_ratio = log(diode_current / (light + dark))
+            thermal = (2 * v_mp - v_oc) / (i_mp / diode_current + log_ratio)
+            resistance = v_mp / i_mp - thermal / diode_current
             if resistance < 0 or v_oc > 600 * thermal:
                 raise UserError(
                     "no physical solution: four parameters fit this datasheet only with a negative "
@@ -62,17 +62,19 @@ class SingleDiode:
             dark = light / expm1(v_oc / thermal)
             light = i_sc + dark * expm1(i_sc * resistance / thermal)
         alpha = datasheet.get("alpha_sc", 0.0)
-        slope = (v_oc / _T_REF - beta * v_oc) / thermal * (1 + dark / light)
-        activation = _T_REF**2 * (slope + alpha * i_sc / light - 3 / _T_REF)
+        slope = (v_oc / _T_REF_K - beta * v_oc) / thermal * (1 + dark / light)
+        activation = _T_REF_K**2 * (slope + alpha * i_sc / light - 3 / _T_REF_K)
         if activation <= 0:
             raise UserError("no physical solution: beta_voc implies a band gap below zero")
         return cls(light, dark, resistance, thermal, alpha * i_sc, activation)
 
     def parameters(self, poa_global: float, temp_cell: float) -> tuple[float, float, float, float]:
         """Photocurrent, saturation current, series resistance and thermal voltage there."""
-        ratio = (temp_cell + 273.15) / _T_REF
+        ratio = (temp_cell + 273.15) / _T_REF_K
         light = max(poa_global, 0) / 1000 * (self.photocurrent + self.alpha_sc * (temp_cell - 25))
-        dark = self.saturation_current * ratio**3 * exp(self.activation / _T_REF * (1 - 1 / ratio))
+        dark = (
+            self.saturation_current * ratio**3 * exp(self.activation / _T_REF_K * (1 - 1 / ratio))
+        )
         return light, dark, self.series_resistance, self.thermal_voltage * ratio
 
     def current(self, voltage: ArrayLike, poa_global: float, temp_cell: float) -> Floats:

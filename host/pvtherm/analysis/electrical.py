@@ -11,7 +11,7 @@ from pvtherm.analysis.fitting import MIN_ROWS
 from pvtherm.analysis.measurements import Measurements
 from pvtherm.files.arrays import Floats, Mask
 
-BRIGHT = 300  # W/m2: in less, the angle and the spectrum tell more than the temperature
+_MIN_POA = 300  # W/m2: in less, the angle and the spectrum tell more than the temperature
 
 
 @dataclass(frozen=True)
@@ -42,17 +42,17 @@ def analyse_power(
         expected = conversions.power(data.poa, cell, datasheet["power"], datasheet["gamma"])[0][
             rows
         ]
-    loaded = rows & (data.poa >= BRIGHT) & (watts > 0)
-    fitted = _fit(data, cell, loaded) if loaded.sum() >= MIN_ROWS else (None, None)
+    loaded = rows & (data.poa >= _MIN_POA) & (watts > 0)
+    fitted = _fit_gamma(data, cell, loaded) if loaded.sum() >= MIN_ROWS else (None, None)
     return PowerResult(data.step[rows] / 3600, watts[rows], expected, *fitted)
 
 
-def _fit(data: Measurements, cell: Floats, rows: Mask) -> tuple[confidence.Estimate, float]:
+def _fit_gamma(data: Measurements, cell: Floats, rows: Mask) -> tuple[confidence.Estimate, float]:
     """P / suns = P0 (1 + gamma (T - 25)) + k ln suns. Without k, dim light would pass for cold."""
     suns = data.poa[rows] / 1000
     terms = np.c_[np.ones(len(suns)), cell[rows] - 25, np.log(suns)]
-    both = np.c_[terms, data.columns["power_measured"][rows] / suns]
-    products = terms[:, :, None] * both[:, None, :]
+    augmented = np.c_[terms, data.columns["power_measured"][rows] / suns]
+    products = terms[:, :, None] * augmented[:, None, :]
 
     def solved(sums: Floats) -> Floats:
         return np.asarray(np.linalg.lstsq(sums[:, :-1], sums[:, -1], rcond=None)[0])

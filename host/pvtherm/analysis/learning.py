@@ -32,7 +32,7 @@ class _ArrayEstimator(Estimator):
     """The same equations as the board's, by numpy."""
 
     def __init__(self, count: int) -> None:
-        self._known, self._sums = np.zeros((count, count)), np.zeros((count + 1, count + 1))
+        self._information, self._sums = np.zeros((count, count)), np.zeros((count + 1, count + 1))
 
     def add(self, slopes: list[Any], error: Any, weight: Any) -> None:
         rows = np.flatnonzero(weight)
@@ -44,9 +44,9 @@ class _ArrayEstimator(Estimator):
         self._sums[:] = 0
 
     def steps(self, distances: list[float]) -> list[float]:
-        self._known = FORGETTING_FACTOR * self._known + self._sums[:-1, :-1]
-        pull = self._sums[-1, :-1] - (1 - FORGETTING_FACTOR) * np.array(distances)
-        steps = np.linalg.solve(self._known + np.eye(len(pull)), pull)
+        self._information = FORGETTING_FACTOR * self._information + self._sums[:-1, :-1]
+        gradient = self._sums[-1, :-1] - (1 - FORGETTING_FACTOR) * np.array(distances)
+        steps = np.linalg.solve(self._information + np.eye(len(gradient)), gradient)
         return list(map(float, steps.clip(-MAX_STEP, MAX_STEP)))
 
 
@@ -73,7 +73,7 @@ class FileLearner(Learner):
         """Each day's rows, once they are predicted and before they are learnt from."""
         data, last_time = self._data, self._data.seconds[0] - LONG_AGO
         columns = {"poa_global": data.poa, "temp_air": data.air} | data.further_weather()
-        for day in progress(self._until_night(), "days learnt"):
+        for day in progress(self._solar_days(), "days learnt"):
             rows = day.start + np.flatnonzero(~np.isnan(data.poa[day] + data.air[day]))
             if len(rows):
                 times = data.seconds[rows]
@@ -88,7 +88,7 @@ class FileLearner(Learner):
                 self.observe(np.nan_to_num(measured), use=~np.isnan(measured))
             self.end_day()
 
-    def _until_night(self) -> Iterator[slice]:
+    def _solar_days(self) -> Iterator[slice]:
         """One day at a time, since where it ends depends on the noon that earlier ones show."""
         data, first = self._data, 0
         elapsed = np.r_[data.step[0], data.elapsed[1:]]

@@ -14,7 +14,7 @@ from pvtherm.files.arrays import Floats, Mask
 from pvtherm.progress import progress
 
 FOLDS = 7
-_MANY_DAYS, _SMALL = 60, 0.01  # and a step, as a share of a coefficient's range
+_MANY_DAYS, _SMALL_STEP = 60, 0.01  # and a step, as a share of a coefficient's range
 _MIN_DAYS = 4  # for days to serve as the blocks of the uncertainty
 
 
@@ -52,23 +52,33 @@ class LeastSquares:
             return None
         predicted = np.empty(len(self.day))
         for fold in progress(range(min(FOLDS, self.days)), "held-out fits"):
-            out = self.day % FOLDS == fold
-            is_long = self.days >= _MANY_DAYS
-            without = self._one_step(~out) if is_long else self._solve(self.best, ~out)
-            predicted[out] = self.predict(without)[out]
+            held_out = self.day % FOLDS == fold
+            has_many_days = self.days >= _MANY_DAYS
+            refitted = (
+                self._refit_in_one_step(~held_out)
+                if has_many_days
+                else self._solve(self.best, ~held_out)
+            )
+            predicted[held_out] = self.predict(refitted)[held_out]
         return predicted
 
-    def _one_step(self, rows: Mask) -> Floats:
+    def _refit_in_one_step(self, rows: Mask) -> Floats:
         """With many days, a seventh of them moves the fit so little that one step reaches it."""
-        jacobian, residual = self._at_best
-        own = jacobian[rows]
-        step = np.linalg.lstsq(own.T @ own, own.T @ residual[rows], rcond=1e-10)[0]
+        jacobian, residual = self._linearised
+        part_jacobian = jacobian[rows]
+        step = np.linalg.lstsq(
+            part_jacobian.T @ part_jacobian, part_jacobian.T @ residual[rows], rcond=1e-10
+        )[0]
         result = self.best - step * (self.high - self.low)
         is_inside = ((result > self.low) & (result < self.high)).all()
-        return result if is_inside and np.abs(step).max() < _SMALL else self._solve(self.best, rows)
+        return (
+            result
+            if is_inside and np.abs(step).max() < _SMALL_STEP
+            else self._solve(self.best, rows)
+        )
 
     @cached_property
-    def _at_best(self) -> tuple[Floats, Floats]:
+    def _linearised(self) -> tuple[Floats, Floats]:
         """The slopes, per whole range of each coefficient, and the errors."""
         base, steps = self.predict(self.best), 1e-7 * np.diag(self.high - self.low)
         slopes = np.array([(self.predict(self.best + step) - base) / 1e-7 for step in steps]).T
@@ -80,24 +90,27 @@ class LeastSquares:
         Neighbouring rows err alike, so this is a jackknife over blocks of whole days, with
         each refit taken as one Gauss-Newton step.
         """
-        jacobian, residual = self._at_best
+        jacobian, residual = self._linearised
         if self.days >= _MIN_DAYS:
             block = blocks_of_days(self.day)
         else:
             block = np.arange(len(residual)) * _MIN_DAYS // len(residual)
         count = int(block[-1]) + 1
-        whole, gradient = jacobian.T @ jacobian, jacobian.T @ residual
+        normal, gradient = jacobian.T @ jacobian, jacobian.T @ residual
         # The ridge leaves a direction that the data does not see with a huge, finite spread.
-        ridge = (1e-10 * np.trace(whole) + 1e-12) * np.eye(len(whole))
+        ridge = (1e-10 * np.trace(normal) + 1e-12) * np.eye(len(normal))
         shifts = []
         for part in (block == b for b in range(count)):
-            own = jacobian[part]
+            part_jacobian = jacobian[part]
             shifts.append(
-                np.linalg.solve(whole - own.T @ own + ridge, gradient - own.T @ residual[part])
+                np.linalg.solve(
+                    normal - part_jacobian.T @ part_jacobian + ridge,
+                    gradient - part_jacobian.T @ residual[part],
+                )
             )
-        blind = np.diag(np.linalg.inv(whole + ridge)) * ridge[0, 0] > 1e-4
+        undetermined = np.diag(np.linalg.inv(normal + ridge)) * ridge[0, 0] > 1e-4
         errors = np.sqrt((count - 1) * np.var(shifts, axis=0)) * (self.high - self.low)
-        errors[blind] = np.inf
+        errors[undetermined] = np.inf
         return errors, errors * scipy.special.stdtrit(count - 1, 0.975)
 
     def _solve(self, start: Floats, rows: NDArray[np.bool_] | slice) -> Floats:

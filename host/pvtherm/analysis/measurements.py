@@ -15,9 +15,9 @@ from pvtherm.errors import UserError
 from pvtherm.files.arrays import Floats, Mask, mean_direction, unix_seconds
 
 _DAY = 86400
-_FURTHER = ("wind_direction", "relative_humidity", "ir_down")
+_OPTIONAL_INPUTS = ("wind_direction", "relative_humidity", "ir_down")
 _NEIGHBOURS = 5  # on each side, that say what a row's step should be
-_ENOUGH_FOR_NOON = 200_000  # rows
+_MAX_ROWS_FOR_NOON = 200_000  # rows
 
 
 class Measurements:
@@ -39,12 +39,10 @@ class Measurements:
         self._headers = table.attrs.get("headers")
         self.columns = validation.measured_columns(table, needs)
         self.require(*needs)
-        self._taken: dict[str, tuple[Mask, Floats]] = {}
+        self._row_cache: dict[str, tuple[Mask, Floats]] = {}
         self._find_steps()
-        self._condemned = (
-            screening.screen(self.columns, self.step, self.after_gap) if screened else {}
-        )
-        self.poa, self.wind = (_positive(self.column(n)) for n in ("poa_global", "wind_speed"))
+        self._faults = screening.screen(self.columns, self.step, self.after_gap) if screened else {}
+        self.poa, self.wind = (_non_negative(self.column(n)) for n in ("poa_global", "wind_speed"))
         self.air, self.measured = self.column("temp_air"), self.column("temp_module")
         self.has_wind = self.has("wind_speed")
 
@@ -54,10 +52,10 @@ class Measurements:
         self.typical_step = float(np.quantile(gaps, 0.5, method="lower")) if len(gaps) else 60.0
         self.step: Floats = np.r_[self.typical_step, gaps]
         self.after_gap: Mask = np.isinf(self.elapsed)
-        doubtful = np.flatnonzero(self.elapsed > 1.5 * self.step.min(initial=np.inf))
+        possible_gaps = np.flatnonzero(self.elapsed > 1.5 * self.step.min(initial=np.inf))
         steps = np.pad(self.step, _NEIGHBOURS, mode="symmetric")
         windows = np.lib.stride_tricks.sliding_window_view(steps, 2 * _NEIGHBOURS + 1)
-        for rows in np.array_split(doubtful, len(doubtful) // 100_000 + 1):
+        for rows in np.array_split(possible_gaps, len(possible_gaps) // 100_000 + 1):
             usual = np.sort(windows[rows])[:, _NEIGHBOURS]
             self.after_gap[rows] = self.elapsed[rows] > 1.5 * usual
             self.step[rows] = np.where(self.after_gap[rows], usual, self.elapsed[rows])
@@ -71,27 +69,27 @@ class Measurements:
     def require(self, *names: str) -> None:
         for name in names:
             if not self.has(name):
-                cure = f": name its column with --column {name}=HEADER, from {self._headers}"
-                raise UserError(f"the data has no {name}{cure if self._headers else ''}")
+                hint = f": name its column with --column {name}=HEADER, from {self._headers}"
+                raise UserError(f"the data has no {name}{hint if self._headers else ''}")
 
     def of_rows(self, values: Floats, rows: Mask) -> Floats:
         """values[rows], remembered for the weather: every model asks for the same."""
         for name in "poa", "air", "wind":
             if values is getattr(self, name):
-                if name not in self._taken or self._taken[name][0] is not rows:
-                    self._taken[name] = rows, values[rows]
-                return self._taken[name][1]
+                if name not in self._row_cache or self._row_cache[name][0] is not rows:
+                    self._row_cache[name] = rows, values[rows]
+                return self._row_cache[name][1]
         return values[rows]
 
     def without_wind(self) -> Self:
         self.columns.pop("wind_speed")
-        self._taken.clear()
+        self._row_cache.clear()
         self.wind, self.has_wind = self.column("wind_speed"), False
         return self
 
     def further_weather(self) -> dict[str, Floats]:
         """What the table has of the inputs that a model may do without."""
-        columns = {name: self.columns[name] for name in _FURTHER if self.has(name)}
+        columns = {name: self.columns[name] for name in _OPTIONAL_INPUTS if self.has(name)}
         return columns | ({"wind_speed": self.wind} if self.has_wind else {})
 
     @cached_property
@@ -101,8 +99,8 @@ class Measurements:
     @cached_property
     def day(self) -> NDArray[np.int32]:
         """Days that begin at solar midnight, found from the irradiance: any time zone will do."""
-        some = slice(None, None, 1 if len(self.poa) < _ENOUGH_FOR_NOON else 37)
-        angle, poa = 2 * np.pi * self.seconds[some] / _DAY, np.nan_to_num(self.poa[some])
+        sample = slice(None, None, 1 if len(self.poa) < _MAX_ROWS_FOR_NOON else 37)
+        angle, poa = 2 * np.pi * self.seconds[sample] / _DAY, np.nan_to_num(self.poa[sample])
         noon = np.arctan2(poa @ np.sin(angle), poa @ np.cos(angle)) / (2 * np.pi)
         days = np.floor(self.seconds / _DAY + (0.5 - noon)).astype(np.int32)
         return np.asarray(days - days[0])
@@ -111,19 +109,19 @@ class Measurements:
         self, min_poa: float = DAYLIGHT, wind: bool = False, extra: Iterable[str] = ()
     ) -> tuple[Mask, dict[str, int]]:
         """The rows to judge a model on, and how many others each reason left out."""
-        lacking = {
+        missing = {
             "irradiance": np.isnan(self.poa),
             "air temperature": np.isnan(self.air),
             "module temperature": np.isnan(self.measured),
             "wind speed": np.isnan(self.wind) & (wind and self.has_wind),
         }
-        lacking |= {name: np.isnan(self.column(name)) for name in extra}
+        missing |= {name: np.isnan(self.column(name)) for name in extra}
         reasons = {f"below {min_poa:g} W/m2": self.poa < min_poa}
-        for reason, rows in self._condemned.items():
-            reasons[reason] = rows & lacking.get(
-                reason.split(" ", 1)[1], lacking["module temperature"]
+        for reason, rows in self._faults.items():
+            reasons[reason] = rows & missing.get(
+                reason.split(" ", 1)[1], missing["module temperature"]
             )
-        reasons |= {f"no {what}": rows for what, rows in lacking.items()}
+        reasons |= {f"no {what}": rows for what, rows in missing.items()}
         used, left_out = np.ones(len(self.poa), bool), {}
         for reason, rows in reasons.items():
             if count := int(np.count_nonzero(used & rows)):
@@ -135,7 +133,7 @@ class Measurements:
         """Words on the rows in which temp_module is the mean of fewer sensors than it was."""
         counts = {
             reason: np.count_nonzero(rows & ~np.isnan(self.measured))
-            for reason, rows in self._condemned.items()
+            for reason, rows in self._faults.items()
             if reason.endswith("module sensor")
         }
         return [f"a {r} is left out of the mean in {n:,} rows" for r, n in counts.items() if n]
@@ -175,7 +173,7 @@ class Measurements:
         return validation.validated_table(self.columns, self.index)
 
 
-def _positive(values: Floats) -> Floats:
+def _non_negative(values: Floats) -> Floats:
     return np.maximum(values, 0) if (values < 0).any() else values
 
 
@@ -184,6 +182,6 @@ def describe_rows(used: int, left_out: dict[str, int]) -> str:
     return f"{used:,} rows used" + (f"; left out: {reasons}" if reasons else "")
 
 
-def require_rows(used: Mask, left_out: dict[str, int], least: int) -> None:
-    if used.sum() < least:
+def require_rows(used: Mask, left_out: dict[str, int], minimum: int) -> None:
+    if used.sum() < minimum:
         raise UserError(f"too few rows: {describe_rows(int(used.sum()), left_out)}")

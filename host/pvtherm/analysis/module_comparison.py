@@ -23,7 +23,7 @@ from pvtherm.rig.model_tables import Alerts
 
 Json = dict[str, Any]
 
-_OTHER_LIGHT = 0.03  # of the irradiance, on average
+_MAX_POA_DIFFERENCE = 0.03  # of the irradiance, on average
 
 
 @dataclass(frozen=True)
@@ -47,20 +47,20 @@ def compare_modules(
     Where one cannot be compared, `problem` says why.
     """
     first = Measurements(table, ["temp_module"], screened=not keep_flagged)
-    sound = _sound_rows(first, min_poa, keep_flagged)
-    results: list[Json] = [{"name": "", "thermal": _thermal(first, sound)}]
+    valid = _valid_rows(first, min_poa, keep_flagged)
+    results: list[Json] = [{"name": "", "thermal": _fit_thermal(first, valid)}]
     for name, other in others.items():
         try:
             data = aligned(other, first, keep_flagged)
-            rows = sound & _sound_rows(data, 0, keep_flagged)
+            rows = valid & _valid_rows(data, 0, keep_flagged)
             if rows.sum() < MIN_ROWS:
                 raise UserError("it has too few daylight rows in common with the first module")
         except UserError as error:
             results.append({"name": name, "problem": str(error)})
             continue
         datasheet = module_data(other.datasheet or module)
-        result = {"name": name, "thermal": _thermal(data, rows)}
-        result["energy"] = _energy(first, data, rows, datasheet)
+        result = {"name": name, "thermal": _fit_thermal(data, rows)}
+        result["energy"] = _energy_gain(first, data, rows, datasheet)
         results.append(result | _differences(first, data, rows, min_poa))
     return results
 
@@ -72,7 +72,7 @@ def aligned(other: FurtherModule, first: Measurements, keep_flagged: bool) -> Me
     return Measurements(table.reindex(first.index), ["temp_module"], screened=not keep_flagged)
 
 
-def _sound_rows(data: Measurements, min_poa: float, keep_flagged: bool) -> Mask:
+def _valid_rows(data: Measurements, min_poa: float, keep_flagged: bool) -> Mask:
     """Of two sensors that disagree, neither can be left out of the mean, so the row is."""
     rows = data.usable(min_poa)[0]
     sensors = [values for name, values in data.columns.items() if is_module_sensor(name)]
@@ -95,16 +95,16 @@ def _differences(first: Measurements, other: Measurements, rows: Mask, min_poa: 
         members = ((n, rows & (band == i) & ~np.isnan(values)) for i, n in enumerate(names))
         return {name: mean(chosen) for name, chosen in members if chosen.any()}
 
-    unlike = np.abs(other.poa - first.poa)[rows].sum() / first.poa[rows].sum()
+    poa_difference = np.abs(other.poa - first.poa)[rows].sum() / first.poa[rows].sum()
     return {
         "difference": mean(rows),
         "by_irradiance": by_band(first.poa, min_poa, IRRADIANCE_EDGES),
         "by_wind": by_band(first.wind, 0, WIND_EDGES),
-        "in_other_light": bool(unlike > _OTHER_LIGHT),
+        "in_other_light": bool(poa_difference > _MAX_POA_DIFFERENCE),
     }
 
 
-def _energy(
+def _energy_gain(
     first: Measurements, other: Measurements, rows: Mask, datasheet: Mapping[str, float]
 ) -> Json:
     """What it yields at its own temperature, beyond what it would at the first module's."""
@@ -124,7 +124,7 @@ def _energy(
     }
 
 
-def _thermal(data: Measurements, rows: Mask) -> Json | None:
+def _fit_thermal(data: Measurements, rows: Mask) -> Json | None:
     """Faiman's U0 and U1, fitted with thermal mass. With no anemometer, U0 is the whole loss."""
     rows = rows & data.usable(0, wind=True)[0]
     if rows.sum() < MIN_ROWS:

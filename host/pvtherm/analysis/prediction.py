@@ -21,7 +21,7 @@ from pvtherm.rig.model_tables import Model, Module
 
 ModuleData: TypeAlias = str | Mapping[str, Any] | None
 
-_BLOCK = 8192  # rows at a time: whole years fall out of the processor's cache
+_BLOCK_ROWS = 8192  # rows at a time: whole years fall out of the processor's cache
 
 
 def module_data(module: ModuleData) -> dict[str, float]:
@@ -69,14 +69,14 @@ class ConfiguredModel:
             return lambda values: spec.evaluate(inputs, values)
 
         inputs["wind_speed"] = np.nan_to_num(wind, nan=ASSUMED_WIND)
-        known = _rows_with(self._sum_of_inputs(data))
+        known = _known_rows(self._sum_of_inputs(data))
         step, wanted = data.step[known], rows[known]
         elapsed = np.diff(data.seconds[known], prepend=-np.inf)
         inputs = {name: values[known] for name, values in inputs.items()}
 
-        def relaxed(values: dict[str, float]) -> Floats:
+        def with_thermal_mass(values: dict[str, float]) -> Floats:
             means, last = [], None
-            for part in (slice(i, i + _BLOCK) for i in range(0, len(step), _BLOCK)):
+            for part in (slice(i, i + _BLOCK_ROWS) for i in range(0, len(step), _BLOCK_ROWS)):
                 steady, time_constant = spec.evaluate(
                     {k: v[part] for k, v in inputs.items()}, values
                 )
@@ -86,12 +86,12 @@ class ConfiguredModel:
                 means.append(block[wanted[part]])
             return np.concatenate(means)
 
-        return relaxed
+        return with_thermal_mass
 
     def _bind_stepped(
         self, data: Measurements, wind: Floats, rows: Mask
     ) -> Callable[[dict[str, float]], Floats]:
-        known = _rows_with(data.poa + data.air + wind)
+        known = _known_rows(data.poa + data.air + wind)
         given = Rows(*(a[known] for a in (data.seconds, data.step, data.poa, data.air, wind)))
 
         def run(values: dict[str, float]) -> Floats:
@@ -119,7 +119,7 @@ class ConfiguredModel:
         return sum(map(data.column, self.spec.required_fields()), data.poa + data.air)
 
 
-def _rows_with(values: Floats) -> Mask | slice:
+def _known_rows(values: Floats) -> Mask | slice:
     """A slice, if it is every row: that makes no copies."""
     known = ~np.isnan(values)
     return slice(None) if known.all() else known
@@ -134,15 +134,15 @@ def _interval_means(
     """
     steady_before, start = last or (steady[0], steady[0])
     gaps = np.flatnonzero(elapsed > step)
-    unseen = (elapsed[gaps] - step[gaps], tau[gaps])
+    gap_and_tau = (elapsed[gaps] - step[gaps], tau[gaps])
     change = np.where(gaps, steady[gaps - 1], steady_before) - steady[gaps]
-    ramp = change * ramp_decay(*unseen)
+    ramp = change * ramp_decay(*gap_and_tau)
     kept = decay(elapsed, tau)
     drive = (1 - kept) * steady
     drive[gaps] += ramp * decay(step[gaps], tau[gaps])
     end = Recurrence(kept).solve(start, drive)
     distance = end[:-1] - steady
-    distance[gaps] = distance[gaps] * decay(*unseen) + ramp
+    distance[gaps] = distance[gaps] * decay(*gap_and_tau) + ramp
     kept[gaps] = decay(step[gaps], tau[gaps])
     return steady + distance * (1 - kept) * tau / step, (steady[-1], end[-1])
 

@@ -25,11 +25,11 @@ _STUCK_S = {
     "temp_air": AIR_OR_WIND_STUCK_S,
     "wind_speed": AIR_OR_WIND_STUCK_S,
 }
-_CHANCE = 1e-6  # that a sound sensor repeats itself for so long
-_COLDER_THAN_ANY_SKY_K = 20
-_ERROR_CODES, _CODE_APART_K = (0, 85), 8  # as a logger and a DS18B20 give for no reading
-_ROUGH = 12  # times the median change in sun
-_LONGEST_SPIKE = 5  # rows
+_FALSE_ALARM_CHANCE = 1e-6  # that a sound sensor repeats itself for so long
+_MAX_BELOW_AIR_K = 20
+_ERROR_CODES, _CODE_JUMP_K = (0, 85), 8  # as a logger and a DS18B20 give for no reading
+_SPIKE_FACTOR = 12  # times the median change in sun
+_MAX_SPIKE_ROWS = 5  # rows
 
 
 def screen(columns: dict[str, Floats], step: Floats, after_gap: Mask) -> dict[str, Mask]:
@@ -40,23 +40,23 @@ def screen(columns: dict[str, Floats], step: Floats, after_gap: Mask) -> dict[st
     poa, air = columns["poa_global"], columns["temp_air"]
     lit_s = np.r_[0, np.cumsum((poa > LIT) * step)]
     sensors = [name for name in columns if is_module_sensor(name)]
-    is_mean = bool(sensors) and "temp_module" in columns and _is_mean(columns, sensors)
-    condemned: dict[str, Mask] = {}
+    is_mean = bool(sensors) and "temp_module" in columns and _is_mean_of(columns, sensors)
+    faults: dict[str, Mask] = {}
     for name in [*_SUBJECTS, *(sensors if is_mean else ["temp_module"])]:
         if name not in columns:
             continue
         values = columns[name]
-        findings = dict(_of_runs(name, values, air, lit_s))
+        findings = dict(_check_runs(name, values, air, lit_s))
         if name.startswith("temp"):
             findings["spiking"] |= _spikes(values, poa, step, after_gap, name != "temp_air")
         for reason, rows in findings.items():
             if rows.any():
                 columns[name] = np.where(rows, np.nan, columns[name])
                 key = f"{reason} {_SUBJECTS.get(name, 'module sensor')}"
-                condemned[key] = rows | condemned.get(key, False)
-    if is_mean and any(key.endswith("module sensor") for key in condemned):
+                faults[key] = rows | faults.get(key, False)
+    if is_mean and any(key.endswith("module sensor") for key in faults):
         columns["temp_module"] = _mean([columns[name] for name in sensors])
-    return condemned
+    return faults
 
 
 def _mean(sensors: list[Floats]) -> Floats:
@@ -64,40 +64,44 @@ def _mean(sensors: list[Floats]) -> Floats:
     return sum(map(np.nan_to_num, sensors)) / np.where(count, count, np.nan)
 
 
-def _is_mean(columns: dict[str, Floats], sensors: list[str]) -> bool:
+def _is_mean_of(columns: dict[str, Floats], sensors: list[str]) -> bool:
     """A rig's own mean is not, if it has left a sensor out."""
-    apart = np.abs(_mean([columns[name] for name in sensors]) - columns["temp_module"])
-    return not (apart > 0.1).any()
+    difference = np.abs(_mean([columns[name] for name in sensors]) - columns["temp_module"])
+    return not (difference > 0.1).any()
 
 
-def _of_runs(name: str, values: Floats, air: Floats, lit_s: Floats) -> Iterator[tuple[str, Mask]]:
+def _check_runs(
+    name: str, values: Floats, air: Floats, lit_s: Floats
+) -> Iterator[tuple[str, Mask]]:
     """A run is the rows for which a value does not change at all."""
     starts = np.flatnonzero(np.r_[True, values[1:] != values[:-1]])
     lengths = np.diff(starts, append=len(values))
     level, lit = values[starts], lit_s[starts + lengths] - lit_s[starts]
-    is_stuck = (lit >= _STUCK_S.get(name, MODULE_STUCK_S)) & (lengths >= _too_long(lengths, lit))
+    is_stuck = (lit >= _STUCK_S.get(name, MODULE_STUCK_S)) & (
+        lengths >= _min_stuck_rows(lengths, lit)
+    )
     if name == "wind_speed":
         is_stopped = (level == 0) & (lit >= STOPPED_SCREENING_S) & (len(starts) > 1)
         yield "dead", np.repeat(is_stopped, lengths)
         is_stuck &= level != 0
     elif name.startswith("temp"):
         is_code = np.isin(level, _ERROR_CODES)
-        beside = np.r_[np.nan, level[:-1]], np.r_[level[1:], np.nan]
-        is_code &= np.fmin(*(np.abs(level - other) for other in beside)) > _CODE_APART_K
+        neighbours = np.r_[np.nan, level[:-1]], np.r_[level[1:], np.nan]
+        is_code &= np.fmin(*(np.abs(level - other) for other in neighbours)) > _CODE_JUMP_K
         is_dead = np.repeat((level == 0) & (is_code | is_stuck), lengths)
-        yield "dead", is_dead | (values < air - _COLDER_THAN_ANY_SKY_K)
+        yield "dead", is_dead | (values < air - _MAX_BELOW_AIR_K)
         yield "spiking", np.repeat(is_code & (level != 0), lengths)
     yield "stuck", np.repeat(is_stuck, lengths)
 
 
-def _too_long(lengths: NDArray[np.intp], lit: Floats) -> float:
+def _min_stuck_rows(lengths: NDArray[np.intp], lit: Floats) -> float:
     """A coarse sensor often repeats itself, and a slow one is held for several rows."""
     in_sun = lengths[lit > 0]
     if not len(in_sun):
         return np.inf
     usual = np.searchsorted(np.cumsum(np.bincount(in_sun)), len(in_sun) / 2)  # the median
-    repeats = np.clip((in_sun >= 2 * usual).mean(), _CHANCE, 0.9)
-    return float(usual * max(4, np.log(_CHANCE) / np.log(repeats)))
+    repeats = np.clip((in_sun >= 2 * usual).mean(), _FALSE_ALARM_CHANCE, 0.9)
+    return float(usual * max(4, np.log(_FALSE_ALARM_CHANCE) / np.log(repeats)))
 
 
 def _spikes(values: Floats, poa: Floats, step: Floats, after_gap: Mask, is_module: bool) -> Mask:
@@ -109,15 +113,19 @@ def _spikes(values: Floats, poa: Floats, step: Floats, after_gap: Mask, is_modul
         return spikes
     in_sun = np.abs(change[(poa > LIT) & ~np.isnan(change)])
     allowed = np.maximum(
-        JUMP_K + step[jumps] / JUMP_S_PER_K, _ROUGH * np.median(in_sun) if len(in_sun) else 0
+        JUMP_K + step[jumps] / JUMP_S_PER_K, _SPIKE_FACTOR * np.median(in_sun) if len(in_sun) else 0
     )
     if is_module:
         sun = np.abs(poa[jumps] - poa[jumps - 1]) + np.abs(poa[jumps - 1] - poa[jumps - 2])
         allowed += SUN_K * np.nan_to_num(sun) * np.minimum(step[jumps] / SUN_S, 1)
-    out = None
+    spike_start = None
     for row in jumps[np.abs(change[jumps]) > allowed]:
-        if out and row - out <= _LONGEST_SPIKE and change[row] * change[out] < 0:
-            spikes[out:row], out = True, None
+        if (
+            spike_start
+            and row - spike_start <= _MAX_SPIKE_ROWS
+            and change[row] * change[spike_start] < 0
+        ):
+            spikes[spike_start:row], spike_start = True, None
         else:
-            out = row
+            spike_start = row
     return spikes

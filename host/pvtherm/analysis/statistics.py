@@ -8,7 +8,7 @@ from pvtherm.errors import UserError
 from pvtherm.files.arrays import Floats
 from pvtherm.files.numbers import without_sentinels
 
-_NEAR_ZERO = 5  # C: dividing by a mean this close to 0 gives a number that means nothing
+_NEAR_ZERO_C = 5  # C: dividing by a mean this close to 0 gives a number that means nothing
 
 
 def statistics(predicted: ArrayLike, measured: ArrayLike, parameters: int = 0) -> dict[str, float]:
@@ -43,8 +43,8 @@ class Metrics:
         error, n, sst = predicted - self._values, len(predicted), self._sst
         bias, sse = error.mean(), _dot(error, error)
         centred = predicted - predicted.mean()
-        spread = _dot(centred, centred) or np.nan
-        percent = 100 / self._mean if abs(self._mean) >= _NEAR_ZERO else np.nan
+        predicted_sst = _dot(centred, centred) or np.nan
+        percent = 100 / self._mean if abs(self._mean) >= _NEAR_ZERO_C else np.nan
         rmse, freedom = np.sqrt(sse / n), n - parameters - 1
         result = {
             "mbe": bias,
@@ -52,7 +52,7 @@ class Metrics:
             "mae": np.abs(error, out=error).mean(),
             "rmse": rmse,
             "nrmse": rmse * percent,
-            "pearson_r": _dot(centred, self._centred) / np.sqrt(spread * sst),
+            "pearson_r": _dot(centred, self._centred) / np.sqrt(predicted_sst * sst),
             "r2": 1 - sse / sst,
             "r2_adjusted": 1 - sse / sst * (n - 1) / freedom if freedom > 0 else np.nan,
         }

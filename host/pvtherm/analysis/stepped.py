@@ -11,7 +11,7 @@ from pvrig.thermal.published import king
 from pvtherm.files.arrays import Floats
 
 _JITTER = 1.001
-_BLOCK = 16384  # rows at a time: whole years fall out of the processor's cache
+_BLOCK_ROWS = 16384  # rows at a time: whole years fall out of the processor's cache
 
 
 class Rows(NamedTuple):
@@ -36,8 +36,8 @@ def fuentes(rows: Rows, **coefficients: float) -> Floats:
 def prilliman(rows: Rows, a: float, b: float, unit_mass: float) -> Floats:
     steady, rate = king(rows.poa, rows.air, rows.wind, a, b), decay_rate(rows.wind, unit_mass)
     result: Floats = steady.copy()
-    for first in range(0, len(steady), _BLOCK):
-        end = min(first + _BLOCK, len(steady))
+    for first in range(0, len(steady), _BLOCK_ROWS):
+        end = min(first + _BLOCK_ROWS, len(steady))
         weights, weighted = np.zeros((2, end - first))
         for back in range(1, end):
             start = max(first, back)

@@ -41,10 +41,10 @@ def load(database: str, selection: Selection) -> StoredRig:
     with closing(Store(database)) as store:
         history, status = logbook.entries(store, device, board), store.devices(device)[0]["status"]
     first, last = (int(table.index[i].timestamp()) for i in (0, -1))
-    then = logbook.longest_settings(history, first - 1, last) or status | {"model": status}
-    wind_height = (then.get("model") or {}).get("wind_height")
+    settings = logbook.longest_settings(history, first - 1, last) or status | {"model": status}
+    wind_height = (settings.get("model") or {}).get("wind_height")
     return StoredRig(
-        table, then.get("module") or {}, wind_height, logbook.in_range(history, start, end)
+        table, settings.get("module") or {}, wind_height, logbook.in_range(history, start, end)
     )
 
 

@@ -14,13 +14,13 @@ from pvtherm.files.columns import MEASURED
 from pvtherm.files.numbers import without_sentinels
 from pvtherm.files.read_options import AmbiguousInputError
 
-_WANTED = "give a DataFrame with a DatetimeIndex, and columns such as poa_global and temp_air"
+_TABLE_HINT = "give a DataFrame with a DatetimeIndex, and columns such as poa_global and temp_air"
 
 
 def with_datetime_index(given: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame:
     """A DataFrame or a dict of columns, with its times in the index or in a column "time"."""
     if not isinstance(given, pd.DataFrame | Mapping):
-        raise UserError(f"a {type(given).__name__} is no table: {_WANTED}")
+        raise UserError(f"a {type(given).__name__} is no table: {_TABLE_HINT}")
     try:
         table = given if isinstance(given, pd.DataFrame) else pd.DataFrame(dict(given))
         if not isinstance(table.index, pd.DatetimeIndex) and "time" in table:
@@ -28,9 +28,9 @@ def with_datetime_index(given: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame
             times = times if times.dtype.kind == "M" else pd.to_datetime(times, format="ISO8601")
             table = table.drop(columns="time").set_axis(pd.DatetimeIndex(times))
     except (ValueError, TypeError) as error:
-        raise UserError(f"{str(error).splitlines()[0]}: {_WANTED}") from None
+        raise UserError(f"{str(error).splitlines()[0]}: {_TABLE_HINT}") from None
     if not isinstance(table.index, pd.DatetimeIndex) or table.index.hasnans:
-        raise UserError(f"the table needs a DatetimeIndex with no missing times: {_WANTED}")
+        raise UserError(f"the table needs a DatetimeIndex with no missing times: {_TABLE_HINT}")
     if not table.columns.is_unique:
         raise UserError(
             f"several columns are called {table.columns[table.columns.duplicated()][0]}"
@@ -67,6 +67,6 @@ def _check_units(columns: dict[str, Floats], times: "pd.Index[Any]") -> None:
         column = pd.DataFrame({name: without_sentinels(values)}, times, copy=False)
         try:
             units.check_plausible(column, settled=())
-        except AmbiguousInputError as doubt:
-            problem, unit = str(doubt).rpartition(": give")[0], units.describe(name).unit
-            raise UserError(f"{problem}: is it in {doubt.guess}? Convert it to {unit}") from None
+        except AmbiguousInputError as error:
+            problem, unit = str(error).rpartition(": give")[0], units.describe(name).unit
+            raise UserError(f"{problem}: is it in {error.guess}? Convert it to {unit}") from None

@@ -11,13 +11,13 @@ from pvtherm.analysis.measurements import Measurements
 from support import measured, tables
 from support.bench import config
 
-TRUTH = {"u0": 18, "u1": 6.5, "c": 17, "q": 110}
+TRUE_COEFFICIENTS = {"u0": 18, "u1": 6.5, "c": 17, "q": 110}
 
 
 def site(days=8, minutes=5, **changes):
     table = tables.weather(days, minutes=minutes).assign(**changes).dropna(axis=1)
     noise = np.random.default_rng(0).normal(0, 0.05, len(table))
-    return table.assign(temp_module=predict(table, "transient", TRUTH) + noise)
+    return table.assign(temp_module=predict(table, "transient", TRUE_COEFFICIENTS) + noise)
 
 
 def rmse(table, from_day):
@@ -53,8 +53,8 @@ def test_predict_writes_the_band_last_and_leaves_it_empty_for_other_models(cli, 
 
 def test_given_transient_s_coefficients_it_starts_as_transient():
     table = site(1)
-    assert predict(table, "adaptive", TRUTH)[:200].to_numpy() == pytest.approx(
-        predict(table, "transient", TRUTH)[:200].to_numpy(), abs=0.001
+    assert predict(table, "adaptive", TRUE_COEFFICIENTS)[:200].to_numpy() == pytest.approx(
+        predict(table, "transient", TRUE_COEFFICIENTS)[:200].to_numpy(), abs=0.001
     )
 
 
@@ -103,9 +103,9 @@ def test_a_file_and_a_board_run_the_same_learner(tmp_path):
 
 def test_a_fault_is_not_absorbed():
     table = site(14)
-    sound = table.temp_module.copy()
+    without_fault = table.temp_module.copy()
     table.loc["2025-03-07":, "temp_module"] += table.poa_global["2025-03-07":] / 100
-    assert (predict(table) - sound)[table.poa_global > 200]["2025-03-13":].abs().max() < 1.5
+    assert (predict(table) - without_fault)[table.poa_global > 200]["2025-03-13":].abs().max() < 1.5
     assert "temp_module:hotter" in set(diagnose(table).flag)
 
 

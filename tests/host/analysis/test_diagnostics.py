@@ -82,20 +82,20 @@ def test_a_loose_sensor_is_one_incident():
 
 
 @pytest.mark.parametrize(
-    ("spoil", "why"),
+    ("damage", "why"),
     [
         ({"wind_speed": np.nan}, "too few of their records"),
         ({"temp_module": measured.with_rise(0.5)}, "an alert put each of them in doubt"),
     ],
 )
-def test_three_sunny_days_with_nothing_learnt_say_why(spoil, why):
+def test_three_sunny_days_with_nothing_learnt_say_why(damage, why):
     table = site(9)
-    table.loc[SIXTH:] = table.assign(**spoil)[SIXTH:]
+    table.loc[SIXTH:] = table.assign(**damage)[SIXTH:]
     (alert,) = diagnose(table).query("flag == 'temp_predicted:not_learning'").itertuples()
     assert why in alert.seen and alert.begin.day == 8
 
 
-def test_dull_first_days_do_not_make_the_model_a_judge_of_full_sun():
+def test_dull_first_days_do_not_cause_alerts_in_full_sun():
     table = site(10, poa_global=lambda t: t.poa_global / np.where(t.index.day < 5, 8, 1))
     assert diagnose(table.assign(temp_module=measured.with_rise(0.5))).empty
 
@@ -110,7 +110,7 @@ def test_the_dead_sensor_is_left_out_and_the_other_two_disagree(data):
     assert {"temp_module_1:disagrees", "temp_module_3:disagrees"} <= flags
 
 
-def test_the_report_tells_of_the_snow_on_6_january(data, cli, tmp_path):
+def test_the_report_shows_the_snow_on_6_january(data, cli, tmp_path):
     cli("report", data / "clean" / "serf-snow.csv", "-o", tmp_path / "r.html")
     (line,) = [
         t

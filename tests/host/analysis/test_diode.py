@@ -46,6 +46,6 @@ def test_darkness_gives_no_power():
 
 
 @pytest.mark.parametrize("change", [{"v_mp": 21.0}, {"i_mp": 4.9}, {"v_mp": 10.0}])
-def test_an_impossible_datasheet_is_called_so(change):
+def test_an_impossible_datasheet_is_refused(change):
     with pytest.raises(ValueError, match="no physical solution"):
         SingleDiode.from_datasheet({"preset": "us_64"} | change)

@@ -7,24 +7,24 @@ from pvtherm.analysis import fit, predict, read
 from support import tables
 
 
-def measured(model, truth, days=8, minutes=5, noise=0.02, seed=0):
+def measured(model, coefficients, days=8, minutes=5, noise=0.02, seed=0):
     table = tables.weather(days, seed, minutes)
     error = tables.slow_noise(len(table), noise, seed, 120 // minutes)
-    return table.assign(temp_module=predict(table, model, truth) + error)
+    return table.assign(temp_module=predict(table, model, coefficients) + error)
 
 
 @pytest.mark.parametrize("model", [name for name, model in MODELS.items() if model.fitted])
 def test_known_coefficients_are_recovered(model):
     fitted = MODELS[model].fitted
-    truth = {name: default + 0.04 * (high - low) for name, default, _, low, high in fitted}
-    result = fit(measured(model, truth), model)
-    for name, value in truth.items():
+    coefficients = {name: default + 0.04 * (high - low) for name, default, _, low, high in fitted}
+    result = fit(measured(model, coefficients), model)
+    for name, value in coefficients.items():
         slack = 0.5 if name == "deficit" else 0  # W/m2, which is what the noise is worth
         assert result.coefficients[name] == pytest.approx(value, rel=0.02, abs=slack)
     assert result.held_out["rmse"] < 0.03 and result.warnings == []
 
 
-def test_intervals_cover_the_truth_although_errors_last_for_hours():
+def test_intervals_cover_the_true_value_although_errors_last_for_hours():
     fits = [fit(measured("ross", {"k": 0.03}, 10, noise=1.5, seed=s), "ross") for s in range(60)]
     covered = [abs(f.coefficients["k"] - 0.03) < f.half_widths["k"] for f in fits]
     assert np.mean(covered) >= 0.88
@@ -46,7 +46,7 @@ def test_constant_wind_cannot_pin_the_wind_coefficient(wind):
     assert any("cannot pin u1" in warning for warning in result.warnings)
 
 
-def test_a_bound_a_held_coefficient_and_a_single_day_are_all_told():
+def test_a_bound_a_held_coefficient_and_a_single_day_are_all_reported():
     table = tables.weather(1)
     result = fit(
         table.assign(temp_module=table.temp_air + table.poa_global / 500), "faiman", {"u1": 1}

@@ -29,7 +29,7 @@ def compared(first, other, datasheet=None):
     return compare_modules(first, {"b": FurtherModule(other, datasheet)})
 
 
-def test_a_known_difference_its_bands_and_its_worth():
+def test_a_known_difference_its_bands_and_its_energy_gain():
     first = module()
     other = first.assign(temp_module=first.temp_module - 0.005 * first.poa_global)
     result = compared(first, other, {"power": 400, "gamma": -0.004})[1]
@@ -48,7 +48,7 @@ def test_each_module_s_own_coefficients_and_time_constant():
     assert np.allclose(found, [[25, 5, 400], [33, 7, 500]], rtol=0.01)
 
 
-def test_the_interval_holds_the_truth_about_95_times_in_100():
+def test_the_interval_holds_the_true_value_about_95_times_in_100():
     first = module()
     results = [compared(first, module(noise=1, seed=n))[1]["difference"] for n in range(60)]
     assert 52 <= sum(abs(r["value"]) <= r["half_width"] for r in results) <= 60
@@ -71,7 +71,7 @@ def test_rows_with_one_of_two_sensors_loose_are_left_out():
     assert compared(first, other)[1]["by_irradiance"]["600-800"]["value"] == 0
 
 
-def test_the_temperature_coefficient_is_told_from_the_loss_in_dim_light():
+def test_the_temperature_coefficient_is_separated_from_the_loss_in_dim_light():
     table = module()
     suns, cell = table.poa_global / 1000, table.temp_module + 0.003 * table.poa_global
     watts = 300 * suns * (1 - 0.0042 * (cell - 25) + 0.03 * np.log(suns.clip(0.001)))

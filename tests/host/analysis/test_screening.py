@@ -73,12 +73,12 @@ def test_a_dead_sensor_among_several_leaves_the_mean():
 
 
 @pytest.mark.parametrize("command", ["fit", "compare", "report"])
-def test_a_late_clock_is_told_with_the_option_that_mends_it(cli, tmp_path, caplog, command):
+def test_a_late_clock_is_reported_with_the_option_that_corrects_it(cli, tmp_path, caplog, command):
     arguments = [command, FILES / "module-clock-1h-late.csv"]
     arguments += ["-o", tmp_path / "a.html"] * (command == "report")
     for option in [], ["--shift-module", "-1h"]:
-        said = cli(*arguments, *option).out + "".join(p.read_text() for p in tmp_path.iterdir())
-        assert ("clock is 1 h late" in said) == ("--shift-module=-1h" in said) == (not option)
+        output = cli(*arguments, *option).out + "".join(p.read_text() for p in tmp_path.iterdir())
+        assert ("clock is 1 h late" in output) == ("--shift-module=-1h" in output) == (not option)
 
 
 def test_shifting_gives_back_the_true_fit():
@@ -86,7 +86,7 @@ def test_shifting_gives_back_the_true_fit():
     assert fit(shifted, "faiman").coefficients == pytest.approx({"u0": 25, "u1": 5.9}, abs=0.05)
 
 
-def test_a_shift_in_summer_alone_is_told_as_such():
+def test_a_shift_in_summer_alone_is_reported_with_its_dates():
     table = site(100)
     table.loc["2025-04-30":, "temp_module"] = table.temp_module.shift(12)["2025-04-30":]
     assert "in the weeks from 2025-04-30, 2025-05-20" in compare(table, ["ross"]).warnings[0]

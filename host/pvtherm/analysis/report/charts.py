@@ -18,7 +18,7 @@ Figure = dict[str, Any]
 _MAX_POINTS = 5000
 _MEASURED, _PREDICTED, _MUTED = "#d55e00", "#0072b2", "#7a8591"
 _COLOURS = [_PREDICTED, _MEASURED, "#009e73", "#cc79a7", "#e69f00", _MUTED]
-_FIRST = "first module"
+_FIRST_MODULE = "first module"
 
 
 def _figure(title: str, x: str, y: str, traces: list[Figure], **layout: Any) -> Figure:
@@ -32,18 +32,24 @@ def _figure(title: str, x: str, y: str, traces: list[Figure], **layout: Any) -> 
     return {"title": title, "data": traces, "layout": axes | frame | layout}
 
 
-def _list(values: Any) -> list[Any]:
+def _json_list(values: Any) -> list[Any]:
     return [None if v != v else v for v in np.round(np.asarray(values, float), 3).tolist()]
 
 
 def _line(x: Any, y: Any, color: str | None = None, **extra: Any) -> Figure:
-    return {"x": _list(x), "y": _list(y), "mode": "lines", "line": {"color": color}, **extra}
+    return {
+        "x": _json_list(x),
+        "y": _json_list(y),
+        "mode": "lines",
+        "line": {"color": color},
+        **extra,
+    }
 
 
-def _cloud(x: Floats, y: Floats, **extra: Any) -> Figure:
+def _scatter(x: Floats, y: Floats, **extra: Any) -> Figure:
     """A seeded sample where there are too many points to draw."""
-    some = np.random.default_rng(0).permutation(len(x))[:_MAX_POINTS]
-    return _line(x[some], y[some], mode="markers", marker={"size": 3, "opacity": 0.4}, **extra)
+    sample = np.random.default_rng(0).permutation(len(x))[:_MAX_POINTS]
+    return _line(x[sample], y[sample], mode="markers", marker={"size": 3, "opacity": 0.4}, **extra)
 
 
 def residuals(predicted: Floats, measured: Floats, change: Floats, steady: Floats) -> list[Figure]:
@@ -57,13 +63,13 @@ def residuals(predicted: Floats, measured: Floats, change: Floats, steady: Float
             "Predicted against measured",
             "Measured, °C",
             "Predicted, °C",
-            [_cloud(measured, predicted), _line(ends, ends, _MUTED)],
+            [_scatter(measured, predicted), _line(ends, ends, _MUTED)],
         ),
         _figure(
             "Residual histogram",
             "Predicted − measured, K",
             "Rows",
-            [{"type": "bar", "x": _list((edges[1:] + edges[:-1]) / 2), "y": counts.tolist()}],
+            [{"type": "bar", "x": _json_list((edges[1:] + edges[:-1]) / 2), "y": counts.tolist()}],
         ),
         _figure(
             "Normal plot of the residuals",
@@ -79,16 +85,16 @@ def residuals(predicted: Floats, measured: Floats, change: Floats, steady: Float
             "dG from the row before, W/m²",
             "Predicted − measured, K",
             [
-                _cloud(change, steady - measured, name="no thermal mass (diouf_1, fitted)"),
-                _cloud(change, error, name="this model"),
+                _scatter(change, steady - measured, name="no thermal mass (diouf_1, fitted)"),
+                _scatter(change, error, name="this model"),
             ],
         ),
     ]
 
 
-def split(title: str, x: str, table: pd.DataFrame) -> Figure:
+def rmse_bars(title: str, x: str, table: pd.DataFrame) -> Figure:
     bars = [
-        {"type": "bar", "name": model, "x": list(table.columns), "y": _list(row)}
+        {"type": "bar", "name": model, "x": list(table.columns), "y": _json_list(row)}
         for model, row in table.head(5).iterrows()
     ]
     return _figure(title, x, "RMSE, K", bars, xaxis={"type": "category", "title": {"text": x}})
@@ -123,9 +129,9 @@ def one_day(title: str, data: Measurements, predicted: Floats, day: int) -> Figu
     )
 
 
-def rows_per_day(data: Measurements, used: Mask) -> Figure:
+def hours_per_day(data: Measurements, used: Mask) -> Figure:
     hours = pd.Series(used * data.step / 3600, data.index).resample("D").sum()
-    bars = {"type": "bar", "x": [f"{day:%Y-%m-%d}" for day in hours.index], "y": _list(hours)}
+    bars = {"type": "bar", "x": [f"{day:%Y-%m-%d}" for day in hours.index], "y": _json_list(hours)}
     return _figure("Hours used each day", "", "Hours", [bars])
 
 
@@ -133,7 +139,7 @@ def efficiency(data: Measurements, used: Mask, module: dict[str, float]) -> Figu
     cell = conversions.cell_from_module(data.measured[used], data.poa[used], module["delta_t"])
     percent = 100 * conversions.efficiency(cell, module["efficiency"], module["gamma"])
     title = "Efficiency against temperature (calculated)"
-    return _figure(title, "Cell temperature, °C", "Efficiency, %", [_cloud(cell, percent)])
+    return _figure(title, "Cell temperature, °C", "Efficiency, %", [_scatter(cell, percent)])
 
 
 def iv_curves(diode: SingleDiode, conditions: list[tuple[float, float]]) -> Figure:
@@ -145,13 +151,13 @@ def iv_curves(diode: SingleDiode, conditions: list[tuple[float, float]]) -> Figu
     return _figure("I-V curve", "Voltage, V", "Current, A", traces)
 
 
-def together(title: str, modules: Mapping[str, Measurements], day: int) -> Figure:
+def modules_on_day(title: str, modules: Mapping[str, Measurements], day: int) -> Figure:
     first = modules[""]
     rows = first.day == day
     times = first.index[rows]
     local = {"x": times.strftime("%Y-%m-%d %H:%M:%S").tolist()}
     traces = [
-        _line([], data.measured[rows], name=name or _FIRST) | local
+        _line([], data.measured[rows], name=name or _FIRST_MODULE) | local
         for name, data in modules.items()
     ]
     traces.append(_line([], first.air[rows], _MUTED, name="air") | local)
@@ -160,12 +166,12 @@ def together(title: str, modules: Mapping[str, Measurements], day: int) -> Figur
 
 
 def differences(by: str, unit: str, compared: list[dict[str, Any]]) -> Figure:
-    """The modules have the colours that they have `together`."""
+    """The modules have the colours that they have `modules_on_day`."""
     bars = []
     for module, colour in zip(compared, _COLOURS[1:], strict=False):
         bands = module[f"by_{by}"]
         values, widths = (
-            _list([b[key] for b in bands.values()]) for key in ("value", "half_width")
+            _json_list([b[key] for b in bands.values()]) for key in ("value", "half_width")
         )
         style = {"name": module["name"], "marker": {"color": colour}, "error_y": {"array": widths}}
         bars.append({"type": "bar", "x": list(bands), "y": values} | style)
@@ -178,6 +184,6 @@ def measured_power(outputs: Mapping[str, PowerResult]) -> list[Figure]:
     if not rated:
         return []
     ends = [0, max(expected.max() for expected, _ in rated.values())]
-    traces = [_cloud(*pair, name=name or _FIRST) for name, pair in rated.items()]
+    traces = [_scatter(*pair, name=name or _FIRST_MODULE) for name, pair in rated.items()]
     traces.append(_line(ends, ends, _MUTED, showlegend=False))
     return [_figure("Measured against expected power", "Expected, W", "Measured, W", traces)]

@@ -14,26 +14,26 @@ from pvtherm.errors import UserError
 
 Json = dict[str, Any]
 
-_MOST_CHECKED = 45_000  # rows
+_MAX_CHECKED_ROWS = 45_000  # rows
 
 
 def section(table: pd.DataFrame, others: Mapping[str, FurtherModule]) -> Json:
     """What the template takes. A fault in the weather that they share is told once."""
-    minutes, checked = _to_check(table)
+    minutes, checked = _table_to_check(table)
     found = _incidents(diagnose(checked), "")
-    told = [(each["begin"], each["flags"]) for each in found if is_shared(each["field"])]
+    shared = [(each["begin"], each["flags"]) for each in found if is_shared(each["field"])]
     for name, other in others.items():
         with suppress(UserError):  # which the comparison tells
-            its = _incidents(diagnose(_to_check(other.table)[1]), name)
-            found += [each for each in its if (each["begin"], each["flags"]) not in told]
+            own = _incidents(diagnose(_table_to_check(other.table)[1]), name)
+            found += [each for each in own if (each["begin"], each["flags"]) not in shared]
     return {"incidents": found, "checked_minutes": minutes}
 
 
-def _to_check(table: pd.DataFrame) -> tuple[int | None, pd.DataFrame]:
+def _table_to_check(table: pd.DataFrame) -> tuple[int | None, pd.DataFrame]:
     """The checks go row by row, so a long table is averaged first: over so many minutes."""
     data = Measurements(table)
-    for minutes in (5, 10, 15) if len(table) > _MOST_CHECKED else ():
-        is_enough = len(table) * data.typical_step / (60 * minutes) <= _MOST_CHECKED
+    for minutes in (5, 10, 15) if len(table) > _MAX_CHECKED_ROWS else ():
+        is_enough = len(table) * data.typical_step / (60 * minutes) <= _MAX_CHECKED_ROWS
         means = (is_enough or minutes == 15) and data.averaged(minutes, with_sensors=True)
         if means and means is not data and means.has("temp_module"):
             return minutes, means.table()
@@ -44,11 +44,11 @@ def _incidents(alerts: pd.DataFrame, module: str) -> list[Json]:
     return [
         {
             "module": module,
-            "field": its["flag"].iloc[0].partition(":")[0],
-            "begin": its["begin"].min(),
-            "end": None if its["end"].isna().any() else its["end"].max(),
-            "message": its["message"].iloc[0],
-            "flags": ", ".join(its["flag"].unique()),
+            "field": group["flag"].iloc[0].partition(":")[0],
+            "begin": group["begin"].min(),
+            "end": None if group["end"].isna().any() else group["end"].max(),
+            "message": group["message"].iloc[0],
+            "flags": ", ".join(group["flag"].unique()),
         }
-        for _, its in alerts.groupby("incident")
+        for _, group in alerts.groupby("incident")
     ]

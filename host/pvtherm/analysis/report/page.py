@@ -48,14 +48,16 @@ def render(
     predicted = configured.predict(data)
     massless = LeastSquares(ConfiguredModel("diouf_1"), data, used)
     electrical, diode_note = _electrical(data, used, module)
-    of_the_rig, figures = rig_sections.sections(data, others, options)
+    rig_variables, figures = rig_sections.sections(data, others, options)
     figures |= {
-        "coverage": [charts.rows_per_day(data, used)],
+        "coverage": [charts.hours_per_day(data, used)],
         "ranking": [
             charts.rmse_against_mae(comparison.ranking),
-            charts.split("By irradiance band", "W/m²", comparison.by_irradiance),
-            charts.split("By time step", "Means over", comparison.by_step),
-            charts.split("By day class", "Irradiation, air temperature", comparison.by_day_class),
+            charts.rmse_bars("By irradiance band", "W/m²", comparison.by_irradiance),
+            charts.rmse_bars("By time step", "Means over", comparison.by_step),
+            charts.rmse_bars(
+                "By day class", "Irradiation, air temperature", comparison.by_day_class
+            ),
         ],
         "model": [
             *charts.residuals(
@@ -97,7 +99,7 @@ def render(
         module=module,
         module_given=bool(options["module"]),
         diode_note=diode_note,
-        **of_the_rig,
+        **rig_variables,
         **fault_section.section(table, others),
     )
 

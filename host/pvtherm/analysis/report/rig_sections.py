@@ -20,23 +20,23 @@ def sections(
     first: Measurements, others: Mapping[str, FurtherModule], options: Json
 ) -> tuple[Json, dict[str, list[charts.Figure]]]:
     """What the template takes, and the figures of each section."""
-    every, datasheets = {"": first}, {"": module_data(options["module"])}
+    modules, datasheets = {"": first}, {"": module_data(options["module"])}
     for name, other in others.items():
         with suppress(UserError):  # which the comparison then tells
-            every[name] = aligned(other, first, options["keep_flagged"])
+            modules[name] = aligned(other, first, options["keep_flagged"])
             datasheets[name] = module_data(other.datasheet or options["module"])
     found = {
         name: analyse_power(data, data.usable(options["min_poa"])[0], datasheets[name])
-        for name, data in every.items()
+        for name, data in modules.items()
     }
     outputs = {name: each for name, each in found.items() if each}
-    rows = {key: options[key] for key in ("module", "min_poa", "keep_flagged")}
-    compared = compare_modules(first.table(), others, **rows) if others else []
+    row_options = {key: options[key] for key in ("module", "min_poa", "keep_flagged")}
+    compared = compare_modules(first.table(), others, **row_options) if others else []
     figures = {"modules": [], "power": charts.measured_power(outputs)}
     if differing := [each for each in compared if "difference" in each]:
         figures["modules"] = [
             *(
-                charts.together(title, every, day)
+                charts.modules_on_day(title, modules, day)
                 for title, day in findings.contrasting_days(first).items()
             ),
             charts.differences("irradiance", "W/m²", differing),
