@@ -16,6 +16,7 @@ from pvtherm.files.arrays import Floats, Mask, mean_direction, unix_seconds
 
 _DAY = 86400
 _OPTIONAL_INPUTS = ("wind_direction", "relative_humidity", "ir_down")
+_LABELS = screening.WEATHER_LABELS | {"temp_module": "module temperature"}
 _NEIGHBOURS = 5  # on each side, that say what a row's step should be
 _MAX_ROWS_FOR_NOON = 200_000  # rows
 
@@ -110,18 +111,15 @@ class Measurements:
     ) -> tuple[Mask, dict[str, int]]:
         """The rows to judge a model on, and how many others each reason left out."""
         missing = {
-            "irradiance": np.isnan(self.poa),
-            "air temperature": np.isnan(self.air),
-            "module temperature": np.isnan(self.measured),
-            "wind speed": np.isnan(self.wind) & (wind and self.has_wind),
+            "poa_global": np.isnan(self.poa),
+            "temp_air": np.isnan(self.air),
+            "temp_module": np.isnan(self.measured),
+            "wind_speed": np.isnan(self.wind) & (wind and self.has_wind),
         }
-        missing |= {name: np.isnan(self.column(name)) for name in extra}
+        missing |= {field: np.isnan(self.column(field)) for field in extra}
         reasons = {f"below {min_poa:g} W/m2": self.poa < min_poa}
-        for reason, rows in self._faults.items():
-            reasons[reason] = rows & missing.get(
-                reason.split(" ", 1)[1], missing["module temperature"]
-            )
-        reasons |= {f"no {what}": rows for what, rows in missing.items()}
+        reasons |= {f.reason(): rows & missing[f.field] for f, rows in self._faults.items()}
+        reasons |= {f"no {_LABELS.get(field, field)}": rows for field, rows in missing.items()}
         used, left_out = np.ones(len(self.poa), bool), {}
         for reason, rows in reasons.items():
             if count := int(np.count_nonzero(used & rows)):
@@ -132,9 +130,9 @@ class Measurements:
     def sensor_warnings(self) -> list[str]:
         """Words on the rows in which temp_module is the mean of fewer sensors than it was."""
         counts = {
-            reason: np.count_nonzero(rows & ~np.isnan(self.measured))
-            for reason, rows in self._faults.items()
-            if reason.endswith("module sensor")
+            fault.reason(): np.count_nonzero(rows & ~np.isnan(self.measured))
+            for fault, rows in self._faults.items()
+            if fault.field == "temp_module"
         }
         return [f"a {r} is left out of the mean in {n:,} rows" for r, n in counts.items() if n]
 

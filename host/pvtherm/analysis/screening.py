@@ -1,6 +1,7 @@
 """Finds the values that a sensor's own record condemns. No model has a say in it."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +20,11 @@ from pvrig.alerts.thresholds import (
 from pvrig.record import is_module_sensor
 from pvtherm.files.arrays import Floats, Mask
 
-_SUBJECTS = {"poa_global": "irradiance", "temp_air": "air temperature", "wind_speed": "wind speed"}
+WEATHER_LABELS = {
+    "poa_global": "irradiance",
+    "temp_air": "air temperature",
+    "wind_speed": "wind speed",
+}
 _STUCK_S = {
     "poa_global": IRRADIANCE_STUCK_S,
     "temp_air": AIR_OR_WIND_STUCK_S,
@@ -32,7 +37,18 @@ _SPIKE_FACTOR = 12  # times the median change in sun
 _MAX_SPIKE_ROWS = 5  # rows
 
 
-def screen(columns: dict[str, Floats], step: Floats, after_gap: Mask) -> dict[str, Mask]:
+class Fault(NamedTuple):
+    """One kind of bad reading in one field. Every module sensor has the field temp_module."""
+
+    kind: str  # dead, stuck or spiking
+    field: str
+
+    def reason(self) -> str:
+        """Return the text that users see, such as "stuck irradiance"."""
+        return f"{self.kind} {WEATHER_LABELS.get(self.field, 'module sensor')}"
+
+
+def screen(columns: dict[str, Floats], step: Floats, after_gap: Mask) -> dict[Fault, Mask]:
     """Put NaN in their place, and give the rows that each reason has cost.
 
     Where temp_module is the mean of its sensors, it becomes the mean of the sound ones.
@@ -41,20 +57,20 @@ def screen(columns: dict[str, Floats], step: Floats, after_gap: Mask) -> dict[st
     lit_s = np.r_[0, np.cumsum((poa > LIT) * step)]
     sensors = [name for name in columns if is_module_sensor(name)]
     is_mean = bool(sensors) and "temp_module" in columns and _is_mean_of(columns, sensors)
-    faults: dict[str, Mask] = {}
-    for name in [*_SUBJECTS, *(sensors if is_mean else ["temp_module"])]:
+    faults: dict[Fault, Mask] = {}
+    for name in [*WEATHER_LABELS, *(sensors if is_mean else ["temp_module"])]:
         if name not in columns:
             continue
         values = columns[name]
         findings = dict(_check_runs(name, values, air, lit_s))
         if name.startswith("temp"):
             findings["spiking"] |= _spikes(values, poa, step, after_gap, name != "temp_air")
-        for reason, rows in findings.items():
+        for kind, rows in findings.items():
             if rows.any():
                 columns[name] = np.where(rows, np.nan, columns[name])
-                key = f"{reason} {_SUBJECTS.get(name, 'module sensor')}"
-                faults[key] = rows | faults.get(key, False)
-    if is_mean and any(key.endswith("module sensor") for key in faults):
+                fault = Fault(kind, "temp_module" if is_module_sensor(name) else name)
+                faults[fault] = rows | faults.get(fault, False)
+    if is_mean and any(fault.field == "temp_module" for fault in faults):
         columns["temp_module"] = _mean([columns[name] for name in sensors])
     return faults
 

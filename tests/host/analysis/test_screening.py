@@ -3,6 +3,8 @@ import pandas as pd
 import pytest
 
 from pvtherm.analysis import compare, diagnose, fit, predict, read, statistics
+from pvtherm.analysis.measurements import Measurements
+from pvtherm.analysis.screening import Fault, screen
 from support import ROOT, tables
 
 FILES = ROOT / "tests" / "support" / "files"
@@ -54,6 +56,24 @@ def test_a_stuck_sensor_s_rows_are_left_out(field, reason):
     table = site()
     table.loc["2025-03-03 10:00":"2025-03-03 14:00", field] = table[field]["2025-03-03 10:00"]
     assert fit(table).rows_left_out[reason] == 49
+
+
+@pytest.mark.parametrize("column", ["poa_global", "temp_air", "wind_speed", "temp_module_2"])
+def test_screening_returns_the_field_of_each_fault(column):
+    table = site().assign(
+        temp_module_1=lambda t: t.temp_module, temp_module_2=lambda t: t.temp_module
+    )
+    table.loc["2025-03-03 10:00":"2025-03-03 14:00", column] = table[column]["2025-03-03 10:00"]
+    table["temp_module"] = (table.temp_module_1 + table.temp_module_2) / 2
+    data = Measurements(table)
+    faults = screen(data.columns, data.step, data.after_gap)
+    assert faults[Fault("stuck", column.removesuffix("_2"))].sum() == 49
+
+
+def test_a_stuck_anemometer_costs_no_rows_of_a_model_without_wind():
+    table = site()
+    table.loc["2025-03-03 10:00":"2025-03-03 14:00", "wind_speed"] = 3.0
+    assert list(fit(table, "ross").rows_left_out) == ["below 20 W/m2"]
 
 
 def test_rows_are_not_left_out_for_disagreeing_with_a_model():
