@@ -3,17 +3,19 @@
 import numpy as np
 import pandas as pd
 
+from pvrig.durations import DAY_S, HOUR_S, MINUTE_S
 from pvrig.record import is_module_sensor
 from pvtherm.analysis.measurements import Measurements
 from pvtherm.errors import UserError
 from pvtherm.files.arrays import Floats
 
-_BLOCK_S, _MAX_BLOCKS = 20 * 86400, 8  # daylight saving shifts only part of a year
-_FINE_S, _GRID_S = 600, 900
-_MAX_SHIFT_S, _MIN_SHIFT_S = 12 * 3600, 1800
-_THERMAL_LAG_S = 300
-_MAX_MISFIT_RATIO = 0.75  # of the misfit with no shift
-_MIN_ROWS = 24
+# The data is checked in blocks, because daylight saving shifts only part of a year.
+_BLOCK_S, _MAX_BLOCKS = 20 * DAY_S, 8
+_MIN_ROWS = 24  # in a block
+_FINE_S, _GRID_S = 10 * MINUTE_S, 15 * MINUTE_S  # steps under _FINE_S are averaged to _GRID_S
+_MIN_SHIFT_S, _MAX_SHIFT_S = 30 * MINUTE_S, 12 * HOUR_S
+_THERMAL_LAG_S = 5 * MINUTE_S  # the delay that the module's thermal mass causes
+_MAX_MISFIT_RATIO = 0.75  # the misfit with a shift, over the misfit without
 
 
 def warnings(data: Measurements) -> list[str]:
@@ -26,7 +28,8 @@ def warnings(data: Measurements) -> list[str]:
     if not delayed:
         return []
     delay = sorted(delay for _, delay in delayed)[len(delayed) // 2]
-    size, unit = (abs(delay) / 3600, "h") if delay % 3600 == 0 else (abs(delay) / 60, "min")
+    unit_s, unit = (HOUR_S, "h") if delay % HOUR_S == 0 else (MINUTE_S, "min")
+    size = abs(delay) / unit_s
     text = f"the module's clock is {size:g} {unit} {'late' if delay > 0 else 'early'}"
     if 2 * len(delayed) > len(delays) and len(delays) - len(delayed) < 2:
         option = f"--shift-module={'-' if delay > 0 else ''}{size:g}{unit[0]}"
@@ -61,12 +64,11 @@ def _module_delay(data: Measurements, block: slice) -> int | None:
     delay = (int(misfits.argmin()) - max_lag) * width
     if abs(delay) < _MIN_SHIFT_S or misfits.min() > _MAX_MISFIT_RATIO * misfits[max_lag]:
         return 0
-    nearest = (
-        round((delay - _THERMAL_LAG_S) / _MIN_SHIFT_S) * _MIN_SHIFT_S
-    )  # most are a zone's difference
-    return int(
-        nearest if abs(delay - _THERMAL_LAG_S - nearest) <= _FINE_S else round(delay / 60) * 60
-    )
+    # Most shifts are the difference between two time zones, so prefer whole half hours.
+    nearest = round((delay - _THERMAL_LAG_S) / _MIN_SHIFT_S) * _MIN_SHIFT_S
+    if abs(delay - _THERMAL_LAG_S - nearest) <= _FINE_S:
+        return int(nearest)
+    return int(round(delay / MINUTE_S) * MINUTE_S)
 
 
 def _grid_means(grid_index: np.ndarray, values: Floats) -> Floats:
@@ -80,7 +82,8 @@ def _misfit(weather: Floats, module: Floats) -> float:
     if known.sum() < max(_MIN_ROWS, len(known) / 3):
         return np.inf
     line = np.linalg.lstsq(weather[known], module[known])[0]
-    return float(np.std(weather[known] @ line - module[known])) if line[0] > 0 else np.inf
+    poa_slope, _, _ = line
+    return float(np.std(weather[known] @ line - module[known])) if poa_slope > 0 else np.inf
 
 
 def shifted(table: pd.DataFrame, seconds: float) -> pd.DataFrame:

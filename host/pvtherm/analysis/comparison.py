@@ -22,6 +22,7 @@ from pvtherm.progress import progress
 DEFAULT_MODELS = [model for model in MODELS if model != "fuentes"]  # which goes row by row
 _STEP_MINUTES = (1, 5, 10, 15)
 _DAY_CLASSES = ("HH", "HL", "LH", "LL")
+_J_PER_KWH = 3.6e6
 
 
 @dataclass(frozen=True)
@@ -62,23 +63,26 @@ def compare(
     sensor are left out, unless `keep_flagged`.
     """
     candidates = [
-        ConfiguredModel(model, module=module, wind_height=wind_height)
-        for model in models or DEFAULT_MODELS
+        ConfiguredModel(name, module=module, wind_height=wind_height)
+        for name in models or DEFAULT_MODELS
     ]
     data = Measurements(table, ["temp_module"], screened=not keep_flagged)
     had_wind = data.has_wind
-    if data.has_wind and 2 * data.usable(min_poa, True)[0].sum() < data.usable(min_poa)[0].sum():
+    if (
+        had_wind
+        and 2 * data.usable(min_poa, wind=True).mask.sum() < data.usable(min_poa).mask.sum()
+    ):
         data = data.without_wind()
     reason = "most rows have no wind speed" if had_wind else "no wind speed"
-    skipped = {c.id: reason for c in candidates if c.spec.needs_wind() and not data.has_wind}
+    skipped = {m.id: reason for m in candidates if m.spec.needs_wind() and not data.has_wind}
     skipped |= {
-        c.id: f"no {n}" for c in candidates for n in c.spec.extra_inputs() if not data.has(n)
+        m.id: f"no {n}" for m in candidates for n in m.spec.extra_inputs() if not data.has(n)
     }
-    candidates = [configured for configured in candidates if configured.id not in skipped]
+    candidates = [model for model in candidates if model.id not in skipped]
     if not candidates:
         raise UserError(f"{next(iter(skipped.values()))}, which these models need")
-    wind = any(configured.uses_wind for configured in candidates)
-    extra = sorted({name for configured in candidates for name in configured.spec.extra_inputs()})
+    wind = any(model.uses_wind for model in candidates)
+    extra = sorted({name for model in candidates for name in model.spec.extra_inputs()})
     rows, left_out = data.usable(min_poa, wind, extra)
     require_rows(rows, left_out, MIN_ROWS if fitted else 1)
     if fitted and _count_days(data, rows) < 2:
@@ -86,47 +90,47 @@ def compare(
 
     classes, thresholds = _day_classes(data, rows, day_thresholds)
     bands = _Split(*bin_values(data.poa[rows], min_poa, IRRADIANCE_EDGES))
-    steps = {}
+    steps, min_days = {}, 2 if fitted else 1
     for minutes in _STEP_MINUTES:
         if means := data.averaged(minutes):
-            usable = means.usable(min_poa, wind, extra)[0]
-            if _count_days(means, usable) > fitted:
+            usable = means.usable(min_poa, wind, extra).mask
+            if _count_days(means, usable) >= min_days:
                 steps[f"{minutes} min"] = (means, usable)
 
     measured = data.measured[rows]
     metrics = Metrics(measured)
     ranking, by_class, by_band, by_step = {}, {}, {}, {}
-    for configured in progress(candidates, "models"):
-        predicted = _predict_rows(configured, data, rows, fitted)
-        ranking[configured.id] = metrics.score(predicted, len(configured.spec.fitted))
+    for model in progress(candidates, "models"):
+        predicted = _predict_rows(model, data, rows, fitted)
+        ranking[model.id] = metrics.score(predicted, len(model.spec.fitted))
         squares = np.square(predicted - measured)
-        by_class[configured.id], by_band[configured.id] = classes.rmse(squares), bands.rmse(squares)
-        by_step[configured.id] = {
+        by_class[model.id], by_band[model.id] = classes.rmse(squares), bands.rmse(squares)
+        by_step[model.id] = {
             name: _root_mean(
                 squares if means is data
-                else np.square(_predict_rows(configured, means, usable, fitted) - means.measured[usable])
+                else np.square(_predict_rows(model, means, usable, fitted) - means.measured[usable])
             )
             for name, (means, usable) in steps.items()
         }  # fmt: skip
 
-    order = sorted(ranking, key=lambda model: ranking[model]["rmse"])
+    order = sorted(ranking, key=lambda name: ranking[name]["rmse"])
     overall, class_table, band_table, step_table = (
-        pd.DataFrame([results[model] for model in order], pd.Index(order, name="model"))
+        pd.DataFrame([results[name] for name in order], pd.Index(order, name="model"))
         for results in (ranking, by_class, by_band, by_step)
     )
     counts = classes.counts | bands.counts | {name: int(u.sum()) for name, (_, u) in steps.items()}
     return Comparison(
-        overall,
-        class_table,
-        band_table,
-        step_table,
-        counts,
-        thresholds,
-        fitted,
-        int(rows.sum()),
-        left_out,
-        skipped,
-        data_warnings(data),
+        ranking=overall,
+        by_day_class=class_table,
+        by_irradiance=band_table,
+        by_step=step_table,
+        split_rows=counts,
+        day_thresholds=thresholds,
+        fitted=fitted,
+        rows_used=int(rows.sum()),
+        rows_left_out=left_out,
+        skipped=skipped,
+        warnings=data_warnings(data),
     )
 
 
@@ -142,15 +146,11 @@ class _Split:
         return {name: float(np.sqrt(sums[name] / count)) for name, count in self.counts.items()}
 
 
-def _predict_rows(
-    configured: ConfiguredModel, data: Measurements, rows: Mask, fitted: bool
-) -> Floats:
+def _predict_rows(model: ConfiguredModel, data: Measurements, rows: Mask, fitted: bool) -> Floats:
     held_out = (
-        LeastSquares(configured, data, rows).cross_validate()
-        if fitted and configured.spec.fitted
-        else None
+        LeastSquares(model, data, rows).cross_validate() if fitted and model.spec.fitted else None
     )
-    return configured.bind(data, rows)(configured.values) if held_out is None else held_out
+    return model.bind(data, rows)(model.values) if held_out is None else held_out
 
 
 def _count_days(data: Measurements, rows: Mask) -> int:
@@ -167,7 +167,8 @@ def _day_classes(
     """Diouf's kinds of day: High or Low irradiation, then air temperature in daylight."""
     day = data.day[rows]
     count = np.bincount(day)
-    irradiation = np.bincount(data.day, np.nan_to_num(data.poa) * data.step)[: len(count)] / 3.6e6
+    joules = np.bincount(data.day, np.nan_to_num(data.poa) * data.step)
+    irradiation = joules[: len(count)] / _J_PER_KWH
     air = np.bincount(day, data.air[rows]) / np.maximum(count, 1)
     sunny, warm = thresholds or (np.median(irradiation[count > 0]), np.median(air[count > 0]))
     group = (2 * (irradiation < sunny) + (air < warm))[day]

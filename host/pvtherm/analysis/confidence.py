@@ -26,6 +26,11 @@ def blocks_of_days(day: NDArray[Any]) -> NDArray[Any]:
     return np.asarray(day_number * min(len(days), _MAX_BLOCKS) // len(days))
 
 
+def student_t(blocks: int) -> float:
+    """Return the factor from a standard error to the half-width of a 95 % confidence interval."""
+    return float(scipy.special.stdtrit(blocks - 1, 0.975))
+
+
 def jackknife(terms: Floats, day: NDArray[Any], statistic: Callable[[Floats], float]) -> Estimate:
     """A jackknife over whole days, for a `statistic` of the sums of `terms`, which go row by row."""
     starts = np.flatnonzero(np.diff(blocks_of_days(day), prepend=-1))

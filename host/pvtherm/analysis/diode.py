@@ -14,7 +14,11 @@ from pvtherm.errors import UserError
 from pvtherm.files.arrays import Floats
 
 DATASHEET = ("v_oc", "i_sc", "v_mp", "i_mp", "beta_voc")
-_T_REF_K = 298.15
+STC_POA, STC_TEMP = 1000, 25  # standard test conditions, in W/m2 and C
+_ZERO_C_K = 273.15
+_T_REF_K = STC_TEMP + _ZERO_C_K
+_ITERATIONS = 200
+_MAX_EXPONENT = 600  # exp() overflows a little above 700
 
 
 @dataclass(frozen=True)
@@ -49,12 +53,12 @@ class SingleDiode:
         # The maximum-power condition gives Rs, and the rated point then gives the thermal
         # voltage. What is left of I0 in them is small, so repeating converges.
         light, dark = i_sc, 0.0
-        for _ in range(200):
+        for _ in range(_ITERATIONS):
             diode_current = light + dark - i_mp
             log_ratio = log(diode_current / (light + dark))
             thermal = (2 * v_mp - v_oc) / (i_mp / diode_current + log_ratio)
             resistance = v_mp / i_mp - thermal / diode_current
-            if resistance < 0 or v_oc > 600 * thermal:
+            if resistance < 0 or v_oc > _MAX_EXPONENT * thermal:
                 raise UserError(
                     "no physical solution: four parameters fit this datasheet only with a negative "
                     "series resistance or no diode. The model has no shunt resistance"
@@ -70,8 +74,9 @@ class SingleDiode:
 
     def parameters(self, poa_global: float, temp_cell: float) -> tuple[float, float, float, float]:
         """Photocurrent, saturation current, series resistance and thermal voltage there."""
-        ratio = (temp_cell + 273.15) / _T_REF_K
-        light = max(poa_global, 0) / 1000 * (self.photocurrent + self.alpha_sc * (temp_cell - 25))
+        ratio = (temp_cell + _ZERO_C_K) / _T_REF_K
+        suns = max(poa_global, 0) / STC_POA
+        light = suns * (self.photocurrent + self.alpha_sc * (temp_cell - STC_TEMP))
         dark = (
             self.saturation_current * ratio**3 * exp(self.activation / _T_REF_K * (1 - 1 / ratio))
         )

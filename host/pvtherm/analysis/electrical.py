@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pvrig.durations import HOUR_S
 from pvrig.thermal import conversions
 from pvtherm.analysis import confidence
+from pvtherm.analysis.diode import STC_POA, STC_TEMP
 from pvtherm.analysis.fitting import MIN_ROWS
 from pvtherm.analysis.measurements import Measurements
 from pvtherm.files.arrays import Floats, Mask
@@ -39,18 +41,17 @@ def analyse_power(
     cell = conversions.cell_from_module(data.measured, data.poa, datasheet["delta_t"])
     expected = None
     if "power" in datasheet:
-        expected = conversions.power(data.poa, cell, datasheet["power"], datasheet["gamma"])[0][
-            rows
-        ]
+        power, _ = conversions.power(data.poa, cell, datasheet["power"], datasheet["gamma"])
+        expected = power[rows]
     loaded = rows & (data.poa >= _MIN_POA) & (watts > 0)
-    fitted = _fit_gamma(data, cell, loaded) if loaded.sum() >= MIN_ROWS else (None, None)
-    return PowerResult(data.step[rows] / 3600, watts[rows], expected, *fitted)
+    gamma, rating = _fit_gamma(data, cell, loaded) if loaded.sum() >= MIN_ROWS else (None, None)
+    return PowerResult(data.step[rows] / HOUR_S, watts[rows], expected, gamma, rating)
 
 
 def _fit_gamma(data: Measurements, cell: Floats, rows: Mask) -> tuple[confidence.Estimate, float]:
     """P / suns = P0 (1 + gamma (T - 25)) + k ln suns. Without k, dim light would pass for cold."""
-    suns = data.poa[rows] / 1000
-    terms = np.c_[np.ones(len(suns)), cell[rows] - 25, np.log(suns)]
+    suns = data.poa[rows] / STC_POA
+    terms = np.c_[np.ones(len(suns)), cell[rows] - STC_TEMP, np.log(suns)]
     augmented = np.c_[terms, data.columns["power_measured"][rows] / suns]
     products = terms[:, :, None] * augmented[:, None, :]
 
@@ -61,4 +62,5 @@ def _fit_gamma(data: Measurements, cell: Floats, rows: Mask) -> tuple[confidence
         rating, slope, _ = solved(sums)
         return float(100 * slope / rating)
 
-    return confidence.jackknife(products, data.day[rows], gamma), solved(products.sum(axis=0))[0]
+    rating, _, _ = solved(products.sum(axis=0))
+    return confidence.jackknife(products, data.day[rows], gamma), rating

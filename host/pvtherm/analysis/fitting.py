@@ -16,6 +16,10 @@ from pvtherm.analysis.statistics import statistics
 from pvtherm.errors import UserError
 
 MIN_ROWS = 12
+# A coefficient is poorly determined if its half-width exceeds these shares of both its value
+# and its allowed range.
+_MAX_WIDTH_OF_VALUE, _MAX_WIDTH_OF_RANGE = 0.5, 0.05
+_AT_BOUND = 1e-3  # the distance from a bound, as a share of the allowed range
 
 
 @dataclass(frozen=True)
@@ -90,9 +94,10 @@ def fit_model(
     warnings = list(warnings)
     for name, low, high in zip(names, solver.low, solver.high, strict=True):
         value, span = values[name], high - low
-        if np.isinf(widths[name]) or widths[name] > max(0.5 * abs(value), 0.05 * span):
+        max_width = max(_MAX_WIDTH_OF_VALUE * abs(value), _MAX_WIDTH_OF_RANGE * span)
+        if np.isinf(widths[name]) or widths[name] > max_width:
             warnings.append(f"the data cannot pin {name}: hold it with --set, or add more days")
-        elif min(value - low, high - value) < 1e-3 * span:
+        elif min(value - low, high - value) < _AT_BOUND * span:
             warnings.append(f"{name} stopped at a bound ({low:g} to {high:g}), so it is not pinned")
     if model.uses_wind and not data.has_wind:
         warnings.append("there is no wind speed: it is taken as 1 m/s, and u1 is held")

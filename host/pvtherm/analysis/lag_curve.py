@@ -7,6 +7,10 @@ from pvtherm.analysis.measurements import Measurements
 from pvtherm.analysis.prediction import ConfiguredModel
 from pvtherm.files.arrays import Floats
 
+_STEP_MINUTES = range(1, 11)
+_MIN_POINTS = 3
+_START, _LOW, _HIGH = (18, 16.7), (0, 0.5), (100, 120)  # r in K m2/kW, and tau in minutes
+
 
 def lag_curve(
     model: ConfiguredModel, coefficients: dict[str, float], data: Measurements, min_poa: float
@@ -14,19 +18,20 @@ def lag_curve(
     """y in K m2/W by minutes from 1 to 10, and r and tau. None with under three steps."""
     steady = coefficients | {"r": 0}
     points = {}
-    for minutes in range(1, 11):
+    for minutes in _STEP_MINUTES:
         if means := data.averaged(minutes):
-            rows, _ = model.usable_rows(means, min_poa)
+            rows = model.usable_rows(means, min_poa).mask
             change = means.poa_change[rows]
             if change.any():
                 error = model.bind(means, rows)(steady) - means.measured[rows]
                 points[minutes] = float(error @ change / (change @ change))
-    if len(points) < 3:
+    if len(points) < _MIN_POINTS:
         return None
     steps, y = np.array(list(points.items())).T
 
     def misfit(curve: Floats) -> Floats:
-        return np.asarray(curve[0] * np.exp(-steps / curve[1]) - 1000 * y)
+        r, tau = curve
+        return np.asarray(r * np.exp(-steps / tau) - 1000 * y)
 
-    r, tau = scipy.optimize.least_squares(misfit, (18, 16.7), bounds=((0, 0.5), (100, 120))).x
+    r, tau = scipy.optimize.least_squares(misfit, _START, bounds=(_LOW, _HIGH)).x
     return {"y": points, "r": float(r), "tau": float(tau)}

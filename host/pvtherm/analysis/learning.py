@@ -5,14 +5,13 @@ from typing import Any, Self
 
 import numpy as np
 
+from pvrig.durations import DAY_S
 from pvrig.thermal.estimator import FORGETTING_FACTOR, MAX_STEP, Estimator
 from pvrig.thermal.filters import Filters
 from pvrig.thermal.learner import LONG_AGO, Learner
 from pvtherm.analysis.measurements import Measurements
 from pvtherm.analysis.recurrence import Recurrence
 from pvtherm.progress import progress
-
-_DAY_S = 86400
 
 
 class _ArrayFilters(Filters):
@@ -80,7 +79,7 @@ class FileLearner(Learner):
                 elapsed, last_time = np.diff(times, prepend=last_time), times[-1]
                 weather = {field: values[rows] for field, values in columns.items()}
                 step = np.minimum(data.step[rows], elapsed)
-                self.predicted[rows] = self.predict_row(weather, times % _DAY_S, elapsed, step)
+                self.predicted[rows] = self.predict_row(weather, times % DAY_S, elapsed, step)
                 self.band[rows] = self.track_record.band(self.predicted[rows] - data.air[rows])
             yield day
             if len(rows):
@@ -92,7 +91,7 @@ class FileLearner(Learner):
         """One day at a time, since where it ends depends on the noon that earlier ones show."""
         data, first = self._data, 0
         elapsed = np.r_[data.step[0], data.elapsed[1:]]
-        columns = data.seconds % _DAY_S, elapsed, np.nan_to_num(data.poa)
+        columns = data.seconds % DAY_S, elapsed, np.nan_to_num(data.poa)
         for row, ended in enumerate(map(self.sun.has_ended, *(c.data for c in columns))):
             if ended and row:
                 yield slice(first, row)

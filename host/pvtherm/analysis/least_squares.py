@@ -7,15 +7,18 @@ import numpy as np
 import scipy  # which loads its slow parts only when they are used
 from numpy.typing import NDArray
 
-from pvtherm.analysis.confidence import blocks_of_days
+from pvtherm.analysis.confidence import blocks_of_days, student_t
 from pvtherm.analysis.measurements import Measurements
 from pvtherm.analysis.prediction import ConfiguredModel
 from pvtherm.files.arrays import Floats, Mask
 from pvtherm.progress import progress
 
 FOLDS = 7
-_MANY_DAYS, _SMALL_STEP = 60, 0.01  # and a step, as a share of a coefficient's range
-_MIN_DAYS = 4  # for days to serve as the blocks of the uncertainty
+_MANY_DAYS = 60  # from here on, cross-validation tries one Gauss-Newton step before a full fit
+_MIN_DAYS = 4  # with fewer days, the jackknife's blocks are this many equal parts of the rows
+# As shares of a coefficient's allowed range:
+_SMALL_STEP = 0.01  # the largest Gauss-Newton step that can replace a full fit
+_DERIVATIVE_STEP = 1e-7
 
 
 class LeastSquares:
@@ -53,36 +56,30 @@ class LeastSquares:
         predicted = np.empty(len(self.day))
         for fold in progress(range(min(FOLDS, self.days)), "held-out fits"):
             held_out = self.day % FOLDS == fold
-            has_many_days = self.days >= _MANY_DAYS
-            refitted = (
-                self._refit_in_one_step(~held_out)
-                if has_many_days
-                else self._solve(self.best, ~held_out)
-            )
+            if self.days >= _MANY_DAYS:
+                refitted = self._refit_in_one_step(~held_out)
+            else:
+                refitted = self._solve(self.best, ~held_out)
             predicted[held_out] = self.predict(refitted)[held_out]
         return predicted
 
     def _refit_in_one_step(self, rows: Mask) -> Floats:
         """With many days, a seventh of them moves the fit so little that one step reaches it."""
         jacobian, residual = self._linearised
-        part_jacobian = jacobian[rows]
-        step = np.linalg.lstsq(
-            part_jacobian.T @ part_jacobian, part_jacobian.T @ residual[rows], rcond=1e-10
-        )[0]
+        slopes = jacobian[rows]
+        step = np.linalg.lstsq(slopes.T @ slopes, slopes.T @ residual[rows], rcond=1e-10)[0]
         result = self.best - step * (self.high - self.low)
         is_inside = ((result > self.low) & (result < self.high)).all()
-        return (
-            result
-            if is_inside and np.abs(step).max() < _SMALL_STEP
-            else self._solve(self.best, rows)
-        )
+        if is_inside and np.abs(step).max() < _SMALL_STEP:
+            return result
+        return self._solve(self.best, rows)
 
     @cached_property
     def _linearised(self) -> tuple[Floats, Floats]:
         """The slopes, per whole range of each coefficient, and the errors."""
-        base, steps = self.predict(self.best), 1e-7 * np.diag(self.high - self.low)
-        slopes = np.array([(self.predict(self.best + step) - base) / 1e-7 for step in steps]).T
-        return slopes, base - self.measured
+        base, steps = self.predict(self.best), _DERIVATIVE_STEP * np.diag(self.high - self.low)
+        slopes = [(self.predict(self.best + step) - base) / _DERIVATIVE_STEP for step in steps]
+        return np.array(slopes).T, base - self.measured
 
     def uncertainty(self) -> tuple[Floats, Floats]:
         """Standard errors and 95 % half-widths; infinite where the data says nothing.
@@ -101,17 +98,13 @@ class LeastSquares:
         ridge = (1e-10 * np.trace(normal) + 1e-12) * np.eye(len(normal))
         shifts = []
         for part in (block == b for b in range(count)):
-            part_jacobian = jacobian[part]
-            shifts.append(
-                np.linalg.solve(
-                    normal - part_jacobian.T @ part_jacobian + ridge,
-                    gradient - part_jacobian.T @ residual[part],
-                )
-            )
+            slopes = jacobian[part]
+            rest = normal - slopes.T @ slopes + ridge
+            shifts.append(np.linalg.solve(rest, gradient - slopes.T @ residual[part]))
         undetermined = np.diag(np.linalg.inv(normal + ridge)) * ridge[0, 0] > 1e-4
         errors = np.sqrt((count - 1) * np.var(shifts, axis=0)) * (self.high - self.low)
         errors[undetermined] = np.inf
-        return errors, errors * scipy.special.stdtrit(count - 1, 0.975)
+        return errors, errors * student_t(count)
 
     def _solve(self, start: Floats, rows: NDArray[np.bool_] | slice) -> Floats:
         if not self.free:

@@ -2,23 +2,36 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pvrig.durations import DAY_S, MINUTE_S
 from pvrig.record import is_module_sensor
 from pvrig.thermal import DAYLIGHT
 from pvtherm.analysis import screening, validation
 from pvtherm.errors import UserError
 from pvtherm.files.arrays import Floats, Mask, mean_direction, unix_seconds
 
-_DAY = 86400
 _OPTIONAL_INPUTS = ("wind_direction", "relative_humidity", "ir_down")
 _LABELS = screening.WEATHER_LABELS | {"temp_module": "module temperature"}
 _NEIGHBOURS = 5  # on each side, that say what a row's step should be
-_MAX_ROWS_FOR_NOON = 200_000  # rows
+_GAP_RATIO = 1.5  # a row this many usual steps after the previous row follows a gap
+_CHUNK_ROWS = 100_000  # limits the memory that the search for gaps takes
+# In a longer table, solar noon is estimated from every 37th row.
+_MAX_ROWS_FOR_NOON, _NOON_STRIDE = 200_000, 37
+_STEP_TOLERANCE = 0.02  # steps that differ by no more than this share count as equal
+_MIN_ROWS_PER_MEAN = 1.9  # two, with some room for jitter
+_MIN_COVERAGE = 0.9  # the share of an interval that must have data, for it to have a mean
+
+
+class UsableRows(NamedTuple):
+    """The rows on which to judge a model, and the count of the other rows by reason."""
+
+    mask: Mask
+    left_out: dict[str, int]
 
 
 class Measurements:
@@ -50,15 +63,15 @@ class Measurements:
     def _find_steps(self) -> None:
         """A file may change its step part-way, so a gap is judged against its neighbours."""
         gaps = self.elapsed[1:]
-        self.typical_step = float(np.quantile(gaps, 0.5, method="lower")) if len(gaps) else 60.0
+        self.typical_step = float(np.quantile(gaps, 0.5, method="lower") if len(gaps) else MINUTE_S)
         self.step: Floats = np.r_[self.typical_step, gaps]
         self.after_gap: Mask = np.isinf(self.elapsed)
-        possible_gaps = np.flatnonzero(self.elapsed > 1.5 * self.step.min(initial=np.inf))
+        possible_gaps = np.flatnonzero(self.elapsed > _GAP_RATIO * self.step.min(initial=np.inf))
         steps = np.pad(self.step, _NEIGHBOURS, mode="symmetric")
         windows = np.lib.stride_tricks.sliding_window_view(steps, 2 * _NEIGHBOURS + 1)
-        for rows in np.array_split(possible_gaps, len(possible_gaps) // 100_000 + 1):
+        for rows in np.array_split(possible_gaps, len(possible_gaps) // _CHUNK_ROWS + 1):
             usual = np.sort(windows[rows])[:, _NEIGHBOURS]
-            self.after_gap[rows] = self.elapsed[rows] > 1.5 * usual
+            self.after_gap[rows] = self.elapsed[rows] > _GAP_RATIO * usual
             self.step[rows] = np.where(self.after_gap[rows], usual, self.elapsed[rows])
 
     def column(self, name: str) -> Floats:
@@ -77,9 +90,11 @@ class Measurements:
         """values[rows], remembered for the weather: every model asks for the same."""
         for name in "poa", "air", "wind":
             if values is getattr(self, name):
-                if name not in self._row_cache or self._row_cache[name][0] is not rows:
-                    self._row_cache[name] = rows, values[rows]
-                return self._row_cache[name][1]
+                cached_rows, selected = self._row_cache.get(name, (None, values))
+                if cached_rows is not rows:
+                    selected = values[rows]
+                    self._row_cache[name] = rows, selected
+                return selected
         return values[rows]
 
     def without_wind(self) -> Self:
@@ -100,15 +115,15 @@ class Measurements:
     @cached_property
     def day(self) -> NDArray[np.int32]:
         """Days that begin at solar midnight, found from the irradiance: any time zone will do."""
-        sample = slice(None, None, 1 if len(self.poa) < _MAX_ROWS_FOR_NOON else 37)
-        angle, poa = 2 * np.pi * self.seconds[sample] / _DAY, np.nan_to_num(self.poa[sample])
+        sample = slice(None, None, 1 if len(self.poa) < _MAX_ROWS_FOR_NOON else _NOON_STRIDE)
+        angle, poa = 2 * np.pi * self.seconds[sample] / DAY_S, np.nan_to_num(self.poa[sample])
         noon = np.arctan2(poa @ np.sin(angle), poa @ np.cos(angle)) / (2 * np.pi)
-        days = np.floor(self.seconds / _DAY + (0.5 - noon)).astype(np.int32)
+        days = np.floor(self.seconds / DAY_S + (0.5 - noon)).astype(np.int32)
         return np.asarray(days - days[0])
 
     def usable(
         self, min_poa: float = DAYLIGHT, wind: bool = False, extra: Iterable[str] = ()
-    ) -> tuple[Mask, dict[str, int]]:
+    ) -> UsableRows:
         """The rows to judge a model on, and how many others each reason left out."""
         missing = {
             "poa_global": np.isnan(self.poa),
@@ -125,7 +140,7 @@ class Measurements:
             if count := int(np.count_nonzero(used & rows)):
                 left_out[reason] = count
             used &= ~rows
-        return used, left_out
+        return UsableRows(used, left_out)
 
     def sensor_warnings(self) -> list[str]:
         """Words on the rows in which temp_module is the mean of fewer sensors than it was."""
@@ -138,10 +153,10 @@ class Measurements:
 
     def averaged(self, minutes: int, with_sensors: bool = False) -> "Measurements | None":
         """Means over whole intervals of `minutes`; None if the rows are too far apart for that."""
-        seconds = 60 * minutes
-        if abs(seconds - self.typical_step) <= 0.02 * seconds:
+        seconds = MINUTE_S * minutes
+        if abs(seconds - self.typical_step) <= _STEP_TOLERANCE * seconds:
             return self
-        if seconds < 1.9 * self.typical_step:
+        if seconds < _MIN_ROWS_PER_MEAN * self.typical_step:
             return None
         ends = np.ceil(self.seconds / seconds)
         starts = np.flatnonzero(np.diff(ends, prepend=-np.inf))
@@ -152,7 +167,7 @@ class Measurements:
             weighted[is_missing] = 0
             covered = np.add.reduceat(self.step * ~is_missing, starts)
             return np.add.reduceat(weighted, starts) / np.where(
-                covered >= 0.9 * seconds, covered, np.nan
+                covered >= _MIN_COVERAGE * seconds, covered, np.nan
             )
 
         columns = {n: v for n, v in self.columns.items() if with_sensors or not is_module_sensor(n)}

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pvrig.alerts.agreement import UNEVENNESS
+from pvrig.durations import HOUR_S
 from pvrig.record import is_module_sensor
 from pvrig.thermal import ASSUMED_WIND, DAYLIGHT, conversions
 from pvtherm.analysis import confidence
@@ -74,7 +75,7 @@ def aligned(other: FurtherModule, first: Measurements, keep_flagged: bool) -> Me
 
 def _valid_rows(data: Measurements, min_poa: float, keep_flagged: bool) -> Mask:
     """Of two sensors that disagree, neither can be left out of the mean, so the row is."""
-    rows = data.usable(min_poa)[0]
+    rows = data.usable(min_poa).mask
     sensors = [values for name, values in data.columns.items() if is_module_sensor(name)]
     if len(sensors) == 2 and not keep_flagged:
         rise = np.maximum(np.maximum(*sensors) - data.air, 0)
@@ -108,11 +109,12 @@ def _energy_gain(
     first: Measurements, other: Measurements, rows: Mask, datasheet: Mapping[str, float]
 ) -> Json:
     """What it yields at its own temperature, beyond what it would at the first module's."""
-    poa, hours = other.poa[rows], first.step[rows] / 3600
+    poa, hours = other.poa[rows], first.step[rows] / HOUR_S
 
     def kwh_per_kw(data: Measurements) -> Floats:
         cell = conversions.cell_from_module(data.measured[rows], poa, datasheet["delta_t"])
-        return np.asarray(conversions.power(poa, cell, 1, datasheet["gamma"])[0] * hours)
+        power, _ = conversions.power(poa, cell, 1, datasheet["gamma"])
+        return np.asarray(power * hours)
 
     base = kwh_per_kw(first)
     gain = kwh_per_kw(other) - base
@@ -126,14 +128,15 @@ def _energy_gain(
 
 def _fit_thermal(data: Measurements, rows: Mask) -> Json | None:
     """Faiman's U0 and U1, fitted with thermal mass. With no anemometer, U0 is the whole loss."""
-    rows = rows & data.usable(0, wind=True)[0]
+    rows = rows & data.usable(0, wind=True).mask
     if rows.sum() < MIN_ROWS:
         return None
     held = {"q": 0.0} if data.has_wind else {"q": 0.0, "u1": 0.0}
     model = ConfiguredModel("transient", held)
     solver = LeastSquares(model, data, rows, held)
     values = solver.values(solver.best)
-    widths = zip(solver.free, solver.uncertainty()[1], strict=True)
+    _, half_widths = solver.uncertainty()
+    widths = zip(solver.free, half_widths, strict=True)
     fitted = {name: {"value": values[name], "half_width": float(w)} for name, w in widths}
     seconds = 1000 * values["c"] / (values["u0"] + values["u1"] * ASSUMED_WIND)
     return {"u0": fitted["u0"], "u1": fitted.get("u1"), "time_constant": seconds}

@@ -6,13 +6,14 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from pvrig.durations import MINUTE_S
 from pvrig.thermal import ADAPTIVE, ASSUMED_WIND
 from pvrig.thermal.catalogue import MODELS
 from pvrig.thermal.conversions import wind_factor
 from pvrig.thermal.heat_balance import decay, ramp_decay
 from pvrig.thermal.terms import NAMES, starting_values
 from pvtherm.analysis.learning import FileLearner
-from pvtherm.analysis.measurements import Measurements
+from pvtherm.analysis.measurements import Measurements, UsableRows
 from pvtherm.analysis.recurrence import Recurrence
 from pvtherm.analysis.stepped import STEPPED, Rows
 from pvtherm.analysis.validation import with_datetime_index
@@ -62,7 +63,7 @@ class ConfiguredModel:
             return self._bind_stepped(data, wind, rows)
         inputs = {"poa_global": data.poa, "temp_air": data.air, "wind_speed": wind}
         if "poa_change" in spec.inputs:
-            inputs |= {"poa_change": data.poa_change, "minutes": data.step / 60}
+            inputs |= {"poa_change": data.poa_change, "minutes": data.step / MINUTE_S}
         inputs |= {name: data.column(name) for name in spec.inputs if name not in inputs}
         if not spec.dynamic:
             inputs = {name: data.of_rows(inputs[name], rows) for name in spec.inputs}
@@ -110,7 +111,7 @@ class ConfiguredModel:
             result[rows] = self.bind(data, rows)(self.values)
         return result
 
-    def usable_rows(self, data: Measurements, min_poa: float) -> tuple[Mask, dict[str, int]]:
+    def usable_rows(self, data: Measurements, min_poa: float) -> UsableRows:
         """Return the rows to judge this model on, and how many others each reason left out."""
         return data.usable(min_poa, self.uses_wind, self.spec.extra_inputs())
 

@@ -30,11 +30,15 @@ _STUCK_S = {
     "temp_air": AIR_OR_WIND_STUCK_S,
     "wind_speed": AIR_OR_WIND_STUCK_S,
 }
-_FALSE_ALARM_CHANCE = 1e-6  # that a sound sensor repeats itself for so long
-_MAX_BELOW_AIR_K = 20
-_ERROR_CODES, _CODE_JUMP_K = (0, 85), 8  # as a logger and a DS18B20 give for no reading
-_SPIKE_FACTOR = 12  # times the median change in sun
-_MAX_SPIKE_ROWS = 5  # rows
+_FALSE_ALARM_CHANCE = 1e-6  # of a working sensor repeating a value long enough to look stuck
+_MAX_REPEAT_CHANCE = 0.9
+_MIN_STUCK_RUNS = 4  # a stuck value lasts at least this many times the median run
+_MAX_BELOW_AIR_K = 20  # more than radiation to any night sky can cool a module
+_ERROR_CODES = (0, 85)  # C: what a logger and a DS18B20 give when they have no reading
+_CODE_JUMP_K = 8  # such a value is an error code if it is this far from both neighbours
+_SPIKE_FACTOR = 12  # times the median change between sunlit rows
+_MAX_SPIKE_ROWS = 5
+_MEAN_TOLERANCE_K = 0.1
 
 
 class Fault(NamedTuple):
@@ -83,7 +87,7 @@ def _mean(sensors: list[Floats]) -> Floats:
 def _is_mean_of(columns: dict[str, Floats], sensors: list[str]) -> bool:
     """A rig's own mean is not, if it has left a sensor out."""
     difference = np.abs(_mean([columns[name] for name in sensors]) - columns["temp_module"])
-    return not (difference > 0.1).any()
+    return not (difference > _MEAN_TOLERANCE_K).any()
 
 
 def _check_runs(
@@ -93,9 +97,8 @@ def _check_runs(
     starts = np.flatnonzero(np.r_[True, values[1:] != values[:-1]])
     lengths = np.diff(starts, append=len(values))
     level, lit = values[starts], lit_s[starts + lengths] - lit_s[starts]
-    is_stuck = (lit >= _STUCK_S.get(name, MODULE_STUCK_S)) & (
-        lengths >= _min_stuck_rows(lengths, lit)
-    )
+    is_stuck = lit >= _STUCK_S.get(name, MODULE_STUCK_S)
+    is_stuck &= lengths >= _min_stuck_rows(lengths, lit)
     if name == "wind_speed":
         is_stopped = (level == 0) & (lit >= STOPPED_SCREENING_S) & (len(starts) > 1)
         yield "dead", np.repeat(is_stopped, lengths)
@@ -116,8 +119,8 @@ def _min_stuck_rows(lengths: NDArray[np.intp], lit: Floats) -> float:
     if not len(in_sun):
         return np.inf
     usual = np.searchsorted(np.cumsum(np.bincount(in_sun)), len(in_sun) / 2)  # the median
-    repeats = np.clip((in_sun >= 2 * usual).mean(), _FALSE_ALARM_CHANCE, 0.9)
-    return float(usual * max(4, np.log(_FALSE_ALARM_CHANCE) / np.log(repeats)))
+    repeats = np.clip((in_sun >= 2 * usual).mean(), _FALSE_ALARM_CHANCE, _MAX_REPEAT_CHANCE)
+    return float(usual * max(_MIN_STUCK_RUNS, np.log(_FALSE_ALARM_CHANCE) / np.log(repeats)))
 
 
 def _spikes(values: Floats, poa: Floats, step: Floats, after_gap: Mask, is_module: bool) -> Mask:
@@ -134,14 +137,10 @@ def _spikes(values: Floats, poa: Floats, step: Floats, after_gap: Mask, is_modul
     if is_module:
         sun = np.abs(poa[jumps] - poa[jumps - 1]) + np.abs(poa[jumps - 1] - poa[jumps - 2])
         allowed += SUN_K * np.nan_to_num(sun) * np.minimum(step[jumps] / SUN_S, 1)
-    spike_start = None
+    start = None
     for row in jumps[np.abs(change[jumps]) > allowed]:
-        if (
-            spike_start
-            and row - spike_start <= _MAX_SPIKE_ROWS
-            and change[row] * change[spike_start] < 0
-        ):
-            spikes[spike_start:row], spike_start = True, None
+        if start and row - start <= _MAX_SPIKE_ROWS and change[row] * change[start] < 0:
+            spikes[start:row], start = True, None
         else:
-            spike_start = row
+            start = row
     return spikes

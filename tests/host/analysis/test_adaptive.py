@@ -22,7 +22,7 @@ def site(days=8, minutes=5, **changes):
 
 def rmse(table, from_day):
     data = Measurements(table)
-    rows = data.usable()[0] & (data.day >= from_day)
+    rows = data.usable().mask & (data.day >= from_day)
     return np.sqrt(np.mean((predict(table, "adaptive") - table.temp_module)[rows] ** 2))
 
 

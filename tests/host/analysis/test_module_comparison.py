@@ -77,7 +77,7 @@ def test_the_temperature_coefficient_is_separated_from_the_loss_in_dim_light():
     watts = 300 * suns * (1 - 0.0042 * (cell - 25) + 0.03 * np.log(suns.clip(0.001)))
     watts *= 1 + tables.slow_noise(len(table), 0.005, seed=1, rows=24)
     data = Measurements(table.assign(power_measured=watts))
-    result = analyse_power(data, data.usable()[0], module_data({"power": 310, "gamma": -0.003}))
+    result = analyse_power(data, data.usable().mask, module_data({"power": 310, "gamma": -0.003}))
     assert abs(result.gamma.value + 0.42) < result.gamma.half_width < 0.05
     assert result.rating == pytest.approx(300, abs=2)
     assert result.expected == pytest.approx((310 * suns * (1 - 0.003 * (cell - 25)))[DAYLIGHT])

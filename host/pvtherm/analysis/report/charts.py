@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from pvrig.durations import HOUR_S
 from pvrig.thermal import conversions
 from pvtherm.analysis.diode import SingleDiode
 from pvtherm.analysis.electrical import PowerResult
@@ -16,6 +17,8 @@ from pvtherm.files.arrays import Floats, Mask
 Figure = dict[str, Any]
 
 _MAX_POINTS = 5000
+_HISTOGRAM_BINS, _MAX_QUANTILES = 60, 400
+_BEST_MODELS = 5
 _MEASURED, _PREDICTED, _MUTED = "#d55e00", "#0072b2", "#7a8591"
 _COLOURS = [_PREDICTED, _MEASURED, "#009e73", "#cc79a7", "#e69f00", _MUTED]
 _FIRST_MODULE = "first module"
@@ -55,8 +58,9 @@ def _scatter(x: Floats, y: Floats, **extra: Any) -> Figure:
 def residuals(predicted: Floats, measured: Floats, change: Floats, steady: Floats) -> list[Figure]:
     """`steady` is the prediction of a model with no thermal mass, for contrast."""
     error, ends = predicted - measured, [measured.min(), measured.max()]
-    counts, edges = np.histogram(error, 60)
-    shares = (np.arange(min(len(error), 400)) + 0.5) / min(len(error), 400)
+    counts, edges = np.histogram(error, _HISTOGRAM_BINS)
+    quantiles = min(len(error), _MAX_QUANTILES)
+    shares = (np.arange(quantiles) + 0.5) / quantiles
     normal = ndtri(shares)
     return [
         _figure(
@@ -95,7 +99,7 @@ def residuals(predicted: Floats, measured: Floats, change: Floats, steady: Float
 def rmse_bars(title: str, x: str, table: pd.DataFrame) -> Figure:
     bars = [
         {"type": "bar", "name": model, "x": list(table.columns), "y": _json_list(row)}
-        for model, row in table.head(5).iterrows()
+        for model, row in table.head(_BEST_MODELS).iterrows()
     ]
     return _figure(title, x, "RMSE, K", bars, xaxis={"type": "category", "title": {"text": x}})
 
@@ -130,7 +134,7 @@ def one_day(title: str, data: Measurements, predicted: Floats, day: int) -> Figu
 
 
 def hours_per_day(data: Measurements, used: Mask) -> Figure:
-    hours = pd.Series(used * data.step / 3600, data.index).resample("D").sum()
+    hours = pd.Series(used * data.step / HOUR_S, data.index).resample("D").sum()
     bars = {"type": "bar", "x": [f"{day:%Y-%m-%d}" for day in hours.index], "y": _json_list(hours)}
     return _figure("Hours used each day", "", "Hours", [bars])
 

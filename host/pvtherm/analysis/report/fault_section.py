@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from pvrig.durations import MINUTE_S
 from pvrig.record import is_shared
 from pvtherm.analysis.diagnostics import diagnose
 from pvtherm.analysis.measurements import Measurements
@@ -14,7 +15,8 @@ from pvtherm.errors import UserError
 
 Json = dict[str, Any]
 
-_MAX_CHECKED_ROWS = 45_000  # rows
+_MAX_CHECKED_ROWS = 45_000
+_MEAN_MINUTES = (5, 10, 15)
 
 
 def section(table: pd.DataFrame, others: Mapping[str, FurtherModule]) -> Json:
@@ -24,7 +26,8 @@ def section(table: pd.DataFrame, others: Mapping[str, FurtherModule]) -> Json:
     shared = [(each["begin"], each["flags"]) for each in found if is_shared(each["field"])]
     for name, other in others.items():
         with suppress(UserError):  # which the comparison tells
-            own = _incidents(diagnose(_table_to_check(other.table)[1]), name)
+            _, checked = _table_to_check(other.table)
+            own = _incidents(diagnose(checked), name)
             found += [each for each in own if (each["begin"], each["flags"]) not in shared]
     return {"incidents": found, "checked_minutes": minutes}
 
@@ -32,9 +35,10 @@ def section(table: pd.DataFrame, others: Mapping[str, FurtherModule]) -> Json:
 def _table_to_check(table: pd.DataFrame) -> tuple[int | None, pd.DataFrame]:
     """The checks go row by row, so a long table is averaged first: over so many minutes."""
     data = Measurements(table)
-    for minutes in (5, 10, 15) if len(table) > _MAX_CHECKED_ROWS else ():
-        is_enough = len(table) * data.typical_step / (60 * minutes) <= _MAX_CHECKED_ROWS
-        means = (is_enough or minutes == 15) and data.averaged(minutes, with_sensors=True)
+    for minutes in _MEAN_MINUTES if len(table) > _MAX_CHECKED_ROWS else ():
+        is_enough = len(table) * data.typical_step / (MINUTE_S * minutes) <= _MAX_CHECKED_ROWS
+        is_longest = minutes == _MEAN_MINUTES[-1]
+        means = (is_enough or is_longest) and data.averaged(minutes, with_sensors=True)
         if means and means is not data and means.has("temp_module"):
             return minutes, means.table()
     return None, table

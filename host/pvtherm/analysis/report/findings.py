@@ -4,12 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from pvrig.thermal import conversions, published
+from pvrig.durations import DAY_S, HOUR_S, MINUTE_S
+from pvrig.thermal import DAYLIGHT, conversions, published
 from pvtherm.analysis.fitting import fit_model
 from pvtherm.analysis.measurements import Measurements
 from pvtherm.analysis.prediction import ConfiguredModel
 
-_YEAR_DAYS = 360
+_YEAR_DAYS = 360  # enough days of readings to count as a whole year
+_NOMINAL_WEATHER = (800, 20, 1)  # W/m2, C and m/s
+_WELL_COVERED = 0.6  # a day's daylight data, as a share of the best day's
 
 
 def coverage(data: Measurements) -> dict[str, Any]:
@@ -24,11 +27,11 @@ def coverage(data: Measurements) -> dict[str, Any]:
     return {
         "first": data.index[0],
         "last": data.index[-1],
-        "days": span / 86400,
+        "days": span / DAY_S,
         "rows": len(data.index),
-        "step": data.typical_step / 60,
+        "step": data.typical_step / MINUTE_S,
         "gaps": len(gaps),
-        "longest_gap": gaps.max(initial=0) / 3600,
+        "longest_gap": gaps.max(initial=0) / HOUR_S,
         "columns": columns,
     }
 
@@ -40,13 +43,16 @@ def faiman(data: Measurements, wind_height: float | None, min_poa: float) -> dic
     result = fit_model(
         ConfiguredModel("faiman", held, wind_height=wind_height), data, held, min_poa, []
     )
-    return {"fit": result, "temperature": published.faiman(800, 20, 1, **result.coefficients)}
+    return {
+        "fit": result,
+        "temperature": published.faiman(*_NOMINAL_WEATHER, **result.coefficients),
+    }
 
 
 def heat(data: Measurements, module: dict[str, float]) -> dict[str, float]:
     """Energies are in kWh for each kW of rated power, from the measured temperature."""
     rows = ~np.isnan(data.poa + data.measured)
-    poa, hours = data.poa[rows], data.step[rows] / 3600
+    poa, hours = data.poa[rows], data.step[rows] / HOUR_S
     cell = conversions.cell_from_module(data.measured[rows], poa, module["delta_t"])
     expected, lost = (float(p @ hours) for p in conversions.power(poa, cell, 1, module["gamma"]))
     return {"expected": expected, "lost": lost, "share": lost / (expected + lost)}
@@ -56,24 +62,24 @@ def percentile_98(data: Measurements) -> dict[str, Any]:
     rows = ~np.isnan(data.measured)
     seconds, times = data.step[rows], data.index[rows]
     value = np.quantile(data.measured[rows], 0.98, weights=seconds, method="inverted_cdf")
-    covered = seconds.sum() / 86400
+    covered = seconds.sum() / DAY_S
     return {
         "value": value,
         "first": times[0],
         "last": times[-1],
         "days": covered,
         "whole_year": covered >= _YEAR_DAYS,
-        "dark_share": seconds[data.poa[rows] < 20].sum() / seconds.sum(),
+        "dark_share": seconds[data.poa[rows] < DAYLIGHT].sum() / seconds.sum(),
     }
 
 
 def contrasting_days(data: Measurements) -> dict[str, int]:
     """Among the well-covered days: the smoothest of the sunnier half, and the most broken."""
     poa = np.nan_to_num(data.poa)
-    lit = np.bincount(data.day, (poa > 20) * ~np.isnan(data.measured + data.air) * data.step)
+    lit = np.bincount(data.day, (poa > DAYLIGHT) * ~np.isnan(data.measured + data.air) * data.step)
     energy = np.bincount(data.day, poa * data.step)
     roughness = np.bincount(data.day, np.abs(data.poa_change)) / np.maximum(energy, 1)
-    days = np.flatnonzero(lit >= 0.6 * lit.max())
+    days = np.flatnonzero(lit >= _WELL_COVERED * lit.max())
     sunny = days[energy[days] >= np.median(energy[days])]
     clear, cloudy = sunny[roughness[sunny].argmin()], days[roughness[days].argmax()]
     if clear == cloudy:

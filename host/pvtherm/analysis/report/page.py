@@ -13,7 +13,7 @@ from pvrig import VERSION
 from pvrig.thermal.catalogue import MODELS
 from pvrig.thermal.conversions import cell_from_module
 from pvtherm.analysis.comparison import compare
-from pvtherm.analysis.diode import DATASHEET, SingleDiode
+from pvtherm.analysis.diode import DATASHEET, STC_POA, STC_TEMP, SingleDiode
 from pvtherm.analysis.fitting import fit
 from pvtherm.analysis.least_squares import LeastSquares
 from pvtherm.analysis.measurements import Measurements, describe_rows
@@ -44,7 +44,7 @@ def render(
     data = Measurements(table, screened=not options["keep_flagged"])
     module = module_data(options["module"])
     configured = ConfiguredModel(model, result.coefficients, wind_height=options["wind_height"])
-    used, _ = configured.usable_rows(data, options["min_poa"])
+    used = configured.usable_rows(data, options["min_poa"]).mask
     predicted = configured.predict(data)
     massless = LeastSquares(ConfiguredModel("diouf_1"), data, used)
     electrical, diode_note = _electrical(data, used, module)
@@ -116,7 +116,11 @@ def _electrical(
     poa = data.poa[used]
     cell = cell_from_module(data.measured[used], poa, module["delta_t"])
     hottest = cell.argmax()
-    conditions = [(1000, 25), (poa[hottest], cell[hottest]), (np.median(poa), np.median(cell))]
+    conditions = [
+        (STC_POA, STC_TEMP),
+        (poa[hottest], cell[hottest]),
+        (np.median(poa), np.median(cell)),
+    ]
     figures.append(charts.iv_curves(diode, conditions))
     note = "The I-V curves are at the rating, at this data's hottest row and at its median."
     if not known:

@@ -26,7 +26,7 @@ def sections(
             modules[name] = aligned(other, first, options["keep_flagged"])
             datasheets[name] = module_data(other.datasheet or options["module"])
     found = {
-        name: analyse_power(data, data.usable(options["min_poa"])[0], datasheets[name])
+        name: analyse_power(data, data.usable(options["min_poa"]).mask, datasheets[name])
         for name, data in modules.items()
     }
     outputs = {name: each for name, each in found.items() if each}
