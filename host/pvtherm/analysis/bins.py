@@ -1,4 +1,4 @@
-"""Sorts rows by their irradiance or their wind."""
+"""Groups rows into bands of irradiance or wind speed."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -15,7 +15,7 @@ WIND_EDGES = (1, 2, 4, 6)  # m/s
 def bin_values(
     values: Floats, lowest: float, edges: Sequence[float]
 ) -> tuple[list[str], NDArray[np.intp]]:
-    """The bands' names, and which of them each value is in."""
+    """Return the names of the bands, and the index of each value's band."""
     edges = [lowest, *(edge for edge in edges if edge > lowest)]
     names = [*(f"{low:g}-{high:g}" for low, high in pairwise(edges)), f"{edges[-1]:g}+"]
     return names, np.searchsorted(edges[1:], values, side="right")

@@ -1,4 +1,4 @@
-"""Notices, and corrects, a module's clock that differs from the weather's."""
+"""Detects and corrects a time shift between the module's data and the weather's."""
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,11 @@ _MAX_MISFIT_RATIO = 0.75  # the misfit with a shift, over the misfit without
 
 
 def warnings(data: Measurements) -> list[str]:
-    """A shift shows as the module following sun and air far better at some other time."""
+    """Return a warning if the module's clock differs from the weather's, or else [].
+
+    The sign of a shift is that irradiance and air temperature explain the module's temperature
+    much better at some other time.
+    """
     edges = np.arange(data.seconds[0], data.seconds[-1], _BLOCK_S)
     blocks = [slice(*np.searchsorted(data.seconds, (t, t + _BLOCK_S))) for t in edges]
     blocks = blocks[:: -(-len(blocks) // _MAX_BLOCKS) or 1]
@@ -44,7 +48,7 @@ def warnings(data: Measurements) -> list[str]:
 
 
 def _module_delay(data: Measurements, block: slice) -> int | None:
-    """In seconds: 0 if there is none, and None if there is no telling."""
+    """Return how many seconds late the module's clock is in a block, or None if unknown."""
     if block.stop - block.start < _MIN_ROWS:
         return None
     width = data.typical_step if data.typical_step >= _FINE_S else _GRID_S
@@ -72,12 +76,16 @@ def _module_delay(data: Measurements, block: slice) -> int | None:
 
 
 def _grid_means(grid_index: np.ndarray, values: Floats) -> Floats:
+    """Return the mean of the values in each step of the grid, or NaN where it has none."""
     counts = np.bincount(grid_index, ~np.isnan(values))
     return np.bincount(grid_index, np.nan_to_num(values)) / np.where(counts, counts, np.nan)
 
 
 def _misfit(weather: Floats, module: Floats) -> float:
-    """Of the best straight line. Infinite if it is one in which the sun does not warm."""
+    """Return the residual standard deviation of a linear fit of the module to the weather.
+
+    It is infinite if there are too few rows, or if the sun does not warm the module in the fit.
+    """
     known = ~np.isnan(module)
     if known.sum() < max(_MIN_ROWS, len(known) / 3):
         return np.inf
@@ -87,7 +95,7 @@ def _misfit(weather: Floats, module: Floats) -> float:
 
 
 def shifted(table: pd.DataFrame, seconds: float) -> pd.DataFrame:
-    """With `seconds` added to the times of the module's temperatures."""
+    """Return the table with `seconds` added to the times of the module's temperatures."""
     fields = [name for name in map(str, table) if name == "temp_module" or is_module_sensor(name)]
     if not fields:
         raise UserError("there is no temp_module to shift")

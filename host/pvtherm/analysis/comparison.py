@@ -19,7 +19,7 @@ from pvtherm.errors import UserError
 from pvtherm.files.arrays import Floats, Mask
 from pvtherm.progress import progress
 
-DEFAULT_MODELS = [model for model in MODELS if model != "fuentes"]  # which goes row by row
+DEFAULT_MODELS = [model for model in MODELS if model != "fuentes"]  # fuentes is slow
 _STEP_MINUTES = (1, 5, 10, 15)
 _DAY_CLASSES = ("HH", "HL", "LH", "LL")
 _J_PER_KWH = 3.6e6
@@ -135,18 +135,20 @@ def compare(
 
 
 class _Split:
-    """`group` says for each row which of the `names` it belongs to."""
+    """A division of the rows into groups. `group` has each row's index into `names`."""
 
     def __init__(self, names: Sequence[str], group: NDArray[np.intp]) -> None:
         self._names, self._group = names, group
         self.counts = {n: int(c) for n, c in zip(names, np.bincount(group), strict=False) if c}
 
     def rmse(self, squares: Floats) -> dict[str, float]:
+        """Return the RMSE of each group that has rows, from the rows' squared errors."""
         sums = dict(zip(self._names, np.bincount(self._group, squares), strict=False))
         return {name: float(np.sqrt(sums[name] / count)) for name, count in self.counts.items()}
 
 
 def _predict_rows(model: ConfiguredModel, data: Measurements, rows: Mask, fitted: bool) -> Floats:
+    """Predict `rows`: by cross-validation if `fitted`, and otherwise as published."""
     held_out = (
         LeastSquares(model, data, rows).cross_validate() if fitted and model.spec.fitted else None
     )
@@ -164,7 +166,10 @@ def _root_mean(squares: Floats) -> float:
 def _day_classes(
     data: Measurements, rows: Mask, thresholds: tuple[float, float] | None
 ) -> tuple[_Split, tuple[float, float]]:
-    """Diouf's kinds of day: High or Low irradiation, then air temperature in daylight."""
+    """Split the rows by Diouf's day classes, and return the thresholds too.
+
+    The first letter is for High or Low irradiation, and the second for daylight air temperature.
+    """
     day = data.day[rows]
     count = np.bincount(day)
     joules = np.bincount(data.day, np.nan_to_num(data.poa) * data.step)

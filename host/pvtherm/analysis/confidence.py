@@ -1,4 +1,8 @@
-"""How far to trust a figure made from many rows. Neighbouring rows err alike, and days do less."""
+"""Confidence intervals by a block jackknife.
+
+Errors of neighbouring rows are autocorrelated. Those of different days are much less so, and
+the blocks are therefore whole days.
+"""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -14,14 +18,14 @@ _MIN_DAYS = 3
 
 
 class Estimate(NamedTuple):
-    """`half_width` is of a 95 % interval, and NaN where there are too few days for one."""
+    """A value and the half-width of its 95 % interval, which is NaN with too few days."""
 
     value: float
     half_width: float
 
 
 def blocks_of_days(day: NDArray[Any]) -> NDArray[Any]:
-    """A number for each row. In a long series, a block is several days that follow each other."""
+    """Return each row's block number. With many days, a block is several consecutive days."""
     days, day_number = np.unique(day, return_inverse=True)
     return np.asarray(day_number * min(len(days), _MAX_BLOCKS) // len(days))
 
@@ -32,16 +36,16 @@ def student_t(blocks: int) -> float:
 
 
 def jackknife(terms: Floats, day: NDArray[Any], statistic: Callable[[Floats], float]) -> Estimate:
-    """A jackknife over whole days, for a `statistic` of the sums of `terms`, which go row by row."""
+    """Estimate a `statistic` of the sums of `terms`, which has an entry for each row."""
     starts = np.flatnonzero(np.diff(blocks_of_days(day), prepend=-1))
     sums, count = np.add.reduceat(terms, starts), len(starts)
     total = sums.sum(axis=0)
     if count < _MIN_DAYS:
         return Estimate(float(statistic(total)), np.nan)
     error = np.sqrt((count - 1) * np.var([statistic(total - block) for block in sums]))
-    return Estimate(float(statistic(total)), float(error * scipy.special.stdtrit(count - 1, 0.975)))
+    return Estimate(float(statistic(total)), float(error * student_t(count)))
 
 
 def ratio(numerator: Floats, denominator: Floats, day: NDArray[Any]) -> Estimate:
-    """Of their sums."""
+    """Estimate sum(numerator) / sum(denominator)."""
     return jackknife(np.c_[numerator, denominator], day, lambda sums: sums[0] / sums[1])

@@ -1,4 +1,4 @@
-"""The board's checks, run over a table."""
+"""Runs the board's alert rules over a table."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -21,7 +21,7 @@ from pvtherm.rig.model_tables import Alerts
 def checked_records(
     table: pd.DataFrame, limits: Mapping[str, float] | None = None
 ) -> Iterator[dict[str, Any]]:
-    """Each row as a board would have recorded it, with its flags."""
+    """Yield each row as a board would have recorded it, with its flags."""
     data = Measurements(table, ["temp_module"])
     sensors = [name for name in data.columns if is_module_sensor(name)]
     monitored = [*filter(is_monitored, FIELDS), *sensors]

@@ -51,7 +51,8 @@ class SingleDiode:
             )
 
         # The maximum-power condition gives Rs, and the rated point then gives the thermal
-        # voltage. What is left of I0 in them is small, so repeating converges.
+        # voltage. Both depend only weakly on I0, so a fixed-point iteration converges.
+        # Here and below, `light` is the photocurrent IL and `dark` is the saturation current I0.
         light, dark = i_sc, 0.0
         for _ in range(_ITERATIONS):
             diode_current = light + dark - i_mp

@@ -1,4 +1,4 @@
-"""A module's measured power: against its datasheet, and against its temperature."""
+"""Compares a module's measured power with its datasheet, and fits its temperature coefficient."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,14 +13,16 @@ from pvtherm.analysis.fitting import MIN_ROWS
 from pvtherm.analysis.measurements import Measurements
 from pvtherm.files.arrays import Floats, Mask
 
-_MIN_POA = 300  # W/m2: in less, the angle and the spectrum tell more than the temperature
+_MIN_POA = 300  # W/m2. Below it, angle and spectrum affect the power more than temperature does
 
 
 @dataclass(frozen=True)
 class PowerResult:
-    """`measured` and `expected` are in W for each row, and `expected` needs a rated power.
+    """A module's measured and expected power, and its fitted temperature coefficient.
 
-    `gamma` is in % per K, and `rating` is the power at 1000 W/m2 and 25 C that goes with it.
+    `hours` is each row's length. `measured` and `expected` are in W for each row, and `expected`
+    is None without a rated power. `gamma` is in % per K, and `rating` is the fitted power in W at
+    1000 W/m2 and 25 C. Both are None if there are too few bright rows.
     """
 
     hours: Floats
@@ -33,7 +35,7 @@ class PowerResult:
 def analyse_power(
     data: Measurements, used: Mask, datasheet: Mapping[str, float]
 ) -> PowerResult | None:
-    """None where no power was measured."""
+    """Analyse the power in the `used` rows. Return None if none was measured."""
     watts = data.column("power_measured")
     rows = used & ~np.isnan(watts)
     if not rows.any():
@@ -49,7 +51,10 @@ def analyse_power(
 
 
 def _fit_gamma(data: Measurements, cell: Floats, rows: Mask) -> tuple[confidence.Estimate, float]:
-    """P / suns = P0 (1 + gamma (T - 25)) + k ln suns. Without k, dim light would pass for cold."""
+    """Fit P / suns = P0 (1 + gamma (T - 25)) + k ln(suns), and return gamma in %/K and P0.
+
+    Without k, the loss of efficiency in dim light would be taken for an effect of temperature.
+    """
     suns = data.poa[rows] / STC_POA
     terms = np.c_[np.ones(len(suns)), cell[rows] - STC_TEMP, np.log(suns)]
     augmented = np.c_[terms, data.columns["power_measured"][rows] / suns]

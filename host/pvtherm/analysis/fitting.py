@@ -1,4 +1,4 @@
-"""Calibrates one model, and judges it on days that it has not seen."""
+"""Fits one model's coefficients, and cross-validates the fit by day."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -71,6 +71,7 @@ def fit(
 
 
 def data_warnings(data: Measurements) -> list[str]:
+    """Return the warnings that concern the data itself, whichever model is used."""
     return [*clock_shift.warnings(data), *data.sensor_warnings()]
 
 
@@ -81,6 +82,7 @@ def fit_model(
     min_poa: float,
     warnings: list[str],
 ) -> Fit:
+    """Fit the coefficients that are not in `hold`. The result's warnings start with `warnings`."""
     rows, left_out = model.usable_rows(data, min_poa)
     require_rows(rows, left_out, MIN_ROWS)
     solver = LeastSquares(model, data, rows, hold)

@@ -1,4 +1,4 @@
-"""Nguyen's y(dt): the coefficient of dG at each time step, and the exponential through them."""
+"""Nguyen's y(dt): the coefficient of the change in irradiance, against the time step."""
 
 import numpy as np
 import scipy
@@ -15,7 +15,11 @@ _START, _LOW, _HIGH = (18, 16.7), (0, 0.5), (100, 120)  # r in K m2/kW, and tau 
 def lag_curve(
     model: ConfiguredModel, coefficients: dict[str, float], data: Measurements, min_poa: float
 ) -> dict[str, object] | None:
-    """y in K m2/W by minutes from 1 to 10, and r and tau. None with under three steps."""
+    """Find y for steps of 1 to 10 minutes, and fit y = r / 1000 * exp(-dt / tau) to the points.
+
+    Return "y" in K m2/W by minutes, "r" in K m2/kW and "tau" in minutes. Return None if the data
+    gives fewer than three points.
+    """
     steady = coefficients | {"r": 0}
     points = {}
     for minutes in _STEP_MINUTES:

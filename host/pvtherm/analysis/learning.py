@@ -1,4 +1,4 @@
-"""The board's learner over a whole file, a day of rows at a time."""
+"""Runs the board's learner over a whole table, one day of rows at a time."""
 
 from collections.abc import Iterator
 from typing import Any, Self
@@ -15,6 +15,8 @@ from pvtherm.progress import progress
 
 
 class _ArrayFilters(Filters):
+    """The board's first-order filters, for a whole day of rows at once."""
+
     def __init__(self) -> None:
         super().__init__()
         self._recurrence = Recurrence(np.zeros(1))
@@ -28,7 +30,7 @@ class _ArrayFilters(Filters):
 
 
 class _ArrayEstimator(Estimator):
-    """The same equations as the board's, by numpy."""
+    """The board's estimator: the same equations, in numpy."""
 
     def __init__(self, count: int) -> None:
         self._information, self._sums = np.zeros((count, count)), np.zeros((count + 1, count + 1))
@@ -50,9 +52,10 @@ class _ArrayEstimator(Estimator):
 
 
 class FileLearner(Learner):
-    """`predicted` and `band` are for every row that has its inputs, and NaN for the rest.
+    """The adaptive model, run over a table.
 
-    `measured` is what it learns from, and NaN where it must not.
+    It fills `predicted` and `band`, which stay NaN in rows that lack an input. It learns from
+    `measured`, in which NaN marks a row that it must not learn from.
     """
 
     _Filters, _Estimator = _ArrayFilters, _ArrayEstimator
@@ -64,12 +67,13 @@ class FileLearner(Learner):
         self.measured = np.where(np.isnan(data.wind) & data.has_wind, np.nan, data.measured)
 
     def run(self) -> Self:
+        """Predict and learn from every day."""
         for _ in self.days():
             pass
         return self
 
     def days(self) -> Iterator[slice]:
-        """Each day's rows, once they are predicted and before they are learnt from."""
+        """Yield each day's rows, after predicting them and before learning from them."""
         data, last_time = self._data, self._data.seconds[0] - LONG_AGO
         columns = {"poa_global": data.poa, "temp_air": data.air} | data.further_weather()
         for day in progress(self._solar_days(), "days learnt"):
@@ -88,7 +92,7 @@ class FileLearner(Learner):
             self.end_day()
 
     def _solar_days(self) -> Iterator[slice]:
-        """One day at a time, since where it ends depends on the noon that earlier ones show."""
+        """Yield each day's rows lazily: a day's end depends on the noon found from earlier days."""
         data, first = self._data, 0
         elapsed = np.r_[data.step[0], data.elapsed[1:]]
         columns = data.seconds % DAY_S, elapsed, np.nan_to_num(data.poa)

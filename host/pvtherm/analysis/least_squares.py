@@ -1,4 +1,4 @@
-"""Bounded least squares for one model on one series, and how far to trust it."""
+"""Bounded least squares for one model, with cross-validation and confidence intervals."""
 
 from collections.abc import Collection
 from functools import cached_property
@@ -22,13 +22,17 @@ _DERIVATIVE_STEP = 1e-7
 
 
 class LeastSquares:
-    """`free` names the coefficients to fit; `best` is their values from all the rows."""
+    """A fit of one model to the given rows. The constructor solves it.
+
+    `free` names the fitted coefficients, `low` and `high` are their bounds, and `best` is their
+    values from all the rows.
+    """
 
     def __init__(
         self, model: ConfiguredModel, data: Measurements, rows: Mask, hold: Collection[str] = ()
     ) -> None:
         spec = model.spec
-        # With the wind taken as constant, u1 cannot be told from u0.
+        # With the wind taken as constant, u1 cannot be separated from u0.
         hold = {*hold, "u1"} if spec.dynamic and not data.has_wind else hold
         free = [each for each in spec.fitted if each.name not in hold]
         self.free = [each.name for each in free]
@@ -44,13 +48,14 @@ class LeastSquares:
         )
 
     def values(self, free: Floats) -> dict[str, float]:
+        """Return all the coefficients by name, given the values of the free ones."""
         return self._values | dict(zip(self.free, free.tolist(), strict=True))
 
     def predict(self, free: Floats) -> Floats:
         return self._function(self.values(free))
 
     def cross_validate(self) -> Floats | None:
-        """Each day predicted from a fit without it. None with only one day."""
+        """Predict each day from a fit that left it out. Return None if there is only one day."""
         if self.days < 2:
             return None
         predicted = np.empty(len(self.day))
@@ -64,7 +69,10 @@ class LeastSquares:
         return predicted
 
     def _refit_in_one_step(self, rows: Mask) -> Floats:
-        """With many days, a seventh of them moves the fit so little that one step reaches it."""
+        """Refit to `rows` by one Gauss-Newton step, or in full if that is large or out of bounds.
+
+        With many days, leaving a fold out moves the fit so little that one step is usually enough.
+        """
         jacobian, residual = self._linearised
         slopes = jacobian[rows]
         step = np.linalg.lstsq(slopes.T @ slopes, slopes.T @ residual[rows], rcond=1e-10)[0]
@@ -76,16 +84,16 @@ class LeastSquares:
 
     @cached_property
     def _linearised(self) -> tuple[Floats, Floats]:
-        """The slopes, per whole range of each coefficient, and the errors."""
+        """The Jacobian and the residuals at `best`, with each coefficient scaled by its range."""
         base, steps = self.predict(self.best), _DERIVATIVE_STEP * np.diag(self.high - self.low)
         slopes = [(self.predict(self.best + step) - base) / _DERIVATIVE_STEP for step in steps]
         return np.array(slopes).T, base - self.measured
 
     def uncertainty(self) -> tuple[Floats, Floats]:
-        """Standard errors and 95 % half-widths; infinite where the data says nothing.
+        """Return the standard errors and 95 % half-widths. An undetermined coefficient has inf.
 
-        Neighbouring rows err alike, so this is a jackknife over blocks of whole days, with
-        each refit taken as one Gauss-Newton step.
+        Residuals are autocorrelated, so this is a jackknife over blocks of whole days. Each refit
+        is approximated by one Gauss-Newton step.
         """
         jacobian, residual = self._linearised
         if self.days >= _MIN_DAYS:
@@ -94,7 +102,7 @@ class LeastSquares:
             block = np.arange(len(residual)) * _MIN_DAYS // len(residual)
         count = int(block[-1]) + 1
         normal, gradient = jacobian.T @ jacobian, jacobian.T @ residual
-        # The ridge leaves a direction that the data does not see with a huge, finite spread.
+        # The ridge term keeps the matrix invertible when the data leaves a coefficient free.
         ridge = (1e-10 * np.trace(normal) + 1e-12) * np.eye(len(normal))
         shifts = []
         for part in (block == b for b in range(count)):

@@ -1,4 +1,4 @@
-"""A table as the arrays that the models run on."""
+"""Converts a table to the arrays that the models run on."""
 
 from collections.abc import Iterable
 from functools import cached_property
@@ -17,7 +17,7 @@ from pvtherm.files.arrays import Floats, Mask, mean_direction, unix_seconds
 
 _OPTIONAL_INPUTS = ("wind_direction", "relative_humidity", "ir_down")
 _LABELS = screening.WEATHER_LABELS | {"temp_module": "module temperature"}
-_NEIGHBOURS = 5  # on each side, that say what a row's step should be
+_NEIGHBOURS = 5  # rows on each side, whose median step is the usual step there
 _GAP_RATIO = 1.5  # a row this many usual steps after the previous row follows a gap
 _CHUNK_ROWS = 100_000  # limits the memory that the search for gaps takes
 # In a longer table, solar noon is estimated from every 37th row.
@@ -35,9 +35,14 @@ class UsableRows(NamedTuple):
 
 
 class Measurements:
-    """`elapsed` is the time since the row before; `step` is the length of each row's interval.
+    """A validated table as arrays, in order of time.
 
-    If it is `screened`, what the sensors' own checks condemn is missing.
+    `seconds` is each row's Unix time, and `elapsed` is the time since the previous row. `step` is
+    the length of the row's own interval, which is shorter than `elapsed` where `after_gap` is true.
+    `measured` is the module's temperature.
+
+    The table must have irradiance, air temperature and the columns in `needs`. If `screened`,
+    dead, stuck and spiking readings become NaN.
     """
 
     def __init__(
@@ -61,7 +66,7 @@ class Measurements:
         self.has_wind = self.has("wind_speed")
 
     def _find_steps(self) -> None:
-        """A file may change its step part-way, so a gap is judged against its neighbours."""
+        """Find the steps and the gaps. The step may change, so compare with nearby rows."""
         gaps = self.elapsed[1:]
         self.typical_step = float(np.quantile(gaps, 0.5, method="lower") if len(gaps) else MINUTE_S)
         self.step: Floats = np.r_[self.typical_step, gaps]
@@ -75,19 +80,21 @@ class Measurements:
             self.step[rows] = np.where(self.after_gap[rows], usual, self.elapsed[rows])
 
     def column(self, name: str) -> Floats:
+        """Return a column, or all NaN if the table lacks it."""
         return self.columns.get(name, np.broadcast_to(np.nan, len(self.seconds)))
 
     def has(self, name: str) -> bool:
         return name in self.columns
 
     def require(self, *names: str) -> None:
+        """Raise UserError if any of these columns is absent."""
         for name in names:
             if not self.has(name):
                 hint = f": name its column with --column {name}=HEADER, from {self._headers}"
                 raise UserError(f"the data has no {name}{hint if self._headers else ''}")
 
     def of_rows(self, values: Floats, rows: Mask) -> Floats:
-        """values[rows], remembered for the weather: every model asks for the same."""
+        """Return values[rows]. The weather is cached, because every model asks for it."""
         for name in "poa", "air", "wind":
             if values is getattr(self, name):
                 cached_rows, selected = self._row_cache.get(name, (None, values))
@@ -98,23 +105,28 @@ class Measurements:
         return values[rows]
 
     def without_wind(self) -> Self:
+        """Drop the wind speed, in place."""
         self.columns.pop("wind_speed")
         self._row_cache.clear()
         self.wind, self.has_wind = self.column("wind_speed"), False
         return self
 
     def further_weather(self) -> dict[str, Floats]:
-        """What the table has of the inputs that a model may do without."""
+        """Return the optional model inputs that the table has."""
         columns = {name: self.columns[name] for name in _OPTIONAL_INPUTS if self.has(name)}
         return columns | ({"wind_speed": self.wind} if self.has_wind else {})
 
     @cached_property
     def poa_change(self) -> Floats:
+        """The change in irradiance from the previous row, or 0 after a gap or a missing value."""
         return np.where(self.after_gap, 0.0, np.nan_to_num(np.diff(self.poa, prepend=np.nan)))
 
     @cached_property
     def day(self) -> NDArray[np.int32]:
-        """Days that begin at solar midnight, found from the irradiance: any time zone will do."""
+        """Each row's day number, from 0.
+
+        Days begin at solar midnight, found from the irradiance, so the time zone does not matter.
+        """
         sample = slice(None, None, 1 if len(self.poa) < _MAX_ROWS_FOR_NOON else _NOON_STRIDE)
         angle, poa = 2 * np.pi * self.seconds[sample] / DAY_S, np.nan_to_num(self.poa[sample])
         noon = np.arctan2(poa @ np.sin(angle), poa @ np.cos(angle)) / (2 * np.pi)
@@ -124,7 +136,11 @@ class Measurements:
     def usable(
         self, min_poa: float = DAYLIGHT, wind: bool = False, extra: Iterable[str] = ()
     ) -> UsableRows:
-        """The rows to judge a model on, and how many others each reason left out."""
+        """Return the rows on which to judge a model, and count the other rows by reason.
+
+        With `wind`, a row needs a wind speed if the table has that column. It also needs the
+        `extra` fields. A row that is left out counts only for the first reason that applies.
+        """
         missing = {
             "poa_global": np.isnan(self.poa),
             "temp_air": np.isnan(self.air),
@@ -143,7 +159,7 @@ class Measurements:
         return UsableRows(used, left_out)
 
     def sensor_warnings(self) -> list[str]:
-        """Words on the rows in which temp_module is the mean of fewer sensors than it was."""
+        """Return warnings about rows in which a faulty sensor was left out of temp_module."""
         counts = {
             fault.reason(): np.count_nonzero(rows & ~np.isnan(self.measured))
             for fault, rows in self._faults.items()
@@ -152,7 +168,7 @@ class Measurements:
         return [f"a {r} is left out of the mean in {n:,} rows" for r, n in counts.items() if n]
 
     def averaged(self, minutes: int, with_sensors: bool = False) -> "Measurements | None":
-        """Means over whole intervals of `minutes`; None if the rows are too far apart for that."""
+        """Return means over intervals of `minutes`, or None if the rows are too sparse."""
         seconds = MINUTE_S * minutes
         if abs(seconds - self.typical_step) <= _STEP_TOLERANCE * seconds:
             return self
@@ -191,6 +207,7 @@ def _non_negative(values: Floats) -> Floats:
 
 
 def describe_rows(used: int, left_out: dict[str, int]) -> str:
+    """Return text that says how many rows were used, and why the others were left out."""
     reasons = ", ".join(f"{count:,} {reason}" for reason, count in left_out.items())
     return f"{used:,} rows used" + (f"; left out: {reasons}" if reasons else "")
 

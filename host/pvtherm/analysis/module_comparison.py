@@ -1,4 +1,4 @@
-"""Further modules against the first, on the daylight rows that they share."""
+"""Compares further modules with the first, on the daylight rows that they share."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ from pvtherm.rig.model_tables import Alerts
 
 Json = dict[str, Any]
 
-_MAX_POA_DIFFERENCE = 0.03  # of the irradiance, on average
+_MAX_POA_DIFFERENCE = 0.03  # a module with a larger mean relative difference gets other light
 
 
 @dataclass(frozen=True)
@@ -43,9 +43,10 @@ def compare_modules(
     min_poa: float = DAYLIGHT,
     keep_flagged: bool = False,
 ) -> list[Json]:
-    """For each module, the first one first: its `thermal` figures, and how it differs from that.
+    """Return a result for each module, starting with the first module.
 
-    Where one cannot be compared, `problem` says why.
+    Each has its `name` and `thermal` coefficients, and a further module also has its differences
+    from the first. A module that cannot be compared has only `name` and a `problem` text.
     """
     first = Measurements(table, ["temp_module"], screened=not keep_flagged)
     valid = _valid_rows(first, min_poa, keep_flagged)
@@ -67,6 +68,7 @@ def compare_modules(
 
 
 def aligned(other: FurtherModule, first: Measurements, keep_flagged: bool) -> Measurements:
+    """Return a further module's measurements at the first module's times."""
     table = with_datetime_index(other.table)
     if not table.index.is_unique or (table.index.tz is None) != (first.index.tz is None):  # type: ignore[attr-defined]
         raise UserError("its times repeat, or only one of the two tables has a zone")
@@ -74,7 +76,10 @@ def aligned(other: FurtherModule, first: Measurements, keep_flagged: bool) -> Me
 
 
 def _valid_rows(data: Measurements, min_poa: float, keep_flagged: bool) -> Mask:
-    """Of two sensors that disagree, neither can be left out of the mean, so the row is."""
+    """Return the usable rows, without those in which a module's two sensors disagree.
+
+    With only two sensors it is not known which is wrong, so the whole row is left out.
+    """
     rows = data.usable(min_poa).mask
     sensors = [values for name, values in data.columns.items() if is_module_sensor(name)]
     if len(sensors) == 2 and not keep_flagged:
@@ -84,6 +89,7 @@ def _valid_rows(data: Measurements, min_poa: float, keep_flagged: bool) -> Mask:
 
 
 def _differences(first: Measurements, other: Measurements, rows: Mask, min_poa: float) -> Json:
+    """Return the mean temperature above the first module: overall, by irradiance and by wind."""
     difference = other.measured - first.measured
 
     def mean(chosen: Mask) -> Json:
@@ -108,7 +114,7 @@ def _differences(first: Measurements, other: Measurements, rows: Mask, min_poa: 
 def _energy_gain(
     first: Measurements, other: Measurements, rows: Mask, datasheet: Mapping[str, float]
 ) -> Json:
-    """What it yields at its own temperature, beyond what it would at the first module's."""
+    """Return a module's yield at its own temperature, less its yield at the first module's."""
     poa, hours = other.poa[rows], first.step[rows] / HOUR_S
 
     def kwh_per_kw(data: Measurements) -> Floats:
@@ -127,7 +133,10 @@ def _energy_gain(
 
 
 def _fit_thermal(data: Measurements, rows: Mask) -> Json | None:
-    """Faiman's U0 and U1, fitted with thermal mass. With no anemometer, U0 is the whole loss."""
+    """Fit Faiman's U0 and U1 together with thermal mass. Return None with too few rows.
+
+    With no anemometer, U0 is the whole loss coefficient.
+    """
     rows = rows & data.usable(0, wind=True).mask
     if rows.sum() < MIN_ROWS:
         return None

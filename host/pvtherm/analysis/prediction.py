@@ -1,4 +1,4 @@
-"""Runs the firmware's formulas over arrays."""
+"""Predicts module temperature by running the firmware's formulas over arrays."""
 
 from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
@@ -22,17 +22,18 @@ from pvtherm.rig.model_tables import Model, Module
 
 ModuleData: TypeAlias = str | Mapping[str, Any] | None
 
-_BLOCK_ROWS = 8192  # rows at a time: whole years fall out of the processor's cache
+_BLOCK_ROWS = 8192  # a block fits the processor's cache, and a whole year does not
 
 
 def module_data(module: ModuleData) -> dict[str, float]:
+    """Return a validated datasheet, with defaults, from a preset's name or a [module] table."""
     return Module.checked(
         {"preset": module} if isinstance(module, str) else dict(module or {})
     ).data()
 
 
 class ConfiguredModel:
-    """One model, with its coefficients resolved and checked."""
+    """A model of the catalogue (`spec`), with its coefficients resolved and checked (`values`)."""
 
     def __init__(
         self,
@@ -53,7 +54,7 @@ class ConfiguredModel:
         self.wind_height = wind_height
 
     def bind(self, data: Measurements, rows: Mask) -> Callable[[dict[str, float]], Floats]:
-        """The prediction for `rows`, which must have inputs, as a function of coefficients."""
+        """Return a function from coefficients to the prediction for `rows`, which need inputs."""
         spec = self.spec
         if self.id == ADAPTIVE:
             return lambda values: FileLearner(data, starting_values(values)).run().predicted[rows]
@@ -104,6 +105,7 @@ class ConfiguredModel:
         return run
 
     def predict(self, data: Measurements) -> Floats:
+        """Return the prediction for every row, or NaN where an input is missing."""
         data.require(*self.spec.required_fields())
         rows = ~np.isnan(self._sum_of_inputs(data))
         result = np.full(len(rows), np.nan)
@@ -112,7 +114,7 @@ class ConfiguredModel:
         return result
 
     def usable_rows(self, data: Measurements, min_poa: float) -> UsableRows:
-        """Return the rows to judge this model on, and how many others each reason left out."""
+        """Return the rows on which to judge this model, and count the other rows by reason."""
         return data.usable(min_poa, self.uses_wind, self.spec.extra_inputs())
 
     def _sum_of_inputs(self, data: Measurements) -> Floats:
@@ -121,7 +123,7 @@ class ConfiguredModel:
 
 
 def _known_rows(values: Floats) -> Mask | slice:
-    """A slice, if it is every row: that makes no copies."""
+    """Select the rows that are not NaN. If that is all of them, a slice avoids copies."""
     known = ~np.isnan(values)
     return slice(None) if known.all() else known
 
@@ -129,9 +131,11 @@ def _known_rows(values: Floats) -> Mask | slice:
 def _interval_means(
     steady: Floats, tau: Floats, elapsed: Floats, step: Floats, last: tuple[float, float] | None
 ) -> tuple[Floats, tuple[float, float]]:
-    """A row's inputs hold over its step, and run in a straight line over any gap before it.
+    """Return each row's mean temperature, as the module relaxes towards `steady`.
 
-    `last` is the steady state and the temperature of the row before; the next one is returned.
+    A row's inputs are constant over its step, and change linearly over any gap before it.
+    `last` is the steady state and the end temperature of the row before this block. The same pair
+    is returned for the next block.
     """
     steady_before, start = last or (steady[0], steady[0])
     gaps = np.flatnonzero(elapsed > step)
@@ -175,7 +179,7 @@ def predict_band(
 
 
 def with_band(table: pd.DataFrame, model: ConfiguredModel) -> pd.DataFrame:
-    """temp_predicted, and temp_predicted_band, which only the adaptive model has."""
+    """Return temp_predicted and temp_predicted_band. Only the adaptive model has a band."""
     data = Measurements(table := with_datetime_index(table))
     if model.id == ADAPTIVE:
         learnt = FileLearner(data, starting_values(model.values)).run()

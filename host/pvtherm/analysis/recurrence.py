@@ -1,4 +1,4 @@
-"""The one loop that a thermal mass needs, at the speed of BLAS."""
+"""Solves the first-order recurrence of a thermal mass with BLAS, in place of a Python loop."""
 
 import numpy as np
 from scipy.linalg.blas import dtbsv
@@ -7,7 +7,7 @@ from pvtherm.files.arrays import Floats
 
 
 class Recurrence:
-    """x[n] = kept[n] x[n-1] + drive[n], which is a banded triangular system."""
+    """The recurrence x[n] = kept[n] x[n-1] + drive[n], as a banded triangular system."""
 
     def __init__(self, kept: Floats) -> None:
         self.kept = kept
@@ -15,7 +15,7 @@ class Recurrence:
         self._band[1, :-1] = -kept
 
     def solve(self, start: float, drive: Floats) -> Floats:
-        """One longer than `drive`, since it begins with `start`."""
+        """Return x. It begins with `start`, so it is one longer than `drive`."""
         right = np.empty(len(self.kept) + 1)
         right[0], right[1:] = start, drive
         if start or right.any():

@@ -1,4 +1,4 @@
-"""Finds the values that a sensor's own record condemns. No model has a say in it."""
+"""Masks dead, stuck and spiking readings, without using a model."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -53,9 +53,9 @@ class Fault(NamedTuple):
 
 
 def screen(columns: dict[str, Floats], step: Floats, after_gap: Mask) -> dict[Fault, Mask]:
-    """Put NaN in their place, and give the rows that each reason has cost.
+    """Replace bad readings in `columns` with NaN, and return the rows of each fault.
 
-    Where temp_module is the mean of its sensors, it becomes the mean of the sound ones.
+    If temp_module is the mean of the module sensors, it becomes the mean of the working ones.
     """
     poa, air = columns["poa_global"], columns["temp_air"]
     lit_s = np.r_[0, np.cumsum((poa > LIT) * step)]
@@ -85,7 +85,7 @@ def _mean(sensors: list[Floats]) -> Floats:
 
 
 def _is_mean_of(columns: dict[str, Floats], sensors: list[str]) -> bool:
-    """A rig's own mean is not, if it has left a sensor out."""
+    """Whether temp_module is the mean of all the sensors. A rig may have left one out."""
     difference = np.abs(_mean([columns[name] for name in sensors]) - columns["temp_module"])
     return not (difference > _MEAN_TOLERANCE_K).any()
 
@@ -93,7 +93,10 @@ def _is_mean_of(columns: dict[str, Floats], sensors: list[str]) -> bool:
 def _check_runs(
     name: str, values: Floats, air: Floats, lit_s: Floats
 ) -> Iterator[tuple[str, Mask]]:
-    """A run is the rows for which a value does not change at all."""
+    """Yield each kind of fault with its rows, judged from runs of identical values.
+
+    `lit_s` is the cumulative sunlit time before each row, in seconds.
+    """
     starts = np.flatnonzero(np.r_[True, values[1:] != values[:-1]])
     lengths = np.diff(starts, append=len(values))
     level, lit = values[starts], lit_s[starts + lengths] - lit_s[starts]
@@ -114,7 +117,11 @@ def _check_runs(
 
 
 def _min_stuck_rows(lengths: NDArray[np.intp], lit: Floats) -> float:
-    """A coarse sensor often repeats itself, and a slow one is held for several rows."""
+    """Return the run length from which this sensor counts as stuck.
+
+    The length depends on the sensor's usual runs: a coarse sensor often repeats a value, and a
+    slow sensor's value is held for several rows.
+    """
     in_sun = lengths[lit > 0]
     if not len(in_sun):
         return np.inf
@@ -124,7 +131,7 @@ def _min_stuck_rows(lengths: NDArray[np.intp], lit: Floats) -> float:
 
 
 def _spikes(values: Floats, poa: Floats, step: Floats, after_gap: Mask, is_module: bool) -> Mask:
-    """The rows between a jump and the jump back."""
+    """Return the rows between a jump and the jump back."""
     change = np.diff(values, prepend=values[0])
     jumps = np.flatnonzero((np.abs(change) > JUMP_K) & ~after_gap)
     spikes = np.zeros(len(values), bool)

@@ -1,4 +1,4 @@
-"""Tables from files and from the database."""
+"""Reads tables from files and from the database."""
 
 import re
 from collections.abc import Mapping, Sequence

@@ -8,7 +8,7 @@ from pvtherm.errors import UserError
 from pvtherm.files.arrays import Floats
 from pvtherm.files.numbers import without_sentinels
 
-_NEAR_ZERO_C = 5  # C: dividing by a mean this close to 0 gives a number that means nothing
+_NEAR_ZERO_C = 5  # an error in percent of a mean this close to 0 C is meaningless
 
 
 def statistics(predicted: ArrayLike, measured: ArrayLike, parameters: int = 0) -> dict[str, float]:
@@ -32,7 +32,7 @@ def statistics(predicted: ArrayLike, measured: ArrayLike, parameters: int = 0) -
 
 
 class Metrics:
-    """Measurements with none missing, against which to judge any number of predictions."""
+    """Scores any number of predictions against the same measured values, with none missing."""
 
     def __init__(self, values: Floats) -> None:
         self._values, self._mean = values, values.mean()
@@ -40,6 +40,7 @@ class Metrics:
         self._sst = _dot(self._centred, self._centred) or np.nan
 
     def score(self, predicted: Floats, parameters: int) -> dict[str, float]:
+        """Return the error statistics of a model that has `parameters` fitted coefficients."""
         error, n, sst = predicted - self._values, len(predicted), self._sst
         bias, sse = error.mean(), _dot(error, error)
         centred = predicted - predicted.mean()
@@ -64,7 +65,7 @@ def _dot(a: Floats, b: Floats) -> float:
 
 
 def _paired(a: "pd.Series[float]", b: "pd.Series[float]") -> "tuple[pd.Series[float], ...]":
-    """By position, if only one of them has times."""
+    """Align two Series by their index, or by position if only one of them has times."""
     has_times = [isinstance(series.index, pd.DatetimeIndex) for series in (a, b)]
     if a.index.equals(b.index) or has_times[0] != has_times[1]:
         return a, b

@@ -1,4 +1,4 @@
-"""The models that keep a memory of their own, on arrays."""
+"""Array versions of the models that keep their own state from row to row."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -10,12 +10,12 @@ from pvrig.thermal.prilliman import WINDOW_S, decay_rate
 from pvrig.thermal.published import king
 from pvtherm.files.arrays import Floats
 
-_JITTER = 1.001
-_BLOCK_ROWS = 16384  # rows at a time: whole years fall out of the processor's cache
+_JITTER = 1.001  # keeps a row at the very edge of the window inside it
+_BLOCK_ROWS = 16384  # a block fits the processor's cache, and a whole year does not
 
 
 class Rows(NamedTuple):
-    """Those that have every input."""
+    """The times and the weather of the rows that have every input."""
 
     seconds: Floats
     step: Floats
@@ -25,7 +25,7 @@ class Rows(NamedTuple):
 
 
 def fuentes(rows: Rows, **coefficients: float) -> Floats:
-    """Row by row, since each one's losses depend on the answer before."""
+    """Run Fuentes's model row by row, since each row's losses depend on the previous result."""
     elapsed = np.diff(rows.seconds, prepend=rows.seconds[0] - rows.step[0])
     model = Fuentes(0, **coefficients)
     return np.fromiter(
@@ -34,6 +34,7 @@ def fuentes(rows: Rows, **coefficients: float) -> Floats:
 
 
 def prilliman(rows: Rows, a: float, b: float, unit_mass: float) -> Floats:
+    """Return King's steady temperature, smoothed by Prilliman's weighted moving average."""
     steady, rate = king(rows.poa, rows.air, rows.wind, a, b), decay_rate(rows.wind, unit_mass)
     result: Floats = steady.copy()
     for first in range(0, len(steady), _BLOCK_ROWS):

@@ -1,4 +1,4 @@
-"""A range of a rig's records, with what the database knows of the rig as it was then."""
+"""Loads a range of a rig's records, with the settings that the rig had at that time."""
 
 from contextlib import closing, suppress
 from dataclasses import astuple, dataclass, replace
@@ -17,23 +17,26 @@ Json = dict[str, Any]
 
 
 class NoRecords(UserError):
-    pass
+    """The selected range has no records."""
 
 
 @dataclass(frozen=True)
 class StoredRig:
+    """A rig's records in a range, with its settings and history there."""
+
     table: pd.DataFrame
     datasheet: Json
     wind_height: float | None
     history: list[Json]
 
     def site(self) -> Json:
-        """The keywords that every analysis takes. A rig with no datasheet has the defaults."""
+        """Return the `module` and `wind_height` keywords. A default datasheet gives None."""
         module = None if self.datasheet == Module().data() else self.datasheet
         return {"module": module or None, "wind_height": self.wind_height}
 
 
 def load(database: str, selection: Selection) -> StoredRig:
+    """Load the selected records, with the settings that applied for most of their range."""
     device, start, end, board = astuple(selection)
     table = read_database(database, device, start, end, board=board)
     if table.empty:
@@ -49,7 +52,7 @@ def load(database: str, selection: Selection) -> StoredRig:
 
 
 def further_modules(database: str, selection: Selection) -> dict[str, FurtherModule]:
-    """Those with records in the range. A further module itself has none."""
+    """Return a rig's further modules that have records in the range. rig/NAME has none."""
     with closing(Store(database)) as store:
         names = [] if "/" in selection.device else store.modules(selection.device)
     found = {}

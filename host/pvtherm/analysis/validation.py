@@ -1,4 +1,4 @@
-"""Whatever a caller passes for a table, with the care that a file gets."""
+"""Validates a table that a Python caller passes, with the same checks that a file gets."""
 
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -18,7 +18,10 @@ _TABLE_HINT = "give a DataFrame with a DatetimeIndex, and columns such as poa_gl
 
 
 def with_datetime_index(given: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame:
-    """A DataFrame or a dict of columns, with its times in the index or in a column "time"."""
+    """Return a DataFrame with a DatetimeIndex, from a DataFrame or a dict of columns.
+
+    The times may be in the index or in a column "time".
+    """
     if not isinstance(given, pd.DataFrame | Mapping):
         raise UserError(f"a {type(given).__name__} is no table: {_TABLE_HINT}")
     try:
@@ -39,14 +42,14 @@ def with_datetime_index(given: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame
 
 
 def validated_table(columns: dict[str, Floats], times: pd.DatetimeIndex) -> pd.DataFrame:
-    """A table whose units are beyond doubt."""
+    """Return a table that is marked as checked, so that its units are not checked again."""
     table = pd.DataFrame(columns, times, copy=False)
     table.attrs["headers"] = []
     return table
 
 
 def measured_columns(table: pd.DataFrame, needs: Collection[str]) -> dict[str, Floats]:
-    """Its known columns that hold anything, with NaN for what no sensor can have measured."""
+    """Return the known columns that have data, with NaN in place of impossible values."""
     found = {}
     for name in map(str, table):
         if name in MEASURED or is_module_sensor(name):
@@ -54,7 +57,7 @@ def measured_columns(table: pd.DataFrame, needs: Collection[str]) -> dict[str, F
                 found[name] = np.asarray(table[name].to_numpy(float, na_value=np.nan), np.float64)
             except (ValueError, TypeError) as error:
                 raise UserError(f"{name} must hold numbers: {error}") from None
-    if "headers" not in table.attrs:  # as it has, if the reader has checked it
+    if "headers" not in table.attrs:  # the file reader sets it, and has checked the units
         _check_units({n: found[n] for n in found if n in (*needs, "wind_speed")}, table.index)
     found = {
         name: range_check.mask_out_of_range(name, found[name], name in needs) for name in found
@@ -63,6 +66,7 @@ def measured_columns(table: pd.DataFrame, needs: Collection[str]) -> dict[str, F
 
 
 def _check_units(columns: dict[str, Floats], times: "pd.Index[Any]") -> None:
+    """Raise UserError if a column seems to be in the wrong unit."""
     for name, values in columns.items():
         column = pd.DataFrame({name: without_sentinels(values)}, times, copy=False)
         try:

@@ -1,4 +1,4 @@
-"""Modules against each other, and measured power."""
+"""The comparison of modules with each other, and the analysis of measured power."""
 
 import re
 from contextlib import closing

@@ -36,6 +36,7 @@ def _figure(title: str, x: str, y: str, traces: list[Figure], **layout: Any) -> 
 
 
 def _json_list(values: Any) -> list[Any]:
+    """Return the values rounded for JSON, with None for NaN."""
     return [None if v != v else v for v in np.round(np.asarray(values, float), 3).tolist()]
 
 
@@ -50,13 +51,13 @@ def _line(x: Any, y: Any, color: str | None = None, **extra: Any) -> Figure:
 
 
 def _scatter(x: Floats, y: Floats, **extra: Any) -> Figure:
-    """A seeded sample where there are too many points to draw."""
+    """Return a scatter trace, of a repeatable random sample if there are too many points."""
     sample = np.random.default_rng(0).permutation(len(x))[:_MAX_POINTS]
     return _line(x[sample], y[sample], mode="markers", marker={"size": 3, "opacity": 0.4}, **extra)
 
 
 def residuals(predicted: Floats, measured: Floats, change: Floats, steady: Floats) -> list[Figure]:
-    """`steady` is the prediction of a model with no thermal mass, for contrast."""
+    """Return the residual charts. `steady` is from a model with no thermal mass, for contrast."""
     error, ends = predicted - measured, [measured.min(), measured.max()]
     counts, edges = np.histogram(error, _HISTOGRAM_BINS)
     quantiles = min(len(error), _MAX_QUANTILES)
@@ -97,6 +98,7 @@ def residuals(predicted: Floats, measured: Floats, change: Floats, steady: Float
 
 
 def rmse_bars(title: str, x: str, table: pd.DataFrame) -> Figure:
+    """Return a bar chart of the best models' RMSE, from one of a Comparison's splits."""
     bars = [
         {"type": "bar", "name": model, "x": list(table.columns), "y": _json_list(row)}
         for model, row in table.head(_BEST_MODELS).iterrows()
@@ -113,6 +115,7 @@ def rmse_against_mae(ranking: pd.DataFrame) -> Figure:
 
 
 def one_day(title: str, data: Measurements, predicted: Floats, day: int) -> Figure:
+    """Return one day's measured and predicted temperatures, with the weather."""
     rows = data.day == day
     times = data.index[rows]
     local = {"x": times.strftime("%Y-%m-%d %H:%M:%S").tolist()}
@@ -147,6 +150,7 @@ def efficiency(data: Measurements, used: Mask, module: dict[str, float]) -> Figu
 
 
 def iv_curves(diode: SingleDiode, conditions: list[tuple[float, float]]) -> Figure:
+    """Return an I-V curve for each pair of irradiance in W/m2 and cell temperature in C."""
     traces = []
     for poa, cell in conditions:
         curve, watts = diode.curve(poa, cell), diode.max_power(poa, cell)["p_mp"]
@@ -156,6 +160,7 @@ def iv_curves(diode: SingleDiode, conditions: list[tuple[float, float]]) -> Figu
 
 
 def modules_on_day(title: str, modules: Mapping[str, Measurements], day: int) -> Figure:
+    """Return every module's temperature through one day."""
     first = modules[""]
     rows = first.day == day
     times = first.index[rows]
@@ -170,7 +175,7 @@ def modules_on_day(title: str, modules: Mapping[str, Measurements], day: int) ->
 
 
 def differences(by: str, unit: str, compared: list[dict[str, Any]]) -> Figure:
-    """The modules have the colours that they have `modules_on_day`."""
+    """Return each module's difference by band, in the colour it has in `modules_on_day`."""
     bars = []
     for module, colour in zip(compared, _COLOURS[1:], strict=False):
         bands = module[f"by_{by}"]
@@ -184,6 +189,7 @@ def differences(by: str, unit: str, compared: list[dict[str, Any]]) -> Figure:
 
 
 def measured_power(outputs: Mapping[str, PowerResult]) -> list[Figure]:
+    """Return a chart of measured against expected power, or [] if no module has a rating."""
     rated = {n: (o.expected, o.measured) for n, o in outputs.items() if o.expected is not None}
     if not rated:
         return []

@@ -1,4 +1,4 @@
-"""The public function, apart from the slow imports that it needs."""
+"""The public `report` function, kept apart from the slow imports that it needs."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any

@@ -1,4 +1,4 @@
-"""The report's section on what a board's checks find, in every module."""
+"""The report's section on the faults that the board's alert rules find in each module."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -20,12 +20,12 @@ _MEAN_MINUTES = (5, 10, 15)
 
 
 def section(table: pd.DataFrame, others: Mapping[str, FurtherModule]) -> Json:
-    """What the template takes. A fault in the weather that they share is told once."""
+    """Return the template's variables. A fault in a shared weather sensor is listed once."""
     minutes, checked = _table_to_check(table)
     found = _incidents(diagnose(checked), "")
     shared = [(each["begin"], each["flags"]) for each in found if is_shared(each["field"])]
     for name, other in others.items():
-        with suppress(UserError):  # which the comparison tells
+        with suppress(UserError):  # the module comparison reports it
             _, checked = _table_to_check(other.table)
             own = _incidents(diagnose(checked), name)
             found += [each for each in own if (each["begin"], each["flags"]) not in shared]
@@ -33,7 +33,10 @@ def section(table: pd.DataFrame, others: Mapping[str, FurtherModule]) -> Json:
 
 
 def _table_to_check(table: pd.DataFrame) -> tuple[int | None, pd.DataFrame]:
-    """The checks go row by row, so a long table is averaged first: over so many minutes."""
+    """Return the averaging interval in minutes, or None, and the table to check.
+
+    The checks run row by row, so a long table is averaged first.
+    """
     data = Measurements(table)
     for minutes in _MEAN_MINUTES if len(table) > _MAX_CHECKED_ROWS else ():
         is_enough = len(table) * data.typical_step / (MINUTE_S * minutes) <= _MAX_CHECKED_ROWS
@@ -45,6 +48,7 @@ def _table_to_check(table: pd.DataFrame) -> tuple[int | None, pd.DataFrame]:
 
 
 def _incidents(alerts: pd.DataFrame, module: str) -> list[Json]:
+    """Return an entry for each incident in the result of `diagnose`."""
     return [
         {
             "module": module,

@@ -16,7 +16,7 @@ _WELL_COVERED = 0.6  # a day's daylight data, as a share of the best day's
 
 
 def coverage(data: Measurements) -> dict[str, Any]:
-    """Shares are of the time from the first row to the last."""
+    """Return the data's span, gaps and columns. A share is of the whole span's time."""
     span = data.seconds[-1] - data.seconds[0] + data.step[0]
     columns = [
         {"name": name, "share": data.step[values.notna()].sum() / span}
@@ -37,7 +37,10 @@ def coverage(data: Measurements) -> dict[str, Any]:
 
 
 def faiman(data: Measurements, wind_height: float | None, min_poa: float) -> dict[str, Any]:
-    """With no anemometer only the sum of the two is known, at the site's usual wind."""
+    """Fit Faiman's model, and return the fit and the temperature in nominal weather.
+
+    With no anemometer, U0 is the whole loss coefficient at the site's usual wind speed.
+    """
     held = {} if data.has_wind else {"u1": 0.0}
     data = data if data.has_wind else Measurements(data.table().assign(wind_speed=0.0))
     result = fit_model(
@@ -50,7 +53,7 @@ def faiman(data: Measurements, wind_height: float | None, min_poa: float) -> dic
 
 
 def heat(data: Measurements, module: dict[str, float]) -> dict[str, float]:
-    """Energies are in kWh for each kW of rated power, from the measured temperature."""
+    """Return the yield and the loss to heat at the measured temperature, in kWh per rated kW."""
     rows = ~np.isnan(data.poa + data.measured)
     poa, hours = data.poa[rows], data.step[rows] / HOUR_S
     cell = conversions.cell_from_module(data.measured[rows], poa, module["delta_t"])
@@ -59,6 +62,7 @@ def heat(data: Measurements, module: dict[str, float]) -> dict[str, float]:
 
 
 def percentile_98(data: Measurements) -> dict[str, Any]:
+    """Return the time-weighted 98th percentile of module temperature, and what it covers."""
     rows = ~np.isnan(data.measured)
     seconds, times = data.step[rows], data.index[rows]
     value = np.quantile(data.measured[rows], 0.98, weights=seconds, method="inverted_cdf")
@@ -74,7 +78,11 @@ def percentile_98(data: Measurements) -> dict[str, Any]:
 
 
 def contrasting_days(data: Measurements) -> dict[str, int]:
-    """Among the well-covered days: the smoothest of the sunnier half, and the most broken."""
+    """Return the numbers of the clearest and the cloudiest well-covered day, by title.
+
+    The clearest has the smoothest irradiance among the sunnier half. The cloudiest has the most
+    variable irradiance of all.
+    """
     poa = np.nan_to_num(data.poa)
     lit = np.bincount(data.day, (poa > DAYLIGHT) * ~np.isnan(data.measured + data.air) * data.step)
     energy = np.bincount(data.day, poa * data.step)

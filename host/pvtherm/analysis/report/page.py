@@ -37,6 +37,7 @@ def render(
     history: Sequence[Mapping[str, Any]],
     others: Mapping[str, FurtherModule],
 ) -> str:
+    """Return the report's HTML. `options` are the keywords that `fit` and `compare` share."""
     result = fit(table, model, **options)
     comparison = compare(table, fitted=fitted, day_thresholds=day_thresholds, **options)
     for warning in comparison.warnings:
@@ -107,6 +108,7 @@ def render(
 def _electrical(
     data: Measurements, used: Mask, module: dict[str, float]
 ) -> tuple[list[charts.Figure], str]:
+    """Return the efficiency and I-V charts, and a note on the I-V curves."""
     figures = [charts.efficiency(data, used, module)]
     known = all(key in module for key in DATASHEET)
     try:

@@ -19,10 +19,10 @@ Json = dict[str, Any]
 def sections(
     first: Measurements, others: Mapping[str, FurtherModule], options: Json
 ) -> tuple[Json, dict[str, list[charts.Figure]]]:
-    """What the template takes, and the figures of each section."""
+    """Return the template's variables, and the charts of each section."""
     modules, datasheets = {"": first}, {"": module_data(options["module"])}
     for name, other in others.items():
-        with suppress(UserError):  # which the comparison then tells
+        with suppress(UserError):  # compare_modules reports it
             modules[name] = aligned(other, first, options["keep_flagged"])
             datasheets[name] = module_data(other.datasheet or options["module"])
     found = {
