@@ -5,6 +5,7 @@ import pandas as pd
 
 from pvrig.durations import DAY_S, HOUR_S, MINUTE_S
 from pvrig.record import is_module_sensor
+from pvtherm import advice
 from pvtherm.analysis.measurements import Measurements
 from pvtherm.errors import UserError
 from pvtherm.files.arrays import Floats
@@ -36,14 +37,15 @@ def warnings(data: Measurements) -> list[str]:
     size = abs(delay) / unit_s
     text = f"the module's clock is {size:g} {unit} {'late' if delay > 0 else 'early'}"
     if 2 * len(delayed) > len(delays) and len(delays) - len(delayed) < 2:
-        option = f"--shift-module={'-' if delay > 0 else ''}{size:g}{unit[0]}"
+        offset = f"{'-' if delay > 0 else ''}{size:g}{unit[0]}"
+        option = advice.either(f"--shift-module={offset}", f"read(..., shift_module={offset!r})")
         return [
             f"{text} against the weather's, which spoils every figure: correct it with {option}"
         ]
     days = ", ".join(f"{data.index[block.start]:%Y-%m-%d}" for block, _ in delayed)
     return [
         f"{text} against the weather's in the weeks from {days}: if one logger follows daylight "
-        "saving, read each part apart, with --shift-module"
+        f"saving, read each part apart, with {advice.option('shift-module')}"
     ]
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pvrig.thermal import DAYLIGHT
+from pvtherm import advice
 from pvtherm.analysis import clock_shift
 from pvtherm.analysis.lag_curve import lag_curve
 from pvtherm.analysis.least_squares import FOLDS, LeastSquares
@@ -87,7 +88,7 @@ def fit_model(
     require_rows(rows, left_out, MIN_ROWS)
     solver = LeastSquares(model, data, rows, hold)
     if not solver.free:
-        raise UserError("every coefficient is held: leave one out of --set")
+        raise UserError(f"every coefficient is held: leave one out of {advice.option('set')}")
     names = solver.free
     errors, widths = (dict(zip(names, a.tolist(), strict=True)) for a in solver.uncertainty())
     values = solver.values(solver.best)
@@ -98,7 +99,8 @@ def fit_model(
         value, span = values[name], high - low
         max_width = max(_MAX_WIDTH_OF_VALUE * abs(value), _MAX_WIDTH_OF_RANGE * span)
         if np.isinf(widths[name]) or widths[name] > max_width:
-            warnings.append(f"the data cannot pin {name}: hold it with --set, or add more days")
+            option = advice.either("--set", f"coefficients={{{name!r}: VALUE}}")
+            warnings.append(f"the data cannot pin {name}: hold it with {option}, or add more days")
         elif min(value - low, high - value) < _AT_BOUND * span:
             warnings.append(f"{name} stopped at a bound ({low:g} to {high:g}), so it is not pinned")
     if model.uses_wind and not data.has_wind:

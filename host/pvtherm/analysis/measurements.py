@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from pvrig.durations import DAY_S, MINUTE_S
 from pvrig.record import is_module_sensor
 from pvrig.thermal import DAYLIGHT
+from pvtherm import advice
 from pvtherm.analysis import screening, validation
 from pvtherm.errors import UserError
 from pvtherm.files.arrays import Floats, Mask, mean_direction, unix_seconds
@@ -90,7 +91,9 @@ class Measurements:
         """Raise UserError if any of these columns is absent."""
         for name in names:
             if not self.has(name):
-                hint = f": name its column with --column {name}=HEADER, from {self._headers}"
+                option = advice.option("column", "HEADER", key=name)
+                option = advice.either(option, f"read(..., {option})")
+                hint = f": name its column with {option}, from {self._headers}"
                 raise UserError(f"the data has no {name}{hint if self._headers else ''}")
 
     def of_rows(self, values: Floats, rows: Mask) -> Floats:

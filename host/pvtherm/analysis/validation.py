@@ -72,5 +72,6 @@ def _check_units(columns: dict[str, Floats], times: "pd.Index[Any]") -> None:
         try:
             units.check_plausible(column, settled=())
         except AmbiguousInputError as error:
-            problem, unit = str(error).rpartition(": give")[0], units.describe(name).unit
+            # The advice after the colon is about reading a file, so it is replaced.
+            problem, unit = str(error).partition(": ")[0], units.describe(name).unit
             raise UserError(f"{problem}: is it in {error.guess}? Convert it to {unit}") from None
