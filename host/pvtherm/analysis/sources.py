@@ -3,6 +3,8 @@
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import closing
+from dataclasses import astuple
+from datetime import UTC
 from os import PathLike
 from pathlib import Path
 
@@ -10,6 +12,8 @@ import pandas as pd
 
 from pvrig.record import FIELDS
 from pvtherm.analysis.clock_shift import shifted
+from pvtherm.analysis.times import TimeLike, floor_seconds, to_timestamp
+from pvtherm.errors import UserError
 from pvtherm.files import reader
 from pvtherm.files.read_options import ReadOptions
 from pvtherm.files.writers import warn_of_future_records
@@ -39,20 +43,35 @@ def read(
 def read_database(
     database: str | PathLike[str],
     device: str,
-    start: int | None = None,
-    end: int | None = None,
+    start: TimeLike | None = None,
+    end: TimeLike | None = None,
     *,
     board: str | None = None,
 ) -> pd.DataFrame:
-    """A rig's records after `start` and up to `end`, in Unix seconds, each time once.
+    """Read a rig's records with start < time <= end from the database."""
+    after, until = _range_limit("start", start), _range_limit("end", end)
+    if after is not None and until is not None and after >= until:
+        raise UserError(f"start ({after}) must be before end ({until})")
+    # Records have whole seconds, so rounding both limits down selects exactly the same ones.
+    start_s, end_s = (None if time is None else floor_seconds(time) for time in (after, until))
+    return read_selection(str(database), Selection(device, start_s, end_s, board))
 
-    Where two boards have shared the name, `board` must choose one.
-    """
-    with closing(Store(str(database))) as store:
-        clashes.require_one_board(store, Selection(device, start, end, board))
+
+def _range_limit(name: str, value: TimeLike | None) -> pd.Timestamp | None:
+    try:
+        return None if value is None else to_timestamp(value, UTC)
+    except UserError as error:
+        raise UserError(f"{name}: {error}") from None
+
+
+def read_selection(database: str, selection: Selection) -> pd.DataFrame:
+    """Return the selected records as a table, with one row for each time."""
+    device, start, end, board = astuple(selection)
+    with closing(Store(database)) as store:
+        clashes.require_one_board(store, selection)
         if end is None:
             warn_of_future_records(store, device, "they are left out")
-            end = store.span(device)[1]
+            _, end = store.span(device)
         columns = ["time", *FIELDS, *store.module_sensors(device)]
         rows = (
             [record.get(name) for name in columns]

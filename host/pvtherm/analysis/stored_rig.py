@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from pvtherm.analysis.module_comparison import FurtherModule
-from pvtherm.analysis.sources import read_database
+from pvtherm.analysis.sources import read_selection
 from pvtherm.errors import UserError
 from pvtherm.mqtt.topics import address
 from pvtherm.rig.model_tables import Module
@@ -38,7 +38,7 @@ class StoredRig:
 def load(database: str, selection: Selection) -> StoredRig:
     """Load the selected records, with the settings that applied for most of their range."""
     device, start, end, board = astuple(selection)
-    table = read_database(database, device, start, end, board=board)
+    table = read_selection(database, selection)
     if table.empty:
         raise NoRecords("there are no records in this range")
     with closing(Store(database)) as store:
