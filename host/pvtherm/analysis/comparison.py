@@ -27,10 +27,56 @@ _J_PER_KWH = 3.6e6
 
 @dataclass(frozen=True)
 class Comparison:
-    """`ranking` has the statistics of each model, best first. The splits hold RMSE in K.
+    """The result of `compare`: the models' errors, overall and split in three ways.
 
-    `split_rows` counts the rows behind each column of the splits. `day_thresholds` is
-    (kWh/m2 a day, C), and `skipped` gives the reason for each model left out.
+    Each table has a row for each model, best first. A split has only the columns that have data.
+
+    Attributes
+    ----------
+    ranking : pandas.DataFrame
+        The `statistics` of each model, sorted by rmse [K].
+    by_day_class : pandas.DataFrame
+        RMSE [K] by Diouf's classes of day [1]_: HH, HL, LH and LL. The first letter is for High or
+        Low irradiation, and the second for High or Low air temperature.
+    by_irradiance : pandas.DataFrame
+        RMSE [K] by band of irradiance [W/m2], in columns such as "200-400".
+    by_step : pandas.DataFrame
+        RMSE [K] with the data averaged over 1, 5, 10 and 15 minutes, in columns such as "5 min".
+    split_rows : dict of str to int
+        The number of rows behind each column of the three splits.
+    day_thresholds : (float, float)
+        The daily irradiation [kWh/m2] and the mean daylight air temperature [C] from which a day
+        counts as High.
+    fitted : bool
+        Whether the models were fitted and cross-validated.
+    rows_used : int
+        The number of rows on which every model was judged.
+    rows_left_out : dict of str to int
+        The number of other rows, by the reason for leaving them out.
+    skipped : dict of str to str
+        The models that were left out, each with the reason.
+    warnings : list of str
+        Reasons to doubt the data, such as a shifted clock.
+
+    References
+    ----------
+    .. [1] M. C. Diouf et al., "Modeling of the Photovoltaic Module Operating Temperature for
+       Various Weather Conditions in the Tropical Region" (2022), table 2.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from pvtherm.analysis import compare
+    >>> times = pd.date_range("2025-06-01", periods=7 * 24, freq="h")
+    >>> sun = np.maximum(-900 * np.cos(np.pi * times.hour / 12), 0)  # W/m2
+    >>> table = pd.DataFrame({"poa_global": sun, "temp_air": 15 + sun / 90}, times)
+    >>> table["temp_module"] = table.temp_air + 0.03 * table.poa_global
+    >>> result = compare(table, ["ross", "faiman"])
+    >>> result.skipped
+    {'faiman': 'no wind speed'}
+    >>> result.by_irradiance.loc["ross"].round(1).to_dict()
+    {'200-400': 1.2, '400-600': 2.3, '600-800': 3.6, '800-1000': 4.4}
     """
 
     ranking: pd.DataFrame
@@ -57,10 +103,61 @@ def compare(
     day_thresholds: tuple[float, float] | None = None,
     keep_flagged: bool = False,
 ) -> Comparison:
-    """Rank `models`, or all that the columns allow but the slow fuentes.
+    """Rank module temperature models by their RMSE on the same measurements.
 
-    `fitted` ones are judged on held-out days. Rows with a dead, stuck or spiking
-    sensor are left out, unless `keep_flagged`.
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Measurements, with a DatetimeIndex that marks the end of each interval. The columns are
+        poa_global [W/m2], temp_air [C], temp_module [C] and, if measured, wind_speed [m/s].
+    models : sequence of str, optional
+        The models' ids. The default is every model except fuentes, which is slow. Models that need
+        a wind speed are skipped if most rows have none.
+    fitted : bool, default False
+        If true, fit each model and judge it by cross-validation by day. Otherwise use the published
+        coefficients. In both cases the adaptive model learns from earlier days only.
+    module : str or dict, optional
+        The module's datasheet: a preset such as "heliene_215ma", or the keys of a rig file's
+        [module] table, such as efficiency [0 to 1], gamma [1/K], noct [C] and delta_t [K].
+    wind_height : float, optional
+        The anemometer's height [m]. If given, the wind speed is converted to the height that a
+        model is defined for, where it has one.
+    min_poa : float, default 20
+        Rows with less irradiance than this are left out [W/m2].
+    day_thresholds : (float, float), optional
+        The daily irradiation [kWh/m2] and the mean daylight air temperature [C] from which a day
+        counts as High. The default is the median of each.
+    keep_flagged : bool, default False
+        Whether to keep the readings of a dead, stuck or spiking sensor.
+
+    Returns
+    -------
+    Comparison
+        The ranking, and the RMSE [K] by class of day, by irradiance and by time step.
+
+    Raises
+    ------
+    ValueError
+        If no row is usable or no model can run, or if `fitted` has fewer than 2 days or 12 rows.
+        Also if the table or another argument is not valid, as for `predict`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from pvtherm.analysis import compare
+    >>> times = pd.date_range("2025-06-01", periods=7 * 24, freq="h")
+    >>> sun = np.maximum(-900 * np.cos(np.pi * times.hour / 12), 0)  # W/m2
+    >>> table = pd.DataFrame({"poa_global": sun, "temp_air": 15 + sun / 90}, times)
+    >>> table["wind_speed"] = 3 + 2 * np.sin(np.arange(len(times)))
+    >>> table["temp_module"] = table.temp_air + table.poa_global / (22 + 5 * table.wind_speed)
+    >>> compare(table, ["ross", "king", "faiman"]).ranking["rmse"].round(1).to_dict()
+    {'king': 4.1, 'faiman': 4.7, 'ross': 5.9}
+
+    The data was made with Faiman's model, which ranks first when the models are fitted:
+
+    >>> compare(table, ["ross", "king", "faiman"], fitted=True).ranking.index[0]
+    'faiman'
     """
     candidates = [
         ConfiguredModel(name, module=module, wind_height=wind_height)

@@ -47,10 +47,49 @@ def checked_records(
 
 
 def diagnose(table: pd.DataFrame, limits: Mapping[str, float] | None = None) -> pd.DataFrame:
-    """A row for each alert: flag, begin, end (NaT if it has not), seen and causes.
+    """Find faults in the sensors and the module, with the alert rules that a board runs.
 
-    The alerts of one fault share a number in `incident`, and a `message` for people.
-    `limits` has the keys of a rig file's [alerts] table.
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Measurements, with a DatetimeIndex that marks the end of each interval. The columns are
+        poa_global [W/m2], temp_air [C], temp_module [C] and, if measured, wind_speed [m/s].
+        Several sensors on one module can be given too, as temp_module_1, temp_module_2, ... [C].
+    limits : dict of str to float, optional
+        The keys of a rig file's [alerts] table. An alert begins above max_temperature [C, default
+        85]. disagreement [K, default 3] is the base allowance between two module sensors, and
+        hotter [K, default 4] is the least excess over the model that can raise an alert.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each alert, in order of time. It is empty if nothing was found.
+
+        - flag: the field and the rule, such as "temp_module:stuck".
+        - begin, end: the times. end is NaT if the alert lasts to the end of the table.
+        - seen, causes: what the rule saw, and its usual causes.
+        - incident: a number from 1, which the alerts of one fault share.
+        - message: a description of that incident.
+
+    Raises
+    ------
+    ValueError
+        If a limit is unknown or out of bounds, or the table is not valid or lacks temp_module.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from pvtherm.analysis import diagnose
+    >>> times = pd.date_range("2025-06-01", periods=2 * 24, freq="h")
+    >>> sun = np.maximum(-900 * np.cos(np.pi * times.hour / 12), 0)  # W/m2
+    >>> table = pd.DataFrame({"poa_global": sun, "temp_air": 15 + sun / 90}, times)
+    >>> table["temp_module"] = table.temp_air + 0.03 * table.poa_global
+    >>> diagnose(table).empty
+    True
+    >>> alert = diagnose(table, {"max_temperature": 50}).iloc[0]
+    >>> print(alert["flag"], "from", alert["begin"])
+    temp_module:over_limit from 2025-06-01 12:00:00
     """
     flags: list[str] = []
     index, events, latest = with_datetime_index(table).index.sort_values(), [], {}

@@ -25,10 +25,62 @@ _AT_BOUND = 1e-3  # the distance from a bound, as a share of the allowed range
 
 @dataclass(frozen=True)
 class Fit:
-    """`coefficients` has them all, and goes straight into `predict`.
+    """The result of `fit`: a model's coefficients, their uncertainty, and its errors.
 
-    `standard_errors` and `half_widths` (of 95 % intervals) have the fitted ones. `held_out`,
-    `in_sample` and `as_published` are statistics; `held_out` is the one to quote.
+    Attributes
+    ----------
+    model : str
+        The model's id.
+    coefficients : dict of str to float
+        All the coefficients, fitted and held, ready for `predict`. The command ``pvtherm models``
+        gives their units.
+    standard_errors : dict of str to float
+        The standard error of each fitted coefficient, in the coefficient's unit. It is infinite if
+        the data does not determine the coefficient.
+    half_widths : dict of str to float
+        The half-width of each fitted coefficient's 95 % confidence interval, in the same unit.
+    held_out : dict of str to float, or None
+        The `statistics` of cross-validation by day, such as rmse [K]. Quote these. It is None if
+        there is only one day.
+    in_sample : dict of str to float
+        The `statistics` of the fitted model, on the rows that it was fitted to.
+    as_published : dict of str to float
+        The `statistics` before fitting, with the default coefficients and any that were held.
+    days : int
+        The number of days that have rows in the fit.
+    rows_used : int
+        The number of rows in the fit.
+    rows_left_out : dict of str to int
+        The number of other rows, by the reason for leaving them out.
+    warnings : list of str
+        Reasons to doubt the fit, such as a shifted clock or a poorly determined coefficient.
+    wind_height : float or None
+        The anemometer's height [m], as given. Give it to `predict` too.
+    lag_curve : dict or None
+        For Nguyen's models, the coefficient of the change in irradiance against the time step [1]_.
+        "y" maps each step [min] to that coefficient [K m2/W]. "r" [K m2/kW] and "tau" [min] are
+        the fit y = r / 1000 * exp(-step / tau). It is None for other models, and if the data gives
+        fewer than three of the steps from 1 to 10 minutes.
+
+    References
+    ----------
+    .. [1] D. P. N. Nguyen, K. Neyts and J. Lauwaert, Appl. Sci. 11, 7064 (2021), table 4 and
+       figure 1. doi:10.3390/app11157064
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from pvtherm.analysis import fit
+    >>> times = pd.date_range("2025-06-01", periods=7 * 24, freq="h")
+    >>> sun = np.maximum(-900 * np.cos(np.pi * times.hour / 12), 0)  # W/m2
+    >>> table = pd.DataFrame({"poa_global": sun, "temp_air": 15 + sun / 90}, times)
+    >>> table["temp_module"] = table.temp_air + 0.03 * table.poa_global
+    >>> result = fit(table, "ross")
+    >>> result.days, result.rows_used, result.rows_left_out
+    (7, 77, {'below 20 W/m2': 91})
+    >>> print(f"{result.as_published['rmse']:.1f} K before, {result.held_out['rmse']:.1f} K after")
+    3.3 K before, 0.0 K after
     """
 
     model: str
@@ -56,9 +108,57 @@ def fit(
     min_poa: float = DAYLIGHT,
     keep_flagged: bool = False,
 ) -> Fit:
-    """Fit `model` to the rows from `min_poa` W/m2 up, holding any `coefficients` given.
+    """Fit a model's coefficients to measurements, by bounded least squares.
 
-    Rows with a dead, stuck or spiking sensor are left out, unless `keep_flagged`.
+    The error is estimated by 7-fold cross-validation by day. Residuals are autocorrelated, so the
+    confidence intervals come from a jackknife over blocks of days.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Measurements, with a DatetimeIndex that marks the end of each interval. The columns are
+        poa_global [W/m2], temp_air [C], temp_module [C] and, if measured, wind_speed [m/s].
+    model : str, default "transient"
+        The id of any model that ``pvtherm models`` lists, except "adaptive", which fits itself.
+    coefficients : dict of str to float, optional
+        Coefficients to hold at these values, in the units that ``pvtherm models`` gives.
+    module : str or dict, optional
+        The module's datasheet: a preset such as "heliene_215ma", or the keys of a rig file's
+        [module] table, such as efficiency [0 to 1], gamma [1/K], noct [C] and delta_t [K].
+    wind_height : float, optional
+        The anemometer's height [m]. If given, the wind speed is converted to the height that a
+        model is defined for, where it has one.
+    min_poa : float, default 20
+        Rows with less irradiance than this are left out [W/m2].
+    keep_flagged : bool, default False
+        Whether to keep the readings of a dead, stuck or spiking sensor.
+
+    Returns
+    -------
+    Fit
+        The coefficients, with their uncertainty and the model's errors. Read its `warnings`.
+
+    Raises
+    ------
+    ValueError
+        If fewer than 12 rows are usable, a column that the model needs is missing, or there is no
+        coefficient to fit. Also if the table or another argument is not valid, as for `predict`.
+
+    Examples
+    --------
+    Make a week of data from Faiman's model, and recover its coefficients:
+
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from pvtherm.analysis import fit
+    >>> times = pd.date_range("2025-06-01", periods=7 * 24, freq="h")
+    >>> sun = np.maximum(-900 * np.cos(np.pi * times.hour / 12), 0)  # W/m2
+    >>> table = pd.DataFrame({"poa_global": sun, "temp_air": 15 + sun / 90}, times)
+    >>> table["wind_speed"] = 3 + 2 * np.sin(np.arange(len(times)))
+    >>> table["temp_module"] = table.temp_air + table.poa_global / (22 + 5 * table.wind_speed)
+    >>> result = fit(table, "faiman")
+    >>> {name: round(value, 1) for name, value in result.coefficients.items()}
+    {'u0': 22.0, 'u1': 5.0}
     """
     configured = ConfiguredModel(model, coefficients, None, module, wind_height)
     if not configured.spec.fitted:

@@ -29,7 +29,30 @@ _MAX_POA_DIFFERENCE = 0.03  # a module with a larger mean relative difference ge
 
 @dataclass(frozen=True)
 class FurtherModule:
-    """`table` has the weather too. With no `datasheet`, the first module's serves."""
+    """Another module at the same site, for `report` to compare with the first module.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        This module's temp_module [C], with the weather: poa_global [W/m2], temp_air [C] and, if
+        measured, wind_speed [m/s]. Only the times that the first module also has are compared.
+    datasheet : str or dict, optional
+        A preset's name, or the keys of a rig file's [module] table, such as power [W] and gamma
+        [1/K]. The default is the first module's datasheet.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from pvtherm.analysis import FurtherModule, report
+    >>> times = pd.date_range("2025-06-01", periods=3 * 24, freq="h")
+    >>> sun = np.maximum(-900 * np.cos(np.pi * times.hour / 12), 0)  # W/m2
+    >>> table = pd.DataFrame({"poa_global": sun, "temp_air": 15 + sun / 90}, times)
+    >>> table["temp_module"] = table.temp_air + 0.03 * table.poa_global
+    >>> cooled = FurtherModule(table.assign(temp_module=table.temp_module - 2), {"power": 400})
+    >>> "The modules side by side" in report(table, "ross", others={"cooled": cooled})
+    True
+    """
 
     table: pd.DataFrame
     datasheet: ModuleData = None

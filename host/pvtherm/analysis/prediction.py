@@ -161,11 +161,56 @@ def predict(
     module: ModuleData = None,
     wind_height: float | None = None,
 ) -> "pd.Series[float]":
-    """Back-of-module temperature in C for each row, or NaN where an input is missing.
+    """Predict the temperature of the back of the module from the weather.
 
-    The adaptive model learns from any temp_module of earlier days.
-    `module` is a preset's name, or the keys of a rig file's [module] table.
-    `wind_height` is the anemometer's, in m.
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        The weather, with a DatetimeIndex that marks the end of each interval. The columns are
+        poa_global [W/m2], temp_air [C] and wind_speed [m/s]. The adaptive and transient models
+        assume 1 m/s if there is no wind speed. If the table has temp_module [C], the adaptive model
+        learns from it, and predicts each day from the days before.
+    model : str, default "adaptive"
+        The model's id. The command ``pvtherm models`` lists the ids, coefficients and presets.
+    coefficients : dict of str to float, optional
+        Values that replace the defaults and the preset's, in the units that ``pvtherm models``
+        gives. For the adaptive model they are the starting values.
+    preset : str, optional
+        A named set of the model's coefficients, such as "open_rack_glass_glass" for king.
+    module : str or dict, optional
+        The module's datasheet: a preset such as "heliene_215ma", or the keys of a rig file's
+        [module] table, such as efficiency [0 to 1], gamma [1/K], noct [C] and delta_t [K].
+    wind_height : float, optional
+        The anemometer's height [m]. If given, the wind speed is converted to the height that a
+        model is defined for, where it has one.
+
+    Returns
+    -------
+    pandas.Series
+        The mean temperature in each interval [C], with the table's index. It is NaN where an input
+        is missing. A model of the cell temperature is converted to the back of the module.
+
+    Raises
+    ------
+    ValueError
+        If the model, preset or a coefficient is unknown, or a value is out of bounds. Also if the
+        table lacks a column that the model needs, repeats a time, or seems to be in other units.
+
+    See Also
+    --------
+    fit : Find a model's coefficients from measurements.
+    predict_band : The uncertainty of the adaptive model's prediction.
+
+    Examples
+    --------
+    Faiman's model is temp_air + poa_global / (u0 + u1 * wind_speed):
+
+    >>> import pandas as pd
+    >>> from pvtherm.analysis import predict
+    >>> times = pd.date_range("2025-06-01 12:00", periods=3, freq="h")
+    >>> weather = {"poa_global": [600, 900, None], "temp_air": 20, "wind_speed": 1}
+    >>> predict(pd.DataFrame(weather, times), "faiman", {"u0": 25, "u1": 5}).tolist()
+    [40.0, 50.0, nan]
     """
     configured = ConfiguredModel(model, coefficients, preset, module, wind_height)
     return with_band(table, configured)["temp_predicted"]
@@ -174,7 +219,45 @@ def predict(
 def predict_band(
     table: pd.DataFrame, coefficients: Mapping[str, float] | None = None
 ) -> "pd.Series[float]":
-    """Half the width, in K, of the band round the adaptive model that holds 90 % of daylight."""
+    """Return the half-width of the 90 % band around the adaptive model's prediction.
+
+    About 90 % of daylight measurements should lie within ``predict(table)`` plus or minus this
+    value. The band follows the errors of earlier days, and is wider when the module is further
+    above the air temperature.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        As for `predict`: poa_global [W/m2], temp_air [C] and, if measured, wind_speed [m/s] and
+        temp_module [C]. Without temp_module, the band comes from an assumed error.
+    coefficients : dict of str to float, optional
+        The adaptive model's starting values. Give the same ones as to `predict`.
+
+    Returns
+    -------
+    pandas.Series
+        The half-width [K], with the table's index. It is NaN where an input is missing.
+
+    Raises
+    ------
+    ValueError
+        If the table or a coefficient is not valid, as for `predict`.
+
+    Examples
+    --------
+    The band narrows as the model learns. Compare noon on the first and the last day:
+
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from pvtherm.analysis import predict_band
+    >>> times = pd.date_range("2025-06-01", periods=7 * 24, freq="h")
+    >>> sun = np.maximum(-900 * np.cos(np.pi * times.hour / 12), 0)  # W/m2
+    >>> table = pd.DataFrame({"poa_global": sun, "temp_air": 15 + sun / 90}, times)
+    >>> table["temp_module"] = table.temp_air + 0.03 * table.poa_global
+    >>> band = predict_band(table)
+    >>> print(f"{band['2025-06-01 12:00']:.0f} K, then {band['2025-06-07 12:00']:.0f} K")
+    5 K, then 1 K
+    """
     return with_band(table, ConfiguredModel(ADAPTIVE, coefficients))["temp_predicted_band"]
 
 

@@ -31,7 +31,66 @@ def read(
     sheet: str | None = None,
     shift_module: str | None = None,
 ) -> pd.DataFrame:
-    """Read files into one table. The keywords are the command line's options of the same name."""
+    r"""Read measurements from files, as a logger or a web portal saved them.
+
+    The layout, columns, units and time format are detected. The keywords settle what a file does
+    not say, as the command line's options do. The "pvtherm" logger reports each choice, at
+    level INFO.
+
+    Parameters
+    ----------
+    *paths : str or path-like
+        CSV, TSV, TOA5, EPW, xlsx or Parquet files. Files with the same quantities are appended.
+        Others are merged by time, at the longest time step.
+    columns : dict, optional
+        The header of each quantity, such as ``{"poa_global": "ModA"}``. "#3" is the third column.
+        Give temp_module a list of headers if the module has several sensors.
+    units : dict, optional
+        The file's unit for each quantity, such as ``{"temp_air": "F"}``. Besides the table's own
+        units, it knows F, K, kW/m2, km/h, mph, knots, ft/s and kW.
+    tz : str, optional
+        The time zone, such as "Europe/Berlin" or "-07:00". The default is the zone that the file
+        states, or else UTC.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        How to read a date such as 01/02/2024.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    encoding : str, optional
+        The text encoding, such as "cp1251".
+    sheet : str, optional
+        The name of the sheet to read from a workbook.
+    shift_module : str, optional
+        An offset to add to the times of the module's temperatures, such as "30m". "-1h" corrects a
+        module's clock that is one hour late.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The quantities that were found, such as poa_global [W/m2], temp_air [C], wind_speed [m/s]
+        and temp_module [C]. The times are sorted and unique, and have a zone.
+
+    Raises
+    ------
+    ValueError
+        If a file cannot be understood, or is ambiguous. The message says what to change.
+    OSError
+        If a file cannot be opened.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> from pvtherm.analysis import read
+    >>> lines = ["time,ModA,temp_air", "2025-06-01 12:00,800,68", "2025-06-01 12:05,820,77"]
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder, "site.csv")
+    ...     _ = path.write_text("\n".join(lines))
+    ...     table = read(path, columns={"poa_global": "ModA"}, units={"temp_air": "F"}, tz="+02:00")
+    >>> table["temp_air"].tolist()
+    [20.0, 25.0]
+    >>> print(table.index[0])
+    2025-06-01 12:00:00+02:00
+    """
     headers = {q: [h] if isinstance(h, str) else h for q, h in (columns or {}).items()}
     options = ReadOptions(headers, units or {}, tz, date_order, decimal, encoding, sheet)
     table = reader.read([Path(path) for path in paths], options)
@@ -48,7 +107,47 @@ def read_database(
     *,
     board: str | None = None,
 ) -> pd.DataFrame:
-    """Read a rig's records with start < time <= end from the database."""
+    """Read one module's records, with the weather, from a pvtherm database.
+
+    Parameters
+    ----------
+    database : str or path-like
+        The path of a SQLite file, or a postgresql:// URL.
+    device : str
+        The rig's name for its first module, or "rig/NAME" for a further module.
+    start, end : int, float, date, datetime, pandas.Timestamp, numpy.datetime64 or str, optional
+        Select the records with start < time <= end. A record's time is the end of its interval.
+        A number is Unix time [s], and text is ISO 8601. A time with no zone is UTC, and a date is
+        the midnight at which it begins. The default is every dated record, except those that a
+        wrong clock has put in the future.
+    board : str, optional
+        The id of the board to read. It is needed if two boards logged under this name at once.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each time, in UTC, and a column for each field that has data, such as
+        poa_global [W/m2], temp_air [C], wind_speed [m/s] and temp_module [C]. It is empty if the
+        range has no records.
+
+    Raises
+    ------
+    ValueError
+        If `start` or `end` is not a time, or `start` is not before `end`. Also if the database,
+        device or board is not found, or if `board` is needed and not given.
+
+    Examples
+    --------
+    Here rigs.db has a record from rig-1 for every minute. Read one day, and then ten minutes:
+
+    >>> from datetime import date
+    >>> from pvtherm.analysis import read_database
+    >>> table = read_database("rigs.db", "rig-1", date(2025, 6, 1), date(2025, 6, 2))
+    >>> print(table.index[0], "to", table.index[-1])
+    2025-06-01 00:01:00+00:00 to 2025-06-02 00:00:00+00:00
+    >>> len(read_database("rigs.db", "rig-1", "2025-06-01T14:00+02:00", "2025-06-01T12:10Z"))
+    10
+    """
     after, until = _range_limit("start", start), _range_limit("end", end)
     if after is not None and until is not None and after >= until:
         raise UserError(f"start ({after}) must be before end ({until})")

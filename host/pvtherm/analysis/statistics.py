@@ -12,11 +12,43 @@ _NEAR_ZERO_C = 5  # an error in percent of a mean this close to 0 C is meaningle
 
 
 def statistics(predicted: ArrayLike, measured: ArrayLike, parameters: int = 0) -> dict[str, float]:
-    """n, mbe, nmbe, mae, rmse, nrmse, pearson_r, r2 and r2_adjusted over the complete pairs.
+    """Return the error statistics of a prediction. An error is predicted minus measured.
 
-    nmbe and nrmse are in percent of the mean measured C. r2 is 1 - SSE/SST, and r2_adjusted
-    allows for `parameters` coefficients. What cannot be computed is NaN.
-    Two Series are paired by their index.
+    Only the pairs that have both values count. Unlike `compare` and `fit`, this function does not
+    leave out the night.
+
+    Parameters
+    ----------
+    predicted, measured : array-like
+        Temperatures [C]. Two Series are paired by their index, unless only one of them has times.
+        Anything else is paired by position. NaN and codes such as -9999 are missing values.
+    parameters : int, default 0
+        The number of fitted coefficients, which only r2_adjusted uses.
+
+    Returns
+    -------
+    dict of str to float
+        A statistic that cannot be computed is NaN.
+
+        - n: the number of pairs.
+        - mbe, mae, rmse: the mean bias error, mean absolute error and root mean square error [K].
+        - nmbe, nrmse: mbe and rmse over the mean measured temperature in C [%]. They are NaN if
+          that mean is within 5 K of 0 C.
+        - pearson_r: the correlation coefficient.
+        - r2: 1 - SSE / SST.
+        - r2_adjusted: 1 - (1 - r2) (n - 1) / (n - parameters - 1).
+
+    Raises
+    ------
+    ValueError
+        If the values cannot be paired, or no pair has both values.
+
+    Examples
+    --------
+    >>> from pvtherm.analysis import statistics
+    >>> result = statistics([21, 33, 39, 52], [20, 30, 40, float("nan")])
+    >>> result["n"], result["mbe"], round(result["rmse"], 2)
+    (3, 1.0, 1.91)
     """
     if isinstance(predicted, pd.Series) and isinstance(measured, pd.Series):
         predicted, measured = _paired(predicted, measured)
