@@ -33,7 +33,10 @@ class _ArrayEstimator(Estimator):
     """The board's estimator: the same equations, in numpy."""
 
     def __init__(self, count: int) -> None:
-        self._information, self._sums = np.zeros((count, count)), np.zeros((count + 1, count + 1))
+        self._information_matrix, self._sums = (
+            np.zeros((count, count)),
+            np.zeros((count + 1, count + 1)),
+        )
 
     def add(self, slopes: list[Any], error: Any, weight: Any) -> None:
         rows = np.flatnonzero(weight)
@@ -45,9 +48,11 @@ class _ArrayEstimator(Estimator):
         self._sums[:] = 0
 
     def steps(self, distances: list[float]) -> list[float]:
-        self._information = FORGETTING_FACTOR * self._information + self._sums[:-1, :-1]
+        self._information_matrix = (
+            FORGETTING_FACTOR * self._information_matrix + self._sums[:-1, :-1]
+        )
         gradient = self._sums[-1, :-1] - (1 - FORGETTING_FACTOR) * np.array(distances)
-        steps = np.linalg.solve(self._information + np.eye(len(gradient)), gradient)
+        steps = np.linalg.solve(self._information_matrix + np.eye(len(gradient)), gradient)
         return list(map(float, steps.clip(-MAX_STEP, MAX_STEP)))
 
 

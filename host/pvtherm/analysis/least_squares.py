@@ -76,7 +76,7 @@ class LeastSquares:
         jacobian, residual = self._linearised
         slopes = jacobian[rows]
         step = np.linalg.lstsq(slopes.T @ slopes, slopes.T @ residual[rows], rcond=1e-10)[0]
-        result = self.best - step * (self.high - self.low)
+        result: Floats = self.best - step * (self.high - self.low)
         is_inside = ((result > self.low) & (result < self.high)).all()
         if is_inside and np.abs(step).max() < _SMALL_STEP:
             return result
