@@ -1,8 +1,8 @@
 """How the module's sensors stand to one another in one record."""
 
 UNEVENNESS = 0.2  # of the rise: a sound module's spots differ more, the more that it is heated
-_WARM_K = 5  # with less rise than this, even a loose sensor agrees
-HEALED = 0.7  # of the allowance
+_MIN_RISE_K = 5  # with less rise than this, even a loose sensor agrees
+RECOVERED = 0.7  # of the allowance
 
 
 class SensorAgreement:
@@ -13,15 +13,15 @@ class SensorAgreement:
     ) -> None:
         ordered = sorted(values.values())
         self.values, self.kept = values, kept or values
-        self.middle = ordered[len(ordered) // 2]
-        self.allowance = limit + UNEVENNESS * (0 if air is None else max(self.middle - air, 0))
-        self.is_warm = air is None or self.middle - air > _WARM_K
-        agreeing = sum(abs(value - self.middle) <= self.allowance for value in ordered)
+        self.median = ordered[len(ordered) // 2]
+        self.allowance = limit + UNEVENNESS * (0 if air is None else max(self.median - air, 0))
+        self.is_warm = air is None or self.median - air > _MIN_RISE_K
+        agreeing = sum(abs(value - self.median) <= self.allowance for value in ordered)
         self.has_majority = len(ordered) > 2 and 2 * agreeing > len(ordered)
         self.width = max(self.kept.values()) - min(self.kept.values())
         self.is_split = self.width > self.allowance and (
             len(self.kept) == 2 or not self.has_majority
         )
-        self.is_healed = self.is_warm and (
-            self.width < HEALED * self.allowance or (len(self.kept) > 2 and not self.is_split)
+        self.has_recovered = self.is_warm and (
+            self.width < RECOVERED * self.allowance or (len(self.kept) > 2 and not self.is_split)
         )

@@ -12,11 +12,13 @@ if TYPE_CHECKING:
     from pvrig.interfaces import Json
     from pvrig.thermal.learner import Learner
 
-_SUSPICION = 0.35  # of the evidence for an alert: were such a day learnt, a step might be absorbed
+_SUSPECTED_SCORE = (
+    0.35  # of the evidence for an alert: were such a day learnt, a step might be absorbed
+)
 _DERIVED = ["temp_module", "temp_predicted"]
 
 
-def _without_words() -> "list[tuple[str, tuple[str, ...], Symptom, AlertTiming, bool]]":
+def _load_checks() -> "list[tuple[str, tuple[str, ...], Symptom, AlertTiming, bool]]":
     with OnDemand():
         from pvrig.alerts.rules import RULES
 
@@ -25,7 +27,7 @@ def _without_words() -> "list[tuple[str, tuple[str, ...], Symptom, AlertTiming, 
     ]
 
 
-_CHECKS = _without_words()
+_CHECKS = _load_checks()
 
 
 class Diagnosis:
@@ -50,15 +52,15 @@ class Diagnosis:
     def restore(self, state: "Json") -> None:
         """Of the sensors that the rig still has."""
         flags = [f + ":" + check[0] for check, fields in zip(_CHECKS, self._fields) for f in fields]
-        for name, shares in self.state().items():
-            shares.update(
+        for name, scores in self.state().items():
+            scores.update(
                 {flag: min(state[name][flag], 1) for flag in flags if flag in state[name]}
             )
 
     def clear_model_alerts(self) -> None:
-        for shares in self.state().values():
+        for scores in self.state().values():
             for flag in "temp_module:hotter", "temp_module:colder":
-                shares.pop(flag, None)
+                scores.pop(flag, None)
 
     def module_mean(self, values: "Json") -> float | None:
         """Of the sensors that are trusted."""
@@ -68,7 +70,7 @@ class Diagnosis:
         """Add to the row's flags, and set its temp_module. True if it is fit to learn from."""
         context, scores, seconds = self._context, self._scores, row["interval"]
         context.update(row, predicted, seconds, after_gap)
-        in_doubt, suspected = self._weigh_symptoms(seconds)
+        in_doubt, suspected = self._update_scores(seconds)
         self._learner.today.add_row(
             context.poa or 0, seconds, in_doubt=in_doubt, suspected=suspected
         )
@@ -76,14 +78,14 @@ class Diagnosis:
         jumps = [
             field + ":jump" for field, history in context.histories.items() if history.has_jumped
         ]
-        is_fit = not any(self._spoils(flag) for flag in row["flags"] + jumps)
+        is_usable = not any(self._bars_learning(flag) for flag in row["flags"] + jumps)
         row["flags"] = row["flags"] + jumps + self.alerts()
         hindrance = self._learner.progress.hindrance
         if hindrance and scores.is_open("temp_predicted", "not_learning"):
             row["flags"].append("temp_predicted:" + hindrance)
-        return is_fit and row["temp_module"] is not None
+        return is_usable and row["temp_module"] is not None
 
-    def _weigh_symptoms(self, seconds: float) -> tuple[bool, bool]:
+    def _update_scores(self, seconds: float) -> tuple[bool, bool]:
         """Whether an alert casts doubt on the day, and whether one is on its way to."""
         scores, in_doubt, suspected = self._scores, False, False
         for (name, _, symptom, timing, blocks_learning), fields in zip(_CHECKS, self._fields):
@@ -93,10 +95,10 @@ class Diagnosis:
                     flag = field + ":" + name
                     scores.update(flag, timing, verdict, seconds)
                     in_doubt |= blocks_learning and flag in scores.open
-                    suspected |= blocks_learning and scores.pending.get(flag, 0) > _SUSPICION
+                    suspected |= blocks_learning and scores.pending.get(flag, 0) > _SUSPECTED_SCORE
         return in_doubt, suspected
 
-    def _spoils(self, flag: str) -> bool:
+    def _bars_learning(self, flag: str) -> bool:
         """A sensor that has failed or is out of the mean does no harm, and nor does a vane."""
         field, _, reason = flag.rpartition(":")
         if record.is_module_sensor(field):

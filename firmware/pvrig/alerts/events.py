@@ -29,15 +29,15 @@ def alert_events(before: list[str], record: "Json") -> "Iterator[Json]":
                 event["module"] = module
             if key in now:
                 rule = next(rule for rule in RULES if rule.name == reason)
-                grounds = _grounds(field, reason, module_view(record, module) if module else record)
-                event["seen"], event["causes"] = f"{field} {rule.seen} ({grounds})", rule.causes
+                details = _details(field, reason, module_view(record, module) if module else record)
+                event["seen"], event["causes"] = f"{field} {rule.seen} ({details})", rule.causes
             yield event
 
 
-def _grounds(field: str, reason: str, record: "Json") -> str:
-    for hindrance, words in _HINDRANCES.items():
+def _details(field: str, reason: str, record: "Json") -> str:
+    for hindrance, text in _HINDRANCES.items():
         if reason == "not_learning" and "temp_predicted:" + hindrance in record["flags"]:
-            return words
+            return text
     if reason == "failed":
         faults = [f.split(":")[1] for f in record["flags"] if f.startswith(field + ":")]
         return ", ".join(fault for fault in faults if fault not in ALERTS) or "no value"

@@ -13,7 +13,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pvrig.interfaces import Json
 
-_SAVE_S = 3600
+_SAVE_EVERY_S = 3600
 
 
 class ModuleMonitor:
@@ -32,22 +32,22 @@ class ModuleMonitor:
         self._uptime: int | None = None
         self._unmodelled = LONG_AGO
         self._unsaved = 0
-        saved = flash.load(self._path) or self._carried_over(config["model"])
+        saved = flash.load(self._path) or self._migrate_0_1(config["model"])
         if saved:
             self._given, self._time = saved["given"], saved["time"]
             self.learner.restore(saved["learner"])
             self._diagnosis.restore(saved["alerts"])
         self.configure()
 
-    def _carried_over(self, chosen: "Json") -> "Json":
+    def _migrate_0_1(self, model: "Json") -> "Json":
         old = self._path_of_0_1 and flash.load(self._path_of_0_1)
         if not old:
             return {}
         with OnDemand():
             from pvrig.thermal.migrate_0_1 import convert_state, has_same_start
 
-        given = chosen["coefficients"] if chosen["id"] == ADAPTIVE else {}
-        if chosen["id"] == ADAPTIVE and not has_same_start(old, given):
+        given = model["coefficients"] if model["id"] == ADAPTIVE else {}
+        if model["id"] == ADAPTIVE and not has_same_start(old, given):
             return {}
         self.learner.relearn(starting_values(given))
         learner = convert_state(old["learner"], self.learner.state())
@@ -56,16 +56,16 @@ class ModuleMonitor:
 
     def configure(self) -> None:
         """Other starting coefficients for the adaptive model are a new beginning."""
-        chosen = self._config[qualified(self._module, "model")]
-        self.learner.frozen = chosen["frozen"]
+        model = self._config[qualified(self._module, "model")]
+        self.learner.frozen = model["frozen"]
         self._diagnosis.set_limits(self._config[qualified(self._module, "alerts")])
-        if chosen["id"] == ADAPTIVE and chosen["coefficients"] != self._given:
-            self._given = chosen["coefficients"]
-            self.relearn(from_the_start=True)
+        if model["id"] == ADAPTIVE and model["coefficients"] != self._given:
+            self._given = model["coefficients"]
+            self.relearn(reset=True)
 
-    def relearn(self, from_the_start: bool) -> None:
-        present = self.learner.progress.values
-        self.learner.relearn(starting_values(self._given) if from_the_start else present)
+    def relearn(self, reset: bool) -> None:
+        current = self.learner.progress.values
+        self.learner.relearn(starting_values(self._given) if reset else current)
         self._diagnosis.clear_model_alerts()
         self.save()
 
@@ -87,12 +87,12 @@ class ModuleMonitor:
         if poa is not None and row.get("temp_air") is not None:
             predicted = learner.predict_row(row, time, max(self._unmodelled, step), step)
             self._unmodelled = 0
-        is_fit = self._diagnosis.check_record(row, predicted, after_gap=elapsed > 1.5 * step)
+        is_usable = self._diagnosis.check_record(row, predicted, after_gap=elapsed > 1.5 * step)
         if predicted is not None:
             lacks_wind = self._has_wind and row["wind_speed"] is None
-            learner.observe(row["temp_module"], use=is_fit and not lacks_wind)
+            learner.observe(row["temp_module"], use=is_usable and not lacks_wind)
         self._unsaved += step
-        if is_night or self._unsaved >= _SAVE_S or alerts_before != self.alerts():
+        if is_night or self._unsaved >= _SAVE_EVERY_S or alerts_before != self.alerts():
             self.save()
         return predicted
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from pvrig.thermal.learner import Learner
 
 INPUTS = ("poa_global", "temp_air", "wind_speed")
-_STEP_BIASES, _LEAST_SLACK = 2.6, 0.7
+_SLACK_PER_DAY_BIAS, _MIN_SLACK = 2.6, 0.7
 
 
 class RuleContext:
@@ -34,7 +34,7 @@ class RuleContext:
         self.poa: float | None = row.get("poa_global")
         self.air: float | None = row.get("temp_air")
         self.sun_height: float = cos(self.learner.sun.hour_angle(time_of_day(row)))
-        self._follow_traces(row, seconds, after_gap)
+        self._update_histories(row, seconds, after_gap)
         working, self.trusted = self.working_sensors(row), self.trusted_sensors(row)
         limit = self.limits["disagreement"]
         self.agreement = (
@@ -43,36 +43,38 @@ class RuleContext:
         self.module = mean(self.trusted)
         self.expected: float | None = None
         self.error: float | None = None
-        track_record = self.learner.track_record
-        if predicted is not None and self.air is not None and track_record.covers(self.poa or 0):
+        error_stats = self.learner.track_record
+        if predicted is not None and self.air is not None and error_stats.covers(self.poa or 0):
             self.expected, self.expected_rise = predicted, predicted - self.air
-            self.band: float = track_record.tightest_band(self.expected_rise)
+            self.band: float = error_stats.tightest_band(self.expected_rise)
             # The error, in bands, that the weather alone may keep up for a day at this site.
-            self.slack = max(_LEAST_SLACK, _STEP_BIASES * track_record.day_bias)
-            if self.module is not None and not any(map(_spoils_comparison, self.scores.open)):
+            self.slack = max(_MIN_SLACK, _SLACK_PER_DAY_BIAS * error_stats.day_bias)
+            if self.module is not None and not any(map(_bars_comparison, self.scores.open)):
                 self.error = self.module - predicted
 
     def working_sensors(self, values: "Json") -> dict[str, float]:
-        has = self.scores.is_open
-        return {f: values[f] for f in self.sensors if values[f] is not None and not has(f, "stuck")}
+        is_open = self.scores.is_open
+        return {
+            f: values[f] for f in self.sensors if values[f] is not None and not is_open(f, "stuck")
+        }
 
     def trusted_sensors(self, values: "Json") -> dict[str, float]:
         working = self.working_sensors(values)
         return {f: working[f] for f in working if not self.scores.is_open(f, "left_out")}
 
-    def _follow_traces(self, row: "Json", seconds: float, after_gap: bool) -> None:
+    def _update_histories(self, row: "Json", seconds: float, after_gap: bool) -> None:
         for field, history in self.histories.items():
             history.add(row[field], after_gap)
-        by_sun = 0.0
+        sun_margin = 0.0
         sun = self.histories.get("poa_global")
         if sun:
             sun.track_flat_time(seconds)
             changes = abs(sun.change or 0) + abs(sun.earlier_change)
-            by_sun = SUN_K * changes * min(seconds / SUN_S, 1)
+            sun_margin = SUN_K * changes * min(seconds / SUN_S, 1)
         for field, history in self.histories.items():
             if field == "temp_air" or field in self.sensors:
-                excuse = 0 if field == "temp_air" else by_sun
-                history.detect_jump(seconds, excuse, not self.scores.is_open(field, "spiking"))
+                margin = 0 if field == "temp_air" else sun_margin
+                history.detect_jump(seconds, margin, not self.scores.is_open(field, "spiking"))
 
 
 def time_of_day(row: "Json") -> int | None:
@@ -83,6 +85,6 @@ def mean(values: dict[str, float]) -> float | None:
     return sum(values.values()) / len(values) if values else None
 
 
-def _spoils_comparison(flag: str) -> bool:
+def _bars_comparison(flag: str) -> bool:
     field, alert = flag.split(":")
     return alert == "disagrees" or (field in INPUTS and alert not in ("night_offset", "spiking"))

@@ -39,9 +39,9 @@ class Rule:
 
 
 def _stuck(fields: tuple[str, ...], delay: int, blocks_learning: bool) -> Rule:
-    words = "has not changed in daylight", "a hung converter or a damaged sensor"
+    texts = "has not changed in daylight", "a hung converter or a damaged sensor"
     timing = AlertTiming(delay, records=4, forgets=1)
-    return Rule("stuck", fields, symptoms.stuck, timing, *words, blocks_learning=blocks_learning)
+    return Rule("stuck", fields, symptoms.stuck, timing, *texts, blocks_learning=blocks_learning)
 
 
 # fmt: off

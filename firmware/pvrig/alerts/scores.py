@@ -31,13 +31,13 @@ class AlertScores:
         if verdict == CERTAIN:
             change = 1.0
         elif verdict > 0:
-            most = 1 / timing.records
-            change = min(verdict * min(seconds / timing.delay, most), most)
+            max_change = 1 / timing.records
+            change = min(verdict * min(seconds / timing.delay, max_change), max_change)
         else:
             change = verdict * seconds / (timing.clears if is_open else timing.forgets)
-        shares = self.open if is_open else self.pending
-        share = shares.pop(flag, 0) + change
-        if change > 0 and share >= _FULL:
+        scores = self.open if is_open else self.pending
+        score = scores.pop(flag, 0) + change
+        if change > 0 and score >= _FULL:
             self.open[flag] = 1
-        elif change > 0 or share > 1 - _FULL:
-            shares[flag] = share
+        elif change > 0 or score > 1 - _FULL:
+            scores[flag] = score

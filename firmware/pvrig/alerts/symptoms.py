@@ -1,6 +1,6 @@
 """One function for each alert. It says of a field, in one record, whether the symptom shows."""
 
-from pvrig.alerts.agreement import HEALED
+from pvrig.alerts.agreement import RECOVERED
 from pvrig.alerts.scores import ABSENT, CERTAIN, PRESENT, UNKNOWN
 from pvrig.alerts.thresholds import LIT, SUNNY
 
@@ -10,14 +10,14 @@ if TYPE_CHECKING:
 
 _COARSE = 0.4  # K or m/s
 _FLAT_NIGHT_S = 3 * 3600
-_TELLING_RISE_K = 6
-_UNMEASURED_WIND = 0.3  # bands, by which it may cool a module for days
-_MOST_BANDS = 4  # a larger error counts as no more, so that a short one is no step
+_CLEAR_RISE_K = 6
+_NO_WIND_SLACK = 0.3  # bands, by which it may cool a module for days
+_MAX_BANDS = 4  # a larger error counts as no more, so that a short one is no step
 _PLUNGE, _SURGE, _SNOW = 17 * PRESENT, 3.5 * PRESENT, 2.5 * PRESENT
 
 
-def _verdict(shows: bool, absent: bool) -> float:
-    return PRESENT if shows else ABSENT if absent else UNKNOWN
+def _verdict(present: bool, absent: bool) -> float:
+    return PRESENT if present else ABSENT if absent else UNKNOWN
 
 
 def failed(context: "RuleContext", field: str) -> float:
@@ -50,17 +50,19 @@ def left_out(context: "RuleContext", field: str) -> float:
     agreement = context.agreement
     if not (agreement and agreement.has_majority and field in agreement.values):
         return UNKNOWN
-    allowances = abs(agreement.values[field] - agreement.middle) / agreement.allowance
+    allowances = abs(agreement.values[field] - agreement.median) / agreement.allowance
     if allowances > 3:
         return CERTAIN
-    return _verdict(allowances > 1, agreement.is_warm and allowances < HEALED)
+    return _verdict(allowances > 1, agreement.is_warm and allowances < RECOVERED)
 
 
 def disagrees(context: "RuleContext", field: str) -> float:
     agreement = context.agreement
     if not (agreement and field in agreement.values):
         return UNKNOWN
-    return _verdict(agreement.is_split, agreement.is_healed) if field in agreement.kept else ABSENT
+    return (
+        _verdict(agreement.is_split, agreement.has_recovered) if field in agreement.kept else ABSENT
+    )
 
 
 def suspect(context: "RuleContext", field: str) -> float:
@@ -85,14 +87,14 @@ def night_offset(context: "RuleContext", field: str) -> float:
     if context.poa is None:
         return UNKNOWN
     is_night = context.histories[field].flat_s >= _FLAT_NIGHT_S and not context.sun_height > 0
-    shows = context.poa < -15 or (is_night and 15 < context.poa < 100)
-    return _verdict(shows, is_night and abs(context.poa) < 10)
+    present = context.poa < -15 or (is_night and 15 < context.poa < 100)
+    return _verdict(present, is_night and abs(context.poa) < 10)
 
 
 def dark(context: "RuleContext", field: str) -> float:
     if context.poa is None or context.air is None or context.module is None:
         return UNKNOWN
-    is_warm = context.module - max(context.air, context.expected or context.air) > _TELLING_RISE_K
+    is_warm = context.module - max(context.air, context.expected or context.air) > _CLEAR_RISE_K
     return _verdict(context.poa < 20 and is_warm and not context.sun_height < 0, context.poa > 100)
 
 
@@ -100,13 +102,13 @@ def colder(context: "RuleContext", field: str) -> float:
     if context.error is None or context.module is None:
         return UNKNOWN
     shortfall, expected = -context.error, context.expected_rise
-    if shortfall > max(0.6 * expected, 3 * context.band, 8) and expected > _TELLING_RISE_K:
+    if shortfall > max(0.6 * expected, 3 * context.band, 8) and expected > _CLEAR_RISE_K:
         return _PLUNGE
     if context.module < 1 and shortfall > max(0.5 * expected, 3) and (context.poa or 0) > 2 * LIT:
         return _SNOW
-    slack = context.slack + (0 if "wind_speed" in context.histories else _UNMEASURED_WIND)
-    return _step(
-        context, shortfall, slack, least=3, is_open=context.scores.is_open(field, "colder")
+    slack = context.slack + (0 if "wind_speed" in context.histories else _NO_WIND_SLACK)
+    return _cusum(
+        context, shortfall, slack, min_error=3, is_open=context.scores.is_open(field, "colder")
     )
 
 
@@ -119,23 +121,25 @@ def hotter(context: "RuleContext", field: str) -> float:
     ):
         return _SURGE
     is_open = context.scores.is_open(field, "hotter")
-    return _step(
-        context, context.error, context.slack, least=context.limits["hotter"], is_open=is_open
+    return _cusum(
+        context, context.error, context.slack, min_error=context.limits["hotter"], is_open=is_open
     )
 
 
-def _step(context: "RuleContext", error: float, slack: float, least: float, is_open: bool) -> float:
+def _cusum(
+    context: "RuleContext", error: float, slack: float, min_error: float, is_open: bool
+) -> float:
     """A cumulative sum: it counts for as many bands as the error lies beyond the site's slack."""
     if (context.poa or 0) < LIT:
         return UNKNOWN
-    beyond = max(-_MOST_BANDS, min(error / context.band, _MOST_BANDS)) - slack
-    if beyond > 0 and error > least:
-        return beyond
+    excess = max(-_MAX_BANDS, min(error / context.band, _MAX_BANDS)) - slack
+    if excess > 0 and error > min_error:
+        return excess
     if is_open:
         expected = context.expected_rise
-        return _verdict(False, expected > _TELLING_RISE_K and error < min(0.15 * expected, least))
-    telling = max(0.1, min(context.expected_rise / _TELLING_RISE_K, 1))  # weak sun hides a step
-    return telling * min(beyond, 0)
+        return _verdict(False, expected > _CLEAR_RISE_K and error < min(0.15 * expected, min_error))
+    weight = max(0.1, min(context.expected_rise / _CLEAR_RISE_K, 1))  # weak sun hides a step
+    return weight * min(excess, 0)
 
 
 def drifted(context: "RuleContext", field: str) -> float:

@@ -74,8 +74,8 @@ class SettingsCommands:
                 raise ValueError("this model needs a sensor of " + field)
 
     def _set_timing(self, command: "Json") -> None:
-        present = self._settings.config["timing"]
-        timing = {key: command.get(key, value) for key, value in present.items()}
+        current = self._settings.config["timing"]
+        timing = {key: command.get(key, value) for key, value in current.items()}
         check_timing(timing["sample"], timing["record"])
         if self._sampler.lead_ms > 1000 * timing["sample"]:
             raise ValueError(f"reading the sensors takes {self._sampler.lead_ms} ms")
@@ -97,7 +97,7 @@ class SettingsCommands:
         self._change(command, "model", {"frozen": command["frozen"]})
 
     def _relearn(self, command: "Json") -> None:
-        self._module(command).monitor.relearn(from_the_start=command.get("reset") is True)
+        self._module(command).monitor.relearn(reset=command.get("reset") is True)
 
     def _reboot(self, command: "Json") -> None:
         self._recorder.stop("command")
