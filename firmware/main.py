@@ -25,7 +25,7 @@ FORMAT = b"pvtherm image 1\n"
 _MOUNT_POINT = "/image"
 _FILE, _FOLDER = 0x8000, 0x4000
 _NO_SUCH_FILE = 2
-_LONGEST_INDEX = 4096
+_MAX_INDEX = 4096
 # Collecting long before the heap is full keeps what lasts at its bottom, and its top in one piece.
 _COLLECT_EVERY_BYTES = 16_384
 
@@ -40,7 +40,7 @@ class Image:
                 raise ValueError("it is of another format")
             expected = file.read(32)
             length = file.read(2)
-            self._index = file.read(min(int.from_bytes(length, "little"), _LONGEST_INDEX))
+            self._index = file.read(min(int.from_bytes(length, "little"), _MAX_INDEX))
             self._start = file.tell()
             digest = hashlib.sha256(length + self._index)
             while chunk := file.read(512):
@@ -76,7 +76,7 @@ def mount_image(path: str = IMAGE) -> Image:
     return image
 
 
-def _spend_a_boot(why: str | None = None) -> bool:
+def _use_trial_boot(why: str | None = None) -> bool:
     """False if there is no trial with one to spend. With a reason, it spends them all."""
     try:
         with open(_TRIAL) as file:
@@ -99,7 +99,7 @@ def _newest(path: str) -> str:
     return path + _STAGED
 
 
-def _try_the_update() -> None:
+def _boot_update() -> None:
     machine.WDT(timeout=_WATCHDOG_MS)
     try:
         image = mount_image(_newest(IMAGE))
@@ -109,13 +109,13 @@ def _try_the_update() -> None:
     except Exception as error:
         why = f"it did not start: {error!r}"[:200]
         print("error:", why)
-        _spend_a_boot(why)
+        _use_trial_boot(why)
         machine.soft_reset()
 
 
 def run() -> None:
-    if _spend_a_boot():
-        _try_the_update()
+    if _use_trial_boot():
+        _boot_update()
         return
     try:
         mount_image()

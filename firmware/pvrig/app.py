@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from pvrig.interfaces import Board, Json
 
 _GRACE_S = 60  # beyond a task's longest wait, before it counts as stalled
-_NOTED = ("timing", "model", "module", "alerts")  # in the history
+_LOGGED_TABLES = ("timing", "model", "module", "alerts")  # in the history
 
 
 class Reboot(Exception):
@@ -139,6 +139,8 @@ class App:
 def _provenance(config: "Json", settings: "Json") -> "Json":
     """All that shapes a record. Nothing of the network's is here, and so no password."""
     sensors = {spec["field"]: spec for spec in config["sensors"]}
-    tables = {name: settings[name] for name in settings if name.rpartition("/")[2] in _NOTED}
+    tables = {
+        name: settings[name] for name in settings if name.rpartition("/")[2] in _LOGGED_TABLES
+    }
     tables.update(sensors, firmware=VERSION, sensors=sorted(sensors))
     return tables

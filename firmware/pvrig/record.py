@@ -137,10 +137,10 @@ def module_view(record: "Json", module: str) -> "Json":
     """The record that a rig with only this further module would have made."""
     own = record["modules"][module]
 
-    def is_borrowed(field: str) -> bool:
+    def is_inherited(field: str) -> bool:
         return is_shared(field) and field not in own
 
-    result = {field: record[field] for field in record if is_borrowed(field)}
+    result = {field: record[field] for field in record if is_inherited(field)}
     result.update(own)
-    result["flags"] = [f for f in record["flags"] if is_borrowed(f.split(":")[0])] + own["flags"]
+    result["flags"] = [f for f in record["flags"] if is_inherited(f.split(":")[0])] + own["flags"]
     return result

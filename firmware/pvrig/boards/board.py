@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
     from pvrig.interfaces import Json
 
-_NOTE_MS = 1500  # longer than the flash can take to write one
+_NOTE_WRITE_MS = 1500  # longer than the flash can take to write one
 _PROBE_EVERY_MS = 50_000  # at most: finding the largest block takes several collections
 
 
@@ -66,8 +66,8 @@ class Board:
 
     def hard_reset(self, cause: str, now_ms: int) -> None:
         """That clears a Pico's clock, so the time goes in the note."""
-        reset_at = self.uptime_ms() + _NOTE_MS
-        restart_note.leave(cause, time_ms=now_ms + _NOTE_MS)
+        reset_at = self.uptime_ms() + _NOTE_WRITE_MS
+        restart_note.leave(cause, time_ms=now_ms + _NOTE_WRITE_MS)
         time.sleep_ms(max(0, reset_at - self.uptime_ms()))
         machine.reset()
 
@@ -83,8 +83,8 @@ class Board:
         self.last_crash = note.get("crash")
 
     def flash_bytes(self) -> tuple[int, int]:
-        _, block, whole, _, free = os.statvfs(self.storage)[:5]
-        return free * block, whole * block
+        _, block, total, _, free = os.statvfs(self.storage)[:5]
+        return free * block, total * block
 
     def image_renamed(self) -> None:
         if self._image:

@@ -2,14 +2,14 @@
 
 from machine import Counter, Pin
 
-_LONGEST_FILTER_NS = 12_500
+_MAX_FILTER_NS = 12_500
 
 
 class HardwareCounter:
     """For a signal with no bounce. It misses nothing."""
 
     def __init__(self, source: Pin) -> None:
-        self._counter = Counter(0, source, edge=Counter.FALLING, filter_ns=_LONGEST_FILTER_NS)
+        self._counter = Counter(0, source, edge=Counter.FALLING, filter_ns=_MAX_FILTER_NS)
         self._count: int = self._counter.value()
 
     def take(self) -> int:

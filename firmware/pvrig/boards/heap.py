@@ -15,10 +15,10 @@ if TYPE_CHECKING:
 _WORD = struct.calcsize("P")
 _STEP, _MARGIN = 128, 1280  # bytes
 _SMALL_BUFFER = 4096  # bytes: just under the smaller of a TLS session's two
-_COLLECTIONS_A_HEAP = 4  # in the time that garbage would take to fill it
+_COLLECTIONS_PER_FILL = 4  # in the time that garbage would take to fill it
 
 
-def _take(size: int) -> list[None]:
+def _allocate(size: int) -> list[None]:
     """An empty list if there is no such piece."""
     try:
         return [None] * (size // _WORD)
@@ -32,23 +32,23 @@ def largest_block() -> int:
     fits, too_large = 0, gc.mem_free()
     while too_large - fits > _STEP:
         size = (fits + too_large) // 2
-        block = _take(size)
+        block = _allocate(size)
         fits, too_large = (size, too_large) if block else (fits, size)
         block.clear()
     return fits
 
 
-def _take_all(least: int) -> list[list[None]]:
+def _allocate_all(min_size: int) -> list[list[None]]:
     """Every free piece of that size or more."""
-    pieces, size = [], least
+    blocks, size = [], min_size
     while 2 * size < gc.mem_free():
         size *= 2
-    while size >= least:
-        if piece := _take(size):
-            pieces.append(piece)
+    while size >= min_size:
+        if block := _allocate(size):
+            blocks.append(block)
         else:
             size //= 2
-    return pieces
+    return blocks
 
 
 class TlsReserve:
@@ -60,17 +60,17 @@ class TlsReserve:
 
     def __init__(self, size: int) -> None:
         self._size = size
-        self._room: list[None] = []
+        self._block: list[None] = []
         self._context: Any = None
         self.reserve()
 
     def reserve(self) -> None:
         """Where its margin has been lost, it holds as much as there is."""
-        self._let_go()
+        self._release()
         if self._size:
             largest, wanted = largest_block(), self._size + _MARGIN
-            below = _take(largest - wanted - _STEP)
-            self._room = _take(min(wanted, largest))
+            below = _allocate(largest - wanted - _STEP)
+            self._block = _allocate(min(wanted, largest))
             below.clear()
         self.collect_early()
 
@@ -80,27 +80,27 @@ class TlsReserve:
         return context and self
 
     def wrap_socket(self, socket: object, **options: object) -> object:
-        is_whole = 0 < self._size <= _WORD * len(self._room)
-        for_the_handshake = _take(_SMALL_BUFFER - _STEP)
-        elsewhere = _take_all(_SMALL_BUFFER) if is_whole else []
+        is_intact = 0 < self._size <= _WORD * len(self._block)
+        for_the_handshake = _allocate(_SMALL_BUFFER - _STEP)
+        elsewhere = _allocate_all(_SMALL_BUFFER) if is_intact else []
         for_the_handshake.clear()
-        self._let_go()
+        self._release()
         try:
             return self._context.wrap_socket(socket, **options)
         finally:
-            for piece in elsewhere:
-                piece.clear()
+            for block in elsewhere:
+                block.clear()
 
     def collect_early(self) -> None:
         """What outlasts a collection then lies low in the heap, and its top stays in one piece."""
         gc.collect()
-        gc.threshold(gc.mem_free() // _COLLECTIONS_A_HEAP)
+        gc.threshold(gc.mem_free() // _COLLECTIONS_PER_FILL)
 
     def collect_late(self) -> None:
         """For a handshake, which collecting early would slow badly."""
         gc.collect()
         gc.threshold(-1)
 
-    def _let_go(self) -> None:
-        self._room.clear()
-        self._room = []  # a cleared list keeps its first block
+    def _release(self) -> None:
+        self._block.clear()
+        self._block = []  # a cleared list keeps its first block

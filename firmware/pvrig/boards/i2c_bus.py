@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 _HZ = 100_000  # the default of 400 kHz is too fast for a cable to an air sensor
 _HALF_CLOCK_US = 10
-_MOST_CLOCKS = 9  # a byte and its acknowledge
+_MAX_CLOCKS = 9  # a byte and its acknowledge
 
 
 class I2cBus:
@@ -46,7 +46,7 @@ class I2cBus:
 
     def _clock_out(self) -> None:
         sda, scl = (Pin(self._settings[name], Pin.OPEN_DRAIN, value=1) for name in ("sda", "scl"))
-        for _ in range(_MOST_CLOCKS):
+        for _ in range(_MAX_CLOCKS):
             if not sda.value():
                 _pulse_low(scl)
         _pulse_low(sda)  # with SCL high, a start and then a stop

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from pvrig.link.uplink import Uplink
     from pvrig.measure.recorder import Recorder
 
-_WELL, _OFFLINE, _FAULT = 1, 2, 3  # flashes
+_OK, _OFFLINE, _FAULT = 1, 2, 3  # flashes
 _FLASH_S, _CYCLE_S = 0.1, 2
 
 
@@ -23,7 +23,7 @@ async def indicate(recorder: "Recorder", uplink: "Uplink", led: int | str | None
             shown, live = recorder.latest, recorder.live()
             flagged = bool(all_flags(live))
             print(*uplink.encode(live), sep="")
-        flashes = _FAULT if flagged else _WELL if uplink.connected else _OFFLINE
+        flashes = _FAULT if flagged else _OK if uplink.connected else _OFFLINE
         for level in (1, 0) * flashes:
             if pin:
                 pin.value(level)

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from rp2.asm_pio import jmp, label, pin, set, wait, x_dec, y, y_dec
 
 _STEADY_CYCLES = 64
-_LEAST_DEBOUNCE_MS = 0.01
+_MIN_DEBOUNCE_MS = 0.01
 _MOVE_X_TO_ISR, _PUSH = 0xA0C1, 0x8000
 
 
@@ -37,7 +37,7 @@ class PioCounter:
 
     def __init__(self, number: int, debounce_ms: float) -> None:
         source = Pin(number, Pin.IN, Pin.PULL_UP)
-        hertz = int(_STEADY_CYCLES * 1000 / max(debounce_ms, _LEAST_DEBOUNCE_MS))
+        hertz = int(_STEADY_CYCLES * 1000 / max(debounce_ms, _MIN_DEBOUNCE_MS))
         # The radio takes a state machine of its own: the highest that is free.
         self._machine = rp2.StateMachine(
             0, _debounced_count, freq=hertz, in_base=source, jmp_pin=source

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 _REPL_S = 900  # after Ctrl-C, until the watchdog takes a forgotten board back to logging
 _RESTART_S = 5
 _OFFLINE_S, _STILL_OFFLINE_S = 6 * 3600, 24 * 3600  # until the first hard reset, and the next
-_LOOK_S = 10
+_POLL_S = 10
 
 app: App | None = None
 watchdog: Watchdog | None = None
@@ -104,9 +104,9 @@ def forget_the_start() -> None:
         from pvrig.boards.linked import START_ONLY
 
     for module, owner, name in START_ONLY:
-        if place := sys.modules.get(module):
+        if loaded := sys.modules.get(module):
             # A class would go on holding what delattr took from it.
-            setattr(getattr(place, owner) if owner else place, name, None)
+            setattr(getattr(loaded, owner) if owner else loaded, name, None)
 
 
 def _describe(error: Exception) -> str:
@@ -132,12 +132,12 @@ async def _run(board: Board, app: App) -> None:
 
         Never with the clock unset: records can be dated only in the boot that made them.
         """
-        left = _STILL_OFFLINE_S if board.reset_cause == "offline" else _OFFLINE_S
-        while left > 0 or not app.clock.is_set():
-            await asyncio.sleep(_LOOK_S)
+        remaining_s = _STILL_OFFLINE_S if board.reset_cause == "offline" else _OFFLINE_S
+        while remaining_s > 0 or not app.clock.is_set():
+            await asyncio.sleep(_POLL_S)
             if app.uplink.tls_out_of_memory() and app.clock.is_set():
                 app.recorder.stop("memory")
-            left = _OFFLINE_S if app.uplink.connected else left - _LOOK_S
+            remaining_s = _OFFLINE_S if app.uplink.connected else remaining_s - _POLL_S
         app.recorder.stop("offline")
 
     tasks = [

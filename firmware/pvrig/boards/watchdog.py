@@ -31,13 +31,13 @@ class Watchdog:
 
     async def supervise(self, tasks: "Callable[[], list[tuple[str, int, int]]]") -> str:
         """Return the name of the first whose progress stands still for its limit in seconds."""
-        seen: dict[str, int] = {}
-        still: dict[str, int] = {}
+        last_progress: dict[str, int] = {}
+        stalled_s: dict[str, int] = {}
         while True:
             for name, progress, limit in tasks():
-                still[name] = still[name] + 1 if progress == seen.get(name) else 0
-                seen[name] = progress
-                if still[name] > limit:
+                stalled_s[name] = stalled_s[name] + 1 if progress == last_progress.get(name) else 0
+                last_progress[name] = progress
+                if stalled_s[name] > limit:
                     self._credit = 0
                     return name
             self._credit = _CREDIT_S

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from pvrig.interfaces import Board, Json
 
 _TICK_S = 5
-_FIRST_RETRY_S, _LONGEST_RETRY_S = 16, 1024  # public servers ask for 15 s or more, and back-off
+_FIRST_RETRY_S, _MAX_RETRY_S = 16, 1024  # public servers ask for 15 s or more, and back-off
 _REFRESH_S = 3600
 _CHIP_RESOLUTION_MS = 1500
 
@@ -42,8 +42,8 @@ class Timekeeper:
         self._from_host: bool = self._saved.get("from_host", False)
         now = board.time_ms()
         if now is not None and not self._saved.get("lent"):
-            clock.set(now, self._named("rtc"))
-        self._follow_chip()
+            clock.set(now, self._source_name("rtc"))
+        self._sync_chip()
         # TLS cannot check a certificate's dates without a clock. The last time known stands in,
         # for that alone: records stay undated.
         if (
@@ -57,16 +57,16 @@ class Timekeeper:
         self._saved = {"last": last, "lent": lent, "from_host": self._from_host}
         return last is not None and flash.save(self._path, self._saved)
 
-    def _remember(self) -> None:
+    def _save_if_stale(self) -> None:
         now = self._clock.now_ms() // 1000
         saved = self._saved
         is_stale = abs(now - (saved.get("last") or 0)) >= _REFRESH_S
         if is_stale or saved.get("lent") or saved.get("from_host", False) != self._from_host:
             self._save(now, False)
 
-    def _named(self, keeper: str) -> str:
+    def _source_name(self, source: str) -> str:
         """A time that the collector gave stays its to correct, whichever clock has kept it."""
-        return "host" if self._from_host else keeper
+        return "host" if self._from_host else source
 
     def follows_ntp(self) -> bool:
         return self._clock.source == "ntp"
@@ -76,14 +76,14 @@ class Timekeeper:
         was_set, unix = self._clock.is_set(), (unix_ms + 500) // 1000
         if source != "ds3231":
             self._from_host = source == "host"
-        self._clock.set(unix_ms, self._named(source))
+        self._clock.set(unix_ms, self._source_name(source))
         self._board.set_time(unix)
         if self.chip and source != "ds3231":
             try:
                 self.chip.write(unix)
             except OSError:
                 self._board.log("ds3231: no answer")
-        self._remember()
+        self._save_if_stale()
         if not was_set:
             self._on_first_set()
 
@@ -91,22 +91,22 @@ class Timekeeper:
         due = 0
         while True:
             if due <= 0:
-                due = await self._follow_ntp()
+                due = await self._sync_ntp()
             if not self._ntp_answers:
-                self._follow_chip()
+                self._sync_chip()
             if self._clock.is_set():
-                self._remember()
+                self._save_if_stale()
             await asyncio.sleep(_TICK_S)
             due -= _TICK_S
             self.progress += 1
 
-    async def _follow_ntp(self) -> int:
+    async def _sync_ntp(self) -> int:
         """Return the seconds until the server may be asked again."""
         self._ntp_answers = False
         try:
             unix_ms = await self._board.network.time_ms(self._server) if self._server else None
         except OSError:
-            self._retry_s = min(2 * self._retry_s or _FIRST_RETRY_S, _LONGEST_RETRY_S)
+            self._retry_s = min(2 * self._retry_s or _FIRST_RETRY_S, _MAX_RETRY_S)
             return self._retry_s
         if unix_ms is None:
             return 0  # nothing was sent
@@ -116,15 +116,15 @@ class Timekeeper:
         self._ntp_answers, self._retry_s = True, 0
         return _REFRESH_S
 
-    def _follow_chip(self) -> None:
+    def _sync_chip(self) -> None:
         """The chip drifts far less than the board's crystal, but gives only whole seconds."""
         try:
             unix = self.chip.read() if self.chip else None
         except OSError:
             return
         if unix and is_credible(unix):
-            middle, now = unix * 1000 + 500, self._clock.now_ms()
-            if abs(middle - now) > _CHIP_RESOLUTION_MS:
-                self.set(middle, "ds3231")
+            chip_ms, now = unix * 1000 + 500, self._clock.now_ms()
+            if abs(chip_ms - now) > _CHIP_RESOLUTION_MS:
+                self.set(chip_ms, "ds3231")
             elif self._clock.source == "rtc":
                 self._clock.set(now, "ds3231")

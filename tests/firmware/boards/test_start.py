@@ -41,7 +41,7 @@ def test_a_board_s_date_at_power_on_is_not_believed(hardware, board):
     [
         ("sampler", "pvrig.sensors.sht4x.Sht4x", "read"),
         ("uplink", "pvrig.boards.wifi.Wifi", "join"),
-        ("clock", "pvrig.clock.timekeeper.Timekeeper", "_follow_ntp"),
+        ("clock", "pvrig.clock.timekeeper.Timekeeper", "_sync_ntp"),
     ],
 )
 def test_a_stalled_task_brings_a_reset_whose_cause_is_published(
