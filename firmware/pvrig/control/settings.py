@@ -8,8 +8,8 @@ if TYPE_CHECKING:
     from pvrig.interfaces import Json
 
 _TABLES = ("timing", "model", "alerts", "module")  # those consulted while running
-_OF_MQTT = ("host", "keepalive", "remote_control")
-_REMEMBERED = 8  # commands' ids
+_MQTT_KEYS = ("host", "keepalive", "remote_control")
+_MAX_DONE_IDS = 8  # commands' ids
 
 
 class Settings:
@@ -25,7 +25,7 @@ class Settings:
         self._changes: Json = {}  # table: [as deployed, as changed]
         self.config = {table: config[table] for table in _TABLES}
         self.config.update(spread=config.get("spread", False), on_trial=on_trial)
-        self.config["mqtt"] = {key: config["mqtt"][key] for key in _OF_MQTT}
+        self.config["mqtt"] = {key: config["mqtt"][key] for key in _MQTT_KEYS}
         for name, datasheet in config.get("modules", {}).items():
             for table in ("module", "model", "alerts"):
                 self.config[qualified(name, table)] = (
@@ -46,6 +46,6 @@ class Settings:
         return command_id in self._done
 
     def mark_done(self, command_id: str) -> None:
-        self._done = self._done[1 - _REMEMBERED :] + [command_id]
+        self._done = self._done[1 - _MAX_DONE_IDS :] + [command_id]
         if not self.config["on_trial"]:
             flash.save(self._path, {"changes": self._changes, "done": self._done})

@@ -13,10 +13,10 @@ if TYPE_CHECKING:
     from pvrig.link.outbox import Outbox
     from pvrig.link.uplink import Uplink
 
-_MOST_FAILURES = 5  # to connect, or to stay connected
-_SLACK_S = 60  # for the first record, beyond when it is due
+_MAX_FAILURES = 5  # to connect, or to stay connected
+_GRACE_S = 60  # for the first record, beyond when it is due
 _DELIVERY_S = 900
-_UNTIL_DONE = 1000  # boots
+_UNLIMITED_BOOTS = 1000  # boots
 
 
 def finish_pending_update(board: "Board") -> bool:
@@ -29,7 +29,7 @@ def finish_pending_update(board: "Board") -> bool:
     else:
         for name in IMAGE, RIG:
             flash.remove(board.root + name + STAGED)
-        _end(board, state="undone", why=trial.get("why") or _unspoken(board, trial))
+        _end(board, state="undone", why=trial.get("why") or _infer_reason(board, trial))
     return False
 
 
@@ -48,15 +48,15 @@ class UpdateTrial:
         self._outbox = outbox
         self._uplink = uplink
         self._last_before: int = outbox.status()["last"]
-        waits = 2 * config["timing"]["record"] + config["journal"]["write_every"] + _SLACK_S
-        self._written_by_ms = board.uptime_ms() + 1000 * waits
+        allowed_s = 2 * config["timing"]["record"] + config["journal"]["write_every"] + _GRACE_S
+        self._written_by_ms = board.uptime_ms() + 1000 * allowed_s
         self._written_at: int | None = None
 
     def poll(self) -> str | None:
         """How it has ended, if it has: "kept" or "undone"."""
         storage = self._board.storage
         if self._outbox.acknowledged > self._last_before:
-            if flash.save(storage + TRIAL, {"boots": _UNTIL_DONE, "proved": True}):
+            if flash.save(storage + TRIAL, {"boots": _UNLIMITED_BOOTS, "proved": True}):
                 _keep(self._board)
                 return "kept"
         elif why := self._failure():
@@ -66,7 +66,7 @@ class UpdateTrial:
 
     def _failure(self) -> str | None:
         uplink = self._uplink
-        if uplink.failures >= _MOST_FAILURES:
+        if uplink.failures >= _MAX_FAILURES:
             return "it did not reach the broker: " + uplink.problem
         if self._outbox.status()["last"] == self._last_before:
             return "it wrote no record" if self._board.uptime_ms() > self._written_by_ms else None
@@ -88,7 +88,7 @@ def _end(board: "Board", **outcome: str) -> None:
         flash.remove(board.storage + TRIAL)
 
 
-def _unspoken(board: "Board", trial: "Json") -> str:
+def _infer_reason(board: "Board", trial: "Json") -> str:
     if trial.get("boots"):
         return "a visit by USB ended its trial"
     if board.reset_cause == "watchdog":

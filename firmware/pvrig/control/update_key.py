@@ -17,28 +17,28 @@ class UpdateKey:
         self._inner = bytes(byte ^ 0x36 for byte in padded)
         self._outer = bytes(byte ^ 0x5C for byte in padded)
 
-    def hmac(self, opening: str, pieces: "Iterable[bytes]" = ()) -> bytes:
-        inner = sha256(self._inner + opening.encode())
-        for piece in pieces:
-            inner.update(piece)
+    def hmac(self, prefix: str, chunks: "Iterable[bytes]" = ()) -> bytes:
+        inner = sha256(self._inner + prefix.encode())
+        for chunk in chunks:
+            inner.update(chunk)
         return sha256(self._outer + inner.digest()).digest()
 
-    def sign(self, board_id: str, order: str) -> str:
-        return self.hmac(f"order {board_id} {order}").hex()
+    def sign(self, board_id: str, message: str) -> str:
+        return self.hmac(f"order {board_id} {message}").hex()
 
-    def verify(self, board_id: str, order: str, mac: str) -> bool:
+    def verify(self, board_id: str, message: str, mac: str) -> bool:
         """It compares HMACs of the two, so that the time taken tells nothing."""
-        return self.hmac("same " + mac) == self.hmac("same " + self.sign(board_id, order))
+        return self.hmac("same " + mac) == self.hmac("same " + self.sign(board_id, message))
 
-    def file_mac(self, pieces: "Iterable[bytes]") -> str:
+    def file_mac(self, chunks: "Iterable[bytes]") -> str:
         """A plain hash would let an onlooker test guesses at a password."""
-        return self.hmac("file ", pieces).hex()
+        return self.hmac("file ", chunks).hex()
 
-    def encrypt(self, mark: str, offset: int, data: bytes) -> bytes:
+    def encrypt(self, mac: str, offset: int, data: bytes) -> bytes:
         """Encrypts or decrypts a part of the file with that mark, by HMAC in counter mode."""
         blocks = range(offset // _DIGEST, (offset + len(data)) // _DIGEST + 1)
-        stream = b"".join(self.hmac(f"veil {mark} {block}") for block in blocks)
-        veil = stream[offset % _DIGEST :][: len(data)]
-        return (int.from_bytes(data, "big") ^ int.from_bytes(veil, "big")).to_bytes(
+        stream = b"".join(self.hmac(f"veil {mac} {block}") for block in blocks)
+        keystream = stream[offset % _DIGEST :][: len(data)]
+        return (int.from_bytes(data, "big") ^ int.from_bytes(keystream, "big")).to_bytes(
             len(data), "big"
         )

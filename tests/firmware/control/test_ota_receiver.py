@@ -26,7 +26,7 @@ class Rig:
         (folder / KEY).write_bytes(key.on_board())
         self.bench = Bench(folder, **changes)
 
-    def orders(self, files=FILES, key=None, board_id=None):
+    def messages(self, files=FILES, key=None, board_id=None):
         return UpdateMessages(key or self.key, board_id or self.bench.board.id, files)
 
     def handle_command(self, fields, command="update"):
@@ -43,21 +43,21 @@ def rig(tmp_path):
     return Rig(tmp_path, Key("rig-1"))
 
 
-def whole(orders):
+def all_commands(messages):
     pieces = [
-        orders.piece(name, at, 500) for name in FILES for at in range(0, len(FILES[name]), 500)
+        messages.piece(name, at, 500) for name in FILES for at in range(0, len(FILES[name]), 500)
     ]
-    return [orders.offer(0), *pieces, orders.install()]
+    return [messages.offer(0), *pieces, messages.install()]
 
 
 @given(st.binary(max_size=64), st.text(), st.lists(st.binary(max_size=200)))
-def test_its_hmac_is_the_standard_library_s(key, opening, pieces):
-    message = opening.encode() + b"".join(pieces)
-    assert UpdateKey(key).hmac(opening, pieces) == hmac.digest(key, message, "sha256")
+def test_the_hmac_matches_the_standard_library(key, prefix, pieces):
+    message = prefix.encode() + b"".join(pieces)
+    assert UpdateKey(key).hmac(prefix, pieces) == hmac.digest(key, message, "sha256")
 
 
 def test_the_files_arrive_whole_and_cross_the_broker_unreadable(rig):
-    sent = whole(rig.orders())
+    sent = all_commands(rig.messages())
     assert all(rig.handle_command(fields)["ok"] for fields in sent)
     assert {name: (rig.folder / f"{name}.new").read_bytes() for name in FILES} == FILES
     data = json.loads(sent[-2]["order"])["data"]
@@ -65,11 +65,11 @@ def test_the_files_arrive_whole_and_cross_the_broker_unreadable(rig):
 
 
 def test_a_transfer_goes_on_after_a_reboot_and_a_repeat_does_no_harm(rig):
-    for fields in 2 * whole(rig.orders())[:2]:
+    for fields in 2 * all_commands(rig.messages())[:2]:
         rig.handle_command(fields)
     rig = Rig(rig.folder, rig.key)
-    assert rig.handle_command(rig.orders().offer(0))["have"] == {IMAGE: 500, RIG: 0}
-    assert rig.handle_command(rig.orders(FILES | {IMAGE: b"other"}).offer(0))["have"] == {
+    assert rig.handle_command(rig.messages().offer(0))["have"] == {IMAGE: 500, RIG: 0}
+    assert rig.handle_command(rig.messages(FILES | {IMAGE: b"other"}).offer(0))["have"] == {
         IMAGE: 0,
         RIG: 0,
     }
@@ -77,33 +77,36 @@ def test_a_transfer_goes_on_after_a_reboot_and_a_repeat_does_no_harm(rig):
 
 def test_what_the_rig_already_runs_is_not_asked_for(rig):
     (rig.folder / IMAGE).write_bytes(FILES[IMAGE])
-    assert rig.handle_command(rig.orders().offer(0))["have"] == {RIG: 0}
+    assert rig.handle_command(rig.messages().offer(0))["have"] == {RIG: 0}
 
 
-def altered(fields):
+def tampered(fields):
     return fields | {"order": fields["order"].replace('"flash":0', '"flash":1')}
 
 
 @pytest.mark.parametrize(
-    ("spoil", "error"),
+    ("make_command", "error"),
     [
-        (lambda rig: rig.orders(key=Key("rig-1")).offer(0), "not sealed with this rig's key"),
-        (lambda rig: rig.orders(board_id="another").offer(0), "not sealed"),
-        (lambda rig: altered(rig.orders().offer(0)), "not sealed"),
+        (lambda rig: rig.messages(key=Key("rig-1")).offer(0), "not sealed with this rig's key"),
+        (lambda rig: rig.messages(board_id="another").offer(0), "not sealed"),
+        (lambda rig: tampered(rig.messages().offer(0)), "not sealed"),
         (lambda rig: {"order": [], "mac": None}, "not sealed"),
-        (lambda rig: rig.orders().install(), "of an earlier update"),
-        (lambda rig: rig.orders().offer(2**30), "quota_kib leaves none for the next update"),
-        (lambda rig: rig.orders({IMAGE: bytes(2**24)}).offer(0), "too little flash: 16396 KiB"),
-        (lambda rig: setattr(rig.bench.board, "bytecode", 7) or rig.orders().offer(0), "version 7"),
+        (lambda rig: rig.messages().install(), "of an earlier update"),
+        (lambda rig: rig.messages().offer(2**30), "quota_kib leaves none for the next update"),
+        (lambda rig: rig.messages({IMAGE: bytes(2**24)}).offer(0), "too little flash: 16396 KiB"),
+        (
+            lambda rig: setattr(rig.bench.board, "bytecode", 7) or rig.messages().offer(0),
+            "version 7",
+        ),
     ],
 )
-def test_a_refused_offer_changes_nothing(rig, spoil, error):
+def test_a_refused_offer_changes_nothing(rig, make_command, error):
     before = rig.files()
-    assert error in rig.handle_command(spoil(rig))["error"] and rig.files() == before
+    assert error in rig.handle_command(make_command(rig))["error"] and rig.files() == before
 
 
 def test_an_update_cannot_be_replayed_once_it_has_ended_or_another_has_begun(rig):
-    abandoned, done = whole(rig.orders()), whole(rig.orders())
+    abandoned, done = all_commands(rig.messages()), all_commands(rig.messages())
     assert all(rig.handle_command(fields)["ok"] for fields in done)
     assert all("on trial" in rig.handle_command(fields)["error"] for fields in abandoned + done)
     rig = Rig(rig.folder, rig.key)
@@ -114,7 +117,7 @@ def test_an_update_cannot_be_replayed_once_it_has_ended_or_another_has_begun(rig
 
 
 def test_a_damaged_file_is_not_installed(rig):
-    *sending, install = whole(rig.orders())
+    *sending, install = all_commands(rig.messages())
     for fields in sending:
         rig.handle_command(fields)
     (rig.folder / f"{IMAGE}.new").write_bytes(FILES[IMAGE][::-1])
@@ -124,13 +127,13 @@ def test_a_damaged_file_is_not_installed(rig):
 
 def test_remote_control_switched_off_refuses_updates(tmp_path):
     rig = Rig(tmp_path, Key("rig-1"), mqtt={"remote_control": False})
-    assert "remote control off" in rig.handle_command(rig.orders().offer(0))["error"]
+    assert "remote control off" in rig.handle_command(rig.messages().offer(0))["error"]
 
 
 def test_an_undone_update_takes_neither_the_learning_nor_the_remote_settings(rig):
     assert rig.handle_command({"limits": {"hotter": 9}}, "set_alerts")["ok"]
     rig.bench.app.recorder.modules[0].monitor.learner.progress.days = 200
-    for fields in whole(rig.orders()):
+    for fields in all_commands(rig.messages()):
         rig.handle_command(fields | {"id": "2"})
     with suppress(Reboot):
         rig.bench.run(60)
@@ -143,7 +146,7 @@ def test_an_undone_update_takes_neither_the_learning_nor_the_remote_settings(rig
     assert (status["learning"]["days"], status["limits"]["hotter"]) == (200, 9)
 
 
-def test_on_a_full_flash_delivered_records_make_way_and_others_do_not(tmp_path):
+def test_on_a_full_flash_only_delivered_records_are_dropped_for_an_update(tmp_path):
     rig = Rig(tmp_path, Key("rig-1"), timing={"sample": 5, "record": 5}, spread=True)
     journal, outbox = rig.bench.app.journal, rig.bench.app.outbox
     rig.bench.run(3 * 3600)
@@ -153,11 +156,11 @@ def test_on_a_full_flash_delivered_records_make_way_and_others_do_not(tmp_path):
         2**20,
     )
     assert (
-        "too little flash" in rig.handle_command(rig.orders().offer(0))["error"]
+        "too little flash" in rig.handle_command(rig.messages().offer(0))["error"]
         and journal.first == 1
     )
     while outbox.backlog():
         list(outbox.next_batch())
         outbox.acknowledge()
-    assert rig.handle_command(rig.orders().offer(0))["ok"]
+    assert rig.handle_command(rig.messages().offer(0))["ok"]
     assert journal.first > 1 and outbox.status()["dropped"] == 0
