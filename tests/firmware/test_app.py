@@ -40,7 +40,7 @@ def test_a_mean_needs_most_of_its_samples(tmp_path, good_seconds, has_value):
     assert record["flags"] == ["temp_air:absent", "temp_predicted:no_input"]
 
 
-def test_an_incredible_reading_is_null(tmp_path):
+def test_a_reading_out_of_range_is_null(tmp_path):
     (record,) = Bench(tmp_path, SetWeather(wind_speed=958)).run(60)
     assert record["wind_speed"] is record["wind_gust"] is None
     assert record["flags"] == ["temp_predicted:wind_assumed", "wind_speed:out_of_range"]

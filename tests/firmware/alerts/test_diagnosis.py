@@ -61,7 +61,7 @@ def test_nothing_is_learnt_from_a_fault_and_all_is_kept_over_a_reboot(resume, ki
     assert after["coefficients"] == learnt["coefficients"] and EXPECTED[kind] in after["alerts"]
 
 
-def test_a_day_in_doubt_is_dropped_whole_though_its_alert_ends_by_noon(resume):
+def test_a_day_with_an_alert_is_not_learnt_even_if_the_alert_ends_by_noon(resume):
     rig = resume("shade", hours=0.5)
     flagged = [record["time"] for record in rig.run(20 * 3600) if record["flags"]]
     assert flagged and flagged[-1] < ONSET + 7200
@@ -81,7 +81,7 @@ def test_a_cooled_module_is_learnt_and_raises_no_alert(data):
     assert on_file < 1.8 and not any(records["flags"].dropna())
 
 
-def test_what_0_1_learnt_goes_on_predicting_as_it_did(tmp_path):
+def test_state_learnt_by_release_0_1_gives_the_same_prediction(tmp_path):
     shutil.copy(ROOT / "tests" / "fixtures" / "0.1" / "flash" / "learned.json", tmp_path)
     old = json.loads((tmp_path / "learned.json").read_text())["learner"]
     u0, u1, _, q, *_ = old["values"]
@@ -99,7 +99,7 @@ def test_every_alert_has_a_rule_and_a_line_in_the_manual():
     assert [name for name in ALERTS if f"`{name}`" not in manual] == []
 
 
-def test_with_three_sensors_the_odd_one_leaves_the_mean(tmp_path):
+def test_with_three_sensors_the_outlier_is_left_out_of_the_mean(tmp_path):
     weather = SetWeather(temp_module_1=45, temp_module_2=33, temp_module_3=47)
     record = Bench(tmp_path, weather, sensor=[RTD | {"cs": n} for n in range(3)]).run(900)[-1]
     assert "temp_module_2:left_out" in record["flags"]

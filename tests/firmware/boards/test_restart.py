@@ -17,7 +17,7 @@ def cause(hardware):
 
 @BOTH
 @pytest.mark.parametrize("reset", ["power_on", "watchdog", "reset"])
-def test_a_hard_reset_is_named_once_and_not_again_after_a_soft_one(hardware, board, reset):
+def test_a_hard_reset_is_not_reported_again_after_a_soft_reset(hardware, board, reset):
     hardware.wire(board, **OFFLINE)
     hardware.hard_reset(reset)
     assert [cause(hardware), cause(hardware)] == [reset, "soft_reset"]

@@ -73,7 +73,7 @@ def test_a_slow_handshake_is_waited_for_and_a_hang_is_not(
     assert hardware.boot(600) == end
 
 
-def test_a_crash_is_saved_and_restarted_from_with_the_clock_kept(hardware, monkeypatch):
+def test_a_crash_is_saved_and_the_restart_keeps_the_clock(hardware, monkeypatch):
     hardware.wire(**OFFLINE)
     hardware.load().app.timekeeper.set(1000 * NOON, "host")
     with monkeypatch.context() as patch:
@@ -85,7 +85,7 @@ def test_a_crash_is_saved_and_restarted_from_with_the_clock_kept(hardware, monke
     assert records(hardware)[0]["time"] == NOON + 60
 
 
-def test_after_ctrl_c_the_repl_is_left_in_peace_for_a_while(hardware):
+def test_after_ctrl_c_the_watchdog_allows_15_minutes_at_the_repl(hardware):
     hardware.wire(**OFFLINE)
     assert hardware.boot(10) == "repl"
     hardware.sleep(890)
@@ -103,7 +103,7 @@ def test_a_broken_config_says_why_and_arms_no_watchdog(hardware, capsys, content
 
 
 @pytest.mark.parametrize(("fault", "flashes"), [(None, 2), ("open", 3)])
-def test_the_led_tells_offline_from_a_sensor_fault(hardware, fault, flashes):
+def test_the_led_distinguishes_offline_from_a_sensor_fault(hardware, fault, flashes):
     hardware.wire(**OFFLINE)
     hardware.world.buses.chips["temp_module_1"].fault = fault
     hardware.loop.call_at(17.95, lambda: hardware.world.pins["LED"].history.clear())

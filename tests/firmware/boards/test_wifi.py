@@ -101,7 +101,7 @@ def test_hours_offline_bring_a_hard_reset_that_keeps_the_clock(hardware, board):
     assert times == list(range(600, 13 * 3600 + 601, 600))
 
 
-def test_records_that_wait_for_a_date_are_not_orphaned_by_that_reset(hardware):
+def test_there_is_no_offline_reset_while_the_clock_is_unset(hardware):
     hardware.wire(**SLOW)
     hardware.world.access_point = None
     assert hardware.boot(7 * 3600) == "repl"
@@ -121,7 +121,7 @@ def test_an_esp32_short_of_memory_for_tls_says_so_and_goes_on_logging(
     assert hardware.app.status()["largest_free_block"] == 9000 and hardware.app.journal.last == 1
 
 
-def test_a_name_is_sought_of_every_server_known_and_its_last_address_stands(hardware, monkeypatch):
+def test_dns_tries_every_known_server_and_falls_back_on_the_cached_address(hardware, monkeypatch):
     asked, opened = [], []
 
     async def resolve(name, servers):
@@ -144,14 +144,14 @@ def test_a_name_is_sought_of_every_server_known_and_its_last_address_stands(hard
 
 
 @pytest.mark.parametrize(("was_online", "end"), [(True, "soft reset"), (False, "repl")])
-def test_a_rig_restarts_if_its_heap_has_lost_the_room_that_it_had(
+def test_running_out_of_memory_restarts_only_a_rig_that_has_been_online(
     hardware, monkeypatch, was_online, end
 ):
-    def run_short():
+    def exhaust_memory():
         monkeypatch.setattr("pvrig.link.client.Client.publish", lambda *_, **__: bytes(2**60))
 
     hardware.wire(wifi=LAB)
     hardware.load().app.timekeeper.set(hardware.ms, "host")
     hardware.serve(monkeypatch)
-    hardware.loop.call_later(100 * was_online, run_short)
+    hardware.loop.call_later(100 * was_online, exhaust_memory)
     assert hardware.boot(400) == end

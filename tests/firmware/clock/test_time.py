@@ -128,7 +128,7 @@ def test_dating_never_puts_a_record_in_the_future_or_after_the_next(tmp_path, fr
     assert len(times) >= 5 and times == sorted(set(times))
 
 
-def keep_time(rig, answer, seconds):
+def run_timekeeper(rig, answer, seconds):
     """When the NTP server was asked. `answer` gives its time, from the true one."""
     asked = []
 
@@ -136,21 +136,21 @@ def keep_time(rig, answer, seconds):
         asked.append(loop.now)
         return answer(rig.clock.ms)
 
-    def follow():
+    def advance_clock():
         rig.clock.ms = 1000 * NOON + round(1000 * loop.now)
 
     rig.board.network.time_ms = time_ms
     with closing(VirtualLoop()) as loop, pytest.raises(TimeoutError):
-        loop.on_advance = follow
+        loop.on_advance = advance_clock
         loop.run_until_complete(asyncio.wait_for(rig.app.timekeeper.run(), seconds))
     return asked
 
 
-def test_a_server_that_fails_is_asked_ever_more_seldom_and_never_within_15_s(tmp_path):
+def test_ntp_retries_back_off_and_are_at_least_15_s_apart(tmp_path):
     def refuse(_):
         raise OSError("a kiss of death")
 
-    asked = keep_time(Bench(tmp_path, prepare=unset), refuse, 7200)
+    asked = run_timekeeper(Bench(tmp_path, prepare=unset), refuse, 7200)
     gaps = [later - earlier for earlier, later in pairwise(asked)]
     assert gaps == sorted(gaps) and gaps[0] >= 15 and len(asked) < 15
 
@@ -158,12 +158,12 @@ def test_a_server_that_fails_is_asked_ever_more_seldom_and_never_within_15_s(tmp
 def test_ntp_sets_the_hardware_clocks_as_a_second_begins(tmp_path):
     rig, errors = Bench(tmp_path, prepare=unset), []
     rig.board.set_time = lambda unix: errors.append(1000 * unix - (rig.clock.ms + 300))
-    keep_time(rig, lambda now: now + 300, 10)
+    run_timekeeper(rig, lambda now: now + 300, 10)
     assert errors == [0] and rig.app.clock.now_ms() == rig.clock.ms + 300
 
 
 @pytest.mark.parametrize("clock", [{}, DS3231])
-def test_the_collector_s_time_is_still_called_its_own_after_a_restart(tmp_path, clock):
+def test_a_time_from_the_collector_keeps_its_source_after_a_restart(tmp_path, clock):
     for source, after_restart in (("host", "host"), ("usb", "rtc")):
         Bench(tmp_path, **clock).app.timekeeper.set(1000 * NOON, source)
         assert Bench(tmp_path, **clock).app.status()["clock"] == after_restart

@@ -29,7 +29,7 @@ def test_the_time_is_taken_once_however_often_it_is_repeated(unset):
 @pytest.mark.parametrize(
     "flaw", [{"uptime": 50}, {"boot": "other"}, {"time": 0}, {"time": NOON + 0.5}, {"uptime": None}]
 )
-def test_a_stale_or_incredible_time_is_refused(unset, flaw):
+def test_a_stale_or_implausible_time_is_refused(unset, flaw):
     fields = {"time": NOON + 100, "boot": unset.app.journal.boot, "uptime": 99}
     assert not send(unset, "set_time", **fields | flaw)["ok"]
     assert unset.app.clock.source == "unset"
@@ -40,6 +40,6 @@ def test_a_stale_or_incredible_time_is_refused(unset, flaw):
     st.binary()
     | st.sampled_from([b"[" * 1000, b'{"id": "1", "command": "__import__"}', b'{"command": []}'])
 )
-def test_nonsense_gets_a_refusal(unset, payload):
+def test_a_malformed_payload_is_refused(unset, payload):
     reply = unset.app.handle_command(payload)
     assert not reply["ok"] and reply["error"]

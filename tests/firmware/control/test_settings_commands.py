@@ -63,7 +63,7 @@ def test_a_refused_command_changes_nothing(tmp_path, command, fields):
     assert settings(rig) == settings(Bench(tmp_path)) == before
 
 
-def test_the_rig_file_can_switch_it_off(tmp_path):
+def test_the_rig_file_can_switch_remote_control_off(tmp_path):
     rig = Bench(tmp_path, mqtt={"remote_control": False})
     assert "off" in send(rig, "reboot")["error"]
     assert send(rig, "resend", log=rig.app.journal.log, ranges=[])["ok"]
