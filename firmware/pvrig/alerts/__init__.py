@@ -1,1 +1,1 @@
-"""What is wrong with a sensor or the module: the rules, and the evidence that they keep."""
+"""Fault detection for sensors and modules: the alert rules, and their scores."""

@@ -1,12 +1,17 @@
-"""How the module's sensors stand to one another in one record."""
+"""How well a module's temperature sensors agree in one record."""
 
-UNEVENNESS = 0.2  # of the rise: a sound module's spots differ more, the more that it is heated
+UNEVENNESS = 0.2  # of the rise above air: a hotter module is less uniform, even with no fault
 _MIN_RISE_K = 5  # with less rise than this, even a loose sensor agrees
-RECOVERED = 0.7  # of the allowance
+RECOVERED = 0.7  # of the allowance: sensors agree again below this (hysteresis)
 
 
 class SensorAgreement:
-    """`values` are of the sensors that work, and `kept` of those that are not left out."""
+    """Compares the readings of two or more sensors on one module.
+
+    `values` are the readings of all working sensors, and `kept` of those not left out of the mean.
+    `allowance` is how far two readings may differ, in K: `limit` plus a part of the rise above air.
+    `is_split` means that the kept readings are further apart, and no majority can settle it.
+    """
 
     def __init__(
         self, values: dict[str, float], kept: dict[str, float], air: float | None, limit: float

@@ -1,4 +1,4 @@
-"""Puts each record to the rules. The alerts that are open become its flags."""
+"""Checks each record against the alert rules, and adds the open alerts to its flags."""
 
 from pvrig import record
 from pvrig.alerts.rule_context import INPUTS, RuleContext, mean
@@ -12,13 +12,13 @@ if TYPE_CHECKING:
     from pvrig.interfaces import Json
     from pvrig.thermal.learner import Learner
 
-_SUSPECTED_SCORE = (
-    0.35  # of the evidence for an alert: were such a day learnt, a step might be absorbed
-)
+# Above this score a fault is suspected. Learning from that day could absorb a step into the model.
+_SUSPECTED_SCORE = 0.35
 _DERIVED = ["temp_module", "temp_predicted"]
 
 
 def _load_checks() -> "list[tuple[str, tuple[str, ...], Symptom, AlertTiming, bool]]":
+    """Return the rules without their message texts, which would hold too much heap."""
     with OnDemand():
         from pvrig.alerts.rules import RULES
 
@@ -31,6 +31,8 @@ _CHECKS = _load_checks()
 
 
 class Diagnosis:
+    """Runs the alert rules on one module's records, and keeps the alerts' scores."""
+
     def __init__(self, fields: list[str], limits: "Json", learner: "Learner") -> None:
         self._learner = learner
         self._scores = AlertScores()
@@ -38,36 +40,46 @@ class Diagnosis:
         kinds = [
             (f, record.ANY_SENSOR if record.is_module_sensor(f) else f) for f in fields + _DERIVED
         ]
-        self._fields = [tuple(f for f, kind in kinds if kind in check[1]) for check in _CHECKS]
+        # For each check, the fields of this rig that it applies to.
+        self._fields = [
+            tuple(f for f, kind in kinds if kind in watched) for _, watched, _, _, _ in _CHECKS
+        ]
 
     def set_limits(self, limits: "Json") -> None:
         self._context.limits = limits
 
     def alerts(self) -> list[str]:
+        """Return the flags of the open alerts."""
         return sorted(self._scores.open)
 
     def state(self) -> "Json":
+        """Return the scores to save. These are the live dictionaries, not copies."""
         return {"open": self._scores.open, "growing": self._scores.pending}
 
     def restore(self, state: "Json") -> None:
-        """Of the sensors that the rig still has."""
-        flags = [f + ":" + check[0] for check, fields in zip(_CHECKS, self._fields) for f in fields]
+        """Restore saved alert scores, ignoring sensors that were removed."""
+        flags = [
+            f + ":" + alert
+            for (alert, _, _, _, _), fields in zip(_CHECKS, self._fields)
+            for f in fields
+        ]
         for name, scores in self.state().items():
             scores.update(
                 {flag: min(state[name][flag], 1) for flag in flags if flag in state[name]}
             )
 
     def clear_model_alerts(self) -> None:
+        """Reset "hotter" and "colder", which compare the module with the learnt model."""
         for scores in self.state().values():
             for flag in "temp_module:hotter", "temp_module:colder":
                 scores.pop(flag, None)
 
     def module_mean(self, values: "Json") -> float | None:
-        """Of the sensors that are trusted."""
+        """Return the mean of the trusted module sensors, or None if there are none."""
         return mean(self._context.trusted_sensors(values))
 
     def check_record(self, row: "Json", predicted: float | None, after_gap: bool) -> bool:
-        """Add to the row's flags, and set its temp_module. True if it is fit to learn from."""
+        """Add the row's alert flags and temp_module. Return whether it is usable for learning."""
         context, scores, seconds = self._context, self._scores, row["interval"]
         context.update(row, predicted, seconds, after_gap)
         in_doubt, suspected = self._update_scores(seconds)
@@ -86,7 +98,10 @@ class Diagnosis:
         return is_usable and row["temp_module"] is not None
 
     def _update_scores(self, seconds: float) -> tuple[bool, bool]:
-        """Whether an alert casts doubt on the day, and whether one is on its way to."""
+        """Update every alert's score, and return (in_doubt, suspected).
+
+        `in_doubt`: an alert that blocks learning is open. `suspected`: such an alert may soon open.
+        """
         scores, in_doubt, suspected = self._scores, False, False
         for (name, _, symptom, timing, blocks_learning), fields in zip(_CHECKS, self._fields):
             for field in fields:
@@ -99,7 +114,11 @@ class Diagnosis:
         return in_doubt, suspected
 
     def _bars_learning(self, flag: str) -> bool:
-        """A sensor that has failed or is out of the mean does no harm, and nor does a vane."""
+        """Whether a flag makes its record unusable for learning.
+
+        Flags on the whole record or on a model input do. A module sensor's flag does only if the
+        sensor jumped while it was in the mean.
+        """
         field, _, reason = flag.rpartition(":")
         if record.is_module_sensor(field):
             return reason == "jump" and not self._scores.is_open(field, "left_out")

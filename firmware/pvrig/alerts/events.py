@@ -1,4 +1,4 @@
-"""Events: an alert's flag appearing on a record, or leaving it."""
+"""Alert events: an alert's flag appears or disappears between two records."""
 
 from pvrig.alerts.rules import RULES
 from pvrig.record import ALERTS, all_flags, describe, is_module_sensor, module_view
@@ -17,7 +17,10 @@ _HINDRANCES = {
 
 
 def alert_events(before: list[str], record: "Json") -> "Iterator[Json]":
-    """`before` is all the flags of the record before. A further module's event has "module"."""
+    """Yield an event for each alert that begins or ends with this record.
+
+    `before` is `all_flags` of the previous record. An extra module's event has the key "module".
+    """
     now = all_flags(record)
     for key in sorted(set(before) ^ set(now)):
         module, _, flag = key.rpartition("/")
@@ -35,6 +38,7 @@ def alert_events(before: list[str], record: "Json") -> "Iterator[Json]":
 
 
 def _details(field: str, reason: str, record: "Json") -> str:
+    """Return the cause or the readings behind an alert, as text for its event."""
     for hindrance, text in _HINDRANCES.items():
         if reason == "not_learning" and "temp_predicted:" + hindrance in record["flags"]:
             return text

@@ -1,7 +1,8 @@
-"""Gives a module's records to its learner and diagnosis, and keeps what they know over reboots."""
+"""Passes a module's records to its learner and diagnosis, and saves their state on flash."""
 
 from pvrig.alerts.diagnosis import Diagnosis
 from pvrig.alerts.rule_context import time_of_day
+from pvrig.durations import HOUR_S
 from pvrig.journal import flash
 from pvrig.on_demand import OnDemand
 from pvrig.record import qualified
@@ -13,11 +14,14 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pvrig.interfaces import Json
 
-_SAVE_EVERY_S = 3600
+_GAP_INTERVALS = 1.5  # a longer time since the last record is a gap
 
 
 class ModuleMonitor:
-    """The learner runs whichever model is published, since the diagnosis needs it."""
+    """One module's learner and alerts.
+
+    The learner runs whichever model is published, because the alerts need its prediction.
+    """
 
     def __init__(self, config: "Json", fields: list[str], storage: str, module: str = "") -> None:
         self._config = config
@@ -25,13 +29,13 @@ class ModuleMonitor:
         self._path = f"{storage}/examiner{'-' if module else ''}{module}.json"
         self._path_of_0_1 = None if module else storage + "/learned.json"
         self._has_wind = "wind_speed" in fields
-        self._given: dict[str, float] = {}  # the coefficients that the learner was told to start at
+        self._given: dict[str, float] = {}  # the configured starting coefficients
         self.learner = Learner(starting_values({}), has_wind=self._has_wind)
         self._diagnosis = Diagnosis(fields, {}, self.learner)
         self._time: int | None = None
         self._uptime: int | None = None
-        self._unmodelled = LONG_AGO
-        self._unsaved = 0
+        self._unmodelled = LONG_AGO  # seconds since the last prediction
+        self._unsaved = 0  # seconds of records since the last save
         saved = flash.load(self._path) or self._migrate_0_1(config["model"])
         if saved:
             self._given, self._time = saved["given"], saved["time"]
@@ -40,6 +44,7 @@ class ModuleMonitor:
         self.configure()
 
     def _migrate_0_1(self, model: "Json") -> "Json":
+        """Return release 0.1's saved state in the current format, or {} if none is usable."""
         old = self._path_of_0_1 and flash.load(self._path_of_0_1)
         if not old:
             return {}
@@ -55,7 +60,7 @@ class ModuleMonitor:
         return {"given": given, "time": old["time"], "learner": learner, "alerts": alerts}
 
     def configure(self) -> None:
-        """Other starting coefficients for the adaptive model are a new beginning."""
+        """Apply the settings. New starting coefficients for `adaptive` restart the learning."""
         model = self._config[qualified(self._module, "model")]
         self.learner.frozen = model["frozen"]
         self._diagnosis.set_limits(self._config[qualified(self._module, "alerts")])
@@ -64,6 +69,7 @@ class ModuleMonitor:
             self.relearn(reset=True)
 
     def relearn(self, reset: bool) -> None:
+        """Restart learning from the current coefficients, or from the starting ones if `reset`."""
         current = self.learner.progress.values
         self.learner.relearn(starting_values(self._given) if reset else current)
         self._diagnosis.clear_model_alerts()
@@ -76,7 +82,7 @@ class ModuleMonitor:
         return self._diagnosis.alerts()
 
     def process_record(self, row: "Json", uptime: int) -> float | None:
-        """Add the diagnosis to a record, learn from it if it is sound, and give its prediction."""
+        """Add alerts to a record, learn from it if usable, and return the learner's prediction."""
         learner, step, time = self.learner, row["interval"], time_of_day(row)
         elapsed, poa = self._elapsed(row, uptime), row.get("poa_global")
         is_night = learner.sun.has_ended(time, elapsed, poa or 0)
@@ -87,17 +93,22 @@ class ModuleMonitor:
         if poa is not None and row.get("temp_air") is not None:
             predicted = learner.predict_row(row, time, max(self._unmodelled, step), step)
             self._unmodelled = 0
-        is_usable = self._diagnosis.check_record(row, predicted, after_gap=elapsed > 1.5 * step)
+        is_usable = self._diagnosis.check_record(
+            row, predicted, after_gap=elapsed > _GAP_INTERVALS * step
+        )
         if predicted is not None:
             lacks_wind = self._has_wind and row["wind_speed"] is None
             learner.observe(row["temp_module"], use=is_usable and not lacks_wind)
         self._unsaved += step
-        if is_night or self._unsaved >= _SAVE_EVERY_S or alerts_before != self.alerts():
+        if is_night or self._unsaved >= HOUR_S or alerts_before != self.alerts():
             self.save()
         return predicted
 
     def _elapsed(self, row: "Json", uptime: int) -> int:
-        """Since the last record. Time switched off counts only if the clock vouches for it."""
+        """Return the seconds since the last record.
+
+        Time spent switched off counts only if both records are dated.
+        """
         step, time = row["interval"], row.get("time")
         if self._uptime is not None:
             elapsed = max(uptime - self._uptime, 1)
@@ -107,6 +118,7 @@ class ModuleMonitor:
         return elapsed
 
     def save(self) -> None:
+        """Save the learner and the alert scores, unless an update is on trial."""
         if self._config.get("on_trial"):
             return
         self._unsaved = 0

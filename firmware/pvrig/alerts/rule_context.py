@@ -1,8 +1,9 @@
-"""What the rules see of a record. None is unknown."""
+"""The values that the alert rules read, derived from each record. None means unknown."""
 
 from pvrig.alerts.agreement import SensorAgreement
 from pvrig.alerts.sensor_history import SensorHistory
 from pvrig.alerts.thresholds import SUN_K, SUN_S
+from pvrig.durations import DAY_S
 from pvrig.record import is_module_sensor, is_monitored
 from pvrig.thermal.elementwise import cos
 
@@ -13,14 +14,16 @@ if TYPE_CHECKING:
     from pvrig.thermal.learner import Learner
 
 INPUTS = ("poa_global", "temp_air", "wind_speed")
-_SLACK_PER_DAY_BIAS, _MIN_SLACK = 2.6, 0.7
+_SLACK_PER_DAY_BIAS, _MIN_SLACK = 2.6, 0.7  # the slack is in bands
 
 
 class RuleContext:
-    """`limits` has "max_temperature" in C, and "disagreement" and "hotter" in K.
+    """The current record and recent history, as the symptom functions need them.
 
-    `expected` is the model's temperature, only where it knows this rig in such sun. `error` is the
-    module less that, only where nothing casts doubt on the inputs or the module's mean.
+    `limits` has "max_temperature" in C, and "disagreement" and "hotter" in K. `module` is the mean
+    of the trusted sensors. `expected` is the model's temperature, set only if the model has learnt
+    from similar irradiance. `error` is module - expected, set only if no open alert casts doubt on
+    the model's inputs or on that mean.
     """
 
     def __init__(
@@ -31,8 +34,11 @@ class RuleContext:
         self.histories = {field: SensorHistory() for field in fields if is_monitored(field)}
 
     def update(self, row: "Json", predicted: float | None, seconds: float, after_gap: bool) -> None:
+        """Derive the values for a new record, whose interval is `seconds`."""
         self.poa: float | None = row.get("poa_global")
         self.air: float | None = row.get("temp_air")
+        # 1 at solar noon and -1 at midnight. It is NaN while the time or solar noon is unknown,
+        # so the rules write `not sun_height > 0`.
         self.sun_height: float = cos(self.learner.sun.hour_angle(time_of_day(row)))
         self._update_histories(row, seconds, after_gap)
         working, self.trusted = self.working_sensors(row), self.trusted_sensors(row)
@@ -47,25 +53,28 @@ class RuleContext:
         if predicted is not None and self.air is not None and error_stats.covers(self.poa or 0):
             self.expected, self.expected_rise = predicted, predicted - self.air
             self.band: float = error_stats.tightest_band(self.expected_rise)
-            # The error, in bands, that the weather alone may keep up for a day at this site.
+            # The CUSUM's slack: the error, in bands, that weather alone can cause for a day here.
             self.slack = max(_MIN_SLACK, _SLACK_PER_DAY_BIAS * error_stats.day_bias)
             if self.module is not None and not any(map(_bars_comparison, self.scores.open)):
                 self.error = self.module - predicted
 
     def working_sensors(self, values: "Json") -> dict[str, float]:
+        """Return the readings of the module sensors that have a value and are not stuck."""
         is_open = self.scores.is_open
         return {
             f: values[f] for f in self.sensors if values[f] is not None and not is_open(f, "stuck")
         }
 
     def trusted_sensors(self, values: "Json") -> dict[str, float]:
+        """Return the readings of the working sensors that are not left out of the mean."""
         working = self.working_sensors(values)
         return {f: working[f] for f in working if not self.scores.is_open(f, "left_out")}
 
     def _update_histories(self, row: "Json", seconds: float, after_gap: bool) -> None:
+        """Add the row to each sensor's history, and detect jumps in the temperatures."""
         for field, history in self.histories.items():
             history.add(row[field], after_gap)
-        sun_margin = 0.0
+        sun_margin = 0.0  # K: the change in module temperature that the irradiance explains
         sun = self.histories.get("poa_global")
         if sun:
             sun.track_flat_time(seconds)
@@ -78,7 +87,8 @@ class RuleContext:
 
 
 def time_of_day(row: "Json") -> int | None:
-    return None if row.get("time") is None else row["time"] % 86400
+    """Return a record's seconds since midnight UTC, or None if it is undated."""
+    return None if row.get("time") is None else row["time"] % DAY_S
 
 
 def mean(values: dict[str, float]) -> float | None:
@@ -86,5 +96,6 @@ def mean(values: dict[str, float]) -> float | None:
 
 
 def _bars_comparison(flag: str) -> bool:
+    """Whether an open alert makes it meaningless to compare the module with the model."""
     field, alert = flag.split(":")
     return alert == "disagrees" or (field in INPUTS and alert not in ("night_offset", "spiking"))

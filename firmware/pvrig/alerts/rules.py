@@ -1,4 +1,7 @@
-"""Every alert. A new one is an entry here, a function in `symptoms`, and a name in `record`."""
+"""The table of alert rules.
+
+A new alert needs an entry here, a function in `symptoms`, and a name in `record.ALERTS`.
+"""
 
 from pvrig.alerts import symptoms
 from pvrig.alerts.scores import AlertTiming
@@ -22,7 +25,11 @@ if TYPE_CHECKING:
 
 
 class Rule:
-    """One that `blocks_learning` comes later than its cause, so nothing is learnt from that day."""
+    """One alert: the fields that it watches, its symptom and timing, and its event's texts.
+
+    `blocks_learning` discards the whole day's learning when the alert opens, because the fault
+    began before it was detected.
+    """
 
     def __init__(
         self,

@@ -1,15 +1,17 @@
-"""How much speaks for each alert, from 0 to 1. It begins at 1, and ends at 0."""
+"""Alert hysteresis. Each alert has a score: it opens when that reaches 1, and ends at 0."""
 
-# What a symptom may say of a record. Other figures are multiples of these.
+# A symptom's verdict on a record. A multiple moves the score that many times as fast.
 PRESENT, UNKNOWN, ABSENT = 1.0, 0.0, -1.0
-CERTAIN = float("inf")
+CERTAIN = float("inf")  # opens the alert at once
 _FULL = 0.999  # since fractions may add up to just under 1
 
 
 class AlertTiming:
-    """An alert begins when its symptom has shown for `delay` seconds, and in enough `records`.
+    """How fast an alert's score rises and falls.
 
-    Until then, `forgets` seconds of its absence undo that. Once it has begun, `clears` seconds do.
+    The alert opens after its symptom has shown for `delay` seconds and at least `records` records.
+    Without the symptom, a score falls from 1 to 0 in `forgets` seconds before the alert opens, and
+    in `clears` seconds after. `forgets` defaults to `delay`, and `clears` to `forgets`.
     """
 
     def __init__(self, delay: int, records: int = 2, forgets: int = 0, clears: int = 0) -> None:
@@ -19,6 +21,8 @@ class AlertTiming:
 
 
 class AlertScores:
+    """The scores of open alerts, and of pending ones that have not yet opened, by flag."""
+
     def __init__(self) -> None:
         self.open: dict[str, float] = {}
         self.pending: dict[str, float] = {}
@@ -27,6 +31,7 @@ class AlertScores:
         return bool(self.open) and field + ":" + alert in self.open
 
     def update(self, flag: str, timing: AlertTiming, verdict: float, seconds: float) -> None:
+        """Apply one record's verdict to an alert's score, which may open or end the alert."""
         is_open = flag in self.open
         if verdict == CERTAIN:
             change = 1.0

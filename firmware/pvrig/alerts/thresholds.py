@@ -1,4 +1,4 @@
-"""The limits of a sound sensor, for the board's alerts and the host's screening of files."""
+"""The limits of a healthy sensor, for the board's alerts and the host's screening of files."""
 
 from pvrig.durations import HOUR_S, MINUTE_S
 
