@@ -1,6 +1,6 @@
-"""Chooses the firmware's image, mounts it and runs it. This file is never updated over the air.
+"""Chooses the firmware image, mounts it and runs it. This file is never updated over the air.
 
-While a trial's file has boots left, it takes an update's files where there are any.
+While an update's trial has boots left, its staged (".new") files are used in place of the old.
 
 An image is `FORMAT`, the SHA-256 of all that follows, the length of an index, the index, and
 then each module as a zlib stream. The index has the CRC-32 of each path, and its offset from the
@@ -20,18 +20,18 @@ import machine
 import vfs
 
 IMAGE, _RIG, _TRIAL, _STAGED = "lib/pvrig.img", "rig.json", "data/trial.json", ".new"
-_WATCHDOG_MS = 8388  # for a trial to start in; the most that an RP2040 allows
+_WATCHDOG_MS = 8388  # the time an update has to start; the RP2040's maximum
 FORMAT = b"pvtherm image 1\n"
 _MOUNT_POINT = "/image"
 _FILE, _FOLDER = 0x8000, 0x4000
 _NO_SUCH_FILE = 2
 _MAX_INDEX = 4096
-# Collecting long before the heap is full keeps what lasts at its bottom, and its top in one piece.
+# Collecting early keeps long-lived objects low in the heap, and its top unfragmented.
 _COLLECT_EVERY_BYTES = 16_384
 
 
 class Image:
-    """As much of a read-only file system as `import` needs."""
+    """A minimal read-only file system over an image: just what `import` needs."""
 
     def __init__(self, path: str) -> None:
         self.path = path
@@ -68,7 +68,7 @@ class Image:
 
 
 def mount_image(path: str = IMAGE) -> Image:
-    """It comes first on the path, so that nothing left by an older release can hide it."""
+    """Mount an image first on sys.path, so that an older release's files cannot hide it."""
     gc.threshold(_COLLECT_EVERY_BYTES)
     image = Image(path)
     vfs.mount(image, _MOUNT_POINT)
@@ -77,7 +77,7 @@ def mount_image(path: str = IMAGE) -> Image:
 
 
 def _use_trial_boot(why: str | None = None) -> bool:
-    """False if there is no trial with one to spend. With a reason, it spends them all."""
+    """Use one of a trial's boots, or all if `why` it failed is given. Return False if none."""
     try:
         with open(_TRIAL) as file:
             trial = json.load(file)
@@ -92,6 +92,7 @@ def _use_trial_boot(why: str | None = None) -> bool:
 
 
 def _newest(path: str) -> str:
+    """Return the path of the staged file if there is one, or else `path`."""
     try:
         os.stat(path + _STAGED)
     except OSError:
@@ -100,6 +101,7 @@ def _newest(path: str) -> str:
 
 
 def _boot_update() -> None:
+    """Run the staged files. If they do not start, end the trial and restart."""
     machine.WDT(timeout=_WATCHDOG_MS)
     try:
         image = mount_image(_newest(IMAGE))

@@ -23,15 +23,18 @@ if TYPE_CHECKING:
     from pvrig.interfaces import Board, Json
 
 _GRACE_S = 60  # beyond a task's longest wait, before it counts as stalled
-_LOGGED_TABLES = ("timing", "model", "module", "alerts")  # in the history
+_LOGGED_TABLES = ("timing", "model", "module", "alerts")  # in the change log
 
 
 class Reboot(Exception):
-    """It was asked for, and the argument is the cause. Whoever runs the app starts it again."""
+    """Raised to request a restart, with the cause as its argument. The app's caller restarts it."""
 
 
 class App:
-    """`config` is a rig file as the host completes it (pvtherm.rig.Rig.board_config)."""
+    """The whole logger: it builds the parts and connects them.
+
+    `config` is the rig file as the host completes it (pvtherm.rig.Rig.board_config).
+    """
 
     def __init__(self, config: "Json", board: "Board") -> None:
         self._board = board
@@ -66,10 +69,11 @@ class App:
         await asyncio.gather(self.measure(), self.uplink.run(), self.timekeeper.run())
 
     async def measure(self) -> None:
+        """Sample and record until the recorder is stopped, then raise Reboot."""
         raise Reboot(await self.recorder.run(self._on_sample, self._on_record))
 
     def handle_command(self, payload: bytes) -> "Json":
-        """The reply to a command."""
+        """Carry out a command, and return the reply."""
         with OnDemand():
             from pvrig.control.commands import dispatch
             from pvrig.control.settings_commands import SettingsCommands
@@ -82,7 +86,7 @@ class App:
         return dispatch(payload, self.settings, sync.handlers(), settings_commands.handlers())
 
     def tasks(self) -> list[tuple[str, int, int]]:
-        """Each task's name, a count that rises as it works, and the seconds that may take."""
+        """Return, for the watchdog, each task's name, progress counter and timeout in seconds."""
         mqtt = self.settings.config["mqtt"]
         tasks = [
             ("sampler", self.sampler.progress, 2 * self.sampler.period + _GRACE_S // 2),
@@ -93,6 +97,7 @@ class App:
         return tasks
 
     def status(self) -> "Json":
+        """Return the status of the rig and its first module."""
         board, config = self._board, self.settings.config
         update = flash.load(board.storage + STATE)
         update.pop("files", None)
@@ -115,6 +120,7 @@ class App:
         return status
 
     def _on_sample(self) -> None:
+        """Queue the live values, and check the outcome of an update that is on trial."""
         self.uplink.queue_live(self.recorder.live)
         outcome = self._trial and self._trial.poll()
         if outcome == "kept":
@@ -127,17 +133,18 @@ class App:
 
     def _on_record(self) -> None:
         if self.clock.is_set() and not self.recorder.latest.dated:
-            self._date_records()  # the time came while the last sample was being read
+            self._date_records()  # the clock was set while the last sample was being read
         self.uplink.wake()
 
     def _date_records(self) -> None:
+        """Give times to this boot's undated records, and have them sent again."""
         first = self.journal.assign_times(self.clock.boot_time)
         if first is not None:
             self.outbox.rewind(first)
 
 
 def _provenance(config: "Json", settings: "Json") -> "Json":
-    """All that shapes a record. Nothing of the network's is here, and so no password."""
+    """Return all settings that affect a record. Network settings and passwords are left out."""
     sensors = {spec["field"]: spec for spec in config["sensors"]}
     tables = {
         name: settings[name] for name in settings if name.rpartition("/")[2] in _LOGGED_TABLES

@@ -7,17 +7,19 @@ from typing import Any, Protocol, TypeAlias
 
 Json: TypeAlias = dict[str, Any]
 Handlers: TypeAlias = dict[str, Callable[[Json], Json | None]]
-"""By command. Each raises ValueError to refuse, and may return more for the reply."""
+"""Handlers by command name. Each raises ValueError to refuse, and may add keys to the reply."""
 Streams: TypeAlias = tuple[StreamReader, StreamWriter]
 Wait: TypeAlias = Callable[[int], Awaitable[None]]
 """Sleeps for a number of milliseconds."""
 
 class SpiDevice(Protocol):
+    """One chip on the SPI bus."""
+
     def transfer(self, data: bytearray) -> None:
         """Select the chip, send `data`, and overwrite it with what came back."""
 
 class I2c(Protocol):
-    """Every call raises OSError when the chip does not acknowledge."""
+    """An I2C bus. Every call raises OSError when the chip does not acknowledge."""
 
     def writeto(self, address: int, data: bytes, /) -> object: ...
     def readfrom_into(self, address: int, data: bytearray, /) -> None: ...
@@ -25,62 +27,74 @@ class I2c(Protocol):
         """Write the register's number and then read, with a repeated start and no stop between."""
 
 class Counter(Protocol):
+    """A pulse counter on one pin."""
+
     def take(self) -> int:
-        """The pulses counted since the last call."""
+        """Return the pulses counted since the last call."""
 
 class Rs485(Protocol):
+    """A half-duplex serial line."""
+
     def write(self, data: bytes) -> None: ...
     def read(self) -> bytes | None:
-        """Whatever has arrived, without waiting."""
+        """Return the bytes that have arrived, or None. It does not wait."""
 
 class OneWire(Protocol):
+    """A 1-Wire bus."""
+
     def reset(self) -> bool:
-        """True if any device is present."""
+        """Reset the bus, and return whether any device is present."""
 
     def write(self, data: bytes, /) -> None: ...
     def readinto(self, data: bytearray, /) -> None: ...
 
 class Buses(Protocol):
+    """Gives the sensor drivers their buses."""
+
     def spi(self, cs: int, mode: int) -> SpiDevice: ...
     def i2c(self) -> I2c: ...
     def rs485(self) -> Rs485: ...
     def onewire(self, pin: int) -> OneWire: ...
     @property
     def counter(self) -> Callable[[int, float], Counter]:
-        """Makes one from a pin and a debounce time in ms."""
+        """A function that makes a Counter from a pin and a debounce time in ms."""
 
 class Network(Protocol):
-    """Failures raise OSError. `join` and `time_ms` bound their own waits."""
+    """Wi-Fi, TCP and NTP. Failures raise OSError. `join` and `time_ms` have their own timeouts."""
 
     async def join(self) -> None: ...
     def suspect(self) -> None:
-        """The broker has gone quiet: make the next `join` start afresh."""
+        """Make the next `join` reconnect from scratch. Call it when the broker stops answering."""
 
     async def open(self, host: str, port: int, tls: SSLContext | None) -> Streams: ...
     def handshake_done(self) -> None:
-        """The broker has answered on what `open` gave, so any handshake is over."""
+        """Note that the broker has answered on the new connection, so any TLS handshake is over."""
 
     async def close(self, streams: Streams) -> None: ...
     async def time_ms(self, server: str) -> int | None:
-        """Unix time by NTP, or None while there is no network."""
+        """Return Unix time by NTP, or None while there is no network."""
 
 class Module(Protocol):
+    """A PV module, as the uplink sees it."""
+
     name: str
     fields: list[str]
     def status(self) -> Json: ...
 
 class Board(Protocol):
+    """The hardware that the app runs on, real or simulated."""
+
     name: str
     id: str
-    """Its own, which no wiping or renaming changes."""
+    """The chip's unique ID. Erasing the flash or renaming the rig does not change it."""
     storage: str
-    """The directory that stands for flash."""
+    """The directory for the journal and the state files."""
     root: str
-    """What goes before the paths of the firmware's own files."""
+    """The prefix of the paths of the image, the rig file and the update key."""
     bytecode: int
-    """The version that it can run."""
+    """The .mpy version that this board's MicroPython runs."""
     on_trial: bool
-    """Whether this boot is of an update's files."""
+    """Whether this boot runs an update's staged files."""
     reset_cause: str
     last_crash: str | None
     @property
@@ -88,21 +102,21 @@ class Board(Protocol):
     @property
     def network(self) -> Network: ...
     def uptime_ms(self) -> int:
-        """Never wraps and never steps."""
+        """Return the time since the start. It never wraps or steps."""
 
     @property
     def sleep_ms(self) -> Wait: ...
     def time_ms(self) -> int | None:
-        """Unix time from the board's own clock, or None when it cannot be trusted."""
+        """Return Unix time from the board's own clock, or None if it cannot be trusted."""
 
     def set_time(self, unix: int) -> None: ...
     def memory(self) -> Json:
-        """The status's "free_heap" and "largest_free_block", in bytes or None."""
+        """Return "free_heap" and "largest_free_block" for the status, in bytes or None."""
 
     def flash_bytes(self) -> tuple[int, int]:
-        """Free, and in all."""
+        """Return the file system's free and total bytes."""
 
     def image_renamed(self) -> None:
-        """The one that is running has been renamed, from a staged file."""
+        """Note that the running image has been renamed from its staged name to its usual one."""
 
     def log(self, text: str) -> None: ...

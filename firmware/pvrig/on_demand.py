@@ -3,14 +3,16 @@
     with OnDemand():
         from pvrig.thermal.catalogue import MODELS
 
-Whatever the block is the first to import is forgotten as it ends, so it lasts only for as long as
-something refers to it.
+Modules first imported in the block are removed from sys.modules when it ends. So their code is
+freed once nothing refers to it.
 """
 
 import sys
 
 
 class OnDemand:
+    """A context manager that unloads the modules imported inside it. On CPython it does nothing."""
+
     def __enter__(self) -> None:
         self._resident = set(sys.modules)
 

@@ -1,6 +1,6 @@
 """The fields and flags of a record: the one definition, for board and host.
 
-The weather and the first module are at a record's top level. Each further module has its own
+The weather and the first module are at a record's top level. Each extra module has its own
 part under "modules", with the same field names.
 """
 
@@ -14,7 +14,7 @@ WIRE_VERSION = 1
 
 # A field's role. A MONITORED field is measured, and raises the alert "failed" when it is missing.
 DERIVED, MEASURED, MONITORED = 0, 1, 2
-# `low` and `high` bound the credible values. All of a rig's modules use a `shared` field, though
+# `low` and `high` bound the plausible values. All of a rig's modules use a `shared` field, though
 # each may have its own irradiance sensor.
 Field = namedtuple("Field", "decimals unit low high role shared")
 
@@ -43,7 +43,7 @@ FIELDS = {
     "temp_module_std": Field(2, "K", 0, 100, DERIVED, shared=False),
 }
 
-CALM = -0.5  # m/s: an anemometer's offset may make a calm read as low as this
+CALM = -0.5  # m/s: wind speeds from here to 0 are an anemometer's offset, and are read as 0
 
 # A flag is "<field>:<reason>", or a bare reason when it concerns the whole record.
 # The journal stores a reason by its position here, so only ever append.
@@ -86,11 +86,11 @@ ALERTS = (
 )
 
 _MODULE_SENSOR = "temp_module_"
-ANY_SENSOR = "temp_module_n"  # stands for each of a module's, in a table
+ANY_SENSOR = "temp_module_n"  # in a table, stands for every module sensor
 
 
 def is_module_sensor(field: str) -> bool:
-    """True for temp_module_1, temp_module_2 and so on."""
+    """Whether a field is temp_module_1, temp_module_2 and so on."""
     return field.startswith(_MODULE_SENSOR) and field[len(_MODULE_SENSOR) :].isdigit()
 
 
@@ -105,36 +105,37 @@ def is_monitored(field: str) -> bool:
 
 
 def rounded(field: str, value: float | None) -> float | None:
+    """Round a value to its field's decimals."""
     return None if value is None else round(value, describe(field).decimals)
 
 
 def qualified(module: str, name: str) -> str:
-    """A module's field, flag or table, where those of all modules stand together."""
+    """Return a field, flag or table name as "MODULE/name". The first module has no prefix."""
     return module + "/" + name if module else name
 
 
 def module_part(record: "Json", module: str) -> "Json":
-    """The first module's name is empty."""
+    """Return the part of a record that holds a module's fields. The first module is named ""."""
     part: Json = record["modules"][module] if module else record
     return part
 
 
 def all_flags(record: "Json") -> list[str]:
-    """Of every module, qualified."""
+    """Return all modules' flags. Those of extra modules are prefixed `NAME/`."""
     parts = record.get("modules", {}).items()
     flags: list[str] = record["flags"]
     return flags + [qualified(name, flag) for name, part in parts for flag in part["flags"]]
 
 
 def is_shared(field: str) -> bool:
-    """Whether it is of the whole rig, as the time and the weather are, and not of one module."""
+    """Whether a field belongs to the whole rig, like the time and weather, and not to a module."""
     if field in FIELDS:
         return bool(FIELDS[field].shared)
     return field not in ("model", "modules") and not is_module_sensor(field)
 
 
 def module_view(record: "Json", module: str) -> "Json":
-    """The record that a rig with only this further module would have made."""
+    """Return an extra module's own fields and flags, with the shared ones that it lacks."""
     own = record["modules"][module]
 
     def is_inherited(field: str) -> bool:
