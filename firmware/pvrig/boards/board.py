@@ -21,12 +21,15 @@ if TYPE_CHECKING:
 
     from pvrig.interfaces import Json
 
-_NOTE_WRITE_MS = 1500  # longer than the flash can take to write one
-_PROBE_EVERY_MS = 50_000  # at most: finding the largest block takes several collections
+_NOTE_WRITE_MS = 1500  # longer than the flash can take to write a restart note
+_PROBE_EVERY_MS = 50_000  # finding the largest block takes several garbage collections
 
 
 class Board:
-    """`port` is the module rp2 or esp32 of this package. `image` is main.py's."""
+    """A real board: implements `interfaces.Board`.
+
+    `port` is this package's module rp2 or esp32. `image` is the Image that main.py mounted.
+    """
 
     root = ""
 
@@ -48,7 +51,7 @@ class Board:
         self.network = Wifi(config, self.port, self.uptime_ms)
 
     def uptime_ms(self) -> int:
-        """Right as long as it is called every six days: the ticks wrap."""
+        """Return the time since the start. Call it at least every six days: the ticks wrap."""
         ticks = time.ticks_ms()
         self._uptime_ms += time.ticks_diff(ticks, self._ticks)
         self._ticks = ticks
@@ -65,20 +68,21 @@ class Board:
         machine.RTC().datetime(calendar.from_unix(unix) + (0,))
 
     def hard_reset(self, cause: str, now_ms: int) -> None:
-        """That clears a Pico's clock, so the time goes in the note."""
+        """Reset the chip. A reset clears a Pico's clock, so save the time in the restart note."""
         reset_at = self.uptime_ms() + _NOTE_WRITE_MS
         restart_note.leave(cause, time_ms=now_ms + _NOTE_WRITE_MS)
         time.sleep_ms(max(0, reset_at - self.uptime_ms()))
         machine.reset()
 
     def read_restart_note(self) -> None:
+        """Take the reset cause, the last crash and the time from the previous run's note."""
         note = restart_note.take()
-        # Had the power gone meanwhile, there would be no knowing for how long.
+        # Use the note's time only after our own reset: a power cut has an unknown length.
         if note.get("time_ms") and self.reset_cause == "reset":
             now = note["time_ms"] + time.ticks_ms()  # the ticks count from the reset
             time.sleep_ms(-now % 1000)
             self.set_time(-(-now // 1000))
-        if self.reset_cause != "watchdog":  # or the note is of a restart before that
+        if self.reset_cause != "watchdog":  # after a watchdog reset, the note may be older
             self.reset_cause = note.get("cause") or self.reset_cause
         self.last_crash = note.get("crash")
 

@@ -15,6 +15,8 @@ _SPI_HZ = 500_000
 
 
 class Buses:
+    """The buses that the rig file configures: implements `interfaces.Buses`."""
+
     def __init__(self, config: "Json", counter: "Callable[[int, float], Counter]") -> None:
         self.counter = counter
         spi, i2c, rs485 = config["spi"], config["i2c"], config["rs485"]
@@ -35,6 +37,7 @@ class Buses:
         return SpiDevice(self._spi_in_mode, cs, mode)
 
     def _spi_in_mode(self, mode: int) -> SPI:
+        """Return the SPI bus, switched to a mode from 0 to 3."""
         if mode != self._spi_mode:
             self._spi_mode = mode
             self._spi.init(polarity=mode >> 1, phase=mode & 1)

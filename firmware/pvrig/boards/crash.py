@@ -1,4 +1,4 @@
-"""Says where an error came from."""
+"""Formats a traceback for a crash report."""
 
 import io
 import sys
@@ -7,13 +7,14 @@ from pvrig.boards.linked import STARTS
 
 
 def traceback(error: Exception) -> str:
-    """On one line, and with the modules and line numbers of the source."""
+    """Return an error's traceback on one line, with the source's modules and line numbers."""
     stream = io.StringIO()
     sys.print_exception(error, stream)
     return " ".join(_map_to_source(line.strip()) for line in stream.getvalue().splitlines())
 
 
 def _map_to_source(line: str) -> str:
+    """Translate a traceback line from a merged module to the module that it was written in."""
     for merged, starts in STARTS.items():
         prefix = f'File "{merged}", line '
         if line.startswith(prefix):

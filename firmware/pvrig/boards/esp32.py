@@ -1,4 +1,4 @@
-"""ESP32 and ESP32-S3. The module rp2 has the same names."""
+"""Port code for the ESP32 and ESP32-S3. The module rp2 defines the same names."""
 
 import esp32
 import machine
@@ -26,18 +26,19 @@ JOIN_FAILURES = {
     212: "the signal is too weak",
 }
 LED = None  # boards differ, so the rig file names it
-TLS_BYTES = 0  # TLS draws on the ESP-IDF's heap, where Python can keep no room for it
+TLS_BYTES = 0  # TLS uses the ESP-IDF heap, in which Python cannot reserve memory
 _RESET_CAUSES = {1: "power_on", 2: "reset", 3: "watchdog", 4: "deep_sleep", 5: "soft_reset"}
 _WATCHDOG_MS = 60_000  # timers here are soft, and wait for a TLS handshake to end
 
 
 def counter(number: int, debounce_ms: float) -> "HardwareCounter | InterruptCounter":
+    """Return a pulse counter for a pin. The hardware counter cannot debounce a switch."""
     source = Pin(number, Pin.IN, Pin.PULL_UP)
     return InterruptCounter(source, debounce_ms) if debounce_ms else HardwareCounter(source)
 
 
 def largest_free_block() -> int:
-    """Of the heap that TLS and Wi-Fi use."""
+    """Return the largest free block of the ESP-IDF heap, which TLS and Wi-Fi use, in bytes."""
     return int(max(largest for _, _, largest, _ in esp32.idf_heap_info(esp32.HEAP_DATA)))
 
 
@@ -52,16 +53,17 @@ def time_ms() -> int:
 
 
 def watchdog(each_second: "Callable[[Timer], None]") -> tuple[WDT, Timer]:
+    """Start the hardware watchdog, and a timer that calls `each_second`."""
     timer = Timer(0)
     timer.init(period=1000, callback=each_second)
     return WDT(timeout=_WATCHDOG_MS), timer
 
 
 def cut_radio_power(wlan: "WLAN") -> None:
-    """active(False) has stopped it, and the port can do no more."""
+    """Do nothing: active(False) has stopped the radio, and this port can do no more."""
 
 
 def connect(wlan: "WLAN", settings: "Json") -> None:
-    """Left to retry for ever, as it is by default, the port hides most reasons for failing."""
+    """Start joining the network, with one retry. Endless retries (the default) hide errors."""
     wlan.config(reconnects=1)
     wlan.connect(settings["ssid"], settings["password"] or "")

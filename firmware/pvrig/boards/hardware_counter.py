@@ -6,7 +6,7 @@ _MAX_FILTER_NS = 12_500
 
 
 class HardwareCounter:
-    """For a signal with no bounce. It misses nothing."""
+    """The ESP32's pulse-counter peripheral. It misses no pulse, but needs a bounce-free signal."""
 
     def __init__(self, source: Pin) -> None:
         self._counter = Counter(0, source, edge=Counter.FALLING, filter_ns=_MAX_FILTER_NS)

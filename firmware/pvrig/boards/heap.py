@@ -1,7 +1,7 @@
-"""Large pieces of Python's heap, which nothing compacts: finding them, and keeping them.
+"""Finds and reserves large blocks of Python's heap, which is never compacted.
 
-They are taken as lists, since clearing a list frees it at once. Anything else waits for the
-collector, and a stale word on the stack can hold that off.
+Blocks are allocated as lists, because clearing a list frees its memory at once. Any other object
+waits for the garbage collector, and a stale pointer on the stack can keep it alive.
 """
 
 import gc
@@ -14,12 +14,12 @@ if TYPE_CHECKING:
 
 _WORD = struct.calcsize("P")
 _STEP, _MARGIN = 128, 1280  # bytes
-_SMALL_BUFFER = 4096  # bytes: just under the smaller of a TLS session's two
-_COLLECTIONS_PER_FILL = 4  # in the time that garbage would take to fill it
+_SMALL_BUFFER = 4096  # bytes: just under the smaller of a TLS session's two buffers
+_COLLECTIONS_PER_FILL = 4  # in the time that garbage would take to fill the free heap
 
 
 def _allocate(size: int) -> list[None]:
-    """An empty list if there is no such piece."""
+    """Return a list that fills `size` bytes, or an empty list if no free block is that large."""
     try:
         return [None] * (size // _WORD)
     except MemoryError:
@@ -27,7 +27,10 @@ def _allocate(size: int) -> list[None]:
 
 
 def largest_block() -> int:
-    """In bytes. MicroPython prints this figure, but gives a program no way to ask for it."""
+    """Return the largest free block's size in bytes, found by bisection.
+
+    MicroPython can print this figure, but has no function that returns it.
+    """
     gc.collect()
     fits, too_large = 0, gc.mem_free()
     while too_large - fits > _STEP:
@@ -39,7 +42,7 @@ def largest_block() -> int:
 
 
 def _allocate_all(min_size: int) -> list[list[None]]:
-    """Every free piece of that size or more."""
+    """Allocate every free block of `min_size` bytes or more."""
     blocks, size = [], min_size
     while 2 * size < gc.mem_free():
         size *= 2
@@ -52,10 +55,10 @@ def _allocate_all(min_size: int) -> list[list[None]]:
 
 
 class TlsReserve:
-    """Keeps `size` bytes for a session's buffers, so that no small object can split them.
+    """Reserves `size` bytes for the TLS buffers, so that small objects cannot fragment them.
 
-    MicroPython puts each object in the lowest place that fits. So the room is kept as high as it
-    can be, where small objects come last, and the buffers are left no other place to go.
+    MicroPython puts each object at the lowest address that fits. So the reserve is placed as high
+    as possible, where small objects arrive last.
     """
 
     def __init__(self, size: int) -> None:
@@ -65,7 +68,7 @@ class TlsReserve:
         self.reserve()
 
     def reserve(self) -> None:
-        """Where its margin has been lost, it holds as much as there is."""
+        """Reserve the TLS block, or the largest free block if that is smaller."""
         self._release()
         if self._size:
             largest, wanted = largest_block(), self._size + _MARGIN
@@ -75,11 +78,15 @@ class TlsReserve:
         self.collect_early()
 
     def wrap_context(self, context: "SSLContext | None") -> "Any":
-        """What asyncio takes in the context's place: it calls only `wrap_socket`."""
+        """Return a stand-in for the SSL context, or None. asyncio calls only its `wrap_socket`."""
         self._context = context
         return context and self
 
     def wrap_socket(self, socket: object, **options: object) -> object:
+        """Release the reserve and start TLS.
+
+        Other large free blocks are held meanwhile, so that the buffers can only go in the reserve.
+        """
         is_intact = 0 < self._size <= _WORD * len(self._block)
         for_the_handshake = _allocate(_SMALL_BUFFER - _STEP)
         elsewhere = _allocate_all(_SMALL_BUFFER) if is_intact else []
@@ -92,12 +99,12 @@ class TlsReserve:
                 block.clear()
 
     def collect_early(self) -> None:
-        """What outlasts a collection then lies low in the heap, and its top stays in one piece."""
+        """Collect garbage often, so that long-lived objects stay low and the top unfragmented."""
         gc.collect()
         gc.threshold(gc.mem_free() // _COLLECTIONS_PER_FILL)
 
     def collect_late(self) -> None:
-        """For a handshake, which collecting early would slow badly."""
+        """Collect garbage only when the heap is full. Collecting often slows a handshake badly."""
         gc.collect()
         gc.threshold(-1)
 

@@ -1,7 +1,7 @@
-"""I2C that frees itself.
+"""I2C with bus recovery.
 
-A chip that is cut off in the middle of a read can hold SDA low for good, and a DS3231 does so
-even through a power cut. Clocking it to the end of its byte makes it let go.
+A chip that is interrupted in the middle of a read can hold SDA low for ever, and a DS3231 does so
+even through a power cut. Clocking it to the end of its byte makes it release the line.
 """
 
 import time
@@ -18,6 +18,8 @@ _MAX_CLOCKS = 9  # a byte and its acknowledge
 
 
 class I2cBus:
+    """A machine.I2C that checks for a stuck SDA line before every transfer."""
+
     def __init__(self, settings: "Json") -> None:
         self._settings = settings
         self._start()
@@ -39,12 +41,14 @@ class I2cBus:
         self._bus = I2C(self._settings["id"], sda=self._sda, scl=scl, freq=_HZ)
 
     def _free_bus(self) -> I2C:
+        """Return the bus, after recovering it if a chip holds SDA low."""
         if not self._sda.value():
             self._clock_out()
             self._start()
         return self._bus
 
     def _clock_out(self) -> None:
+        """Pulse SCL until the chip releases SDA, then send a stop condition."""
         sda, scl = (Pin(self._settings[name], Pin.OPEN_DRAIN, value=1) for name in ("sda", "scl"))
         for _ in range(_MAX_CLOCKS):
             if not sda.value():

@@ -1,4 +1,4 @@
-"""What somebody at the rig can see: each sample over USB, and the LED."""
+"""Local output: each sample printed over USB, and the status LED."""
 
 import asyncio
 
@@ -16,6 +16,7 @@ _FLASH_S, _CYCLE_S = 0.1, 2
 
 
 async def indicate(recorder: "Recorder", uplink: "Uplink", led: int | str | None) -> None:
+    """Print each new sample, and flash the LED: 1 flash for OK, 2 for offline, 3 for a flag."""
     pin = None if led is None else Pin(led, Pin.OUT)
     shown, flagged = recorder.latest, False
     while True:

@@ -6,9 +6,9 @@ from machine import Pin
 
 
 class InterruptCounter:
-    """Counts a level once it has held for the debounce time.
+    """Counts falling edges by interrupt, once the new level has held for the debounce time.
 
-    Handlers here are soft, and late ones can miss a pulse. They cannot add one.
+    The ESP32's handlers are soft interrupts. A late handler can miss a pulse, but never adds one.
     """
 
     def __init__(self, source: Pin, debounce_ms: float) -> None:
@@ -20,7 +20,7 @@ class InterruptCounter:
 
     def _on_edge(self, source: Pin) -> None:
         now = time.ticks_us()
-        # After a calm of nine minutes the difference may have wrapped below zero.
+        # After nine minutes with no edge, the difference may have wrapped below zero.
         if not 0 <= time.ticks_diff(now, self._edge_us) < self._debounce_us:
             self._count += self._steady > self._level
             self._steady = self._level

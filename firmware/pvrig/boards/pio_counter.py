@@ -14,7 +14,7 @@ _MOVE_X_TO_ISR, _PUSH = 0xA0C1, 0x8000
 
 @rp2.asm_pio()
 def _debounced_count() -> None:
-    """Count X down once the pin has stayed low for 64 cycles, then await as steady a high."""
+    """Decrement X once the pin has been low for 64 cycles, then wait until it is high as long."""
     label("high")
     wait(0, pin, 0)
     set(y, 31)
@@ -33,7 +33,7 @@ def _debounced_count() -> None:
 
 
 class PioCounter:
-    """Flash writes mask every interrupt, but a state machine counts on."""
+    """Counts pulses with a PIO state machine, which runs on while flash writes mask interrupts."""
 
     def __init__(self, number: int, debounce_ms: float) -> None:
         source = Pin(number, Pin.IN, Pin.PULL_UP)

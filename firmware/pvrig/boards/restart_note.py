@@ -1,4 +1,4 @@
-"""What one run of the firmware leaves on flash for the next: why it ended."""
+"""A note on flash that tells the next run of the firmware why this run ended."""
 
 from pvrig.journal import flash
 
@@ -11,14 +11,14 @@ _PATH = STORAGE + "/restart.json"
 
 
 def leave(cause: str | None, crash: str | None = None, time_ms: int | None = None) -> None:
-    """`time_ms` is the Unix time at which a hard reset is about to be made."""
+    """Save the note. `time_ms` is the Unix time at which a hard reset is about to be made."""
     content = {"cause": cause, "crash": crash, "time_ms": time_ms}
     if flash.load(_PATH) != content:
         flash.save(_PATH, content)
 
 
 def take() -> "Json":
-    """A cause is told once. A crash is told until the next note."""
+    """Return the note, and clear its cause. A crash stays until the next note replaces it."""
     note = flash.load(_PATH)
     if note.get("cause"):
         leave(None, note.get("crash"))

@@ -1,4 +1,4 @@
-"""Pico W and Pico 2 W. The module esp32 has the same names."""
+"""Port code for the Pico W and Pico 2 W. The module esp32 defines the same names."""
 
 import sys
 import time
@@ -24,10 +24,10 @@ JOIN_FAILURES = {
     -3: "wrong password",
 }
 LED = "LED"
-TLS_BYTES = 21_248  # of Python's heap, for its buffers of 16,725 in and 4,437 out
-_WATCHDOG_MS = 8388  # the most that an RP2040 allows
+TLS_BYTES = 21_248  # of Python's heap, for the TLS buffers: 16,725 bytes in and 4,437 out
+_WATCHDOG_MS = 8388  # the RP2040's maximum
 _WATCHDOG_REASON = {"RP2040": 0x40058008, "RP2350": 0x400D8008}  # a register's address
-_FORCED = 0x02  # in that register: machine.reset(), and not the timer
+_FORCED = 0x02  # the bit in that register for machine.reset(), as opposed to a timeout
 _WATCHDOG_RESET = 3
 _YEAR_AT_HARD_RESET = 2021
 _UNSET_SINCE_SOFT_RESET = (2001, 1, 1, 0, 0, 0, 0, 0)
@@ -37,7 +37,11 @@ largest_free_block = heap.largest_block
 
 
 def reset_cause() -> str:
-    """The port tells only of the last hard reset. The clock shows whether that is this one."""
+    """Return why the board started.
+
+    machine.reset_cause() reports the last hard reset, even after a soft one. A hard reset puts the
+    clock in 2021, so this function moves it to 2001: any year but 2021 then means a soft reset.
+    """
     if machine.RTC().datetime()[0] != _YEAR_AT_HARD_RESET:
         return "soft_reset"
     machine.RTC().datetime(_UNSET_SINCE_SOFT_RESET)
@@ -52,15 +56,19 @@ def time_ms() -> int:
 
 
 def watchdog(each_second: "Callable[[Timer], None]") -> tuple[WDT, Timer]:
-    """The timer is hard, so that it also runs during a TLS handshake."""
+    """Start the hardware watchdog, and a timer that calls `each_second`.
+
+    The timer is a hard interrupt, so that it also runs during a TLS handshake.
+    """
     return WDT(timeout=_WATCHDOG_MS), Timer(-1, period=1000, callback=each_second, hard=True)
 
 
 def cut_radio_power(wlan: "WLAN") -> None:
-    """active(False) leaves the chip running: stalled if it was, and with its old country."""
+    """Power the radio off. active(False) leaves it running, with any stall and its old country."""
     wlan.deinit()
 
 
 def connect(wlan: "WLAN", settings: "Json") -> None:
+    """Start joining the network."""
     options: Json = {"security": wlan.SEC_WPA3} if settings.get("security") == "wpa3" else {}
     wlan.connect(settings["ssid"], settings["password"] or "", **options)

@@ -1,4 +1,4 @@
-"""A UART with a transceiver that must be turned round."""
+"""RS-485 on a UART."""
 
 from machine import UART, Pin
 
@@ -10,6 +10,8 @@ _PARITY = {"none": None, "even": 0, "odd": 1}
 
 
 class Rs485:
+    """A half-duplex line. It switches the transceiver's driver-enable pin (DE), if there is one."""
+
     def __init__(self, settings: "Json") -> None:
         self._uart = UART(
             settings["id"],
@@ -22,7 +24,7 @@ class Rs485:
         self._enable = None if settings["de"] is None else Pin(settings["de"], Pin.OUT, value=0)
 
     def write(self, data: bytes) -> None:
-        """Blocks while it sends: were another task to run, the reply could meet our driver."""
+        """Send, blocking until done. If another task ran, DE could still be on during the reply."""
         if self._enable:
             self._enable.value(1)
         self._uart.write(data)

@@ -8,6 +8,8 @@ if TYPE_CHECKING:
 
 
 class SpiDevice:
+    """A chip with its own chip-select pin and SPI mode. `in_mode` returns the bus in a mode."""
+
     def __init__(self, in_mode: "Callable[[int], SPI]", cs: int, mode: int) -> None:
         self._in_mode = in_mode
         self._cs = Pin(cs, Pin.OUT, value=1)

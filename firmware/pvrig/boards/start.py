@@ -15,6 +15,7 @@ from pvrig.boards.board import Board
 from pvrig.boards.indicator import indicate
 from pvrig.boards.watchdog import Watchdog
 from pvrig.control.update_files import RIG
+from pvrig.durations import DAY_S, HOUR_S
 from pvrig.on_demand import OnDemand
 
 TYPE_CHECKING = False
@@ -23,9 +24,9 @@ if TYPE_CHECKING:
 
     from pvrig.interfaces import Json
 
-_REPL_S = 900  # after Ctrl-C, until the watchdog takes a forgotten board back to logging
+_REPL_S = 900  # after Ctrl-C, the watchdog restarts the logger in this time
 _RESTART_S = 5
-_OFFLINE_S, _STILL_OFFLINE_S = 6 * 3600, 24 * 3600  # until the first hard reset, and the next
+_OFFLINE_HOURS = 6  # until the first hard reset; the next ones come a day apart
 _POLL_S = 10
 
 app: App | None = None
@@ -33,13 +34,16 @@ watchdog: Watchdog | None = None
 
 
 class ConfigError(Exception):
-    pass
+    """The app cannot be built from rig.json."""
 
 
 def load(
     to_run: bool = False, image: "Any" = None, rig: str = RIG, on_trial: bool = False
 ) -> "tuple[Json, Board, App]":
-    """The host's scripts call this too, to look at the rig."""
+    """Read the rig file, and return it with the board and the app.
+
+    `to_run` also starts the watchdog and reads the restart note. The host's scripts leave it False.
+    """
     global watchdog
     try:
         with open(rig) as file:
@@ -51,7 +55,7 @@ def load(
         except OSError:
             pass  # it exists; or the flash has failed, which the journal reports
         board = Board(config, image, on_trial)
-        if to_run:  # before the journal is read: a soft reset leaves the hardware counting down
+        if to_run:  # before the journal is read: the watchdog runs on through a soft reset
             watchdog = Watchdog(board.port)
             board.read_restart_note()
         return config, board, App(config, board)
@@ -60,21 +64,22 @@ def load(
 
 
 def main(image: "Any" = None, rig: str = RIG, on_trial: bool = False) -> None:
-    """main.py calls this, and is never updated: its arguments cannot change."""
+    """Run the logger, then restart. The signature is fixed, since main.py is never updated."""
     print("pvtherm", VERSION)
     try:
         _log_until_restart(image, rig, on_trial)
     except MemoryError:
-        print("error: out of memory")  # even to say why: the restart gives a new heap
+        print("error: out of memory")  # too little even for a report; restarting frees the heap
     except KeyboardInterrupt:
         if watchdog:
             watchdog.allow(_REPL_S)
         print(f"stopped: Ctrl-D restarts, and so does the watchdog in {_REPL_S} s")
         return
-    machine.soft_reset()  # a hard one would clear a Pico's clock
+    machine.soft_reset()  # a hard reset would clear a Pico's clock
 
 
 def _log_until_restart(image: "Any", rig: str, on_trial: bool) -> None:
+    """Run the app until it asks for a restart or crashes, and save the reason."""
     global app
     try:
         board, app = load(to_run=True, image=image, rig=rig, on_trial=on_trial)[1:]
@@ -99,17 +104,18 @@ def _log_until_restart(image: "Any", rig: str, on_trial: bool) -> None:
 
 
 def forget_the_start() -> None:
-    """Constructors and the like, which would hold 7 kB of heap."""
+    """Free the constructors and other start-up functions, which would hold 7 kB of heap."""
     with OnDemand():
         from pvrig.boards.linked import START_ONLY
 
     for module, owner, name in START_ONLY:
         if loaded := sys.modules.get(module):
-            # A class would go on holding what delattr took from it.
+            # Not delattr: a class would keep its reference to the deleted function.
             setattr(getattr(loaded, owner) if owner else loaded, name, None)
 
 
 def _describe(error: Exception) -> str:
+    """Return the text of a crash report."""
     if isinstance(error, ConfigError):
         return str(error)
     try:
@@ -121,6 +127,8 @@ def _describe(error: Exception) -> str:
 
 
 async def _run(board: Board, app: App) -> None:
+    """Run the app with the board's own tasks: the watchdog, the LED and the offline reset."""
+
     async def supervise() -> None:
         assert watchdog
         stalled = await watchdog.supervise(app.tasks)
@@ -128,16 +136,17 @@ async def _run(board: Board, app: App) -> None:
         restart_note.leave("watchdog", crash="stalled: " + stalled)
 
     async def reset_when_long_offline() -> None:
-        """The last resort, for a network stack or a heap that nothing else will mend.
+        """Restart after hours offline, or when TLS has run out of memory: the last resort.
 
-        Never with the clock unset: records can be dated only in the boot that made them.
+        It waits for the clock to be set, because a record can be dated only in its own boot.
         """
-        remaining_s = _STILL_OFFLINE_S if board.reset_cause == "offline" else _OFFLINE_S
+        limit_s = _OFFLINE_HOURS * HOUR_S
+        remaining_s = DAY_S if board.reset_cause == "offline" else limit_s
         while remaining_s > 0 or not app.clock.is_set():
             await asyncio.sleep(_POLL_S)
             if app.uplink.tls_out_of_memory() and app.clock.is_set():
                 app.recorder.stop("memory")
-            remaining_s = _OFFLINE_S if app.uplink.connected else remaining_s - _POLL_S
+            remaining_s = limit_s if app.uplink.connected else remaining_s - _POLL_S
         app.recorder.stop("offline")
 
     tasks = [

@@ -1,7 +1,7 @@
 """Resets the board unless every task makes progress.
 
-The hardware allows only 8 s, less than a TLS handshake may block for. So a timer feeds it
-out of a credit of seconds, which `supervise` renews for as long as all is well.
+The hardware watchdog allows only 8 s, and a TLS handshake can block for longer. So a timer feeds
+it while a credit of seconds lasts, and `supervise` renews the credit while all tasks progress.
 """
 
 import asyncio
@@ -15,22 +15,24 @@ _CREDIT_S = 45
 
 
 class Watchdog:
+    """A software watchdog on top of the hardware one."""
+
     def __init__(self, port: "Any") -> None:
         self._credit = _CREDIT_S
         self._hardware, self._timer = port.watchdog(self._each_second)
 
     def allow(self, seconds: int) -> None:
-        """Until the reset, once `supervise` has stopped."""
+        """Put off the reset for this long. Use it once `supervise` has stopped."""
         self._credit = seconds
 
     def _each_second(self, _: object) -> None:
-        """A hard interrupt: it must not allocate."""
+        """Feed the hardware while credit is left. A hard interrupt: it must not allocate."""
         if self._credit > 0:
             self._credit -= 1
             self._hardware.feed()
 
     async def supervise(self, tasks: "Callable[[], list[tuple[str, int, int]]]") -> str:
-        """Return the name of the first whose progress stands still for its limit in seconds."""
+        """Renew the credit until a task stalls for its limit in seconds, then return its name."""
         last_progress: dict[str, int] = {}
         stalled_s: dict[str, int] = {}
         while True:

@@ -1,4 +1,4 @@
-"""The radio, and what travels on it."""
+"""Wi-Fi, and TCP, DNS and NTP over it."""
 
 import asyncio
 import errno
@@ -17,29 +17,30 @@ if TYPE_CHECKING:
     from pvrig.interfaces import Json, Streams
 
 _JOIN_POLLS, _JOIN_POLL_S = 80, 0.25
-_POWER_CUT_EVERY_MS = 300_000  # at most: a Pico's radio blocks every task as it starts
+_POWER_CUT_EVERY_MS = 300_000  # no more often: a Pico's radio blocks every task as it starts
 _MULTICAST_DNS = ("224.0.0.251", 5353)
 _DNS_PORT, _NTP_PORT = 53, 123
 
 
 class Wifi:
-    """`port` is the module rp2 or esp32 of this package."""
+    """The board's network: implements `interfaces.Network`. `port` is the module rp2 or esp32."""
 
     def __init__(self, config: "Json", port: "Any", uptime_ms: "Callable[[], int]") -> None:
         self.wlan = network.WLAN(network.WLAN.IF_STA)
         self._settings = config["wifi"] or {}
         self._port = port
         self._uptime_ms = uptime_ms
-        self._suspect = True  # a soft reset leaves it joined, perhaps with other settings
+        self._suspect = True  # a soft reset leaves Wi-Fi joined, perhaps with old settings
         self._power_cut_due_ms = 0
         self._addresses: dict[str, str] = {}
         self._tls_reserve = TlsReserve(port.TLS_BYTES if config["mqtt"]["tls"] else 0)
 
     def suspect(self) -> None:
-        """A Pico W can say that it is connected long after the access point has gone."""
+        """Make the next `join` reconnect. A Pico W can report a connection long after losing it."""
         self._suspect = True
 
     async def join(self) -> None:
+        """Join the network unless already connected. Raise OSError with the reason on failure."""
         wlan = self.wlan
         if wlan.isconnected() and not self._suspect:
             return
@@ -59,6 +60,7 @@ class Wifi:
         raise OSError("Wi-Fi: " + reason)
 
     async def open(self, host: str, port: int, tls: "SSLContext | None") -> "Streams":
+        """Open a connection. Raise MemoryError if there is too little memory for it."""
         address = await self._resolve(host)
         ssl, streams = self._tls_reserve.wrap_context(tls), None
         try:
@@ -80,9 +82,10 @@ class Wifi:
         self._tls_reserve.collect_early()
 
     async def close(self, streams: "Streams") -> None:
+        _, writer = streams
         try:
-            streams[1].close()
-            await streams[1].wait_closed()  # on MicroPython, no other task runs in this
+            writer.close()
+            await writer.wait_closed()  # on MicroPython, this does not yield to other tasks
         finally:
             self._tls_reserve.reserve()
 
@@ -105,7 +108,7 @@ class Wifi:
         await asyncio.sleep(1)
 
     async def _resolve(self, host: str) -> str:
-        """When the look-up fails, the last address found stands."""
+        """Return a host's IP address. If the DNS look-up fails, use the last address found."""
         if host.replace(".", "").isdigit():
             return host
         with OnDemand():
@@ -119,7 +122,10 @@ class Wifi:
         return self._addresses[host]
 
     def _name_servers(self, host: str) -> list[tuple[str, int]]:
-        """MicroPython shows only the first of DHCP's. Most routers answer too."""
+        """Return the DNS servers to try: the rig file's, then DHCP's, then the gateway.
+
+        MicroPython shows only the first server from DHCP, and most routers also answer DNS.
+        """
         if host.endswith(".local"):
             return [_MULTICAST_DNS]
         _, _, gateway, first = self.wlan.ifconfig()
