@@ -10,13 +10,13 @@ _STEP_MS = 2000  # a smaller correction is drift, and is not flagged
 
 
 class Clock:
-    """Reads as uptime until it is set, and as Unix time afterwards."""
+    """The logger's clock. It reads as uptime until it is set, and as Unix time afterwards."""
 
     def __init__(self, uptime_ms: "Callable[[], int]") -> None:
         self._uptime_ms = uptime_ms
         self.source = "unset"
         self.steps = 0
-        self.boot_time = 0  # Unix seconds at zero uptime, as first learnt
+        self.boot_time = 0  # Unix seconds at zero uptime, fixed when the clock is first set
         self._offset_ms = 0
 
     def is_set(self) -> bool:
@@ -26,10 +26,11 @@ class Clock:
         return self._uptime_ms() + self._offset_ms
 
     def set(self, unix_ms: int, source: str) -> None:
+        """Set the time. A large correction is counted in `steps`."""
         change = unix_ms - self.now_ms()
         self._offset_ms += change
         if not self.is_set():
-            # Rounded up, it could date a record in the future, and after the one that follows it.
+            # Round down. Rounding up could date a record in the future, or after the next record.
             self.boot_time = self._offset_ms // 1000
         self.source = source
         if abs(change) > _STEP_MS:

@@ -1,4 +1,4 @@
-"""Sets the clock from the best source to hand, and passes the time on to the hardware clocks."""
+"""Sets the clock from the best available source, and copies the time to the hardware clocks."""
 
 import asyncio
 
@@ -13,13 +13,16 @@ if TYPE_CHECKING:
     from pvrig.interfaces import Board, Json
 
 _TICK_S = 5
-_FIRST_RETRY_S, _MAX_RETRY_S = 16, 1024  # public servers ask for 15 s or more, and back-off
+_FIRST_RETRY_S, _MAX_RETRY_S = 16, 1024  # public NTP servers ask for 15 s or more, with back-off
 _REFRESH_S = 3600
 _CHIP_RESOLUTION_MS = 1500
 
 
 class Timekeeper:
-    """`on_first_set` is called when a clock that was unset learns the time."""
+    """Keeps the clock set, from NTP, a DS3231, the board's own clock or the host.
+
+    `on_first_set` is called when an unset clock gets the time.
+    """
 
     def __init__(
         self, config: "Json", board: "Board", clock: "Clock", on_first_set: "Callable[[], None]"
@@ -44,8 +47,8 @@ class Timekeeper:
         if now is not None and not self._saved.get("lent"):
             clock.set(now, self._source_name("rtc"))
         self._sync_chip()
-        # TLS cannot check a certificate's dates without a clock. The last time known stands in,
-        # for that alone: records stay undated.
+        # TLS needs a clock to check a certificate's dates. So set the board's own clock to the last
+        # known time, and save that it is only "lent": records stay undated.
         if (
             config["mqtt"]["tls"]
             and not clock.is_set()
@@ -54,10 +57,15 @@ class Timekeeper:
             board.set_time(self._saved["last"])
 
     def _save(self, last: int | None, lent: bool) -> bool:
+        """Save the last known time, and return whether there was one and it was saved.
+
+        `lent` means that the board's own clock holds this old time only for TLS.
+        """
         self._saved = {"last": last, "lent": lent, "from_host": self._from_host}
         return last is not None and flash.save(self._path, self._saved)
 
     def _save_if_stale(self) -> None:
+        """Save the current time if the saved one is an hour off, lent, or from another source."""
         now = self._clock.now_ms() // 1000
         saved = self._saved
         is_stale = abs(now - (saved.get("last") or 0)) >= _REFRESH_S
@@ -65,14 +73,18 @@ class Timekeeper:
             self._save(now, False)
 
     def _source_name(self, source: str) -> str:
-        """A time that the collector gave stays its to correct, whichever clock has kept it."""
+        """Return the source to report.
+
+        A time from the collector stays "host" whichever clock kept it, so that the collector goes
+        on correcting it.
+        """
         return "host" if self._from_host else source
 
     def follows_ntp(self) -> bool:
         return self._clock.source == "ntp"
 
     def set(self, unix_ms: int, source: str) -> None:
-        """The hardware clocks take whole seconds, so this is best called as one begins."""
+        """Set every clock. Hardware clocks take whole seconds, so call it as a second begins."""
         was_set, unix = self._clock.is_set(), (unix_ms + 500) // 1000
         if source != "ds3231":
             self._from_host = source == "host"
@@ -101,7 +113,7 @@ class Timekeeper:
             self.progress += 1
 
     async def _sync_ntp(self) -> int:
-        """Return the seconds until the server may be asked again."""
+        """Set the time by NTP if possible. Return the seconds to wait before the next try."""
         self._ntp_answers = False
         try:
             unix_ms = await self._board.network.time_ms(self._server) if self._server else None
@@ -117,7 +129,10 @@ class Timekeeper:
         return _REFRESH_S
 
     def _sync_chip(self) -> None:
-        """The chip drifts far less than the board's crystal, but gives only whole seconds."""
+        """Correct the clock from the DS3231, if they differ by more than its resolution.
+
+        The chip drifts far less than the board's crystal, but gives only whole seconds.
+        """
         try:
             unix = self.chip.read() if self.chip else None
         except OSError:
