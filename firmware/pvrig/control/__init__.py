@@ -1,1 +1,1 @@
-"""What can be changed from afar: settings and commands."""
+"""Remote control: commands, settings and over-the-air (OTA) updates."""

@@ -15,7 +15,10 @@ _MAX_ID = 64
 def dispatch(
     payload: bytes, settings: "Settings", sync: "Handlers", settings_commands: "Handlers"
 ) -> "Json":
-    """Return the reply. A refused command changes nothing, and a repeated one is not redone."""
+    """Run a command's handler, and return the reply.
+
+    A refused command changes nothing. A command with an id that was recently done is not run again.
+    """
     reply: Json = {"id": None, "ok": False}
     try:
         command = _parse(payload)
@@ -29,7 +32,7 @@ def dispatch(
             if not handler:
                 raise ValueError("unknown command")
             reply.update(handler(command) or {})
-            if name not in ("resend", "update"):  # which do no harm twice
+            if name not in ("resend", "update"):  # these are safe to repeat
                 settings.mark_done(command["id"])
         reply["ok"] = True
     except ValueError as error:
@@ -38,7 +41,8 @@ def dispatch(
 
 
 def _parse(payload: bytes) -> "Json":
-    # The parser recurses, and a board's stack is small.
+    """Return the command as a dictionary with a valid "command" and "id", or raise ValueError."""
+    # The JSON parser recurses, and a board's stack is small.
     if payload.count(b"[") + payload.count(b"{") > MAX_RANGES + 4:
         raise ValueError("too many brackets")
     try:

@@ -1,6 +1,7 @@
-"""Takes in an update: an `offer`, its files `piece` by piece, and the order to `install`.
+"""Receives an over-the-air (OTA) update: an `offer`, each `piece` of its files, then `install`.
 
-Each order is sealed for this board, and has the update's counter. Counters only rise.
+Each message has an HMAC for this board, and the update's counter. Counters only rise, so an old
+update cannot be replayed.
 """
 
 import json
@@ -19,12 +20,17 @@ if TYPE_CHECKING:
 
 _BLOCK = 4096
 _SPARE_BYTES = 3 * _BLOCK  # for littlefs, and the journal's next write
-_MAX_FROM_JOURNAL = 16 * _BLOCK  # which the history and the learners may have grown by
-_TRIAL_BOOTS = 3  # so that a power cut does not undo a sound update
+# The most journal space to free for an update: what the change log and learners may have grown by.
+_MAX_FROM_JOURNAL = 16 * _BLOCK
+_TRIAL_BOOTS = 3  # so that a power cut does not undo a good update
+_ST_SIZE = 6  # in the result of os.stat
 
 
 class OtaReceiver:
-    """`free_space` frees some flash, if it can."""
+    """Verifies update messages, and stages their files on flash.
+
+    `free_space` frees some flash, and returns whether it could.
+    """
 
     def __init__(
         self, board: "Board", restart: "Callable[[str], None]", free_space: "Callable[[], bool]"
@@ -39,23 +45,22 @@ class OtaReceiver:
         self._update_key = UpdateKey(bytes.fromhex(key["key"]))
 
     def handle_command(self, command: "Json") -> "Json":
-        """The reply's "have" is how many bytes have come of each file that is needed."""
+        """Verify and run one step. The reply's "have" is the bytes received of each needed file."""
         text, mac = command.get("order"), command.get("mac")
         is_well_formed = isinstance(text, str) and isinstance(mac, str)
         if not (is_well_formed and self._update_key.verify(self._board.id, str(text), str(mac))):
             raise ValueError("the order is not sealed with this rig's key")
         message = json.loads(str(text))
         self._check_counter(message)
-        step = {"offer": self._offer, "piece": self._piece, "install": self._install}[
-            message["step"]
-        ]
+        steps = {"offer": self._offer, "piece": self._piece, "install": self._install}
         try:
-            reply = step(message) or {}
+            reply = steps[message["step"]](message) or {}
         except OSError as error:
             raise ValueError(f"the flash failed ({error})")
         return dict(reply, have={name: self._staged_size(name) for name in self._state["files"]})
 
     def _check_counter(self, message: "Json") -> None:
+        """Refuse a message unless it continues the current update or offers a newer one."""
         if flash.load(self._board.storage + TRIAL):
             raise ValueError("an update is on trial")
         counter = self._state.get("counter", 0)
@@ -64,9 +69,16 @@ class OtaReceiver:
             raise ValueError("the order is of an earlier update")
 
     def _offer(self, message: "Json") -> "Json":
-        """`files` has each one's size and mark. What has come of the same file before is kept."""
+        """Begin an update, or resume the transfer of the same files.
+
+        The message's "files" has each file's size and HMAC. Files already installed are skipped.
+        """
         running = {name: self._file_mac(name) for name in message["files"]}
-        files = {name: file for name, file in message["files"].items() if file[1] != running[name]}
+        files = {
+            name: [size, mac]
+            for name, (size, mac) in message["files"].items()
+            if mac != running[name]
+        }
         self._check_fit(message, files)
         earlier = self._state.get("files", {})
         for name in IMAGE, RIG:
@@ -77,13 +89,15 @@ class OtaReceiver:
         return {"running": running}
 
     def _check_fit(self, message: "Json", files: "Json") -> None:
+        """Refuse another bytecode version or too little flash. Free journal space if that helps."""
         board = self._board
         if IMAGE in files and message["bytecode"] != board.bytecode:
             raise ValueError(
                 f"its MicroPython runs bytecode of version {board.bytecode}, "
                 f"and this firmware is of version {message['bytecode']}"
             )
-        if message["flash"] > board.flash_bytes()[1]:
+        _, total = board.flash_bytes()
+        if message["flash"] > total:
             raise ValueError("too little flash: journal.quota_kib leaves none for the next update")
         needed = sum(-(-size // _BLOCK) * _BLOCK for size, _ in files.values()) + _SPARE_BYTES
         while files and (free := self._free_bytes()) < needed:
@@ -93,18 +107,21 @@ class OtaReceiver:
                 )
 
     def _free_bytes(self) -> int:
-        return self._board.flash_bytes()[0] + sum(self._staged_size(name) for name in (IMAGE, RIG))
+        """Return the free flash, counting the space of staged files as free."""
+        free, _ = self._board.flash_bytes()
+        return free + sum(self._staged_size(name) for name in (IMAGE, RIG))
 
     def _piece(self, message: "Json") -> None:
+        """Decrypt a piece and append it to its staged file. Ignore a piece that is not the next."""
         name, offset = message["file"], message["offset"]
         if offset == self._staged_size(name):
-            data = self._update_key.encrypt(
-                self._state["files"][name][1], offset, a2b_base64(message["data"])
-            )
+            _, mac = self._state["files"][name]
+            data = self._update_key.encrypt(mac, offset, a2b_base64(message["data"]))
             with open(self._board.root + name + STAGED, "ab") as file:
                 file.write(data)
 
     def _install(self, message: "Json") -> None:
+        """Verify the staged files, and request a restart into their trial."""
         for name, (_, mac) in self._state["files"].items():
             if self._file_mac(name + STAGED) != mac:
                 flash.remove(self._board.root + name + STAGED)
@@ -121,6 +138,7 @@ class OtaReceiver:
         self._state = state
 
     def _file_mac(self, name: str) -> str | None:
+        """Return a file's HMAC, or None if it cannot be read."""
         try:
             return self._update_key.file_mac(_read_chunks(self._board.root + name))
         except OSError:
@@ -128,7 +146,7 @@ class OtaReceiver:
 
     def _staged_size(self, name: str) -> int:
         try:
-            return os.stat(self._board.root + name + STAGED)[6]
+            return int(os.stat(self._board.root + name + STAGED)[_ST_SIZE])
         except OSError:
             return 0
 

@@ -1,4 +1,4 @@
-"""What remote commands have changed. A change lasts until its table in the rig file is edited."""
+"""Settings changed by remote commands. A change lasts until its table in the rig file is edited."""
 
 from pvrig.journal import flash
 from pvrig.record import qualified
@@ -7,15 +7,16 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pvrig.interfaces import Json
 
-_TABLES = ("timing", "model", "alerts", "module")  # those consulted while running
+_TABLES = ("timing", "model", "alerts", "module")  # those read while running
 _MQTT_KEYS = ("host", "keepalive", "remote_control")
-_MAX_DONE_IDS = 8  # commands' ids
+_MAX_DONE_IDS = 8  # the latest commands' ids are kept, to recognise a repeat
 
 
 class Settings:
-    """`config` is the rig's tables and each further module's, with the changes laid over them.
+    """The settings in effect: the rig file's tables, with the remote changes applied.
 
-    While its "on_trial" is true, no settings or learning are saved: the update may yet be undone.
+    `config` also has each extra module's tables. While its "on_trial" is true, neither settings nor
+    learning are saved, because the update may still be undone.
     """
 
     def __init__(self, config: "Json", storage: str, on_trial: bool) -> None:
@@ -36,8 +37,10 @@ class Settings:
                 self._changes[table], self.config[table] = [deployed, changed], changed
 
     def change(self, table: str, values: "Json") -> None:
+        """Update some keys of a table and save it. Raise ValueError if the save fails."""
         changed, changes = dict(self.config[table], **values), dict(self._changes)
-        changes[table] = [changes.get(table, [self.config[table]])[0], changed]
+        deployed, _ = changes.get(table, (self.config[table], None))
+        changes[table] = [deployed, changed]
         if not flash.save(self._path, {"changes": changes, "done": self._done}):
             raise ValueError("the flash would not keep the change")
         self._changes, self.config[table] = changes, changed
@@ -46,6 +49,7 @@ class Settings:
         return command_id in self._done
 
     def mark_done(self, command_id: str) -> None:
+        """Remember a command's id, so that a repeat of it is not run."""
         self._done = self._done[1 - _MAX_DONE_IDS :] + [command_id]
         if not self.config["on_trial"]:
             flash.save(self._path, {"changes": self._changes, "done": self._done})

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class SettingsCommands:
-    """A command that names no module is for the first."""
+    """Handlers of the remote-control commands. One that names no module is for the first."""
 
     def __init__(
         self,
@@ -49,6 +49,7 @@ class SettingsCommands:
         raise ValueError("this rig has no such module")
 
     def _change(self, command: "Json", table: str, values: "Json") -> None:
+        """Change a table of the command's module, and apply it."""
         module = self._module(command)
         self._settings.change(qualified(module.name, table), values)
         self._recorder.reconfigure(module, new_model="id" in values)
@@ -59,7 +60,10 @@ class SettingsCommands:
         self._change(command, "model", {"id": name, "coefficients": given})
 
     def _check_model(self, name: object, given: object, datasheet: "Json") -> None:
-        """Apart, so that the catalogue has left the heap before anything is saved."""
+        """Raise ValueError unless this rig can run the model with the given coefficients.
+
+        This is a separate method so that the catalogue is freed before anything is saved.
+        """
         with OnDemand():
             from pvrig.thermal.catalogue import MODELS
 

@@ -1,4 +1,4 @@
-"""What the collector asks of a rig by itself. No rig file switches these commands off."""
+"""The commands that the collector sends automatically. The rig file cannot switch them off."""
 
 from pvrig.clock.calendar import is_credible
 from pvrig.link.outbox import MAX_RANGES
@@ -16,6 +16,8 @@ _ROUND_TRIP_S = 5
 
 
 class SyncCommands:
+    """Handlers of `resend` and `set_time`."""
+
     def __init__(
         self,
         journal: "Journal",
@@ -32,6 +34,7 @@ class SyncCommands:
         return {"resend": self._resend, "set_time": self._set_time}
 
     def _resend(self, command: "Json") -> None:
+        """Queue ranges of records to be sent again, and the change log too if asked."""
         if command.get("log") != self._journal.log:
             raise ValueError("log is not the one that this board holds")
         ranges = command.get("ranges")
@@ -45,7 +48,10 @@ class SyncCommands:
             self._outbox.resend_changes()
 
     def _set_time(self, command: "Json") -> None:
-        """It must quote the boot and uptime of a status just sent, which shows that it is fresh."""
+        """Set the clock, unless it follows NTP.
+
+        The command must quote the boot and uptime of a status just sent, to prove that it is fresh.
+        """
         time, uptime = command.get("time"), command.get("uptime")
         if type(time) is not int or type(uptime) is not int or not is_credible(time):
             raise ValueError("time and uptime must be whole seconds, and time a credible date")

@@ -1,7 +1,7 @@
-"""Keeps an update once it has delivered a record, and otherwise goes back to the old files.
+"""The trial of an update: keep it once it has delivered a record, or else roll back.
 
-The trial's file has the "boots" that main.py may still spend on the new files, and then "why" they
-were given up, or that they were "proved". Each step here may be cut short, and done again.
+The trial file has the number of "boots" for which main.py may still run the new files. Later it has
+"why" the update failed, or "proved". Every step here is safe to interrupt and repeat.
 """
 
 from pvrig.control.update_files import IMAGE, RIG, STAGED, STATE, TRIAL
@@ -15,12 +15,12 @@ if TYPE_CHECKING:
 
 _MAX_FAILURES = 5  # to connect, or to stay connected
 _GRACE_S = 60  # for the first record, beyond when it is due
-_DELIVERY_S = 900
-_UNLIMITED_BOOTS = 1000  # boots
+_DELIVERY_S = 900  # for the broker to acknowledge that record
+_UNLIMITED_BOOTS = 1000  # so that main.py boots a proved update until its files are renamed
 
 
 def finish_pending_update(board: "Board") -> bool:
-    """As the firmware starts: finish what is decided. True if the trial goes on."""
+    """At start-up, keep or roll back an update whose trial is over. Return True if it goes on."""
     trial = flash.load(board.storage + TRIAL)
     if trial.get("proved"):
         _keep(board)
@@ -34,14 +34,14 @@ def finish_pending_update(board: "Board") -> bool:
 
 
 def abort_trial(storage: str, why: str) -> None:
-    """The next boot is of the old files."""
+    """Make the next boot use the old files, unless the update is already proved."""
     trial = flash.load(storage + TRIAL)
     if trial and not trial.get("proved"):
         flash.save(storage + TRIAL, {"boots": 0, "why": " ".join(why.split())[:200]})
 
 
 class UpdateTrial:
-    """`config` is the new rig file."""
+    """Watches an update until it delivers a record or fails. `config` is the new rig file."""
 
     def __init__(self, board: "Board", config: "Json", outbox: "Outbox", uplink: "Uplink") -> None:
         self._board = board
@@ -53,7 +53,7 @@ class UpdateTrial:
         self._written_at: int | None = None
 
     def poll(self) -> str | None:
-        """How it has ended, if it has: "kept" or "undone"."""
+        """End the trial if it is decided. Return "kept" or "undone", or None while it goes on."""
         storage = self._board.storage
         if self._outbox.acknowledged > self._last_before:
             if flash.save(storage + TRIAL, {"boots": _UNLIMITED_BOOTS, "proved": True}):
@@ -65,6 +65,7 @@ class UpdateTrial:
         return None
 
     def _failure(self) -> str | None:
+        """Return why the trial has failed, or None if it may still succeed."""
         uplink = self._uplink
         if uplink.failures >= _MAX_FAILURES:
             return "it did not reach the broker: " + uplink.problem
@@ -76,6 +77,7 @@ class UpdateTrial:
 
 
 def _keep(board: "Board") -> None:
+    """Replace the old files with the staged ones."""
     for name in IMAGE, RIG:
         flash.rename(board.root + name + STAGED, board.root + name)
     board.image_renamed()
@@ -83,12 +85,14 @@ def _keep(board: "Board") -> None:
 
 
 def _end(board: "Board", **outcome: str) -> None:
+    """Save the update's outcome, then remove the trial file."""
     counter = flash.load(board.storage + STATE).get("counter", 0)
     if flash.save(board.storage + STATE, dict(outcome, counter=counter)):
         flash.remove(board.storage + TRIAL)
 
 
 def _infer_reason(board: "Board", trial: "Json") -> str:
+    """Return why a trial ended, when it saved no reason itself."""
     if trial.get("boots"):
         return "a visit by USB ended its trial"
     if board.reset_cause == "watchdog":

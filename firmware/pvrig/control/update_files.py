@@ -1,7 +1,7 @@
-"""Where an update's files lie. firmware/main.py, which is never updated, knows this too."""
+"""The paths of an update's files. firmware/main.py, which is never updated, has them too."""
 
-# From the board's root.
+# Relative to `board.root`.
 IMAGE, RIG, KEY = "lib/pvrig.img", "rig.json", "lib/update.key"
-STAGED = ".new"  # after the name of the file that it is to replace
-# From its storage. The trial's file exists from `install` until the update is kept or undone.
+STAGED = ".new"  # the suffix of an update's file, until it replaces the old one
+# Relative to `board.storage`. TRIAL exists from `install` until the update is kept or undone.
 STATE, TRIAL = "/update.json", "/trial.json"

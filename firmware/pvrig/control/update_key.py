@@ -1,4 +1,4 @@
-"""What a rig and its owner do with the key that they share. Stock MicroPython has no hmac."""
+"""Authentication and encryption of updates, with the key that a rig and its owner share."""
 
 from hashlib import sha256
 
@@ -10,7 +10,7 @@ _BLOCK, _DIGEST = 64, 32  # bytes, of SHA-256
 
 
 class UpdateKey:
-    """Each use of the key begins with a word of its own, so that none can pass for another."""
+    """HMAC-SHA-256 with the update key. Each use has its own prefix (domain separation)."""
 
     def __init__(self, key: bytes) -> None:
         padded = key + bytes(_BLOCK - len(key))
@@ -18,24 +18,26 @@ class UpdateKey:
         self._outer = bytes(byte ^ 0x5C for byte in padded)
 
     def hmac(self, prefix: str, chunks: "Iterable[bytes]" = ()) -> bytes:
+        """Return the HMAC of `prefix` and then `chunks`. Stock MicroPython has no hmac module."""
         inner = sha256(self._inner + prefix.encode())
         for chunk in chunks:
             inner.update(chunk)
         return sha256(self._outer + inner.digest()).digest()
 
     def sign(self, board_id: str, message: str) -> str:
+        """Return a message's HMAC for one board, in hex."""
         return self.hmac(f"order {board_id} {message}").hex()
 
     def verify(self, board_id: str, message: str, mac: str) -> bool:
-        """It compares HMACs of the two, so that the time taken tells nothing."""
+        """Whether `mac` is the message's HMAC. Both are hashed again, against timing attacks."""
         return self.hmac("same " + mac) == self.hmac("same " + self.sign(board_id, message))
 
     def file_mac(self, chunks: "Iterable[bytes]") -> str:
-        """A plain hash would let an onlooker test guesses at a password."""
+        """Return a file's HMAC, in hex. A plain hash would let others test password guesses."""
         return self.hmac("file ", chunks).hex()
 
     def encrypt(self, mac: str, offset: int, data: bytes) -> bytes:
-        """Encrypts or decrypts a part of the file with that mark, by HMAC in counter mode."""
+        """Encrypt or decrypt part of the file whose HMAC is `mac`, by HMAC in counter mode."""
         blocks = range(offset // _DIGEST, (offset + len(data)) // _DIGEST + 1)
         stream = b"".join(self.hmac(f"veil {mac} {block}") for block in blocks)
         keystream = stream[offset % _DIGEST :][: len(data)]
