@@ -18,7 +18,7 @@ BEFORE = ONSET - MIDNIGHT - 3600
 
 @pytest.fixture(scope="module")
 def settled(tmp_path_factory):
-    """The flash of a rig that has learnt for three sound days."""
+    """The flash of a rig that has learnt for three fault-free days."""
     folder = tmp_path_factory.mktemp("settled")
     rig = faulty_bench(folder, None, 1)
     assert not any(record["flags"] for record in rig.run(BEFORE))
@@ -40,7 +40,7 @@ def test_each_fault_is_reported_and_its_alert_ends(resume, kind):
     records = resume(kind, hours).run(3600 * (42 if kind == "night_offset" else 28))
     flagged = [r["time"] for r in records if EXPECTED[kind] in r["flags"]]
     assert flagged and flagged[0] > ONSET and records[-1]["flags"] == []
-    if kind != "overheat":  # which a cloud does end
+    if kind != "overheat":  # a cloud really does end that one
         assert len(flagged) == (flagged[-1] - flagged[0]) // 60 + 1  # one alert, with no flicker
     if kind in ("loose", "shade"):
         assert flagged[0] - ONSET <= 1800

@@ -25,7 +25,7 @@ class WatchdogReset(BaseException):
 
 
 class Hardware:
-    """`ticks_at_start` puts the wrap of the ticks wherever a test wants it."""
+    """A simulated board. `ticks_at_start` sets when the tick counter wraps."""
 
     WatchdogReset = WatchdogReset
 
@@ -45,6 +45,7 @@ class Hardware:
         return 1000 * NOON + round(1000 * self.loop.now)
 
     def wire(self, board="pico_w", **changes):
+        """Write rig.json, and connect simulated chips to match it."""
         changes = {"wifi": {"ssid": "lab", "password": "s3cret"}, "clock": {"ntp": ""}} | changes
         self.config = config(board=board, **changes)
         self.world.port = "esp32" if "esp" in board else "rp2"
@@ -70,7 +71,7 @@ class Hardware:
             self.loop.on_advance = self._interrupts
 
     def boot(self, seconds):
-        """Run main.py, and press Ctrl-C after `seconds`. Returns how it ended."""
+        """Run the firmware, press Ctrl-C after `seconds`, and return how the run ended."""
         from pvrig.boards import start
 
         self.world.timers.clear()
@@ -103,7 +104,7 @@ class Hardware:
         return sys.modules["pvrig.boards.start"].app
 
     def serve(self, monkeypatch):
-        """Put a broker at the far end of the radio."""
+        """Make every connection reach a simulated broker, and return that broker."""
 
         async def open_connection(*_, **__):
             if self.radio["stalled"]:
@@ -115,13 +116,13 @@ class Hardware:
         return broker
 
     def block(self, seconds):
-        """As native code does: no task runs, and only a hard timer."""
+        """Block as native code does: no task runs, and only hard timers fire."""
         self.blocked = True
         try:
             self.sleep(seconds)
         finally:
             self.blocked = False
-        for timer in self.world.timers:  # a soft one has been waiting its turn
+        for timer in self.world.timers:  # a soft timer fires once the block ends
             timer.callback(timer)
 
     def sleep(self, seconds):

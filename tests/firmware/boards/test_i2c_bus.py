@@ -14,7 +14,7 @@ def test_a_chip_that_holds_the_bus_is_clocked_free(hardware, board, at, bits):
 
 
 class NeedsRepeatedStart(Chip):
-    """As an SMBus chip: a stop condition ends its command."""
+    """A chip that forgets its command at a stop condition, as an SMBus chip does."""
 
     command = None
 

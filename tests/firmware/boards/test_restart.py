@@ -1,4 +1,4 @@
-"""What a board says of why it started, and what it knows of the time."""
+"""The reset cause that a board reports, and what survives a restart."""
 
 import runpy
 

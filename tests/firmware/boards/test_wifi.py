@@ -10,7 +10,7 @@ SLOW = {"timing": {"sample": 600, "record": 600}}
 
 
 def join(hardware):
-    """As after a soft reset."""
+    """Join Wi-Fi from newly loaded firmware, as after a soft reset."""
     hardware.run(hardware.load().board.network.join())
 
 

@@ -129,7 +129,7 @@ def test_dating_never_puts_a_record_in_the_future_or_after_the_next(tmp_path, fr
 
 
 def run_timekeeper(rig, answer, seconds):
-    """When the NTP server was asked. `answer` gives its time, from the true one."""
+    """Return the times at which NTP was asked. `answer` maps the true time to the server's."""
     asked = []
 
     async def time_ms(server):

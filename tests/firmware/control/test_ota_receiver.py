@@ -1,4 +1,4 @@
-"""Who may update a rig, and with what."""
+"""Over-the-air updates: authentication, transfer, replay and flash space."""
 
 import base64
 import hmac
