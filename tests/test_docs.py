@@ -22,7 +22,12 @@ from pvtherm.mqtt.messages import json_schema
 from pvtherm.rig.table import Table
 from support import ROOT, eventually, tables
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", ROOT / "hardware" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "CONTRIBUTING.md",
+    ROOT / "hardware" / "README.md",
+    *sorted((ROOT / "docs").glob("*.md")),
+]
 
 
 def blocks(page):

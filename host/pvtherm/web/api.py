@@ -9,7 +9,7 @@ from fastapi import APIRouter, Depends, Query, Request
 from fastapi.responses import HTMLResponse, JSONResponse, StreamingResponse
 
 from pvrig.durations import MINUTE_S
-from pvtherm import incidents
+from pvtherm import advice, incidents
 from pvtherm.mqtt.topics import split_device
 from pvtherm.store import Selection, Store, clashes, logbook
 from pvtherm.store.statuses import SILENT_S
@@ -26,7 +26,8 @@ router = APIRouter(prefix="/api")
 
 @contextmanager
 def open_store(request: Request) -> Iterator[Store]:
-    with closing(Store(request.app.state.database)) as store:
+    # The page's reader has no Python at hand.
+    with advice.on_the_command_line(), closing(Store(request.app.state.database)) as store:
         yield store
 
 
