@@ -47,7 +47,10 @@ def test_firmware_needs_only_stock_micropython_and_only_boards_touch_the_port():
 
 
 def test_the_thermal_core_stands_alone():
-    assert violations("firmware/pvrig/thermal", {"array", "math", "pvrig.thermal"}) == []
+    assert (
+        violations("firmware/pvrig/thermal", {"array", "collections", "math", "pvrig.thermal"})
+        == []
+    )
 
 
 def test_the_simulator_keeps_to_micropython():

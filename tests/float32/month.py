@@ -18,12 +18,12 @@ for sample in range(30 * 17280):
     from_noon = (sample % 17280 - 8640) // 10
     poa = max(0, 432**2 - from_noon**2) // 16 * cloud // 100 / 10
     air, wind = (4200 - 2 * abs(from_noon) - sample // 900) / 100, random % 900 / 100
-    sample = {"poa_global": poa, "temp_air": air, "wind_speed": wind}
-    predicted = transient.step(sample, 5)
+    inputs = {"poa_global": poa, "temp_air": air, "wind_speed": wind}
+    predicted = transient.step(inputs, 5)
     if sample % 12 == 0:
         errors.add(poa, predicted, air + poa / 35)
     if sample % 719 == 0:
-        print(predicted, *[p.step(sample, 60) for p in predictors if p is not transient])
+        print(predicted, *[p.step(inputs, 60) for p in predictors if p is not transient])
         for predictor in predictors:
             predictor.end_interval(poa)
 print(*[errors.summary()[name] for name in ("bias", "mae", "rmse")])
