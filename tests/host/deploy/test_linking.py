@@ -19,7 +19,9 @@ def linked(one, two="def twice(): pass", callers=()):
 
 
 def test_what_is_always_loaded_becomes_one_module_with_its_numbers_folded():
-    result = linked("_A, _B = 2, -3\nLIMIT = _A * _B", "\n\ndef twice():\n    return LIMIT**2")
+    result = linked(
+        "_A, _B = 2, -3\nLIMIT = _A * _B", "N = -LIMIT\ndef twice():\n    return N * -LIMIT"
+    )
     names = {}
     exec(result["pvrig.part"], {}, names)
     assert list(names) == ["twice"] and names["twice"]() == 36

@@ -15,18 +15,32 @@ def fold(trees: Mapping[str, ast.Module], attributes: set[str]) -> None:
 
     One that is among the `attributes` may be read from its module, so its definition stays.
     """
-    numbers = {module: _take_numbers(module, tree, attributes) for module, tree in trees.items()}
+    numbers: dict[str, Numbers] = {}
+
+    def collect(module: str) -> None:
+        """A constant may be made from imported ones, so their modules come first."""
+        numbers[module], tree = {}, trees[module]
+        for node in tree.body:
+            if isinstance(node, ast.ImportFrom) and node.module in trees.keys() - numbers.keys():
+                collect(str(node.module))
+        numbers[module] = _take_numbers(module, tree, _imported_numbers(tree, numbers), attributes)
+
+    for module in trees:
+        if module not in numbers:
+            collect(module)
     for module, tree in trees.items():
         _refuse_other_values(module, tree, numbers)
         _Folder(numbers[module] | _imported_numbers(tree, numbers), numbers).visit(tree)
 
 
-def _take_numbers(module: str, tree: ast.Module, attributes: set[str]) -> Numbers:
+def _take_numbers(
+    module: str, tree: ast.Module, imported: Numbers, attributes: set[str]
+) -> Numbers:
     """Return a module's constants, and remove the definitions that nothing else needs."""
     numbers: Numbers = {}
     lines, every_binding = dict[str, int](), list(bindings(tree))
     for node in list(tree.body):
-        if isinstance(node, ast.Assign) and (defined := _defined_by(node, numbers)):
+        if isinstance(node, ast.Assign) and (defined := _defined_by(node, imported | numbers)):
             numbers |= defined
             lines = {b.name: b.line for b in bindings(node)} | lines
             if not attributes.intersection(defined):
