@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from pvrig.journal.journal import Journal
 
 _VERSION = 1
-_MOST_CHANGES = 200  # then it starts afresh, from the settings in force
+_MAX_CHANGES = 200  # then it starts afresh, from the settings in force
 
 
 class ChangeLog:
@@ -26,7 +26,7 @@ class ChangeLog:
         self._journal = journal
         for change in self.changes():
             self.first, self.last = self.first if self.last else change["n"], change["n"]
-        if self.last - self.first >= _MOST_CHANGES:
+        if self.last - self.first >= _MAX_CHANGES:
             self.first = self.last + 1
         self.log_changes(settings)
 
@@ -52,18 +52,18 @@ class ChangeLog:
 
     def log_changes(self, settings: "Json") -> None:
         """Add those that differ from what was last noted."""
-        noted = {
+        logged = {
             c["name"]: c["value"] for c in self.changes(self.first - 1) if c["name"] in settings
         }
-        place = {"v": _VERSION, "log": self._journal.log, "seq": self._journal.next_seq()}
+        common = {"v": _VERSION, "log": self._journal.log, "seq": self._journal.next_seq()}
         last = self.last
         try:
             with open(self._path, "a" if last >= self.first else "w") as file:
                 for name, value in settings.items():
                     # As it would come back, since a board's floats do not survive JSON exactly.
-                    if name not in noted or noted[name] != json.loads(json.dumps(value)):
+                    if name not in logged or logged[name] != json.loads(json.dumps(value)):
                         last += 1
-                        file.write(json.dumps(dict(place, n=last, name=name, value=value)) + "\n")
+                        file.write(json.dumps(dict(common, n=last, name=name, value=value)) + "\n")
         except OSError:
             return  # a failing flash must stop nothing
         self.last = last

@@ -19,44 +19,44 @@ if TYPE_CHECKING:
     # A record's place in its file from 1, its time less the header's, its values and its flags.
     Entry: TypeAlias = tuple[int, int, list[int | None], list[int]]
 
-_MORE = 8
-_NOT_A_KEY = 0x10  # in the first byte: the first number is odd
+_CONTINUES = 8
+_DELTA_BIT = 0x10  # in the first byte: the first number is odd
 
 
-def encode(entry: "Entry", before: "Entry | None", header: "Json") -> bytes:
+def encode(entry: "Entry", previous: "Entry | None", header: "Json") -> bytes:
     """With none `before`, as a key record."""
-    place, time, values, flags = entry
-    if before:
-        numbers = [1 + 2 * _zigzag_encode(time - before[1] - header["interval"])]
+    index, time, values, flags = entry
+    if previous:
+        numbers = [1 + 2 * _zigzag_encode(time - previous[1] - header["interval"])]
     else:
-        numbers = [2 * place, _zigzag_encode(time)]
+        numbers = [2 * index, _zigzag_encode(time)]
     for i, value in enumerate(values):
-        expected = _expected(i, values, before, header)
+        expected = _expected(i, values, previous, header)
         numbers.append(0 if value is None else 1 + _zigzag_encode(value - expected))
     return _pack_varints(numbers + flags)
 
 
-def decode(body: bytes, before: "Entry | None", header: "Json") -> "Entry | None":
+def decode(body: bytes, previous: "Entry | None", header: "Json") -> "Entry | None":
     """None if it needs the record before, and that is lost."""
     numbers, count = _unpack_varints(body), len(header["decimals"])
     first = numbers.pop(0)
     if not first & 1:
-        place, time, before = first // 2, zigzag_decode(numbers.pop(0)), None
-    elif before:
-        place, time = before[0] + 1, before[1] + header["interval"] + zigzag_decode(first // 2)
+        index, time, previous = first // 2, zigzag_decode(numbers.pop(0)), None
+    elif previous:
+        index, time = previous[0] + 1, previous[1] + header["interval"] + zigzag_decode(first // 2)
     else:
         return None
     values: list[int | None] = []
     for i, number in enumerate(numbers[:count]):
         values.append(
-            _expected(i, values, before, header) + zigzag_decode(number - 1) if number else None
+            _expected(i, values, previous, header) + zigzag_decode(number - 1) if number else None
         )
-    return place, time, values, numbers[count:]
+    return index, time, values, numbers[count:]
 
 
 def keyframe_index(body: bytes) -> int:
     """0 unless it is a key record."""
-    return 0 if body[0] & _NOT_A_KEY else _unpack_varints(body[:3])[0] // 2
+    return 0 if body[0] & _DELTA_BIT else _unpack_varints(body[:3])[0] // 2
 
 
 def zigzag_decode(number: int) -> int:
@@ -67,8 +67,8 @@ def _zigzag_encode(number: int) -> int:
     return 2 * number if number >= 0 else -2 * number - 1
 
 
-def _expected(i: int, values: "list[int | None]", before: "Entry | None", header: "Json") -> int:
-    last = before[2] if before else None
+def _expected(i: int, values: "list[int | None]", previous: "Entry | None", header: "Json") -> int:
+    last = previous[2] if previous else None
     expected = (last and last[i]) or 0
     if header["follows"][i] == "1":
         expected += (values[i - 1] or 0) - ((last and last[i - 1]) or 0)
@@ -76,24 +76,24 @@ def _expected(i: int, values: "list[int | None]", before: "Entry | None", header
 
 
 def _pack_varints(numbers: list[int]) -> bytes:
-    halves = bytearray()
+    nibbles = bytearray()
     for number in numbers:
-        while number >= _MORE:
-            halves.append(number % _MORE + _MORE)
-            number //= _MORE
-        halves.append(number)
-    halves.append(_MORE)  # to fill the last byte, if it needs it
-    return bytes(halves[i] << 4 | halves[i + 1] for i in range(0, len(halves) - 1, 2))
+        while number >= _CONTINUES:
+            nibbles.append(number % _CONTINUES + _CONTINUES)
+            number //= _CONTINUES
+        nibbles.append(number)
+    nibbles.append(_CONTINUES)  # to fill the last byte, if it needs it
+    return bytes(nibbles[i] << 4 | nibbles[i + 1] for i in range(0, len(nibbles) - 1, 2))
 
 
 def _unpack_varints(body: bytes) -> list[int]:
     numbers = []
     number = shift = 0
     for i in range(2 * len(body)):
-        half = body[i // 2] & 0x0F if i & 1 else body[i // 2] >> 4
-        number |= half % _MORE << shift
+        nibble = body[i // 2] & 0x0F if i & 1 else body[i // 2] >> 4
+        number |= nibble % _CONTINUES << shift
         shift += 3
-        if half < _MORE:
+        if nibble < _CONTINUES:
             numbers.append(number)
             number = shift = 0
     return numbers

@@ -16,7 +16,7 @@ _FIRST_ALERT = 64  # as a reason's number
 _UNKNOWN = _FIRST_ALERT - 1
 
 
-def to_entry(record: "Json", place: int, header: "Json") -> "Entry":
+def to_entry(record: "Json", index: int, header: "Json") -> "Entry":
     keys = header["fields"].split()
     values, flags = [], []
     for key, decimals in zip(keys, header["decimals"]):
@@ -27,14 +27,14 @@ def to_entry(record: "Json", place: int, header: "Json") -> "Entry":
         key, _, reason = flag.rpartition(":")
         flags += [1 + keys.index(key) if key else 0, _reason_number(reason)]
     time = record["uptime" if header["boot"] else "time"]
-    return place, time - header["time"], values, flags
+    return index, time - header["time"], values, flags
 
 
 def to_record(entry: "Entry", first: int, header: "Json", offset: int | None) -> "Json":
     """`first` is the segment's first `seq`. `offset` is added to the time, or None for no date."""
-    place, time, values, flags = entry
+    index, time, values, flags = entry
     time += header["time"]
-    record: Json = OrderedDict((("log", header["log"]), ("seq", first + place - 1)))
+    record: Json = OrderedDict((("log", header["log"]), ("seq", first + index - 1)))
     record["time"] = None if offset is None else time + offset
     record["interval"] = header["interval"]
     if header["boot"]:
@@ -50,7 +50,7 @@ def to_record(entry: "Entry", first: int, header: "Json", offset: int | None) ->
         part["model"], part["flags"] = model, []
     for i in range(0, len(flags), 2):
         name, _, field = (keys[flags[i] - 1] + ":" if flags[i] else "").rpartition("/")
-        module_part(record, name)["flags"].append(field + _reason(flags[i + 1]))
+        module_part(record, name)["flags"].append(field + _reason_name(flags[i + 1]))
     return record
 
 
@@ -61,7 +61,7 @@ def _reason_number(reason: str) -> int:
     return REASONS.index(reason) if reason in REASONS else _UNKNOWN
 
 
-def _reason(number: int) -> str:
+def _reason_name(number: int) -> str:
     """A newer firmware may have written it, on a trial that was then undone."""
     names, i = (REASONS, number) if number < _FIRST_ALERT else (ALERTS, number - _FIRST_ALERT)
     return names[i] if i < len(names) else "unknown"

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from typing import BinaryIO
 
 _CRC_BYTES = 3
-FRAMING = 1 + _CRC_BYTES  # bytes, round a short body
+FRAME_OVERHEAD = 1 + _CRC_BYTES  # bytes, round a short body
 _MAX_BODY = 4096  # bounds what a corrupt length can make a reader allocate
 
 

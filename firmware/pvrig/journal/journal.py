@@ -5,7 +5,7 @@ import os
 from binascii import hexlify
 
 from pvrig.journal import flash
-from pvrig.journal.frames import FRAMING
+from pvrig.journal.frames import FRAME_OVERHEAD
 from pvrig.journal.segment import SUFFIX, VERSION, Segment
 from pvrig.on_demand import OnDemand
 from pvrig.record import describe
@@ -16,12 +16,12 @@ if TYPE_CHECKING:
 
     from pvrig.interfaces import Json
 
-_BLOCK = 4096
-_SEGMENT_BYTES = 4 * _BLOCK - 64  # littlefs keeps a few pointers in each block
+_BLOCK_BYTES = 4096
+_SEGMENT_BYTES = 4 * _BLOCK_BYTES - 64  # littlefs keeps a few pointers in each block
 _HEADER_BYTES = 190  # about, besides the fields' names
 _MAX_UNSAVED = 16
-_IN_MEMORY = 4  # records read at a time
-_FULL = getattr(errno, "ENOSPC", 28)
+_READ_BATCH = 4  # records read at a time
+_ENOSPC = getattr(errno, "ENOSPC", 28)
 
 
 def _random_id() -> str:
@@ -95,7 +95,7 @@ class Journal:
             segment = self._writing = Segment(self._path(self.last + 1), self.last + 1, header)
         self._pending.append(segment.encode(self.next_seq(), record))
         self._appended += 1
-        self._appended_bytes += len(self._pending[-1]) + FRAMING
+        self._appended_bytes += len(self._pending[-1]) + FRAME_OVERHEAD
         if len(self._pending) * record["interval"] >= self._write_every:
             self.flush()
 
@@ -119,8 +119,10 @@ class Journal:
         """About how many records like this boot's it can hold."""
         if not self._appended:
             return None
-        in_a_segment = _SEGMENT_BYTES - 2 * (len(self._layout["fields"]) + _HEADER_BYTES)
-        room = (self._quota // _SEGMENT_BYTES - 1) * in_a_segment
+        record_bytes_per_segment = _SEGMENT_BYTES - 2 * (
+            len(self._layout["fields"]) + _HEADER_BYTES
+        )
+        room = (self._quota // _SEGMENT_BYTES - 1) * record_bytes_per_segment
         return room * self._appended // self._appended_bytes
 
     def forget_unsaved(self, up_to: int) -> None:
@@ -157,7 +159,7 @@ class Journal:
                         self._reading = self._writing
                     elif not self._reading or self._reading.first != start:
                         self._reading = self._open(start)
-                    records = self._reading.read(first, min(last, end), _IN_MEMORY)
+                    records = self._reading.read(first, min(last, end), _READ_BATCH)
                 except OSError:
                     continue
                 if records:
@@ -173,7 +175,7 @@ class Journal:
                 segment.write(bodies)
             except OSError as error:
                 # Other files may have taken the quota's room.
-                if error.errno != _FULL or len(self._starts) < 2 or not self._drop_oldest():
+                if error.errno != _ENOSPC or len(self._starts) < 2 or not self._drop_oldest():
                     return False
                 continue
             if is_new:
@@ -185,8 +187,8 @@ class Journal:
         return False
 
     def _is_over_quota(self) -> bool:
-        blocks = sum(-(-os.stat(self._path(start))[6] // _BLOCK) for start in self._starts)
-        return blocks * _BLOCK + _SEGMENT_BYTES > self._quota
+        blocks = sum(-(-os.stat(self._path(start))[6] // _BLOCK_BYTES) for start in self._starts)
+        return blocks * _BLOCK_BYTES + _SEGMENT_BYTES > self._quota
 
     def _drop_oldest(self) -> bool:
         path = self._path(self._starts.pop(0))

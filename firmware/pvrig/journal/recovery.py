@@ -2,7 +2,7 @@
 
 import os
 
-from pvrig.journal.frames import FRAMING
+from pvrig.journal.frames import FRAME_OVERHEAD
 from pvrig.journal.segment import SUFFIX, Segment
 
 TYPE_CHECKING = False
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def recover(
-    directory: str, opened: "Callable[[int], Segment]"
+    directory: str, open_segment: "Callable[[int], Segment]"
 ) -> tuple[list[int], str | None, int, Segment | None]:
     """Each file's first `seq`, the log's id, the last `seq`, and the file to go on with."""
     names = [name[: -len(SUFFIX)] for name in os.listdir(directory) if name.endswith(SUFFIX)]
@@ -20,19 +20,19 @@ def recover(
         return starts, None, 0, None
     log = None
     for start in reversed(starts):
-        if header := opened(start).header:
+        if header := open_segment(start).header:
             log = header["log"]
             break
-    newest = opened(starts[-1])
+    newest = open_segment(starts[-1])
     if not newest.size:  # littlefs leaves a new file empty if the power goes before it is closed
         return starts[:-1], log, starts[-1] - 1, None
-    place = end = 0
+    index = end = 0
     with open(newest.path, "rb") as file:
-        for entry, end in newest.entries(file, place=newest.size):  # noqa: B007
-            place = entry[0]
-    last, damaged = newest.first + place - 1, newest.size - end
-    if damaged or not place:
+        for entry, end in newest.entries(file, index=newest.size):  # noqa: B007
+            index = entry[0]
+    last, damaged = newest.first + index - 1, newest.size - end
+    if damaged or not index:
         # What stood there may have been published: skip every number that it could have had.
-        least_frame = FRAMING + 1 + len(newest.header.get("decimals", "")) // 2
-        return starts, log, last + damaged // least_frame + 1, None
+        min_frame_bytes = FRAME_OVERHEAD + 1 + len(newest.header.get("decimals", "")) // 2
+        return starts, log, last + damaged // min_frame_bytes + 1, None
     return starts, log, last, newest

@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 VERSION = 2
 SUFFIX = ".log"
 # Damage costs the records up to the next key record, so one comes at least this often.
-_KEY_EVERY_S, _KEY_EVERY = 3600, 60
-_MOST_BYTES_A_FIELD = 8
+_KEYFRAME_EVERY_S, _KEYFRAME_EVERY_RECORDS = 3600, 60
+_MAX_BYTES_PER_FIELD = 8
 
 
 class Segment:
@@ -55,17 +55,17 @@ class Segment:
 
     def accepts(self, header: "Json", pending: list[bytes], limit: int) -> bool:
         """Whether a record of this kind can follow the `pending` ones, even a large one."""
-        size = self.size + sum(len(body) + frames.FRAMING for body in pending)
-        has_room = size + _MOST_BYTES_A_FIELD * len(header["decimals"]) < limit
+        size = self.size + sum(len(body) + frames.FRAME_OVERHEAD for body in pending)
+        has_room = size + _MAX_BYTES_PER_FIELD * len(header["decimals"]) < limit
         return has_room and all(self.header.get(key) == header[key] for key in header)
 
     def encode(self, seq: int, record: "Json") -> bytes:
         """Records must come in order, and then be written in order."""
         entry = to_entry(record, seq - self.first + 1, self.header)
-        run = max(1, min(_KEY_EVERY_S // record["interval"], _KEY_EVERY))
-        before = self._last_encoded if (seq - self.first) % run else None
+        spacing = max(1, min(_KEYFRAME_EVERY_S // record["interval"], _KEYFRAME_EVERY_RECORDS))
+        previous = self._last_encoded if (seq - self.first) % spacing else None
         self._last_encoded = entry
-        return delta_codec.encode(entry, before, self.header)
+        return delta_codec.encode(entry, previous, self.header)
 
     def write(self, bodies: list[bytes]) -> None:
         if not self.size:
@@ -99,26 +99,26 @@ class Segment:
                         break
         return records
 
-    def entries(self, file: "BinaryIO", place: int) -> "Iterator[tuple[Entry, int]]":
+    def entries(self, file: "BinaryIO", index: int) -> "Iterator[tuple[Entry, int]]":
         """Those that can be read, each with where it ends, from `place` or a little before."""
         if not self.header:
             return
         entry, offset = self._last_read
-        if not (entry and 0 < place - entry[0] <= _KEY_EVERY):
-            entry, offset = None, self._last_key(file, place)
+        if not (entry and 0 < index - entry[0] <= _KEYFRAME_EVERY_RECORDS):
+            entry, offset = None, self._find_keyframe(file, index)
         for body, start, end in frames.scan(file, offset):
-            before, offset = entry if start == offset else None, end
-            entry = self._format.decode(body, before, self.header) if body[0] else None
+            previous, offset = entry if start == offset else None, end
+            entry = self._format.decode(body, previous, self.header) if body[0] else None
             if entry:
                 yield entry, end
 
-    def _last_key(self, file: "BinaryIO", place: int) -> int:
+    def _find_keyframe(self, file: "BinaryIO", index: int) -> int:
         """Where the last key record up to that place starts."""
         offset = 0
         for body, start, _ in frames.scan(file, 0):
-            key_place = body[0] and self._format.keyframe_index(body)
-            if key_place > place:
+            keyframe = body[0] and self._format.keyframe_index(body)
+            if keyframe > index:
                 break
-            if key_place:
+            if keyframe:
                 offset = start
         return offset

@@ -18,7 +18,7 @@ def upgrade_header(header: "Json") -> "Json":
     return dict(header, fields=fields, decimals=decimals, models={"": header["model"]})
 
 
-def decode(body: bytes, before: "Entry | None", header: "Json") -> "Entry":
+def decode(body: bytes, previous: "Entry | None", header: "Json") -> "Entry":
     numbers, end = _unpack_varints(body), 2 + len(header["decimals"])
     values = [zigzag_decode(number - 1) if number else None for number in numbers[2:end]]
     return numbers[0], zigzag_decode(numbers[1]), values, numbers[end:]

@@ -17,7 +17,7 @@ _QOS_1, _RETAIN = 0x02, 0x01
 _CLEAN_SESSION, _RETAINED_QOS_1_WILL, _PASSWORD, _USERNAME = 0x02, 0x2C, 0x40, 0x80
 _SUBSCRIPTION_REFUSED = 0x80
 _NO_ID = 0  # stands for the awaited CONNACK or PINGRESP, which carry no packet id
-_REFUSALS = {
+_CONNACK_ERRORS = {
     1: "it does not speak MQTT 3.1.1",
     2: "it rejects the client id",
     3: "it is unavailable",
@@ -51,10 +51,10 @@ class Client:
         self._reader = reader
         self._writer = writer
         self._activity = activity
-        self._answered = asyncio.Event()
+        self._all_acked = asyncio.Event()
         self._output: list[bytes] = []
         self._awaited: set[int] = set()
-        self._asked = False
+        self._expects_ack = False
         self._last_id = 0
         self._error: Exception | None = None
         self._receiver = asyncio.create_task(self._receive())
@@ -108,21 +108,21 @@ class Client:
             except OSError as error:  # a failed handshake is told to whichever task meets it first
                 raise self._error or error
         if len(self._awaited) >= _MAX_AWAITED:
-            await self._answers()
+            await self._wait_for_acks()
 
     async def flush(self) -> bool:
         """Send what is queued and wait for every answer due. True if any was asked for."""
-        due, self._asked = self._asked, False
+        expected_ack, self._expects_ack = self._expects_ack, False
         await self.send()
-        await self._answers()
-        return due
+        await self._wait_for_acks()
+        return expected_ack
 
-    async def _answers(self) -> None:
+    async def _wait_for_acks(self) -> None:
         while self._awaited:
             if self._error:
                 raise self._error
-            self._answered.clear()
-            await self._answered.wait()
+            self._all_acked.clear()
+            await self._all_acked.wait()
 
     async def stop(self) -> None:
         """Call this before closing the streams: the receiver must leave the poll set first."""
@@ -131,7 +131,7 @@ class Client:
 
     def _expect(self, packet_id: int) -> None:
         self._awaited.add(packet_id)
-        self._asked = True
+        self._expects_ack = True
 
     def _new_id(self) -> bytes:
         self._last_id = self._last_id % 0xFFFF + 1
@@ -157,7 +157,7 @@ class Client:
             self._error = MqttError("the broker closed the connection")
         except (OSError, ValueError, MqttError) as error:
             self._error = error
-        self._answered.set()
+        self._all_acked.set()
         self._activity.set()
 
     async def _receive_packet(self) -> None:
@@ -177,7 +177,7 @@ class Client:
         if kind & 0xF0 == _PUBLISH:
             self._on_message(kind, body, length <= MAX_PACKET)
         else:
-            self._on_answer(kind, body)
+            self._on_ack(kind, body)
 
     def _on_message(self, kind: int, body: bytes, whole: bool) -> None:
         start = 2 + int.from_bytes(body[:2], "big") + (2 if kind & _QOS_1 else 0)
@@ -190,13 +190,15 @@ class Client:
             self.inbox.append(body[start:] if whole else b"")
         self._activity.set()
 
-    def _on_answer(self, kind: int, body: bytes) -> None:
+    def _on_ack(self, kind: int, body: bytes) -> None:
         if (kind, len(body)) not in ((_CONNACK, 2), (_PINGRESP, 0), (_PUBACK, 2), (_SUBACK, 3)):
             raise MqttError("unexpected packet: is this an MQTT port?")
         if kind == _CONNACK and body[1]:
-            raise MqttError("the broker refused: " + _REFUSALS.get(body[1], "no reason given"))
+            raise MqttError(
+                "the broker refused: " + _CONNACK_ERRORS.get(body[1], "no reason given")
+            )
         if kind == _SUBACK and body[2] == _SUBSCRIPTION_REFUSED:
             raise MqttError("the broker refused the subscription to the command topic")
         self._awaited.discard(_NO_ID if kind == _CONNACK else int.from_bytes(body[:2], "big"))
         if not self._awaited:
-            self._answered.set()
+            self._all_acked.set()

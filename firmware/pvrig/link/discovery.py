@@ -10,8 +10,8 @@ if TYPE_CHECKING:
 
     from pvrig.interfaces import Json
 
-_LEAST_EXPIRY_S = 180
-_KINDS = {
+_MIN_EXPIRY_S = 180
+_DEVICE_CLASSES = {
     "C": ("temperature", "\u00b0C"),
     "K": (None, "K"),  # a difference, which must not be converted as a temperature is
     "W/m2": ("irradiance", "W/m\u00b2"),
@@ -43,8 +43,8 @@ def message(
         "availability_topic": topic + "status",
         "availability_template": "{{ 'online' if value_json.online else 'offline' }}",
     }
-    part = f"value_json.modules['{module}']" if module else "value_json"
-    payload["components"] = {field: _component(name, part, field, period) for field in fields}
+    json_path = f"value_json.modules['{module}']" if module else "value_json"
+    payload["components"] = {field: _component(name, json_path, field, period) for field in fields}
     return f"homeassistant/device/{name}/config", iter_json(payload)
 
 
@@ -55,16 +55,16 @@ def _escaped(text: str) -> str:
     )
 
 
-def _component(device: str, part: str, field: str, period: int) -> "Json":
+def _component(device: str, json_path: str, field: str, period: int) -> "Json":
     unit = describe(field).unit
-    kind, unit = _KINDS.get(unit, (None, unit))
+    device_class, unit = _DEVICE_CLASSES.get(unit, (None, unit))
     return {
         "platform": "sensor",
         "name": field.replace("_", " "),
         "unique_id": f"pvtherm_{device}_{field}",
-        "device_class": kind,
-        "state_class": "measurement_angle" if kind == "wind_direction" else "measurement",
+        "device_class": device_class,
+        "state_class": "measurement_angle" if device_class == "wind_direction" else "measurement",
         "unit_of_measurement": unit,
-        "expire_after": max(_LEAST_EXPIRY_S, 3 * period),
-        "value_template": "{{ " + part + "." + field + " }}",
+        "expire_after": max(_MIN_EXPIRY_S, 3 * period),
+        "value_template": "{{ " + json_path + "." + field + " }}",
     }

@@ -27,9 +27,9 @@ class Outbox:
         self._changes_sent = 0
         self._path = storage + "/sent.json"
         saved = flash.load(self._path)
-        known = saved.get("log") == journal.log
-        self._sent: int = min(saved["seq"], journal.last) if known else 0
-        self._dropped: int = saved["dropped"] if known else 0
+        is_same_log = saved.get("log") == journal.log
+        self._sent: int = min(saved["seq"], journal.last) if is_same_log else 0
+        self._dropped: int = saved["dropped"] if is_same_log else 0
         self._saved = self._sent
         self._requested: list[list[int]] = []
         self._missing: list[list[int]] = []
@@ -75,10 +75,10 @@ class Outbox:
         last = min(pending[1], seq + _BATCH - 1)
         self._in_flight = (pending, last)
         for record in journal.records(seq, last):
-            self._note_missing(seq, record["seq"] - 1)
+            self._add_missing(seq, record["seq"] - 1)
             seq = record["seq"] + 1
             yield record
-        self._note_missing(seq, last)
+        self._add_missing(seq, last)
 
     def flags_before(self, record: "Json") -> list[str]:
         """Those of the record before this one. Events come from them, and so outlast an outage."""
@@ -127,12 +127,12 @@ class Outbox:
 
     def _count_dropped(self) -> None:
         """Those that made room for newer ones before they were sent."""
-        gone = self._journal.first - 1
-        if gone > self._sent:
-            self._dropped += gone - self._sent
-            self._sent = gone
+        last_dropped = self._journal.first - 1
+        if last_dropped > self._sent:
+            self._dropped += last_dropped - self._sent
+            self._sent = last_dropped
 
-    def _note_missing(self, first: int, last: int) -> None:
+    def _add_missing(self, first: int, last: int) -> None:
         missing = self._missing
         if first > last or any(a <= first and last <= b for a, b in missing):
             return

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
 # A reply may have lain unread while another task blocked, and would be that much out of date.
-_LONGEST_ROUND_TRIP_MS = 500
+_MAX_ROUND_TRIP_MS = 500
 _NTP_EPOCH = 2208988800  # seconds from 1900 to 1970
 _NTP_V4_CLIENT, _NTP_SERVER, _NTP_UNSYNCHRONISED = 0x23, 4, 3
 
@@ -25,7 +25,7 @@ async def ntp_time_ms(server: tuple[str, int], uptime_ms: "Callable[[], int]") -
         [server], query, lambda data: len(data) >= 48 and data[24:32] == nonce
     )
     round_trip = uptime_ms() - asked_ms
-    if not reply or round_trip > _LONGEST_ROUND_TRIP_MS:
+    if not reply or round_trip > _MAX_ROUND_TRIP_MS:
         raise OSError("no NTP reply in time")
     seconds, fraction = struct.unpack_from(">IH", reply, 40)
     unix: int = (seconds - _NTP_EPOCH) & 0xFFFFFFFF  # NTP's seconds wrap in 2036

@@ -26,8 +26,8 @@ if TYPE_CHECKING:
 _MAX_BACKOFF_S = 60
 _STATUS_S = 60
 _BUSY_STATUS_S = 5  # during a backlog, so that the collector can ask for what it has missed
-_COMMANDS_A_SECOND = 5
-_MOST_MEMORY_ERRORS = 6  # in a row, which is about a minute
+_MAX_COMMANDS_PER_SECOND = 5
+_MAX_MEMORY_ERRORS = 6  # in a row, which is about a minute
 # MicroPython raises ValueError for a certificate that does not verify.
 _LINK_ERRORS = (OSError, ValueError, MemoryError, MqttError, asyncio.TimeoutError)
 
@@ -58,10 +58,10 @@ class Uplink:
         self._live: Callable[[], Json] | None = None
         self._activity = asyncio.Event()
         self._stopping = False
-        self._must_report = False
-        self._commands_left = _COMMANDS_A_SECOND
+        self._status_due = False
+        self._commands_left = _MAX_COMMANDS_PER_SECOND
         self._backoff = 1
-        self._has_served, self._memory_errors = False, 0
+        self._was_connected, self._memory_errors = False, 0
         self._tls = None
         if config["mqtt"]["tls"]:
             with OnDemand():
@@ -78,7 +78,7 @@ class Uplink:
         self.wake()
 
     def request_status(self) -> None:
-        self._must_report = True
+        self._status_due = True
         self.wake()
 
     def stop(self) -> None:
@@ -88,7 +88,7 @@ class Uplink:
 
     def tls_out_of_memory(self) -> bool:
         """A session fitted the heap earlier in this boot and now does not: a restart mends it."""
-        return self._has_served and self._memory_errors >= _MOST_MEMORY_ERRORS
+        return self._was_connected and self._memory_errors >= _MAX_MEMORY_ERRORS
 
     async def run(self) -> None:
         if not self._settings["host"]:
@@ -117,7 +117,7 @@ class Uplink:
         while True:
             await asyncio.sleep(1)
             self.seconds += 1
-            self._commands_left = _COMMANDS_A_SECOND
+            self._commands_left = _MAX_COMMANDS_PER_SECOND
             self.wake()
 
     async def _idle(self) -> None:
@@ -132,7 +132,7 @@ class Uplink:
         while self.seconds < until and not self._stopping:
             await self._idle()
 
-    async def _in_time(self, step: "Awaitable[T]") -> "T":
+    async def _with_timeout(self, step: "Awaitable[T]") -> "T":
         self.progress += 1
         return await asyncio.wait_for(step, self._settings["keepalive"] / 2)
 
@@ -141,7 +141,7 @@ class Uplink:
         settings, board = self._settings, self._board
         await board.network.join()
         opening = board.network.open(settings["host"], settings["port"], self._tls)
-        streams = await self._in_time(opening)
+        streams = await self._with_timeout(opening)
         client = Client(streams[0], streams[1], self._activity)
         try:
             will = self.encode({"online": False, "board": board.name, "board_id": board.id})
@@ -152,33 +152,33 @@ class Uplink:
                 settings["username"],
                 settings["password"],
             )
-            await self._in_time(client.flush())
+            await self._with_timeout(client.flush())
             board.network.handshake_done()
             client.subscribe(self._topic + "command")
             if settings["home_assistant"]:
                 period = self._status()["timing"]["sample"]
                 for module in self._modules:
-                    self._announce(client, module, period)
-                    await self._in_time(client.send())
+                    self._publish_discovery(client, module, period)
+                    await self._with_timeout(client.send())
             self._publish_status(client)
-            await self._in_time(client.flush())
+            await self._with_timeout(client.flush())
             self.connected = True
             board.log(f"broker {self._address()}: connected")
             await self._serve(client)
             self._outbox.save()
             self._publish_status(client)
-            await self._in_time(client.flush())
+            await self._with_timeout(client.flush())
             client.disconnect()
-            await self._in_time(client.flush())
+            await self._with_timeout(client.flush())
         finally:
             self.connected = False
             try:
                 await client.stop()
-                await self._in_time(board.network.close(streams))
+                await self._with_timeout(board.network.close(streams))
             except _LINK_ERRORS:
                 pass  # already broken; the error that ended the session is the one to report
 
-    def _announce(self, client: Client, module: "Module", period: int) -> None:
+    def _publish_discovery(self, client: Client, module: "Module", period: int) -> None:
         with OnDemand():
             from pvrig.link.discovery import message
 
@@ -186,33 +186,33 @@ class Uplink:
         client.publish(topic, pieces, retain=True)
 
     async def _serve(self, client: Client) -> None:
-        answered_at = status_at = self.seconds
-        status_in, sent = _STATUS_S, 0
+        acked_at = status_at = self.seconds
+        status_delay, sent = _STATUS_S, 0
         while not self._stopping:
             if self._answer_commands(client):
-                status_in = 1
+                status_delay = 1
             if self._outbox.has_changes():
                 await self._send_changes(client)
             if self._live:
                 client.publish(self._topic + "live", self.encode(self._live()), qos=0)
                 self._live = None
-            sending = self._outbox.backlog()
-            if sending:
+            pending = self._outbox.backlog()
+            if pending:
                 await self._send_records(client)
-                status_in, sent = 1, sent + sending
-            is_due = self.seconds - status_at >= (_BUSY_STATUS_S if sending else status_in)
-            if is_due or self._must_report:
+                status_delay, sent = 1, sent + pending
+            is_due = self.seconds - status_at >= (_BUSY_STATUS_S if pending else status_delay)
+            if is_due or self._status_due:
                 self._publish_status(client)
                 # The broker may drop the status that ends a burst, so then it is soon repeated.
-                status_at, status_in = self.seconds, 3 * status_in if sent > 1 else _STATUS_S
-                if status_in >= _STATUS_S // 2:
-                    status_in, sent = _STATUS_S, 0
-            elif self.seconds - answered_at >= self._settings["keepalive"] // 2:
+                status_at, status_delay = self.seconds, 3 * status_delay if sent > 1 else _STATUS_S
+                if status_delay >= _STATUS_S // 2:
+                    status_delay, sent = _STATUS_S, 0
+            elif self.seconds - acked_at >= self._settings["keepalive"] // 2:
                 client.ping()
-            if await self._in_time(client.flush()):
-                answered_at, self._backoff = self.seconds, 1
-                self._has_served, self._memory_errors = True, 0
-            if sending:
+            if await self._with_timeout(client.flush()):
+                acked_at, self._backoff = self.seconds, 1
+                self._was_connected, self._memory_errors = True, 0
+            if pending:
                 self._outbox.acknowledge()
             else:
                 await self._idle()
@@ -231,13 +231,13 @@ class Uplink:
     async def _send_changes(self, client: Client) -> None:
         for change in self._outbox.take_changes():
             client.publish(self._topic + "settings", self.encode(change))
-            await self._in_time(client.send())
+            await self._with_timeout(client.send())
 
     async def _send_records(self, client: Client) -> None:
         for record in self._outbox.next_batch():
             self._publish_events(client, record)
             client.publish(self._topic + "record", self.encode(record))
-            await self._in_time(client.send())
+            await self._with_timeout(client.send())
 
     def _publish_events(self, client: Client, record: "Json") -> None:
         """Apart, so that the alerts' 8 kB of words leave the heap before another task runs."""
@@ -252,7 +252,7 @@ class Uplink:
                 client.publish(self._topic + kind, self.encode(event))
 
     def _publish_status(self, client: Client) -> None:
-        status, self._must_report = self._status(), False
+        status, self._status_due = self._status(), False
         status["online"] = not self._stopping
         if len(self._modules) > 1:
             status["modules"] = {module.name: module.status for module in self._modules[1:]}

@@ -41,7 +41,7 @@ class Averager:
             self._north += cos(radians(direction))
             self._east += sin(radians(direction))
 
-    def forget(self, field: str) -> None:
+    def discard(self, field: str) -> None:
         i = self._fields.index(field)
         self._totals[i], self._counts[i] = 0.0, 0
         self._flags.add(field + ":partial")

@@ -21,9 +21,9 @@ class Dispersion:
             self._squares = 0.0
         self._count += 1
         self._low, self._high = min(self._low, value), max(self._high, value)
-        distance = value - self._mean
-        self._mean += distance / self._count
-        self._squares += distance * (value - self._mean)
+        deviation = value - self._mean
+        self._mean += deviation / self._count
+        self._squares += deviation * (value - self._mean)
 
     def finish(self, has_mean: bool) -> "Json":
         """Start the next interval. The deviation is of these samples: it divides by their count."""

@@ -57,7 +57,7 @@ class ModuleRecorder:
         self.monitor.save()
         if new_model:
             self._start_model()
-            self._averager.forget("temp_predicted")
+            self._averager.discard("temp_predicted")
 
     def add_sample(self, sample: "Sample") -> None:
         own = sample.module_part(self.name)
@@ -82,24 +82,24 @@ class ModuleRecorder:
             means.update(dispersion.finish(has_mean=means[dispersion.field] is not None))
         return dict(means, model=self._predictor.model_id)
 
-    def finish_record(self, entry: "Json", uptime: int) -> None:
+    def finish_record(self, rig_record: "Json", uptime: int) -> None:
         """Complete its part of a record, and learn from it."""
-        row = record.module_view(entry, self.name) if self.name else entry
-        learnt = self.monitor.process_record(row, uptime)
+        row = record.module_view(rig_record, self.name) if self.name else rig_record
+        predicted = self.monitor.process_record(row, uptime)
         if row["model"] == ADAPTIVE:  # from the record's own means, so that a file gives the same
-            row["temp_predicted"] = record.rounded("temp_predicted", learnt)
+            row["temp_predicted"] = record.rounded("temp_predicted", predicted)
         band = self._predictor.band(row["temp_predicted"], row.get("temp_air"))
         row["temp_predicted_band"] = record.rounded("temp_predicted_band", band)
         self._predictor.end_interval(row.get("poa_global"))
         self._errors.add(row.get("poa_global"), row["temp_predicted"], row["temp_module"])
-        own = record.module_part(entry, self.name)
-        own.update({field: row[field] for field in own}, flags=self._own(row["flags"]))
+        own = record.module_part(rig_record, self.name)
+        own.update({field: row[field] for field in own}, flags=self._own_flags(row["flags"]))
 
     def live(self, sample: "Sample") -> "Json":
         own = sample.module_part(self.name)
         live: Json = {field: record.rounded(field, v) for field, v in own.values.items()}
         live["model"] = self._predictor.model_id
-        live["flags"] = own.flags + self._own(self.monitor.alerts())
+        live["flags"] = own.flags + self._own_flags(self.monitor.alerts())
         return live
 
     def status(self) -> "Json":
@@ -108,12 +108,12 @@ class ModuleRecorder:
             "coefficients": self._predictor.coefficients(),
             "errors": self._errors.summary(),
             "learning": self.monitor.learner.summary(),
-            "alerts": self._own(self.monitor.alerts()),
+            "alerts": self._own_flags(self.monitor.alerts()),
             "limits": self.table("alerts"),
             "module": self.table("module"),
         }
 
-    def _own(self, flags: list[str]) -> list[str]:
+    def _own_flags(self, flags: list[str]) -> list[str]:
         """Every module watches the weather's sensors, and the first reports on them."""
         return [flag for flag in flags if not self.name or flag.split(":")[0] in self.fields]
 

@@ -74,15 +74,15 @@ class Recorder:
 
     def live(self) -> "Json":
         sample = self.latest
-        live = self._of_all(lambda module: module.live(sample))
+        live = self._combine(lambda module: module.live(sample))
         live["time"] = sample.time if sample.dated else None
         return live
 
-    def _of_all(self, part: "Callable[[ModuleRecorder], Json]") -> "Json":
-        whole = part(self.modules[0])
+    def _combine(self, part: "Callable[[ModuleRecorder], Json]") -> "Json":
+        combined = part(self.modules[0])
         if len(self.modules) > 1:
-            whole["modules"] = {module.name: part(module) for module in self.modules[1:]}
-        return whole
+            combined["modules"] = {module.name: part(module) for module in self.modules[1:]}
+        return combined
 
     def _start_timing(self) -> None:
         self._timing = self._config["timing"]
@@ -96,10 +96,10 @@ class Recorder:
         self.latest = sample
 
     def _record(self) -> None:
-        entry = self._of_all(lambda module: module.interval_means())
-        entry["time" if self.latest.dated else "uptime"] = self._interval_end
-        entry["interval"] = self._timing["record"]
+        rig_record = self._combine(lambda module: module.interval_means())
+        rig_record["time" if self.latest.dated else "uptime"] = self._interval_end
+        rig_record["interval"] = self._timing["record"]
         self._interval_end = None
         for module in reversed(self.modules):  # the first's alerts must not reach the others
-            module.finish_record(entry, self._uptime_ms() // 1000)
-        self._journal.append(entry)
+            module.finish_record(rig_record, self._uptime_ms() // 1000)
+        self._journal.append(rig_record)

@@ -22,7 +22,7 @@ class Sampler:
         self.channels = [Channel(s, load(s, board.buses, self.wait)) for s in specs]
         # Reading starts this early, so that a sample lies inside the interval that it ends.
         self.lead_ms = sum(c.sensor.read_ms for c in self.channels) + SLACK_MS
-        self._counters = [c.sensor for c in self.channels if c.sensor.counts]
+        self._counters = [c.sensor for c in self.channels if c.sensor.is_polled]
         self._poll(board.uptime_ms())
         self.realign(period)
 
@@ -54,16 +54,16 @@ class Sampler:
         return sample
 
     async def _read(self, channel: Channel, sample: Sample) -> None:
-        before = channel.fault
+        previous_fault = channel.fault
         sample.values[channel.name] = await channel.read()
         fault = channel.fault
         for extra in channel.sensor.extras:
             sample.values[extra] = channel.extra(extra)
         if fault:
             sample.flags.append(channel.name + ":" + fault.reason)
-            if not before or before.reason != fault.reason:
+            if not previous_fault or previous_fault.reason != fault.reason:
                 self._board.log(f"{channel.field}: {fault.reason}: {fault.hint}")
-        elif before:
+        elif previous_fault:
             self._board.log(f"{channel.field}: working again")
 
     def _last_tick(self) -> int:

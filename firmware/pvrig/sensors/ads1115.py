@@ -15,7 +15,7 @@ _START_OR_IDLE = 0x8000
 _SINGLE_SHOT_NO_COMPARATOR = 0x0103
 _SLOW, _FAST = 0, 4  # the codes for 8 and 128 conversions a second
 _CONVERSION_MS = {_SLOW: 140, _FAST: 10}  # the chip's clock may be 10 % slow
-_FLOATS_UV = 100_000
+_OPEN_CIRCUIT_UV = 100_000
 _FULL_SCALE = 32768
 
 
@@ -30,11 +30,15 @@ class Ads1115(Sensor):
         self._i2c = buses.i2c()
         self._address: int = spec["address"]
         self._wait = wait
-        self._word = bytearray(2)
+        self._reply = bytearray(2)
         self._input = _INPUTS.index(spec["input"])
         self._range_mv: int = spec["range_mv"]
         self._is_passive = spec.get("signal") in ("thermopile", "reference_cell")
-        self._live, self._zero, self._slope = spec["live_uv"], spec["zero_uv"], spec["sensitivity"]
+        self._valid_uv, self._zero, self._slope = (
+            spec["live_uv"],
+            spec["zero_uv"],
+            spec["sensitivity"],
+        )
         self.read_ms = _CONVERSION_MS[_SLOW] + (_CONVERSION_MS[_FAST] if self._is_passive else 0)
 
     async def read(self) -> float:
@@ -43,9 +47,9 @@ class Ads1115(Sensor):
             await self._wait(_CONVERSION_MS[_SLOW])
         unloaded = await self._microvolts(_RANGES_MV[0], _FAST) if self._is_passive else None
         microvolts = await self._microvolts(self._range_mv, _SLOW)
-        if unloaded is not None and unloaded - microvolts > _FLOATS_UV:
+        if unloaded is not None and unloaded - microvolts > _OPEN_CIRCUIT_UV:
             raise SensorFault("open_circuit", "the input floats: a wire is cut or unplugged")
-        low, high = self._live or (microvolts, microvolts)
+        low, high = self._valid_uv or (microvolts, microvolts)
         if microvolts < low:
             raise SensorFault("open_circuit", "under 3.8 mA: the loop is open or has no power")
         if microvolts > high:
@@ -66,5 +70,5 @@ class Ads1115(Sensor):
 
     def _register(self, pointer: int, layout: str) -> int:
         self._i2c.writeto(self._address, bytes((pointer,)))
-        self._i2c.readfrom_into(self._address, self._word)
-        return int(struct.unpack(layout, self._word)[0])
+        self._i2c.readfrom_into(self._address, self._reply)
+        return int(struct.unpack(layout, self._reply)[0])

@@ -22,7 +22,7 @@ class Ina226(Sensor):
     READY = (0x06, 0x0008)
     SHUNT, BUS = (0x01, 2.5e-6), (0x02, 1.25e-3)  # volts a count
     RESULT_BITS = 16
-    MOST_VOLTS = 36
+    MAX_VOLTS = 36
 
     def __init__(self, spec: "Json", buses: "Buses", wait: "Wait") -> None:
         self._i2c = buses.i2c()
@@ -43,7 +43,7 @@ class Ina226(Sensor):
         self.voltage = self._result(self.BUS[0]) * self.BUS[1]
         if abs(shunt) >= _NEARLY_FULL * (1 << self.RESULT_BITS - 1):
             raise SensorFault("saturated", "too much current for the shunt, or its wire is cut")
-        if self.voltage > self.MOST_VOLTS:
+        if self.voltage > self.MAX_VOLTS:
             raise SensorFault("saturated", "more volts than the chip may take: disconnect it")
         return shunt * self.SHUNT[1] / self._shunt_ohm
 

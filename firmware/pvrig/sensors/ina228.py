@@ -9,4 +9,4 @@ class Ina228(Ina226):
     READY = (0x0B, 0x0002)
     SHUNT, BUS = (0x04, 312.5e-9), (0x05, 195.3125e-6)
     RESULT_BITS = 20
-    MOST_VOLTS = 85
+    MAX_VOLTS = 85

@@ -33,8 +33,8 @@ def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
 def millivolts(celsius: float) -> float:
     if celsius < 0:
         return _polynomial(_MV_BELOW_ZERO, celsius)
-    bump = 0.1185976 * exp(-1.183432e-4 * (celsius - 126.9686) ** 2)
-    return _polynomial(_MV_ABOVE_ZERO, celsius) + bump
+    exponential_term = 0.1185976 * exp(-1.183432e-4 * (celsius - 126.9686) ** 2)
+    return _polynomial(_MV_ABOVE_ZERO, celsius) + exponential_term
 
 
 def _signed(value: int, bits: int) -> int:

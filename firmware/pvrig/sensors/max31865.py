@@ -16,7 +16,7 @@ _BIAS_MS = 11  # 10.5 input time constants and 1 ms
 _FAULT_STEP_MS = 4  # 5 time constants of 4300 ohm and 100 nF, too slow for the automatic cycle
 _CONVERSION_MS = {50: 67, 60: 56}
 _A, _B = 3.9083e-3, -5.775e-7  # Callendar-Van Dusen
-_LOWEST, _HIGHEST = 0.6, 1.8  # of R0: about -100 and 210 C
+_MIN_RATIO, _MAX_RATIO = 0.6, 1.8  # of R0: about -100 and 210 C
 
 
 def celsius(ratio: float) -> float:
@@ -34,7 +34,9 @@ class Max31865(Sensor):
         self._idle |= _FILTER_50_HZ if spec["mains_hz"] == 50 else 0
         self._conversion_ms = _CONVERSION_MS[spec["mains_hz"]]
         self.read_ms = _BIAS_MS + 2 * _FAULT_STEP_MS + self._conversion_ms
-        high, low = (min(int(r / self._ratio_per_code), 0x7FFF) << 1 for r in (_HIGHEST, _LOWEST))
+        high, low = (
+            min(int(r / self._ratio_per_code), 0x7FFF) << 1 for r in (_MAX_RATIO, _MIN_RATIO)
+        )
         self._thresholds = (high >> 8, high & 0xFF, low >> 8, low & 0xFF)
 
     async def read(self) -> float:
@@ -51,11 +53,11 @@ class Max31865(Sensor):
         data = registers.read(_RTD, 7)
         registers.write(_CONFIG, self._idle)  # bias off, against self-heating
         registers.expect(data[2:6], self._thresholds)
-        _check(data[6])
+        _check_status(data[6])
         return celsius((data[0] << 7 | data[1] >> 1) * self._ratio_per_code)
 
 
-def _check(status: int) -> None:
+def _check_status(status: int) -> None:
     if status & _BAD_VOLTAGE:
         raise SensorFault("bad_voltage", "a lead touches a supply or another circuit")
     if status & _LEAD_GROUNDED:

@@ -12,7 +12,7 @@ _GUST_POLLS = 3
 class Pulse(Sensor):
     """The gust is the highest 3 s mean, updated each second."""
 
-    counts = True
+    is_polled = True
     extras = ("wind_gust",)
 
     def __init__(self, spec: "Json", buses: "Buses", wait: "Wait") -> None:
@@ -28,18 +28,18 @@ class Pulse(Sensor):
         self.wind_gust = 0.0
 
     def poll(self, uptime_ms: int) -> None:
-        before, self._polled_ms = self._polled_ms, uptime_ms
+        previous_ms, self._polled_ms = self._polled_ms, uptime_ms
         try:
             pulses = self._counter.take()
         except OSError:
             self._failed = True
             return
-        if before is None:
+        if previous_ms is None:
             return
         self._pulses += pulses
-        self._ms += uptime_ms - before
+        self._ms += uptime_ms - previous_ms
         recent = self._recent
-        recent.append((pulses, uptime_ms - before))
+        recent.append((pulses, uptime_ms - previous_ms))
         if len(recent) == _GUST_POLLS:
             (p1, t1), (p2, t2), (p3, t3) = recent
             self._peak = max(self._peak, self._speed(p1 + p2 + p3, t1 + t2 + t3))

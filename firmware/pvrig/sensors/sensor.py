@@ -24,7 +24,7 @@ class Sensor:
     # than the datasheet's.
     read_ms = 0
     extras: tuple[str, ...] = ()  # further fields, left in attributes of that name by `read`
-    counts = False  # between samples, so that it must be polled
+    is_polled = False  # between samples, so that it must be polled
 
     async def read(self) -> float:
         """One value in the field's unit. Raises SensorFault, or OSError from a silent bus."""

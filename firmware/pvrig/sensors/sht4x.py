@@ -33,10 +33,10 @@ class Sht4x(Sensor):
         await self._wait(self.read_ms)
         self._i2c.readfrom_into(self._address, self._reply)
         span, offset = self.HUMIDITY
-        self.relative_humidity = min(max(span * self._share(3) + offset, 0.0), 100.0)
-        return 175 * self._share(0) - 45
+        self.relative_humidity = min(max(span * self._fraction(3) + offset, 0.0), 100.0)
+        return 175 * self._fraction(0) - 45
 
-    def _share(self, start: int) -> float:
+    def _fraction(self, start: int) -> float:
         word = self._reply[start] << 8 | self._reply[start + 1]
         if crc8(word) != self._reply[start + 2]:
             raise SensorFault("checksum", "a garbled reply: shorten the cable, check the pull-ups")

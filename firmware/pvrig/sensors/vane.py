@@ -23,13 +23,13 @@ class Vane(Ads1115):
         self._sweep: float | None = spec["sweep"] if spec["kind"] == "potentiometer" else None
 
     async def read(self) -> float:
-        share = await super().read()
+        fraction = await super().read()
         if self._sweep:
-            if not -_TOLERANCE < share < 1 + _TOLERANCE:
+            if not -_TOLERANCE < fraction < 1 + _TOLERANCE:
                 raise SensorFault("bad_voltage", "the wiper is beyond supply_mv")
-            return share * self._sweep
-        distance, step = min((abs(share - level), i) for i, level in enumerate(_LADDER))
+            return fraction * self._sweep
+        distance, step = min((abs(fraction - level), i) for i, level in enumerate(_LADDER))
         if distance > _TOLERANCE:
             hint = "no direction gives this voltage: check wires and pull-up"
-            raise SensorFault("open_circuit" if share > 0.5 else "short_circuit", hint)
+            raise SensorFault("open_circuit" if fraction > 0.5 else "short_circuit", hint)
         return 22.5 * step
