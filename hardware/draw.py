@@ -6,7 +6,7 @@ from pvtherm import rig
 
 HERE = Path(__file__).parent
 BOARDS = {"pico_w": "Pico W", "esp32": "ESP32"}
-_FIELD_SIDE = {
+_SENSOR_WIRING = {
     "ads1115": "A0, A1: pyranometer +, -; 10 Mohm from A0 to 3V3; 100 kohm from A1 to GND; "
     "ADDR to GND",
     "sht4x": "in a radiation shield",
@@ -32,7 +32,7 @@ def parts(example: rig.Rig) -> list[Part]:
         wires = [("VIN", "3V3"), ("GND", "GND")] if sensor.BUS else [("GND", "GND")]
         wires += [(name, f"GPIO {pin}") for name, pin in signals.items()]
         name = sensor.driver.upper() if sensor.BUS else "Anemometer"
-        found.append((name, _FIELD_SIDE[sensor.driver], wires))
+        found.append((name, _SENSOR_WIRING[sensor.driver], wires))
     return found
 
 

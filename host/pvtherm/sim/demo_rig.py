@@ -22,12 +22,12 @@ SPEED = 60
 
 _HOUR, _DAY = 3600, 86400
 _SEED = 1
-_AGO_S = 30 * _DAY  # far enough back not to run into the future
+_START_AGO_S = 30 * _DAY  # far enough back not to run into the future
 _LOGGED_S = 6 * _DAY + 13 * _HOUR
 _LOOSE_AT_S, _FIXED_AT_S = 4 * _DAY + 10 * _HOUR, 4 * _DAY + 15 * _HOUR
 _NOTE = "Sensor 2 had come off the backsheet. Taped it down again."
-_IN_A_HURRY = {"sample": 60, "record": 300}
-_LIVE = {"id": "live", "command": "set_timing", "sample": 10, "record": 60}
+_FAST_TIMING = {"sample": 60, "record": 300}
+_SET_LIVE_TIMING = {"id": "live", "command": "set_timing", "sample": 10, "record": 60}
 # With cups, whose pulses are counted every second, the week would take twice as long.
 _ANEMOMETER = {
     "quantity": "wind_speed",
@@ -44,12 +44,12 @@ class DemoRig:
     """Two modules, of which one is cooled. The first has three sensors, and one comes loose."""
 
     def __init__(self, broker: BrokerUrl, state: str) -> None:
-        start = (int(time.time()) - _AGO_S) // _DAY * _DAY
+        start = (int(time.time()) - _START_AGO_S) // _DAY * _DAY
         self.logged_until = start + _LOGGED_S
         self.note = start + _FIXED_AT_S, _NOTE
         self._clock = VirtualClock(start, None, None)
         self._clock.pace_ms = 1000 * _HOUR
-        self._config = simulation.configure(_described(broker))
+        self._config = simulation.configure(_rig_content(broker))
         self._weather = SimulatedSite(GeneratedWeather(_SEED, start)).for_rig(self._config)
         self._state = state
 
@@ -82,19 +82,19 @@ class DemoRig:
             while clock.ms < 1000 * midday and clock.end is None:
                 await asyncio.sleep(0)
             self._app.uplink.request_status()  # or days would pass between statuses
-        self._app.handle_command(json.dumps(_LIVE).encode())
+        self._app.handle_command(json.dumps(_SET_LIVE_TIMING).encode())
         clock.set_speed(SPEED)
 
 
-def _described(broker: BrokerUrl) -> dict[str, Any]:
+def _rig_content(broker: BrokerUrl) -> dict[str, Any]:
     content = rig.reference()
-    sun, air, _, probe, thermocouple = content["sensor"]
-    thermometers = [probe, thermocouple, probe | {"cs": 21}, probe | {"cs": 22, "module": "cooled"}]
+    pyranometer, air, _, rtd, thermocouple = content["sensor"]
+    thermometers = [rtd, thermocouple, rtd | {"cs": 21}, rtd | {"cs": 22, "module": "cooled"}]
     return content | {
         "device": NAME,
         "mqtt": {"broker": str(broker)},
-        "timing": _IN_A_HURRY,
+        "timing": _FAST_TIMING,
         "module": _DATASHEET,
         "modules": {"cooled": _DATASHEET | {"noct": 39}},
-        "sensor": [sun, air, _ANEMOMETER, *thermometers],
+        "sensor": [pyranometer, air, _ANEMOMETER, *thermometers],
     }

@@ -14,7 +14,7 @@ from pvtherm.rig import Rig
 Json = dict[str, Any]
 
 _AS_DEPLOYED = "deployed.json"
-_OF_THE_BROKER = ("host", "port", "username", "password", "tls", "prefix")
+_BROKER_KEYS = ("host", "port", "username", "password", "tls", "prefix")
 
 
 class Boot(NamedTuple):
@@ -22,7 +22,7 @@ class Boot(NamedTuple):
 
     config: Json
     on_trial: bool = False
-    refusal: str | None = None
+    wifi_error: str | None = None
 
 
 class SimulatedFlash:
@@ -34,7 +34,7 @@ class SimulatedFlash:
 
     def __init__(self, folder: Path, rig: Rig, mqtt: Json) -> None:
         self._folder = folder
-        self._broker = {name: mqtt[name] for name in _OF_THE_BROKER}
+        self._broker = {name: mqtt[name] for name in _BROKER_KEYS}
         try:
             settings = bundle.rig_json(rig)
         except UserError:
@@ -55,21 +55,21 @@ class SimulatedFlash:
         if on_trial:
             flash.save(f"{self._folder}{TRIAL}", trial | {"boots": trial["boots"] - 1})
         config = json.loads((on_trial and self._read(RIG + STAGED)) or self._read(RIG))
-        if _is_like(config["mqtt"], self._site["mqtt"], _OF_THE_BROKER):
+        if _matches(config["mqtt"], self._site["mqtt"], _BROKER_KEYS):
             config["mqtt"] |= self._broker
-        return Boot(config, on_trial, self._refusal(config["wifi"]))
+        return Boot(config, on_trial, self._wifi_error(config["wifi"]))
 
-    def _refusal(self, wifi: Json | None) -> str | None:
-        there = self._site["wifi"]
-        if not (wifi and there) or _is_like(wifi, there, ("ssid", "password")):
+    def _wifi_error(self, wifi: Json | None) -> str | None:
+        site = self._site["wifi"]
+        if not (wifi and site) or _matches(wifi, site, ("ssid", "password")):
             return None
-        return "wrong password" if wifi["ssid"] == there["ssid"] else "no such network"
+        return "wrong password" if wifi["ssid"] == site["ssid"] else "no such network"
 
     def _read(self, name: str) -> bytes:
         path = self._folder / name
         return path.read_bytes() if path.exists() else b""
 
 
-def _is_like(table: Json, there: Json, names: tuple[str, ...]) -> bool:
+def _matches(table: Json, site: Json, names: tuple[str, ...]) -> bool:
     """Any password will do where the site's is not known."""
-    return all(table[n] == there[n] or (n == "password" and not there[n]) for n in names)
+    return all(table[n] == site[n] or (n == "password" and not site[n]) for n in names)

@@ -33,14 +33,18 @@ class FaultyWeather(Weather):
         self._weather = weather
         self._faults: list[tuple[str, str, float, float]] = []
         self._chip_faults: list[tuple[str, Chip, float, float]] = []
-        self._held: dict[str, float] = {}
+        self._stuck_values: dict[str, float] = {}
 
     def add(
         self, kind: str, field: str | None, start: float, end: float, chips: "dict[str, Chip]"
     ) -> None:
         """`field` may also be a further module's name, for its usual victim."""
-        usual = KINDS.get(kind, "temp_module_1")
-        field = f"{field}/{usual}" if f"{field}/temp_module_1" in chips else field or usual
+        default_field = KINDS.get(kind, "temp_module_1")
+        field = (
+            f"{field}/{default_field}"
+            if f"{field}/temp_module_1" in chips
+            else field or default_field
+        )
         is_a_module = field.endswith(_MODULE) and field + "_1" in chips
         if field not in chips and not (is_a_module and kind in KINDS):
             raise ValueError(f"this rig has no {field}, but has {', '.join(chips)}")
@@ -61,21 +65,23 @@ class FaultyWeather(Weather):
         value = self._weather.value(field, ms)
         self.noiseless = ()
         for kind, target, start, end in self._faults:
-            struck = field == target or (target.endswith(_MODULE) and field.startswith(target))
-            if value is not None and struck and start <= ms < end:
-                value = self._spoil(kind, field, value, ms, 1 - exp((start - ms) / _SETTLING_MS))
+            is_affected = field == target or (target.endswith(_MODULE) and field.startswith(target))
+            if value is not None and is_affected and start <= ms < end:
+                value = self._apply_fault(
+                    kind, field, value, ms, 1 - exp((start - ms) / _SETTLING_MS)
+                )
         return value
 
-    def _spoil(self, kind: str, field: str, value: float, ms: int, share: float) -> float:
+    def _apply_fault(self, kind: str, field: str, value: float, ms: int, progress: float) -> float:
         """`share` is how far a change of temperature has come."""
         if kind in _RISE_KEPT:
             rise = value - (self._weather.value("temp_air", ms) or 0)
-            return value + share * (_RISE_KEPT[kind] - 1) * rise
+            return value + progress * (_RISE_KEPT[kind] - 1) * rise
         if kind == "snow":
-            return value - share * max(value + 0.01 * value, 0)
+            return value - progress * max(value + 0.01 * value, 0)
         if kind == "stuck":
             self.noiseless = (field,)
-            return self._held.setdefault(field, value)
+            return self._stuck_values.setdefault(field, value)
         if kind == "spike":
             return value + 25 * (ms % 420_000 < 30_000)
         if kind in ("dark", "stopped"):

@@ -27,7 +27,7 @@ class ReplayedWeather(Weather):
             if "temp_module" not in self._columns:
                 return self._simulated_module(ms // 1000)
             field = "temp_module"
-        return self._cell(field)
+        return self._row_value(field)
 
     def resume(self, ms: int) -> int:
         if ms > self._row_ends_ms:
@@ -43,12 +43,16 @@ class ReplayedWeather(Weather):
                 self._gap_ends_ms = (times[self._row] - self._interval) * 1000
         self._row_ends_ms = times[self._row] * 1000
 
-    def _cell(self, field: str) -> float | None:
+    def _row_value(self, field: str) -> float | None:
         value = self._columns[field][self._row] if field in self._columns else None
         return value if value == value else None  # NaN differs from itself
 
     def _simulated_module(self, time: int) -> float | None:
-        poa, air, wind = self._cell("poa_global"), self._cell("temp_air"), self._cell("wind_speed")
+        poa, air, wind = (
+            self._row_value("poa_global"),
+            self._row_value("temp_air"),
+            self._row_value("wind_speed"),
+        )
         if poa is None or air is None:
             return None
         self._module = self._module or Module(air)

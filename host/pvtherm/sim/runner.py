@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 _MAX_LEAD = 96  # records that sampling may run ahead of a connected broker
 _POLL_S = 0.05
-_PATIENCE_S = 10  # at the end, for a broker that takes nothing
+_DRAIN_TIMEOUT_S = 10  # at the end, for a broker that takes nothing
 
 
 async def run(app: "App", clock: "VirtualClock", linger: float = 0) -> int:
@@ -48,7 +48,7 @@ async def run(app: "App", clock: "VirtualClock", linger: float = 0) -> int:
 
 async def _drain(app: "App") -> None:
     stalled, before = 0.0, 0
-    while app.outbox.backlog() and stalled < _PATIENCE_S:
+    while app.outbox.backlog() and stalled < _DRAIN_TIMEOUT_S:
         stalled = stalled + _POLL_S if app.outbox.backlog() == before else 0
         before = app.outbox.backlog()
         await asyncio.sleep(_POLL_S)

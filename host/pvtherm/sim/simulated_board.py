@@ -22,11 +22,11 @@ _AMPLE_BYTES = 2**24
 class HostNetwork:
     """The host is joined unless there is a `refusal`, and the virtual clock needs no NTP."""
 
-    refusal: str | None = None
+    wifi_error: str | None = None
 
     async def join(self) -> None:
-        if self.refusal:
-            raise OSError("Wi-Fi: " + self.refusal)
+        if self.wifi_error:
+            raise OSError("Wi-Fi: " + self.wifi_error)
 
     def suspect(self) -> None:
         pass

@@ -27,14 +27,14 @@ class SimulatedBuses:
         for i, spec in enumerate(config["sensors"]):
             name = spec["driver"]
             module = __import__("pvtherm.sim.chips." + name, None, None, (name,))
-            kind = getattr(module, name[0].upper() + name[1:])
-            place = (kind.BUS, spec[kind.ADDRESS_KEY])
+            chip_class = getattr(module, name[0].upper() + name[1:])
+            connection = (chip_class.BUS, spec[chip_class.ADDRESS_KEY])
             probe = Probe(spec, weather, clock, Noise(1000 * seed + i + 1))
-            if place in self.wired:
-                self.wired[place].attach(probe)
+            if connection in self.wired:
+                self.wired[connection].attach(probe)
             else:
-                self.wired[place] = kind(probe)
-            self.chips[spec["field"]] = self.wired[place]
+                self.wired[connection] = chip_class(probe)
+            self.chips[spec["field"]] = self.wired[connection]
         if config["clock"]["ds3231"]:
             self.ds3231 = self.wired["i2c", 0x68] = Ds3231(clock)
 
@@ -57,23 +57,25 @@ class SimulatedBuses:
 
     def scan(self) -> list[int]:
         chips = self.wired.items()
-        return [at for (bus, at), chip in chips if bus == "i2c" and chip.fault != "absent"]
+        return [
+            address for (bus, address), chip in chips if bus == "i2c" and chip.fault != "absent"
+        ]
 
     def writeto(self, address: int, data: bytes) -> None:
-        chip = self._answering(address)
+        chip = self._i2c_chip(address)
         chip.write(data)
         chip.stop()
 
     def readfrom_into(self, address: int, data: bytearray) -> None:
-        chip = self._answering(address)
+        chip = self._i2c_chip(address)
         data[:] = chip.read(len(data))
         chip.stop()
 
     def readfrom_mem_into(self, address: int, register: int, data: bytearray) -> None:
-        self._answering(address).write(bytes((register,)))
+        self._i2c_chip(address).write(bytes((register,)))
         self.readfrom_into(address, data)
 
-    def _answering(self, address: int) -> "Any":
+    def _i2c_chip(self, address: int) -> "Any":
         chip = self.wired.get(("i2c", address))
         if chip is None or chip.fault == "absent":
             raise OSError(_EIO)

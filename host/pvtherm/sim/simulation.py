@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _VANE = {"quantity": "wind_direction", "driver": "vane", "kind": "potentiometer", "input": "2"}
-_MS = {"m": 60_000, "h": 3_600_000, "d": 86_400_000}
+_MS_PER_UNIT = {"m": 60_000, "h": 3_600_000, "d": 86_400_000}
 
 
 def configure(content: dict[str, Any]) -> dict[str, Any]:
@@ -42,10 +42,10 @@ def build(
 ) -> App:
     faulty = FaultyWeather(weather)
     board = SimulatedBoard(boot.config, faulty if faults else weather, clock, state, seed)
-    board.on_trial, board.network.refusal = boot.on_trial, boot.refusal
+    board.on_trial, board.network.wifi_error = boot.on_trial, boot.wifi_error
     for text in faults:
         try:
-            faulty.add(*_fault(text, clock.start_ms), board.buses.chips)
+            faulty.add(*_parse_fault(text, clock.start_ms), board.buses.chips)
         except ValueError as error:
             raise UserError(f"--fault {text}: {error}") from None
     return App(boot.config, board)
@@ -60,13 +60,13 @@ async def run_through_reboots(
             return app
 
 
-def _fault(text: str, now_ms: int) -> tuple[str, str | None, float, float]:
+def _parse_fault(text: str, now_ms: int) -> tuple[str, str | None, float, float]:
     span = r"(\d+(?:\.\d+)?)([mhd])"
     match = re.fullmatch(rf"(\w+)(?::([\w/-]+))?(?:@{span}(?:\+{span})?)?", text)
     if not match:
         raise ValueError("write KIND[:FIELD][@START[+LENGTH]], such as loose@2.5d+3h")
     start, length = (
-        float(match[i] or d) * _MS[match[i + 1] or "m"] for i, d in ((3, "0"), (5, "inf"))
+        float(match[i] or d) * _MS_PER_UNIT[match[i + 1] or "m"] for i, d in ((3, "0"), (5, "inf"))
     )
     return match[1], match[2], now_ms + start, now_ms + start + length
 

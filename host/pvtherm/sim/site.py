@@ -11,11 +11,14 @@ if TYPE_CHECKING:
     from pvrig.interfaces import Json
 
 _NOCT_AIR = 20  # C
-_LONGEST_CATCHING_UP_S = 3600
-_USUAL_CLOUD = 0.2
+_MAX_CATCH_UP_S = 3600
+_DEFAULT_CLOUD = 0.2
 _CELL_ABOVE_BACK = 1.5  # K at 1000 W/m2
-_DIMMEST = 0.002  # suns
-_POWER_IN_DIM_LIGHT, _VOLTS_IN_DIM_LIGHT = 0.025, 0.04  # lost for each factor of e below one sun
+_MIN_SUNS = 0.002  # suns
+_LOW_LIGHT_POWER_LOSS, _LOW_LIGHT_VOLTAGE_LOSS = (
+    0.025,
+    0.04,
+)  # lost for each factor of e below one sun
 
 
 class SimulatedSite(Weather):
@@ -64,7 +67,7 @@ class SimulatedSite(Weather):
         return self._weather.value("poa_global", ms) if turned is None else turned
 
     def _catch_up(self, time: int) -> None:
-        if time - self._time > _LONGEST_CATCHING_UP_S:
+        if time - self._time > _MAX_CATCH_UP_S:
             self._time, self._modules = time - STEP, {}
         while self._time + STEP <= time:
             self._time += STEP
@@ -72,24 +75,27 @@ class SimulatedSite(Weather):
 
     def _step(self, ms: int) -> None:
         weather = self._weather
-        air, first = weather.value("temp_air", ms), weather.value("temp_module_1", ms)
+        air, first_temp = weather.value("temp_air", ms), weather.value("temp_module_1", ms)
         wind, cloud = weather.value("wind_speed", ms), weather.value("cloud", ms)
         if air is None:
             return
         if not self._modules:
             names = (name for name in self._datasheets if name)
             self._modules = {
-                n: self._new_module(n, air, air if first is None else first) for n in names
+                n: self._new_module(n, air, air if first_temp is None else first_temp)
+                for n in names
             }
         for name, module in self._modules.items():
             poa = self._irradiance(name, ms) or 0
-            module.step(poa, air, 1 if wind is None else max(wind, 0), cloud or _USUAL_CLOUD, STEP)
+            module.step(
+                poa, air, 1 if wind is None else max(wind, 0), cloud or _DEFAULT_CLOUD, STEP
+            )
 
-    def _new_module(self, name: str, air: float, first: float) -> Module:
-        usual, datasheet = self._datasheets[""], self._datasheets[name]
-        cooling = (usual["noct"] - _NOCT_AIR) / (datasheet["noct"] - _NOCT_AIR)
-        efficiency = datasheet["efficiency"] / usual["efficiency"]
-        return Module(air + (first - air) / cooling, cooling, efficiency)
+    def _new_module(self, name: str, air: float, first_temp: float) -> Module:
+        first_datasheet, datasheet = self._datasheets[""], self._datasheets[name]
+        cooling = (first_datasheet["noct"] - _NOCT_AIR) / (datasheet["noct"] - _NOCT_AIR)
+        efficiency = datasheet["efficiency"] / first_datasheet["efficiency"]
+        return Module(air + (first_temp - air) / cooling, cooling, efficiency)
 
     def _electrical(self, name: str, quantity: str, ms: int) -> float | None:
         datasheet, poa = self._datasheets[name], self._irradiance(name, ms)
@@ -97,13 +103,13 @@ class SimulatedSite(Weather):
         if poa is None or back is None:
             return None
         suns = poa / 1000
-        if suns < _DIMMEST:
+        if suns < _MIN_SUNS:
             return 0.0
-        warming = back + _CELL_ABOVE_BACK * suns - 25
+        above_stc = back + _CELL_ABOVE_BACK * suns - 25
         volts = datasheet.get("v_mp", 0.82 * datasheet["v_oc"]) * (
-            1 + _VOLTS_IN_DIM_LIGHT * log(suns)
+            1 + _LOW_LIGHT_VOLTAGE_LOSS * log(suns)
         )
-        volts *= 1 + datasheet.get("beta_voc", datasheet["gamma"]) * warming
+        volts *= 1 + datasheet.get("beta_voc", datasheet["gamma"]) * above_stc
         watts = datasheet.get("power", 0.76 * datasheet["v_oc"] * datasheet["i_sc"]) * suns
-        watts *= (1 + datasheet["gamma"] * warming) * (1 + _POWER_IN_DIM_LIGHT * log(suns))
+        watts *= (1 + datasheet["gamma"] * above_stc) * (1 + _LOW_LIGHT_POWER_LOSS * log(suns))
         return float(volts if quantity == "voltage" else watts / volts)

@@ -48,7 +48,7 @@ class Ds18b20(Chip):
                 continue
             ready = self.clock.ms >= self._ready_ms.get(rom, self.clock.ms + 1)
             code = round(celsius * 16) & 0xFFFF if ready and self.fault != "brown_out" else 0x0550
-            pad = _with_crc(code.to_bytes(2, "little") + b"\x4b\x46\x7f\xff\x0c\x10")
-            data[:] = bytes(a & b for a, b in zip(data, pad))  # whoever pulls low wins
+            scratchpad = _with_crc(code.to_bytes(2, "little") + b"\x4b\x46\x7f\xff\x0c\x10")
+            data[:] = bytes(a & b for a, b in zip(data, scratchpad))  # whoever pulls low wins
         if self.fault == "garbled":
             data[0] ^= 0x10

@@ -3,14 +3,14 @@
 from pvtherm.sim.chips.chip import Chip
 
 # NIST's table in mV, every 20 C from -60.
-_TABLE = (-2.243, -1.527, -0.778, 0.0, 0.798, 1.612, 2.436, 3.267, 4.096, 4.920, 5.735)
+_TYPE_K_MV = (-2.243, -1.527, -0.778, 0.0, 0.798, 1.612, 2.436, 3.267, 4.096, 4.920, 5.735)
 _FAULT_BITS = {"open": 1, "grounded": 2, "over_voltage": 4}
 
 
 def millivolts(celsius: float) -> float:
     """By a parabola through the three nearest entries."""
-    i = max(1, min(round((celsius + 60) / 20), len(_TABLE) - 2))
-    x, (a, b, c) = (celsius + 60) / 20 - i, _TABLE[i - 1 : i + 2]
+    i = max(1, min(round((celsius + 60) / 20), len(_TYPE_K_MV) - 2))
+    x, (a, b, c) = (celsius + 60) / 20 - i, _TYPE_K_MV[i - 1 : i + 2]
     return b + x * (c - a) / 2 + x * x * (a - 2 * b + c) / 2
 
 

@@ -10,7 +10,7 @@ class Max31856(MaximChip):
     POWER_ON = b"\x00\x03\xff\x7f\xc0\x7f\xff\x80\x00\x00\x00\x00\x00\x00\x00\x00"
     READ_ONLY = (12, 13, 14, 15)
 
-    def configured(self, config: int) -> None:
+    def on_config_write(self, config: int) -> None:
         if config & 0x40:
             conversion = 185 if config & 0x01 else 155
             self.ready_ms = self.clock.ms + conversion + _OPEN_TEST_MS[config >> 4 & 3]

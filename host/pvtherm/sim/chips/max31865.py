@@ -31,7 +31,7 @@ class Max31865(MaximChip):
         self._biased_ms: int | None = None
         self._settled = False
 
-    def configured(self, config: int) -> None:
+    def on_config_write(self, config: int) -> None:
         now, cycle, one_shot = self.clock.ms, config & 0x0C, config & 0x20
         self.registers[0] = config & 0xD1
         if not config & 0x80:

@@ -36,9 +36,9 @@ class MaximChip(Chip):
             if address + i not in self.READ_ONLY:
                 self.registers[address + i] = data[1 + i]
         if address == 0:
-            self.configured(data[1])
+            self.on_config_write(data[1])
 
-    def configured(self, config: int) -> None:
+    def on_config_write(self, config: int) -> None:
         """Register 0 has been written."""
         raise NotImplementedError
 

@@ -8,7 +8,7 @@ from pvtherm.sim.chips.probe import Probe
 _LAYOUTS = {"int16": ">h", "uint16": ">H", "int32": ">i", "uint32": ">I", "float32": ">f"}
 
 
-def _sealed(frame: bytes) -> bytes:
+def _with_crc(frame: bytes) -> bytes:
     crc = 0xFFFF
     for bit in range(8 * len(frame)):
         crc = crc >> 1 ^ 0xA001 * ((crc ^ frame[bit // 8] >> bit % 8) & 1)
@@ -35,17 +35,17 @@ class Modbus(Chip):
             self._on_the_line.append((self.clock.ms, data))
         unit, function, start, count = struct.unpack(">BBHH", data[:6])
         probes = [probe for probe in self._probes if probe.spec["unit"] == unit]
-        if self.fault == "absent" or _sealed(data[:6]) != data or not probes:
+        if self.fault == "absent" or _with_crc(data[:6]) != data or not probes:
             return
         reply = bytes((unit, function + 0x80, 2))
         for probe in probes:
-            asked = (probe.spec["function"], probe.spec["start"]) == (function, start)
-            if asked and self.fault != "refusing":
+            is_addressed = (probe.spec["function"], probe.spec["start"]) == (function, start)
+            if is_addressed and self.fault != "refusing":
                 value = probe.sense(0.1)
                 if value is None:
                     return
                 reply = bytes((unit, function, 2 * count)) + self._registers(probe, value)
-        reply = _sealed(reply)
+        reply = _with_crc(reply)
         if self.fault == "garbled":
             reply = reply[:3] + bytes((reply[3] ^ 1,)) + reply[4:]
         if self.fault == "unbiased":  # noise on the idle line starts a byte that swallows the first

@@ -4,7 +4,7 @@ from pvtherm.sim.chips.chip import Chip
 from pvtherm.sim.chips.probe import Probe
 
 AVERAGES = (1, 4, 16, 64, 128, 256, 512, 1024)
-ONCE_OF_BOTH = 3  # a mode
+ONE_SHOT_MODE = 3  # a mode
 
 
 class PowerMonitor(Chip):
@@ -12,7 +12,7 @@ class PowerMonitor(Chip):
     ADDRESS_KEY = "address"
     FAULTS = ("absent", "slow", "shunt_open")
     POWER_ON: dict[int, int] = {}
-    THREE_BYTES: tuple[int, ...] = ()
+    THREE_BYTE_REGISTERS: tuple[int, ...] = ()
     FLAGS = READY = 0  # a register, and its bit
 
     def __init__(self, probe: Probe) -> None:
@@ -35,7 +35,7 @@ class PowerMonitor(Chip):
         word = self.registers.get(self._pointer, 0)
         if self._pointer == self.FLAGS:
             self.registers[self.FLAGS] &= ~self.READY
-        return word.to_bytes(3 if self._pointer in self.THREE_BYTES else 2, "big")[:count]
+        return word.to_bytes(3 if self._pointer in self.THREE_BYTE_REGISTERS else 2, "big")[:count]
 
     def conversion_us(self, register: int, word: int) -> int:
         """How long the conversions take that this write starts, or 0."""
@@ -58,7 +58,7 @@ class PowerMonitor(Chip):
         self._ready_ms = None
 
 
-def code(volts: float, step: float, bits: int) -> int:
+def adc_code(volts: float, step: float, bits: int) -> int:
     """In two's complement. Beyond full scale, the converter clips."""
     half = 1 << bits - 1
     return max(-half, min(round(volts / step), half - 1)) % (2 * half)

@@ -14,7 +14,7 @@ class Pulse(Chip):
     def __init__(self, probe: Probe) -> None:
         super().__init__(probe)
         self._counted_ms = self.clock.ms
-        self._turns = 0.0
+        self._pulses = 0.0
 
     def take(self) -> int:
         spec, speed = self.probe.spec, self.probe.sense()
@@ -22,7 +22,7 @@ class Pulse(Chip):
         if speed is None:
             raise OSError(_EIO)  # wind that a file lacks must not be logged as a calm
         if self.fault != "stopped":
-            self._turns += max(0.0, speed - spec["intercept"]) / spec["slope"] * seconds
-        pulses = int(self._turns)
-        self._turns -= pulses
+            self._pulses += max(0.0, speed - spec["intercept"]) / spec["slope"] * seconds
+        pulses = int(self._pulses)
+        self._pulses -= pulses
         return pulses

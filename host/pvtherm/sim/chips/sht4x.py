@@ -6,17 +6,17 @@ from pvtherm.sim.chips.probe import Probe
 _NACK = 5
 
 
-def _divide(byte: int) -> int:
+def _crc_of_byte(byte: int) -> int:
     for _ in range(8):
         byte = byte << 1 ^ 0x131 if byte & 0x80 else byte << 1
     return byte
 
 
-_CRC = bytes(_divide(byte) for byte in range(256))
+_CRC = bytes(_crc_of_byte(byte) for byte in range(256))
 
 
-def _with_crc(share: float) -> bytes:
-    high, low = divmod(max(0, min(round(share * 65535), 65535)), 256)
+def _with_crc(fraction: float) -> bytes:
+    high, low = divmod(max(0, min(round(fraction * 65535), 65535)), 256)
     return bytes((high, low, _CRC[_CRC[0xFF ^ high] ^ low]))
 
 
@@ -44,8 +44,8 @@ class Sht4x(Chip):
         self._ready_ms = None
         humidity = self.probe.weather.value("relative_humidity", self.clock.ms)
         low, high = self.HUMIDITY
-        wetness = ((humidity or 0) - low) / (high - low)
-        reply = bytearray(_with_crc((celsius + 45) / 175) + _with_crc(wetness))
+        humidity_fraction = ((humidity or 0) - low) / (high - low)
+        reply = bytearray(_with_crc((celsius + 45) / 175) + _with_crc(humidity_fraction))
         if self.fault == "garbled":
             reply[0] ^= 0x08
         return bytes(reply[:count])
