@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pvrig.link.client import Client, MqttError
 
 
-class Wire:
+class FakeWriter:
     def __init__(self):
         self.sent = b""
 
@@ -22,13 +22,13 @@ class Wire:
 
 def exchange(action, incoming):
     async def main():
-        reader, wire = asyncio.StreamReader(), Wire()
-        client = Client(reader, wire, asyncio.Event())
+        reader, writer = asyncio.StreamReader(), FakeWriter()
+        client = Client(reader, writer, asyncio.Event())
         action(client)
         reader.feed_data(incoming)
         await asyncio.wait_for(client.flush(), 0.5)
         await client.flush()
-        return client, wire.sent
+        return client, writer.sent
 
     return asyncio.run(main())
 
@@ -72,7 +72,7 @@ def test_retained_and_oversized_messages_are_acknowledged_but_not_passed_on():
 def test_any_bytes_end_in_an_mqtt_error_and_nothing_else(incoming):
     async def main():
         reader = asyncio.StreamReader()
-        client = Client(reader, Wire(), asyncio.Event())
+        client = Client(reader, FakeWriter(), asyncio.Event())
         reader.feed_data(incoming)
         reader.feed_eof()
         await client._receiver
@@ -82,10 +82,10 @@ def test_any_bytes_end_in_an_mqtt_error_and_nothing_else(incoming):
         asyncio.run(main())
 
 
-def test_sending_waits_before_unread_answers_could_fill_a_pico_s_buffers():
+def test_sending_waits_before_unread_acks_could_fill_a_pico_s_buffers():
     async def main():
-        wire = Wire()
-        client = Client(asyncio.StreamReader(), wire, asyncio.Event())
+        writer = FakeWriter()
+        client = Client(asyncio.StreamReader(), writer, asyncio.Event())
 
         async def burst():
             for _ in range(40):
@@ -94,6 +94,6 @@ def test_sending_waits_before_unread_answers_could_fill_a_pico_s_buffers():
 
         with pytest.raises(TimeoutError):
             await asyncio.wait_for(burst(), 0.05)
-        return wire.sent.count(b"!")
+        return writer.sent.count(b"!")
 
     assert 1 < asyncio.run(main()) < 16

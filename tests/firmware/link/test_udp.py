@@ -14,7 +14,7 @@ from support.virtual_loop import VirtualLoop
 ADDRESS = b"\xc0\x0c\0\1\0\1\0\0\0\x3c\0\4\x7f\0\0\x09"
 
 
-def served(ask, answer):
+def with_server(ask, answer):
     """What `ask` returns, and how often another task ran meanwhile."""
     turns = []
 
@@ -50,14 +50,14 @@ def ntp_time(server):
     return sntp.ntp_time_ms(server, now_ms)
 
 
-def ntp(query, first=0x24, stratum=2, unix=NOON, echo=None):
+def ntp_reply(query, first=0x24, stratum=2, unix=NOON, echo=None):
     stamp = struct.pack(">II", (unix + 2208988800) % 2**32, 2**31)
     return [bytes((first, stratum)) + bytes(22) + (echo or query[40:]) + stamp + stamp]
 
 
 @pytest.mark.parametrize("unix", [NOON, 2_200_000_000])
 def test_ntp_gives_milliseconds_before_and_after_2036(unix):
-    assert served(ntp_time, lambda query: ntp(query, unix=unix))[0] == pytest.approx(
+    assert with_server(ntp_time, lambda query: ntp_reply(query, unix=unix))[0] == pytest.approx(
         unix * 1000 + 500, abs=20
     )
 
@@ -73,21 +73,21 @@ def test_ntp_gives_milliseconds_before_and_after_2036(unix):
         {"echo": b"12345678"},
     ],
 )
-def test_an_unsound_ntp_reply_is_refused(flaw):
-    assert isinstance(served(ntp_time, lambda query: ntp(query, **flaw))[0], OSError)
+def test_an_invalid_ntp_reply_is_refused(flaw):
+    assert isinstance(with_server(ntp_time, lambda query: ntp_reply(query, **flaw))[0], OSError)
 
 
-def test_a_reply_that_lay_unread_is_refused():
+def test_an_ntp_reply_that_is_read_late_is_refused():
     def blocked(query):
         asyncio.get_running_loop().now += 4  # as a TLS handshake does
-        return ntp(query)
+        return ntp_reply(query)
 
-    assert isinstance(served(ntp_time, blocked)[0], OSError)
+    assert isinstance(with_server(ntp_time, blocked)[0], OSError)
 
 
 def test_a_silent_ntp_server_is_asked_once():
     queries = []
-    served(ntp_time, lambda query: queries.append(query) or [])
+    with_server(ntp_time, lambda query: queries.append(query) or [])
     assert len(queries) == 1
 
 
@@ -95,7 +95,7 @@ def resolve(server):
     return dns.resolve("broker.lab", [server])
 
 
-def test_dns_follows_an_alias_and_ignores_a_stray_reply():
+def test_dns_follows_an_alias_and_ignores_a_reply_with_another_id():
     def answer(query):
         assert query[12:] == b"\6broker\3lab\0\0\1\0\1"
         alias = b"\xc0\x0c\0\5\0\1\0\0\0\x3c\0\4\1a\xc0\x13"
@@ -103,16 +103,16 @@ def test_dns_follows_an_alias_and_ignores_a_stray_reply():
         reply = b"\x81\x80\0\1\0\2\0\0\0\0" + query[12:] + alias + address
         return [bytes((query[0] ^ 1, 0)) + reply[:-1] + b"\1", query[:2] + reply]
 
-    assert served(resolve, answer)[0] == "127.0.0.9"
+    assert with_server(resolve, answer)[0] == "127.0.0.9"
 
 
-def test_an_unknown_name_is_named():
-    error, _ = served(resolve, lambda query: [query[:2] + b"\x81\x83" + query[4:]])
+def test_the_error_for_an_unknown_name_includes_the_name():
+    error, _ = with_server(resolve, lambda query: [query[:2] + b"\x81\x83" + query[4:]])
     assert "broker.lab" in str(error)
 
 
 def test_a_dead_dns_server_holds_up_no_other_task():
-    error, turns = served(resolve, lambda query: [])
+    error, turns = with_server(resolve, lambda query: [])
     assert isinstance(error, OSError) and turns >= 8
 
 
@@ -127,9 +127,9 @@ def test_the_next_server_is_asked_when_one_is_dead():
         def ask(server):
             return dns.resolve("broker.lab", [dead.getsockname(), server])
 
-        assert served(ask, lambda query: [address_reply(query)])[0] == "127.0.0.9"
+        assert with_server(ask, lambda query: [address_reply(query)])[0] == "127.0.0.9"
 
 
-def test_a_server_s_own_failure_is_not_taken_for_an_answer():
+def test_dns_asks_again_after_a_server_failure():
     replies = iter([lambda query: query[:2] + b"\x81\x82" + query[4:], address_reply])
-    assert served(resolve, lambda query: [next(replies)(query)])[0] == "127.0.0.9"
+    assert with_server(resolve, lambda query: [next(replies)(query)])[0] == "127.0.0.9"

@@ -27,7 +27,7 @@ def test_it_publishes_records_live_and_a_retained_status(tmp_path, broker, watch
     assert (status["online"], status["journal"]["sent"], status["errors"]["count"]) == (False, 2, 2)
 
 
-def test_the_will_tells_of_a_rig_that_vanishes(broker, watcher, spawn):
+def test_the_last_will_marks_a_killed_rig_offline(broker, watcher, spawn):
     process = spawn("simulate", "--broker", broker.url)
     eventually(lambda: watcher.of("status"))
     process.kill()
@@ -44,7 +44,7 @@ def test_pings_keep_an_idle_connection_open(tmp_path, broker, watcher):
     ]
 
 
-def test_the_backlog_follows_a_broker_outage(tmp_path, broker):
+def test_the_backlog_is_sent_after_a_broker_outage(tmp_path, broker):
     rig = Bench(tmp_path, broker=broker.url)
 
     async def scenario():
@@ -60,7 +60,7 @@ def test_the_backlog_follows_a_broker_outage(tmp_path, broker):
     online(rig, scenario)
 
 
-def test_it_resends_on_request_and_refuses_nonsense(tmp_path, broker, watcher):
+def test_it_resends_on_request_and_refuses_invalid_commands(tmp_path, broker, watcher):
     rig = Bench(tmp_path, broker=broker.url)
     resend = {
         "id": "a",

@@ -10,7 +10,7 @@ from support.bench import Bench, SetWeather
 
 RTD = {"quantity": "temp_module", "driver": "max31865", "r0": 1000, "r_ref": 4300, "wires": 4}
 SUN = {"quantity": "poa_global", "driver": "ads1115", "signal": "thermopile", "sensitivity": 10}
-FURTHER = [
+EXTRA_SENSORS = [
     RTD | {"cs": 21, "module": "cooled"},
     RTD | {"cs": 22, "module": "cooled"},
     RTD | {"cs": 26, "module": "west"},
@@ -19,8 +19,8 @@ FURTHER = [
 VALUES = {"cooled/temp_module_1": 35, "cooled/temp_module_2": 36, "west/poa_global": 400}
 
 
-def three(folder, **changes):
-    sensors = rig.reference()["sensor"] + FURTHER
+def three_modules(folder, **changes):
+    sensors = rig.reference()["sensor"] + EXTRA_SENSORS
     return Bench(folder, SetWeather(**VALUES), sensor=sensors, **changes)
 
 
@@ -34,16 +34,18 @@ def handle_command(bench, command, **fields):
     )
 
 
-def test_the_first_module_s_record_is_that_of_a_rig_with_no_other(tmp_path_factory):
-    alone, together = (make(tmp_path_factory.mktemp("flash")).run(60)[0] for make in (Bench, three))
+def test_extra_modules_do_not_change_the_first_module_s_record(tmp_path_factory):
+    alone, together = (
+        make(tmp_path_factory.mktemp("flash")).run(60)[0] for make in (Bench, three_modules)
+    )
     assert list(together.pop("modules")) == ["cooled", "west"] and list(together) == list(alone)
     for field in set(alone) - {"log"}:
         assert together[field] == pytest.approx(alone[field], abs=0.3)
 
 
-def test_each_has_its_own_mean_datasheet_and_plane(tmp_path):
+def test_each_module_has_its_own_mean_datasheet_and_plane(tmp_path):
     datasheets = {"west": {"power": 300, "gamma": -0.004, "delta_t": 0}}
-    record = three(
+    record = three_modules(
         tmp_path, modules=datasheets, model={"id": "ross", "coefficients": {"k": 0.03}}
     ).run(60)[0]
     cooled, west = record["modules"].values()
@@ -56,7 +58,7 @@ def test_each_has_its_own_mean_datasheet_and_plane(tmp_path):
 
 
 def test_a_fault_is_flagged_only_where_it_is(tmp_path):
-    bench = three(tmp_path)
+    bench = three_modules(tmp_path)
     bench.chips["cooled/temp_module_2"].fault = "open"
     bench.weather.values["temp_air"] = None
     record = bench.run(180)[-1]
@@ -67,11 +69,11 @@ def test_a_fault_is_flagged_only_where_it_is(tmp_path):
     assert "temp_air:failed" in module_view(record, "west")["flags"]
 
 
-def test_a_command_changes_the_module_that_it_names_and_outlasts_a_reboot(tmp_path):
-    bench = three(tmp_path)
+def test_a_command_changes_the_module_that_it_names_and_survives_a_reboot(tmp_path):
+    bench = three_modules(tmp_path)
     assert handle_command(bench, "set_model", model="ross", module="cooled")["ok"]
     assert handle_command(bench, "set_alerts", limits={"hotter": 9})["ok"]
     assert "no such module" in handle_command(bench, "relearn", module="east")["error"]
-    parts = statuses(three(tmp_path))
+    parts = statuses(three_modules(tmp_path))
     assert [part["model"] for part in parts] == ["adaptive", "ross", "adaptive"]
     assert [part["limits"]["hotter"] for part in parts] == [9, 4, 4]

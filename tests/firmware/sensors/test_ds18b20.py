@@ -7,8 +7,8 @@ SENSOR = {"quantity": "temp_module", "driver": "ds18b20", "pin": 22}
 
 def test_a_known_scratchpad_decodes(tmp_path):
     rig = Bench(tmp_path, sensor=[SENSOR])
-    pad = bytes.fromhex("91 01 4B 46 7F FF 0F 10 25")
-    rig.chips["temp_module_1"].readinto = lambda data: data.__setitem__(slice(9), pad)
+    scratchpad = bytes.fromhex("91 01 4B 46 7F FF 0F 10 25")
+    rig.chips["temp_module_1"].readinto = lambda data: data.__setitem__(slice(9), scratchpad)
     assert rig.read("temp_module_1") == 25.0625
 
 

@@ -49,7 +49,7 @@ def reasons(argument):
     return {argument.value if isinstance(argument, ast.Constant) else ast.unparse(argument)}
 
 
-def test_every_reason_that_a_driver_can_raise_is_listed_and_has_words():
+def test_every_reason_that_a_driver_can_raise_is_listed_and_has_a_phrase():
     trees = [ast.parse(path.read_text()) for path in (ROOT / "firmware").rglob("*.py")]
     calls = [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Call)]
     faults = [call for call in calls if ast.unparse(call.func) == "SensorFault"]

@@ -5,7 +5,7 @@ import pytest
 from pvtherm.sim.chips.ina226 import Ina226
 from support.bench import Bench, SetWeather
 
-both = pytest.mark.parametrize("driver", ["ina226", "ina228"])
+both_chips = pytest.mark.parametrize("driver", ["ina226", "ina228"])
 
 
 def monitor(folder, driver, **values):
@@ -32,14 +32,14 @@ def test_30_volts_and_a_current_of_either_sign(tmp_path, driver, amperes, regist
     assert record["power_measured"] == 30 * amperes
 
 
-@both
+@both_chips
 def test_power_is_the_mean_of_each_sample_s_product(tmp_path, driver):
     volts, amperes = (lambda t: 30 if t <= 30 else 10), (lambda t: 8 if t <= 30 else 2)
     (record,) = monitor(tmp_path, driver, voltage=volts, current=amperes).run(60)
     assert (record["voltage"], record["current"], record["power_measured"]) == (20, 5, 130)
 
 
-@both
+@both_chips
 @pytest.mark.parametrize("values", [{"current": 90}, {"current": -90}, {"voltage": 110}])
 def test_beyond_full_scale_is_a_fault_and_then_an_alert(tmp_path, driver, values):
     record = monitor(tmp_path, driver, **values).run(120)[-1]
@@ -47,7 +47,7 @@ def test_beyond_full_scale_is_a_fault_and_then_an_alert(tmp_path, driver, values
     assert {"current:saturated", "current:failed"} <= set(record["flags"])
 
 
-def test_an_ina226_above_its_rating_is_not_believed(tmp_path):
+def test_a_voltage_above_the_ina226_s_rating_is_a_fault(tmp_path):
     assert monitor(tmp_path, "ina226", voltage=38).read("current").reason == "saturated"
 
 

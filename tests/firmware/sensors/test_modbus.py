@@ -15,13 +15,13 @@ from support import free_port
 from support.bench import Bench, config
 
 SUN = {"quantity": "poa_global", "driver": "modbus"}
-ASKED, ANSWERED = (
+REQUEST, REPLY = (
     bytes.fromhex("01 03 00 02 00 02 65 CB"),
     bytes.fromhex("01 03 04 FF FF FF 38 BA 35"),
 )
 
 
-def words(layout, value):
+def to_registers(layout, value):
     data = struct.pack(layout, value)
     return list(struct.unpack(f">{len(data) // 2}H", data))
 
@@ -61,8 +61,8 @@ def read_from_pymodbus(sensor, registers):
     ("sensor", "registers", "expected"),
     [
         ({"profile": "kipp_zonen_smp"}, [0, 0, 1, 0, 0, 997], 997),
-        ({"profile": "kipp_zonen_smp"}, [0, 0, 1, 0, 2, *words(">h", -125)], -1.25),
-        ({"profile": "kipp_zonen_smp"}, [0, 0, 1, 0, *words(">h", -1), 101], 1010),
+        ({"profile": "kipp_zonen_smp"}, [0, 0, 1, 0, 2, *to_registers(">h", -125)], -1.25),
+        ({"profile": "kipp_zonen_smp"}, [0, 0, 1, 0, *to_registers(">h", -1), 101], 1010),
         ({"profile": "hukseflux"}, [7, 5, 0x0001, 0x7C4F], 973.59),
         ({"profile": "imt"}, [10000], 1000),
         ({"function": 3, "start": 2, "type": "float32"}, [0, 0, 0x4145, 0x851E], 12.345),
@@ -80,26 +80,26 @@ def test_register_maps_against_pymodbus(sensor, registers, expected):
 @pytest.mark.parametrize(
     ("registers", "message"), [([0], "exception 2"), ([0, 0, 1, 1, 0, 997], "status 1")]
 )
-def test_a_refusal_or_void_data_is_a_fault(registers, message):
+def test_an_exception_reply_or_void_data_is_a_fault(registers, message):
     with pytest.raises(SensorFault, match=message):
         read_from_pymodbus({"profile": "kipp_zonen_smp"}, registers)
 
 
 def test_frames_match_the_manuals():
-    assert request(1, 3, 2, 2) == ASKED
+    assert request(1, 3, 2, 2) == REQUEST
     assert request(0x40, 3, 0x1000, 4).hex(" ") == "40 03 10 00 00 04 4f d8"
 
 
 @given(st.binary(max_size=20), st.binary(max_size=20))
 def test_a_reply_is_found_amid_noise_and_echo(before, after):
-    assert parse(ASKED, before + ASKED + ANSWERED + after) == b"\xff\xff\xff\x38"
+    assert parse(REQUEST, before + REQUEST + REPLY + after) == b"\xff\xff\xff\x38"
 
 
-@given(st.integers(0, len(ANSWERED) - 1), st.integers(1, 255))
+@given(st.integers(0, len(REPLY) - 1), st.integers(1, 255))
 def test_a_damaged_or_short_reply_never_gives_a_value(position, flip):
-    damaged = bytearray(ANSWERED)
+    damaged = bytearray(REPLY)
     damaged[position] ^= flip
-    assert parse(ASKED, bytes(damaged)) is parse(ASKED, ANSWERED[:position]) is None
+    assert parse(REQUEST, bytes(damaged)) is parse(REQUEST, REPLY[:position]) is None
 
 
 def test_two_units_share_a_line_that_echoes(tmp_path):
@@ -118,7 +118,7 @@ def test_two_units_share_a_line_that_echoes(tmp_path):
     assert (record["poa_global"], record["temp_air"]) == pytest.approx((800, 25), abs=0.15)
 
 
-def test_a_line_with_no_bias_is_suspected(tmp_path):
+def test_a_line_with_no_bias_gives_a_hint_about_bias(tmp_path):
     sensor = {"quantity": "poa_global", "driver": "modbus", "profile": "hukseflux"}
     rig = Bench(tmp_path, sensor=[sensor])
     rig.chips["poa_global"].fault = "unbiased"
