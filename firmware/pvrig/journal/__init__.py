@@ -1,1 +1,1 @@
-"""What is kept on flash: the records, and small state files."""
+"""Storage on flash: the journal of records, the settings history and small state files."""

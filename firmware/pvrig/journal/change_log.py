@@ -1,7 +1,7 @@
-"""Every change of a rig's settings, with the first record that it applies to.
+"""The history of a rig's settings: each change, and the first record that it applies to.
 
-The file has a line of JSON for each: `n`, which counts them; `log` and `seq`; and the `name` and
-new `value` of one table or sensor.
+The file has one line of JSON for each change. `n` numbers the changes, `log` and `seq` identify the
+record, and `name` and `value` give the new content of one table or sensor.
 """
 
 import json
@@ -14,11 +14,14 @@ if TYPE_CHECKING:
     from pvrig.journal.journal import Journal
 
 _VERSION = 1
-_MAX_CHANGES = 200  # then it starts afresh, from the settings in force
+_MAX_CHANGES = 200  # beyond this, the next boot restarts the file with the current settings
 
 
 class ChangeLog:
-    """It holds the changes from `first` to `last`. `settings` are all those in force, by name."""
+    """The settings history on flash. It holds the changes numbered `first` to `last`.
+
+    `settings` are all the current settings, by name. Any that have changed are logged at once.
+    """
 
     def __init__(self, storage: str, journal: "Journal", settings: "Json") -> None:
         self.first, self.last = 1, 0
@@ -31,7 +34,7 @@ class ChangeLog:
         self.log_changes(settings)
 
     def changes(self, after: int = 0) -> "Iterator[Json]":
-        """No file stays open between two of them."""
+        """Yield the changes whose `n` is above `after`. The file is closed before each yield."""
         offset = 0
         while True:
             try:
@@ -48,10 +51,10 @@ class ChangeLog:
                 if change["log"] == self._journal.log and change["n"] > after:
                     yield change
             except (ValueError, KeyError, TypeError):
-                pass  # damaged
+                pass  # skip a damaged line
 
     def log_changes(self, settings: "Json") -> None:
-        """Add those that differ from what was last noted."""
+        """Append each setting whose value differs from its last logged value."""
         logged = {
             c["name"]: c["value"] for c in self.changes(self.first - 1) if c["name"] in settings
         }
@@ -60,10 +63,10 @@ class ChangeLog:
         try:
             with open(self._path, "a" if last >= self.first else "w") as file:
                 for name, value in settings.items():
-                    # As it would come back, since a board's floats do not survive JSON exactly.
+                    # Compare after a JSON round trip, which can change a board's floats slightly.
                     if name not in logged or logged[name] != json.loads(json.dumps(value)):
                         last += 1
                         file.write(json.dumps(dict(common, n=last, name=name, value=value)) + "\n")
         except OSError:
-            return  # a failing flash must stop nothing
+            return  # a flash failure must not stop the logger
         self.last = last

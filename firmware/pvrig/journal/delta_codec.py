@@ -1,13 +1,15 @@
-"""A record's body in a segment: mostly its differences from the record before, which are small.
+"""Delta encoding of records: each is stored as its small differences from the previous record.
 
-A body is whole numbers, each in half-bytes: three bits at a time, low bits first, and 8 where more
-follow. A signed number n is stored as 2n, or as -2n - 1 if it is negative. The numbers are:
+A record's body is a list of varints in 4-bit nibbles. Each nibble has three bits of the number, low
+bits first, and its top bit is set if another nibble follows. Signed numbers are zigzag encoded:
+zigzag(n) is 2n, or -2n - 1 if n is negative. The numbers are, in order:
 
-- for a key record, which needs no other: 2 x its place, and its time;
-  for any other: 1 + 2 x how much later it is than one interval after the last;
-- for each field: 0 for null, or 1 + its difference from what is expected. That is its last value,
-  or else 0. If the header says that it "follows", the change in the field before it is added;
-- its flags.
+- For a keyframe, which can be decoded alone: 2 x index, then zigzag(time).
+  For a delta record: 1 + 2 x zigzag(time - previous time - interval).
+- For each field: 0 for null, or else 1 + zigzag(value - expected value). The expected value is
+  the field's previous value, or 0 if there is none. If the header's "follows" has a 1 for the
+  field, the change in the preceding field is added to the expected value.
+- The flags, as `entries` numbers them.
 """
 
 TYPE_CHECKING = False
@@ -16,18 +18,20 @@ if TYPE_CHECKING:
 
     from pvrig.interfaces import Json
 
-    # A record's place in its file from 1, its time less the header's, its values and its flags.
+    # A record as integers: its index in the segment (from 1), its time relative to the header's,
+    # its values and its flags. It is a plain tuple, because a namedtuple would cost heap.
     Entry: TypeAlias = tuple[int, int, list[int | None], list[int]]
 
-_CONTINUES = 8
-_DELTA_BIT = 0x10  # in the first byte: the first number is odd
+_CONTINUES = 8  # the top bit of a nibble
+_DELTA_BIT = 0x10  # in a body's first byte: set if the first number is odd
 
 
 def encode(entry: "Entry", previous: "Entry | None", header: "Json") -> bytes:
-    """With none `before`, as a key record."""
+    """Return an entry's body: a delta from `previous`, or a keyframe if that is None."""
     index, time, values, flags = entry
     if previous:
-        numbers = [1 + 2 * _zigzag_encode(time - previous[1] - header["interval"])]
+        _, previous_time, _, _ = previous
+        numbers = [1 + 2 * _zigzag_encode(time - previous_time - header["interval"])]
     else:
         numbers = [2 * index, _zigzag_encode(time)]
     for i, value in enumerate(values):
@@ -37,13 +41,15 @@ def encode(entry: "Entry", previous: "Entry | None", header: "Json") -> bytes:
 
 
 def decode(body: bytes, previous: "Entry | None", header: "Json") -> "Entry | None":
-    """None if it needs the record before, and that is lost."""
+    """Return the entry in a body, or None if it is a delta record and `previous` is missing."""
     numbers, count = _unpack_varints(body), len(header["decimals"])
     first = numbers.pop(0)
     if not first & 1:
         index, time, previous = first // 2, zigzag_decode(numbers.pop(0)), None
     elif previous:
-        index, time = previous[0] + 1, previous[1] + header["interval"] + zigzag_decode(first // 2)
+        index, time, _, _ = previous
+        index += 1
+        time += header["interval"] + zigzag_decode(first // 2)
     else:
         return None
     values: list[int | None] = []
@@ -55,7 +61,7 @@ def decode(body: bytes, previous: "Entry | None", header: "Json") -> "Entry | No
 
 
 def keyframe_index(body: bytes) -> int:
-    """0 unless it is a key record."""
+    """Return a keyframe's index in its segment, or 0 for a delta record."""
     return 0 if body[0] & _DELTA_BIT else _unpack_varints(body[:3])[0] // 2
 
 
@@ -68,10 +74,11 @@ def _zigzag_encode(number: int) -> int:
 
 
 def _expected(i: int, values: "list[int | None]", previous: "Entry | None", header: "Json") -> int:
-    last = previous[2] if previous else None
-    expected = (last and last[i]) or 0
+    """Return the value from which field `i` is stored as a difference."""
+    last_values = previous[2] if previous else None
+    expected = (last_values and last_values[i]) or 0
     if header["follows"][i] == "1":
-        expected += (values[i - 1] or 0) - ((last and last[i - 1]) or 0)
+        expected += (values[i - 1] or 0) - ((last_values and last_values[i - 1]) or 0)
     return expected
 
 
@@ -82,7 +89,7 @@ def _pack_varints(numbers: list[int]) -> bytes:
             nibbles.append(number % _CONTINUES + _CONTINUES)
             number //= _CONTINUES
         nibbles.append(number)
-    nibbles.append(_CONTINUES)  # to fill the last byte, if it needs it
+    nibbles.append(_CONTINUES)  # padding, which is dropped if the last byte is already full
     return bytes(nibbles[i] << 4 | nibbles[i + 1] for i in range(0, len(nibbles) - 1, 2))
 
 

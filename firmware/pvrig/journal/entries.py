@@ -1,6 +1,7 @@
-"""From a record to whole numbers and back, by a segment's header.
+"""Converts a record to an entry of integers and back, using a segment's header.
 
-A flag is two numbers: its field's, from 1 or else 0, and its reason's.
+A value is scaled by 10 ** decimals. A flag is two numbers: its field's position in the header (from
+1, or 0 if it has no field), and its reason's number.
 """
 
 from collections import OrderedDict
@@ -12,11 +13,12 @@ if TYPE_CHECKING:
     from pvrig.interfaces import Json
     from pvrig.journal.delta_codec import Entry
 
-_FIRST_ALERT = 64  # as a reason's number
+_FIRST_ALERT = 64  # REASONS are numbered from 0, and ALERTS from here
 _UNKNOWN = _FIRST_ALERT - 1
 
 
 def to_entry(record: "Json", index: int, header: "Json") -> "Entry":
+    """Return a record as integers. `index` is its position in the segment, from 1."""
     keys = header["fields"].split()
     values, flags = [], []
     for key, decimals in zip(keys, header["decimals"]):
@@ -31,7 +33,11 @@ def to_entry(record: "Json", index: int, header: "Json") -> "Entry":
 
 
 def to_record(entry: "Entry", first: int, header: "Json", offset: int | None) -> "Json":
-    """`first` is the segment's first `seq`. `offset` is added to the time, or None for no date."""
+    """Return the record that an entry holds.
+
+    `first` is the segment's first `seq`. `offset` is added to the stored time to give Unix time.
+    If `offset` is None, the record's "time" is null.
+    """
     index, time, values, flags = entry
     time += header["time"]
     record: Json = OrderedDict((("log", header["log"]), ("seq", first + index - 1)))
@@ -55,13 +61,16 @@ def to_record(entry: "Entry", first: int, header: "Json", offset: int | None) ->
 
 
 def _reason_number(reason: str) -> int:
-    """A reason that is not listed is stored as "unknown", so that it cannot stop the logger."""
+    """Return a reason's number. An unlisted reason becomes "unknown" and does not raise."""
     if reason in ALERTS:
         return _FIRST_ALERT + ALERTS.index(reason)
     return REASONS.index(reason) if reason in REASONS else _UNKNOWN
 
 
 def _reason_name(number: int) -> str:
-    """A newer firmware may have written it, on a trial that was then undone."""
+    """Return the reason that has this number, or "unknown".
+
+    A newer firmware may have written the number, during an update that was then rolled back.
+    """
     names, i = (REASONS, number) if number < _FIRST_ALERT else (ALERTS, number - _FIRST_ALERT)
     return names[i] if i < len(names) else "unknown"

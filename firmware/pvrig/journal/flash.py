@@ -1,4 +1,4 @@
-"""Small JSON files that survive a power cut whole or not at all."""
+"""Small JSON state files, saved atomically: a power cut leaves the old content or the new."""
 
 import json
 import os
@@ -7,13 +7,14 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pvrig.interfaces import Json
 
+ST_SIZE = 6  # the file size's position in MicroPython's os.stat tuple
 _VERSION = 1
-# MicroPython has only rename, which replaces; on Windows only replace does.
+# MicroPython has only os.rename, which overwrites. On Windows, only os.replace overwrites.
 _replace = getattr(os, "replace", os.rename)
 
 
 def load(path: str) -> "Json":
-    """What `save` stored, or an empty dict when the file is missing or unreadable."""
+    """Return what `save` stored, or {} if the file is missing or unreadable."""
     try:
         with open(path) as file:
             content = json.load(file)
@@ -23,7 +24,7 @@ def load(path: str) -> "Json":
 
 
 def save(path: str, content: "Json") -> bool:
-    """False when the flash fails, which must stop nothing."""
+    """Replace a file's content. Return False if the flash fails, so that the logger goes on."""
     try:
         with open(path + ".new", "w") as file:
             json.dump(dict(content, v=_VERSION), file)
@@ -33,6 +34,7 @@ def save(path: str, content: "Json") -> bool:
 
 
 def rename(path: str, to: str) -> bool:
+    """Rename a file, replacing any file at `to`. Return whether it succeeded."""
     try:
         _replace(path, to)
     except OSError:
@@ -41,6 +43,7 @@ def rename(path: str, to: str) -> bool:
 
 
 def remove(path: str) -> bool:
+    """Delete a file. Return whether it succeeded."""
     try:
         os.remove(path)
     except OSError:

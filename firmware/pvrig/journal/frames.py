@@ -1,6 +1,7 @@
 """Checksummed frames: a length, the body, and the low three bytes of the body's CRC-32.
 
-The length has seven bits to a byte, low bits first. A set top bit means that a second follows.
+The length is a varint of one or two bytes: seven bits in each, low bits first. The first byte's top
+bit is set if there is a second byte.
 """
 
 from binascii import crc32
@@ -11,8 +12,8 @@ if TYPE_CHECKING:
     from typing import BinaryIO
 
 _CRC_BYTES = 3
-FRAME_OVERHEAD = 1 + _CRC_BYTES  # bytes, round a short body
-_MAX_BODY = 4096  # bounds what a corrupt length can make a reader allocate
+FRAME_OVERHEAD = 1 + _CRC_BYTES  # bytes, for a body with a one-byte length
+_MAX_BODY = 4096  # bytes; limits the memory that a corrupt length can make `scan` allocate
 
 
 def _checksum(body: bytes) -> bytes:
@@ -20,13 +21,14 @@ def _checksum(body: bytes) -> bytes:
 
 
 def frame(body: bytes) -> bytes:
+    """Return a body with its length before it and its checksum after it."""
     size = len(body)
     length = (size,) if size < 0x80 else (size & 0x7F | 0x80, size >> 7)
     return bytes(length) + body + _checksum(body)
 
 
 def scan(file: "BinaryIO", offset: int) -> "Iterator[tuple[bytes, int, int]]":
-    """Yield each intact body with where its frame starts and ends, stepping over any damage."""
+    """Yield (body, start, end) for each intact frame from `offset` on, skipping damaged bytes."""
     while True:
         file.seek(offset)
         head = file.read(2)

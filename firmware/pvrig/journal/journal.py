@@ -1,10 +1,11 @@
-"""The records on flash: numbered, within a quota, oldest dropped first."""
+"""The journal: numbered records on flash. When its quota is full, the oldest are dropped."""
 
 import errno
 import os
 from binascii import hexlify
 
 from pvrig.journal import flash
+from pvrig.journal.flash import ST_SIZE
 from pvrig.journal.frames import FRAME_OVERHEAD
 from pvrig.journal.segment import SUFFIX, VERSION, Segment
 from pvrig.on_demand import OnDemand
@@ -18,8 +19,9 @@ if TYPE_CHECKING:
 
 _BLOCK_BYTES = 4096
 _SEGMENT_BYTES = 4 * _BLOCK_BYTES - 64  # littlefs keeps a few pointers in each block
-_HEADER_BYTES = 190  # about, besides the fields' names
-_MAX_UNSAVED = 16
+_HEADER_BYTES = 190  # approximate, not counting the field names
+_MAX_UNSAVED = 16  # records
+_WRITE_ATTEMPTS = 3
 _READ_BATCH = 4  # records read at a time
 _ENOSPC = getattr(errno, "ENOSPC", 28)
 
@@ -29,7 +31,11 @@ def _random_id() -> str:
 
 
 def _layout(fields: list[str]) -> "Json":
-    """As text, which takes little heap. Neighbours of one unit tend to change together."""
+    """Return the part of a segment's header that describes the fields, as strings to save heap.
+
+    "follows" has a 1 for each field with the same unit and decimals as the preceding field. Such
+    neighbours tend to change together, which the delta encoding uses.
+    """
     described = [describe(key.rpartition("/")[2]) for key in fields]
     kinds = [(field.decimals, field.unit) for field in described]
     return {
@@ -42,12 +48,15 @@ def _layout(fields: list[str]) -> "Json":
 
 
 class Journal:
-    """Holds `seq` from `first` to `last`; it is empty while `last` is below `first`.
+    """Stores records in segment files, and reads them back by sequence number (`seq`).
 
-    A further module's `fields` are written "NAME/field". A record has "time", or "uptime" while
-    the clock is unset. Records are written once they cover `write_every` seconds, and cannot be
-    read before. Those that the flash refuses wait in `unsaved`, numbered in a log of their own,
-    since a reboot would forget their numbers.
+    It holds `seq` from `first` to `last`, and is empty while `last` < `first`. `log` is a random id
+    for this numbering, and `boot` is a random id for this boot. `quota` is in bytes. An extra
+    module's `fields` are named "NAME/field".
+
+    Records are buffered until they cover `write_every` seconds, and cannot be read until then.
+    Records that cannot be written to flash wait in `unsaved`. They are numbered separately, with
+    `boot` as their log id, because a reboot would forget that their numbers were used.
     """
 
     def __init__(self, storage: str, quota: int, fields: list[str], write_every: int = 0) -> None:
@@ -61,8 +70,8 @@ class Journal:
         self._quota = quota
         self._write_every = write_every
         self._layout = _layout(fields)
-        self._undated: list[int] = []
-        self._pending: list[bytes] = []
+        self._undated: list[int] = []  # the first `seq` of each undated segment of this boot
+        self._pending: list[bytes] = []  # encoded records that are not yet written
         self._writing: Segment | None = None
         self._reading: Segment | None = None
         self._appended = self._appended_bytes = 0
@@ -70,13 +79,15 @@ class Journal:
         try:
             if "journal" not in os.listdir(storage):
                 os.mkdir(self._directory)
+            # `_starts` has the first `seq` of each segment, oldest first.
             self._starts, log, self.last, self._writing = recover(self._directory, self._open)
             self.log = log or _random_id()
-        except OSError:  # writing without knowing what is there could reuse a number
+        except OSError:  # do not write: without knowing the last `seq`, it could be reused
             self._starts, self.log, self.last, self._usable = [], _random_id(), 0, False
         self.first = self._starts[0] if self._starts else 1
 
     def append(self, record: "Json") -> None:
+        """Add a record. It has a "time", or an "uptime" while the clock is not set."""
         undated = "uptime" in record
         models = {name: part["model"] for name, part in record.get("modules", {}).items()}
         models[""] = record["model"]
@@ -100,6 +111,7 @@ class Journal:
             self.flush()
 
     def flush(self) -> None:
+        """Write the buffered records to flash. If that fails, move them to `unsaved`."""
         segment, bodies, self._pending = self._writing, self._pending, []
         if not segment or not bodies:
             return
@@ -116,7 +128,7 @@ class Journal:
         return self.last + len(self._pending) + 1
 
     def capacity(self) -> int | None:
-        """About how many records like this boot's it can hold."""
+        """Estimate how many records fit the quota, from the size of this boot's records."""
         if not self._appended:
             return None
         record_bytes_per_segment = _SEGMENT_BYTES - 2 * (
@@ -126,16 +138,20 @@ class Journal:
         return room * self._appended // self._appended_bytes
 
     def forget_unsaved(self, up_to: int) -> None:
+        """Drop the unsaved records whose `seq` is at most `up_to`."""
         self.unsaved = [record for record in self.unsaved if record["seq"] > up_to]
 
     def records(self, first: int = 1, last: int | None = None) -> "Iterator[Json]":
-        """Those that can be read, in order. No file stays open between two of them."""
+        """Yield the readable records from `first` to `last`. No file is open during a yield."""
         while batch := self._read(first, self.last if last is None else last):
             yield from batch
             first = batch[-1]["seq"] + 1
 
     def assign_times(self, offset: int) -> int | None:
-        """Give this boot's undated records the time uptime + `offset`. Return the first `seq`."""
+        """Give this boot's undated records the time uptime + `offset`.
+
+        Return the `seq` of the first such record, or None if there are none.
+        """
         self.flush()
         starts = [start for start in self._undated if start in self._starts]
         if starts:
@@ -146,11 +162,11 @@ class Journal:
         return starts[0] if starts else None
 
     def drop_oldest_file(self, up_to: int) -> bool:
-        """The oldest, unless it has a record later than that one."""
+        """Delete the oldest segment, unless it has a `seq` above `up_to`. True if deleted."""
         return len(self._starts) > 1 and self._starts[1] <= up_to + 1 and self._drop_oldest()
 
     def _read(self, first: int, last: int) -> "list[Json]":
-        """A few records from the start of the range; none only if it has none."""
+        """Return the first few readable records of a range, or [] if the range has none."""
         for i, start in enumerate(self._starts):
             end = self._starts[i + 1] - 1 if i + 1 < len(self._starts) else self.last
             if end >= first and start <= last:
@@ -167,14 +183,15 @@ class Journal:
         return []
 
     def _write(self, segment: Segment, bodies: list[bytes]) -> bool:
+        """Write to a segment, dropping old segments to make room. Return whether it succeeded."""
         is_new = not segment.size
-        for _ in range(3):
+        for _ in range(_WRITE_ATTEMPTS):
             try:
                 while is_new and len(self._starts) > 1 and self._is_over_quota():
                     self._drop_oldest()
                 segment.write(bodies)
             except OSError as error:
-                # Other files may have taken the quota's room.
+                # The flash can be full within the quota, if other files have taken the space.
                 if error.errno != _ENOSPC or len(self._starts) < 2 or not self._drop_oldest():
                     return False
                 continue
@@ -187,7 +204,10 @@ class Journal:
         return False
 
     def _is_over_quota(self) -> bool:
-        blocks = sum(-(-os.stat(self._path(start))[6] // _BLOCK_BYTES) for start in self._starts)
+        """Whether one more full segment would exceed the quota."""
+        blocks = sum(
+            -(-os.stat(self._path(start))[ST_SIZE] // _BLOCK_BYTES) for start in self._starts
+        )
         return blocks * _BLOCK_BYTES + _SEGMENT_BYTES > self._quota
 
     def _drop_oldest(self) -> bool:

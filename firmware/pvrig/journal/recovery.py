@@ -1,4 +1,4 @@
-"""Finds where a journal left off. A board needs this only as it starts."""
+"""Finds where the journal ended before this boot. A board needs this only at start-up."""
 
 import os
 
@@ -13,7 +13,12 @@ if TYPE_CHECKING:
 def recover(
     directory: str, open_segment: "Callable[[int], Segment]"
 ) -> tuple[list[int], str | None, int, Segment | None]:
-    """Each file's first `seq`, the log's id, the last `seq`, and the file to go on with."""
+    """Scan the journal's directory, and return (starts, log, last, segment).
+
+    `starts` has each segment's first `seq`. `log` is the log id, or None if no header is readable.
+    `last` is the highest `seq` that may have been used. `segment` is the segment to append to, or
+    None if a new one must be started.
+    """
     names = [name[: -len(SUFFIX)] for name in os.listdir(directory) if name.endswith(SUFFIX)]
     starts = sorted(int(name) for name in names if name.isdigit())
     if not starts:
@@ -24,15 +29,15 @@ def recover(
             log = header["log"]
             break
     newest = open_segment(starts[-1])
-    if not newest.size:  # littlefs leaves a new file empty if the power goes before it is closed
+    if not newest.size:  # littlefs leaves a new file empty if power fails before it is closed
         return starts[:-1], log, starts[-1] - 1, None
     index = end = 0
     with open(newest.path, "rb") as file:
         for entry, end in newest.entries(file, index=newest.size):  # noqa: B007
-            index = entry[0]
+            index, _, _, _ = entry
     last, damaged = newest.first + index - 1, newest.size - end
     if damaged or not index:
-        # What stood there may have been published: skip every number that it could have had.
+        # The damaged records may have been published, so skip every `seq` that they could have had.
         min_frame_bytes = FRAME_OVERHEAD + 1 + len(newest.header.get("decimals", "")) // 2
         return starts, log, last + damaged // min_frame_bytes + 1, None
     return starts, log, last, newest
