@@ -1,1 +1,1 @@
-"""The way to the broker: DNS, TLS, MQTT, and what is sent over it."""
+"""The network link: DNS, NTP, TLS, MQTT, and the messages that go to the broker."""

@@ -1,7 +1,8 @@
-"""One MQTT 3.1.1 connection on asyncio streams: QoS 0 and 1, clean session.
+"""A minimal MQTT 3.1.1 client on asyncio streams: QoS 0 and 1, clean session.
 
-Calls queue packets; `flush` sends them and waits for the broker's answers. Only one task
-may use a client, since a MicroPython stream allows one writer. Reconnecting is the caller's job.
+Most methods only queue a packet. `flush` sends the queue and waits for the broker's
+acknowledgements. Only one task may use a client, because a MicroPython stream allows only one
+writer. The caller is responsible for reconnecting.
 """
 
 import asyncio
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 _CONNECT, _CONNACK, _PUBLISH, _PUBACK = 0x10, 0x20, 0x30, 0x40
 _SUBSCRIBE, _SUBACK, _PINGREQ, _PINGRESP, _DISCONNECT = 0x82, 0x90, 0xC0, 0xD0, 0xE0
+_PROTOCOL_LEVEL = 4  # MQTT 3.1.1
 _QOS_1, _RETAIN = 0x02, 0x01
 _CLEAN_SESSION, _RETAINED_QOS_1_WILL, _PASSWORD, _USERNAME = 0x02, 0x2C, 0x40, 0x80
 _SUBSCRIPTION_REFUSED = 0x80
@@ -25,24 +27,29 @@ _CONNACK_ERRORS = {
     5: "not authorised: check the user name and password",
 }
 
-MAX_PACKET = 1024  # a longer incoming message is read in pieces, and arrives empty
-_MAX_INBOX = 4
+MAX_PACKET = 1024  # bytes; a longer incoming message is discarded, and its payload is b""
+_MAX_INBOX = 4  # messages; any more are dropped
 _WRITE_BYTES = 512  # smaller pieces are gathered into one write
-_MAX_OUTPUT = 600  # acknowledgements waiting to go; a broker keeps fewer than this in flight
-_MAX_AWAITED = 10  # each answer that is not yet read holds one of a Pico's 16 packet buffers
+_MAX_OUTPUT = 600  # queued PUBACKs; a broker keeps fewer messages than this in flight
+_MAX_AWAITED = 10  # each unread acknowledgement holds one of a Pico's 16 packet buffers
 
 
 class MqttError(Exception):
-    pass
+    """The broker refused a request, closed the connection or broke the protocol."""
 
 
 def _string(text: str) -> bytes:
+    """Return an MQTT string: a two-byte length, then UTF-8."""
     data = text.encode()
     return struct.pack(">H", len(data)) + data
 
 
 class Client:
-    """`inbox` holds incoming payloads; `activity` is set when there is something to act on."""
+    """One MQTT connection.
+
+    The payloads of incoming messages are appended to `inbox`. The client sets `activity` when a
+    message arrives or the connection fails.
+    """
 
     def __init__(
         self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, activity: asyncio.Event
@@ -53,7 +60,7 @@ class Client:
         self._activity = activity
         self._all_acked = asyncio.Event()
         self._output: list[bytes] = []
-        self._awaited: set[int] = set()
+        self._awaited: set[int] = set()  # the ids of packets that are not yet acknowledged
         self._expects_ack = False
         self._last_id = 0
         self._error: Exception | None = None
@@ -67,22 +74,27 @@ class Client:
         username: str | None = None,
         password: str | None = None,
     ) -> None:
+        """Queue a CONNECT packet. `will` is the last will's topic and payload."""
         flags = _CLEAN_SESSION | _RETAINED_QOS_1_WILL
-        payload = _string(client_id) + _string(will[0]) + _string(will[1])
+        will_topic, will_payload = will
+        payload = _string(client_id) + _string(will_topic) + _string(will_payload)
         for flag, text in ((_USERNAME, username), (_PASSWORD, password)):
             if text is not None:
                 flags |= flag
                 payload += _string(text)
-        self._queue(_CONNECT, _string("MQTT") + struct.pack(">BBH", 4, flags, keepalive) + payload)
+        self._queue(
+            _CONNECT,
+            _string("MQTT") + struct.pack(">BBH", _PROTOCOL_LEVEL, flags, keepalive) + payload,
+        )
         self._expect(_NO_ID)
 
     def subscribe(self, topic: str) -> None:
-        self._queue(_SUBSCRIBE, self._new_id() + _string(topic) + b"\x01")
+        self._queue(_SUBSCRIBE, self._new_id() + _string(topic) + b"\x01")  # at QoS 1
 
     def publish(
         self, topic: str, payload: "str | Iterable[str]", qos: int = 1, retain: bool = False
     ) -> None:
-        """A long payload comes in pieces, since a board's heap may have no room for it whole."""
+        """Queue a message. Pass a long payload in pieces: the heap may have no block that large."""
         kind = _PUBLISH | (_QOS_1 if qos else 0) | (_RETAIN if retain else 0)
         encoded = [piece.encode() for piece in ([payload] if isinstance(payload, str) else payload)]
         self._queue(kind, _string(topic) + (self._new_id() if qos else b""), *encoded)
@@ -92,10 +104,11 @@ class Client:
         self._expect(_NO_ID)
 
     def disconnect(self) -> None:
-        """Leave without the broker publishing the will."""
+        """Queue a DISCONNECT packet, so that the broker does not publish the last will."""
         self._queue(_DISCONNECT, b"")
 
     async def send(self) -> None:
+        """Write the queued packets. Wait for acknowledgements only if too many are outstanding."""
         if self._error:
             raise self._error
         while self._output:
@@ -105,13 +118,16 @@ class Client:
             try:
                 self._writer.write(data)
                 await self._writer.drain()
-            except OSError as error:  # a failed handshake is told to whichever task meets it first
+            except OSError as error:  # only the first task to meet a TLS failure gets its cause
                 raise self._error or error
         if len(self._awaited) >= _MAX_AWAITED:
             await self._wait_for_acks()
 
     async def flush(self) -> bool:
-        """Send what is queued and wait for every answer due. True if any was asked for."""
+        """Write the queued packets, and wait for all acknowledgements.
+
+        Return whether any packet since the last flush needed one, which proves the link is alive.
+        """
         expected_ack, self._expects_ack = self._expects_ack, False
         await self.send()
         await self._wait_for_acks()
@@ -125,7 +141,7 @@ class Client:
             await self._all_acked.wait()
 
     async def stop(self) -> None:
-        """Call this before closing the streams: the receiver must leave the poll set first."""
+        """Stop the receiver task. It must leave asyncio's poll set before the streams close."""
         self._receiver.cancel()
         await asyncio.sleep(0)
 
@@ -134,11 +150,13 @@ class Client:
         self._expects_ack = True
 
     def _new_id(self) -> bytes:
+        """Return the next packet id as two bytes, and expect an acknowledgement for it."""
         self._last_id = self._last_id % 0xFFFF + 1
         self._expect(self._last_id)
         return struct.pack(">H", self._last_id)
 
     def _queue(self, kind: int, body: bytes, *more: bytes) -> None:
+        """Queue a packet. `kind` is its first byte, and `more` are further pieces of its body."""
         header = bytearray((kind,))
         length = len(body) + sum(len(piece) for piece in more)
         while length > 0x7F:
@@ -149,6 +167,7 @@ class Client:
         self._output.extend(more)
 
     async def _receive(self) -> None:
+        """Read packets until the connection fails, then keep the error for the sending task."""
         try:
             while True:
                 await self._receive_packet()
@@ -180,17 +199,19 @@ class Client:
             self._on_ack(kind, body)
 
     def _on_message(self, kind: int, body: bytes, whole: bool) -> None:
+        """Acknowledge a PUBLISH and add it to the inbox. `whole` is False if it was too long."""
         start = 2 + int.from_bytes(body[:2], "big") + (2 if kind & _QOS_1 else 0)
         if start > len(body) or len(self._output) > _MAX_OUTPUT:
             raise MqttError("a malformed message, or a flood")
         if kind & _QOS_1:
             self._queue(_PUBACK, body[start - 2 : start])
-        # A retained message would be obeyed again at every reconnection.
+        # Ignore a retained command, which would be run again at every reconnection.
         if not kind & _RETAIN and len(self.inbox) < _MAX_INBOX:
             self.inbox.append(body[start:] if whole else b"")
         self._activity.set()
 
     def _on_ack(self, kind: int, body: bytes) -> None:
+        """Handle a CONNACK, PINGRESP, PUBACK or SUBACK. Any other packet raises MqttError."""
         if (kind, len(body)) not in ((_CONNACK, 2), (_PINGRESP, 0), (_PUBACK, 2), (_SUBACK, 3)):
             raise MqttError("unexpected packet: is this an MQTT port?")
         if kind == _CONNACK and body[1]:

@@ -11,9 +11,10 @@ if TYPE_CHECKING:
     from pvrig.interfaces import Json
 
 _MIN_EXPIRY_S = 180
+# By a field's unit: Home Assistant's device class, and its spelling of the unit.
 _DEVICE_CLASSES = {
     "C": ("temperature", "\u00b0C"),
-    "K": (None, "K"),  # a difference, which must not be converted as a temperature is
+    "K": (None, "K"),  # a temperature difference, which must not be converted like a temperature
     "W/m2": ("irradiance", "W/m\u00b2"),
     "m/s": ("wind_speed", "m/s"),
     "%": ("humidity", "%"),
@@ -27,9 +28,11 @@ _DEVICE_CLASSES = {
 def message(
     rig: str, module: str, topic: str, fields: list[str], period: int
 ) -> "tuple[str, Iterator[str]]":
-    """The topic and the payload that make a module a device. `topic` is the rig's, with its slash.
+    """Return the topic and payload that add one module to Home Assistant as a device.
 
-    Values expire after three samples' `period`s, since a broker can lose a dead rig's will.
+    `topic` is the rig's topic prefix, ending in a slash. `period` is the sample period in seconds.
+    Values expire after three periods or 180 s, whichever is longer, because a broker can lose a
+    dead rig's last will.
     """
     title = qualified(rig, module) if module else rig
     name = _escaped(title)
@@ -49,6 +52,7 @@ def message(
 
 
 def _escaped(text: str) -> str:
+    """Return text with each byte other than an ASCII letter, digit or "-" written as _xx."""
     return "".join(
         chr(b) if b < 128 and (chr(b).isalpha() or chr(b) in "0123456789-") else f"_{b:02x}"
         for b in text.encode()
@@ -56,6 +60,7 @@ def _escaped(text: str) -> str:
 
 
 def _component(device: str, json_path: str, field: str, period: int) -> "Json":
+    """Return the description of one field as a Home Assistant sensor."""
     unit = describe(field).unit
     device_class, unit = _DEVICE_CLASSES.get(unit, (None, unit))
     return {

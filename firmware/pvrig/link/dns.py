@@ -1,4 +1,4 @@
-"""Looks up a name without blocking."""
+"""A DNS look-up that does not block other tasks (RFC 1035)."""
 
 import os
 import struct
@@ -6,33 +6,41 @@ import struct
 from pvrig.link.udp import udp_request
 
 _A_RECORD, _CLASS_IN = 1, 1
-_FINAL_CODES = (0, 3)  # "no error" and "no such name": any other is the server's own trouble
-_ROUNDS = 2
+_RECURSION_DESIRED = 0x0100
+_HEADER_BYTES = 12
+# Offsets in the header. Each count has two bytes, of which only the low byte is read.
+_RESPONSE_CODE, _QUESTION_COUNT, _ANSWER_COUNT = 3, 5, 7
+_FINAL_CODES = (0, 3)  # "no error" and "no such name"; any other code is a failure of the server
+_POINTER = 0xC0  # a length byte from here up starts a two-byte pointer to another name
+_RECORD_HEADER_BYTES = 10  # after a record's name: type, class, time to live and data size
+_IPV4_BYTES = 4
+_ROUNDS = 2  # through the list of servers
 
 
 async def resolve(name: str, servers: list[tuple[str, int]]) -> str:
-    """The name's IPv4 address."""
+    """Return a name's IPv4 address, asking each server in turn. Raises OSError on failure."""
     labels = b"".join(bytes((len(part),)) + part.encode() for part in name.strip(".").split("."))
-    query = os.urandom(2) + struct.pack(">HHHHH", 0x0100, 1, 0, 0, 0)
+    query = os.urandom(2) + struct.pack(">HHHHH", _RECURSION_DESIRED, 1, 0, 0, 0)
     query += labels + struct.pack(">BHH", 0, _A_RECORD, _CLASS_IN)
 
     def is_answer(data: bytes) -> bool:
-        return len(data) > 12 and data[:2] == query[:2] and data[3] & 0x0F in _FINAL_CODES
+        has_our_id = len(data) > _HEADER_BYTES and data[:2] == query[:2]
+        return has_our_id and data[_RESPONSE_CODE] & 0x0F in _FINAL_CODES
 
     reply = await udp_request(servers * _ROUNDS, query, is_answer)
     if not reply:
         raise OSError(f"no DNS server answers for {name}: name one in wifi.dns")
-    offset = len(query) if reply[5] else 12
-    for _ in range(reply[7]):
-        while offset < len(reply) and 0 < reply[offset] < 0xC0:
+    offset = len(query) if reply[_QUESTION_COUNT] else _HEADER_BYTES
+    for _ in range(reply[_ANSWER_COUNT]):
+        while offset < len(reply) and 0 < reply[offset] < _POINTER:
             offset += 1 + reply[offset]
-        offset += (
-            2 if reply[offset : offset + 1] != b"\0" else 1
-        )  # a name ends in a pointer or a zero
-        if offset + 14 > len(reply):
+        # A name ends in a pointer or a zero.
+        offset += 2 if reply[offset : offset + 1] != b"\0" else 1
+        start = offset + _RECORD_HEADER_BYTES
+        if start + _IPV4_BYTES > len(reply):
             break
         kind, _, _, size = struct.unpack_from(">HHIH", reply, offset)
-        if kind == _A_RECORD and size == 4:
-            return ".".join(str(byte) for byte in reply[offset + 10 : offset + 14])
-        offset += 10 + size
+        if kind == _A_RECORD and size == _IPV4_BYTES:
+            return ".".join(str(byte) for byte in reply[start : start + _IPV4_BYTES])
+        offset = start + size
     raise OSError("DNS does not know " + name)

@@ -1,4 +1,4 @@
-"""JSON in small pieces, since a board's heap may have no room for a long text whole."""
+"""Encodes JSON in small chunks, because a board's heap may have no block for the whole text."""
 
 import json
 
@@ -10,7 +10,10 @@ if TYPE_CHECKING:
 
 
 def iter_json(message: "Json") -> "Iterator[str]":
-    """The objects inside it come last. A function stands for one that is built only when due."""
+    """Yield a message's JSON in chunks, with its nested objects last.
+
+    A value may be a function that returns an object. It is called only when its chunk is needed.
+    """
     nested = [key for key in message if isinstance(message[key], dict) or callable(message[key])]
     if not nested:
         yield json.dumps(message)

@@ -1,4 +1,4 @@
-"""Which of the journal's records go to the broker next."""
+"""Tracks which records and settings changes still have to be sent to the broker."""
 
 from pvrig.journal import flash
 from pvrig.record import all_flags
@@ -12,18 +12,23 @@ if TYPE_CHECKING:
     from pvrig.journal.journal import Journal
 
 MAX_RANGES = 16
-_BATCH = 32  # records given out at a time
-# The position is saved this seldom to spare the flash. A reboot repeats at most this many.
+_FIRST, _LAST = 0, 1  # positions in a range
+_BATCH = 32  # records
+# Records between saves of the send position, to limit flash wear. A reboot resends up to this many.
 _SAVE_EVERY = 32
 
 
 class Outbox:
-    """Gives out requested ranges first, then whatever the broker has not yet acknowledged."""
+    """The queue of records to publish: `next_batch` yields some, and `acknowledge` confirms them.
+
+    Ranges that the collector asked for again go before the records not yet acknowledged.
+    A range is a list [first, last] of `seq`, both included.
+    """
 
     def __init__(self, journal: "Journal", history: "ChangeLog", storage: str) -> None:
         self._journal = journal
         self._history = history
-        self.acknowledged = 0  # the highest `seq` in this boot
+        self.acknowledged = 0  # the highest `seq` that the broker acknowledged in this boot
         self._changes_sent = 0
         self._path = storage + "/sent.json"
         saved = flash.load(self._path)
@@ -33,28 +38,35 @@ class Outbox:
         self._saved = self._sent
         self._requested: list[list[int]] = []
         self._missing: list[list[int]] = []
+        # The range that the current batch is from, and the batch's last `seq`. [1, 0] is empty.
         self._in_flight = ([1, 0], 0)
         self._unsaved_in_flight = 0
-        self._previous: tuple[str, int, list[str]] = ("", 0, [])
+        self._previous: tuple[str, int, list[str]] = ("", 0, [])  # log, seq and flags
 
     def backlog(self) -> int:
+        """Return the number of records that are waiting to be sent."""
         journal = self._journal
         unsent = journal.last - max(self._sent, journal.first - 1) + len(journal.unsaved)
         return unsent + sum(last - first + 1 for first, last in self._requested)
 
     def resend(self, ranges: list[list[int]]) -> None:
-        """Replace any earlier request, so that asking twice costs no more than asking once."""
+        """Queue ranges to send again. They replace any earlier request, so a repeat is harmless."""
         clipped = [[max(a, self._journal.first), min(b, self._sent)] for a, b in ranges]
-        self._requested = [pair for pair in clipped if pair[0] <= pair[1]]
+        self._requested = [pair for pair in clipped if pair[_FIRST] <= pair[_LAST]]
 
     def resend_changes(self) -> None:
+        """Queue the whole settings history to send again."""
         self._changes_sent = 0
 
     def has_changes(self) -> bool:
+        """Whether any settings changes are waiting to be sent."""
         return self._changes_sent < self._history.last
 
     def take_changes(self) -> "Iterator[Json]":
-        """Of settings, those not yet given out. The collector asks again for any that go astray."""
+        """Return the unsent settings changes, and count them as sent.
+
+        The collector asks again for any that are lost.
+        """
         after, self._changes_sent = self._changes_sent, self._history.last
         return self._history.changes(after)
 
@@ -65,14 +77,14 @@ class Outbox:
         self.save()
 
     def next_batch(self) -> "Iterator[Json]":
-        """The next batch of records. The same ones come again until `acknowledge` is called."""
+        """Yield the next records to send. They are repeated until `acknowledge` is called."""
         journal = self._journal
         self._unsaved_in_flight = journal.failures
         yield from journal.unsaved
         self._count_dropped()
         pending = self._requested[0] if self._requested else [self._sent + 1, journal.last]
-        seq = max(pending[0], journal.first)
-        last = min(pending[1], seq + _BATCH - 1)
+        seq = max(pending[_FIRST], journal.first)
+        last = min(pending[_LAST], seq + _BATCH - 1)
         self._in_flight = (pending, last)
         for record in journal.records(seq, last):
             self._add_missing(seq, record["seq"] - 1)
@@ -81,34 +93,41 @@ class Outbox:
         self._add_missing(seq, last)
 
     def flags_before(self, record: "Json") -> list[str]:
-        """Those of the record before this one. Events come from them, and so outlast an outage."""
-        log, seq, flags = self._previous
-        self._previous = (record["log"], record["seq"], all_flags(record))
-        if record["log"] != self._journal.log or (log, seq + 1) == self._previous[:2]:
+        """Return the flags of the record before this one.
+
+        Alert events are made by comparing the two records' flags, so an outage loses no event.
+        """
+        log, seq = record["log"], record["seq"]
+        previous_log, previous_seq, flags = self._previous
+        self._previous = (log, seq, all_flags(record))
+        if log != self._journal.log or (previous_log == log and previous_seq + 1 == seq):
             return flags
-        earlier = list(self._journal.records(record["seq"] - 1, record["seq"] - 1))
+        earlier = list(self._journal.records(seq - 1, seq - 1))
         return all_flags(earlier[0]) if earlier else []
 
     def acknowledge(self) -> None:
+        """Count the last batch as delivered to the broker."""
         self._journal.forget_unsaved(up_to=self._unsaved_in_flight)
         pending, last = self._in_flight
-        pending[0] = last + 1
-        self._requested = [pair for pair in self._requested if pair[0] <= pair[1]]
+        pending[_FIRST] = last + 1
+        self._requested = [pair for pair in self._requested if pair[_FIRST] <= pair[_LAST]]
         self._sent, self.acknowledged = max(self._sent, last), max(self.acknowledged, last)
         if self._sent - self._saved >= _SAVE_EVERY:
             self.save()
 
     def free_space(self) -> bool:
-        """Give up the oldest records, if they have been delivered."""
+        """Delete the oldest journal file if it has been delivered. Return True if deleted."""
         return self._journal.drop_oldest_file(up_to=self._sent)
 
     def save(self) -> None:
+        """Save the send position to flash."""
         flash.save(
             self._path, {"log": self._journal.log, "seq": self._sent, "dropped": self._dropped}
         )
         self._saved = self._sent
 
     def status(self) -> "Json":
+        """Return the "journal" part of the status message."""
         journal = self._journal
         self._count_dropped()
         return {
@@ -126,17 +145,18 @@ class Outbox:
         }
 
     def _count_dropped(self) -> None:
-        """Those that made room for newer ones before they were sent."""
+        """Count and skip the records that the journal dropped before they were sent."""
         last_dropped = self._journal.first - 1
         if last_dropped > self._sent:
             self._dropped += last_dropped - self._sent
             self._sent = last_dropped
 
     def _add_missing(self, first: int, last: int) -> None:
+        """Add a range that could not be read from flash to the list in the status."""
         missing = self._missing
         if first > last or any(a <= first and last <= b for a, b in missing):
             return
-        if missing and missing[-1][1] + 1 == first:
-            missing[-1][1] = last
+        if missing and missing[-1][_LAST] + 1 == first:
+            missing[-1][_LAST] = last
         else:
             self._missing = missing[1 - MAX_RANGES :] + [[first, last]]

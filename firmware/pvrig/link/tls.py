@@ -11,7 +11,10 @@ if TYPE_CHECKING:
 
 
 def context(settings: "Json") -> ssl.SSLContext:
-    """Its "ca", "cert" and "key" are each a file's path, or {"der": the content in base64}."""
+    """Return a TLS client context that verifies the broker's certificate.
+
+    The settings "ca", "cert" and "key" are each a file's path, or {"der": the content in base64}.
+    """
     ca, cert, key = (_source(settings[name]) for name in ("ca", "cert", "key"))
     result = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     result.verify_mode = ssl.CERT_REQUIRED
@@ -25,4 +28,5 @@ def context(settings: "Json") -> ssl.SSLContext:
 
 
 def _source(entry: "Json | str | None") -> "Any":
+    """Return a certificate or key as the ssl module takes it: DER bytes, or a path."""
     return a2b_base64(entry["der"]) if isinstance(entry, dict) else entry

@@ -1,4 +1,4 @@
-"""A question and its answer over UDP. The built-in DNS and NTP can stop every task for seconds."""
+"""A UDP request that does not block. The built-in DNS and NTP can stop all tasks for seconds."""
 
 import asyncio
 import socket
@@ -7,19 +7,19 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-_POLLS, _POLL_S = 100, 0.02  # of each server
+_POLLS, _POLL_S = 100, 0.02  # each server has 2 s to answer
 
 
 async def udp_request(
     servers: list[tuple[str, int]], query: bytes, is_answer: "Callable[[bytes], bool]"
 ) -> bytes | None:
-    """Sends the query once to each in turn, until one answers."""
+    """Send the query to each server in turn. Return the first valid answer, or None."""
     udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
     try:
         udp.setblocking(False)
         for host, port in servers:
             try:
-                udp.sendto(query, socket.getaddrinfo(host, port)[0][-1])  # a number: no look-up
+                udp.sendto(query, socket.getaddrinfo(host, port)[0][-1])  # numeric, so no DNS
             except OSError:
                 continue
             for _ in range(_POLLS):

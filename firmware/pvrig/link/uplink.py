@@ -1,7 +1,7 @@
-"""Keeps a connection to the broker and decides what to publish.
+"""Keeps the connection to the broker, and decides what to publish.
 
-Its timers are asyncio's and not the board's: a broker lives in real time, however fast
-the board's clock runs.
+The timers here are asyncio's, not the board's. A broker runs in real time, even when a simulated
+board's clock runs faster.
 """
 
 import asyncio
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     T = TypeVar("T")
 
 _MAX_BACKOFF_S = 60
-_STATUS_S = 60
+_STATUS_S = 60  # between status messages
 _BUSY_STATUS_S = 5  # during a backlog, so that the collector can ask for what it has missed
 _MAX_COMMANDS_PER_SECOND = 5
 _MAX_MEMORY_ERRORS = 6  # in a row, which is about a minute
@@ -33,7 +33,11 @@ _LINK_ERRORS = (OSError, ValueError, MemoryError, MqttError, asyncio.TimeoutErro
 
 
 class Uplink:
-    """`status` is the rig's with its first module's, and `modules` are all of them."""
+    """The MQTT connection: reconnects, and publishes records, live values and status.
+
+    `status` returns the rig's status, which includes the first module's. `modules` lists every
+    module, the first included. `on_command` takes a command's payload and returns the reply.
+    """
 
     def __init__(
         self,
@@ -45,9 +49,9 @@ class Uplink:
         on_command: "Callable[[bytes], Json]",
     ) -> None:
         self.connected = False
-        self.progress = self.seconds = self.failures = 0
-        self.problem = ""  # the last failure's
-        self._settings: Json = dict(config["mqtt"], tls=None)  # its certificates are large
+        self.progress = self.seconds = self.failures = 0  # the watchdog checks `progress`
+        self.problem = ""  # the message of the last failure
+        self._settings: Json = dict(config["mqtt"], tls=None)  # omit the large certificates
         self._device: str = config["device"]
         self._topic: str = self._settings["prefix"] + "/" + self._device + "/"
         self._modules = modules
@@ -70,10 +74,11 @@ class Uplink:
             self._tls = tls.context(config["mqtt"]["tls"])
 
     def wake(self) -> None:
+        """Make the connection's task check for something to send."""
         self._activity.set()
 
     def queue_live(self, live: "Callable[[], Json]") -> None:
-        """Replace the live message that is waiting. It is only built if it gets sent."""
+        """Replace the waiting live message. `live` builds it, and is called only if it is sent."""
         self._live = live
         self.wake()
 
@@ -82,15 +87,19 @@ class Uplink:
         self.wake()
 
     def stop(self) -> None:
-        """Make `run` say goodbye to the broker and return."""
+        """Make `run` publish an offline status, disconnect and return."""
         self._stopping = True
         self.wake()
 
     def tls_out_of_memory(self) -> bool:
-        """A session fitted the heap earlier in this boot and now does not: a restart mends it."""
+        """Whether the heap no longer has room for a session, though it had earlier in this boot.
+
+        A reboot will fix that.
+        """
         return self._was_connected and self._memory_errors >= _MAX_MEMORY_ERRORS
 
     async def run(self) -> None:
+        """Connect, and reconnect after every failure, until `stop` is called."""
         if not self._settings["host"]:
             return
         timer = asyncio.create_task(self._count_seconds())
@@ -121,32 +130,37 @@ class Uplink:
             self.wake()
 
     async def _idle(self) -> None:
+        """Wait for `wake`, which is called at least once a second."""
         await self._activity.wait()
         self._activity.clear()
         self.progress += 1
 
     async def _back_off(self) -> None:
-        # The random part keeps a field of rigs from returning in step.
+        """Wait before reconnecting, and double the next wait (exponential backoff)."""
+        # Up to 25 % of random jitter keeps a site's rigs from all reconnecting at the same moment.
         until = self.seconds + self._backoff + self._backoff * os.urandom(1)[0] // 1024
         self._backoff = min(2 * self._backoff, _MAX_BACKOFF_S)
         while self.seconds < until and not self._stopping:
             await self._idle()
 
     async def _with_timeout(self, step: "Awaitable[T]") -> "T":
+        """Await a step for at most half the keepalive time, and count it as progress."""
         self.progress += 1
         return await asyncio.wait_for(step, self._settings["keepalive"] / 2)
 
     async def session(self) -> None:
-        """One connection, from joining the network to `stop` or the first error."""
+        """Run one connection, from joining the network until `stop` or the first error."""
         settings, board = self._settings, self._board
         await board.network.join()
         opening = board.network.open(settings["host"], settings["port"], self._tls)
         streams = await self._with_timeout(opening)
-        client = Client(streams[0], streams[1], self._activity)
+        reader, writer = streams
+        client = Client(reader, writer, self._activity)
         try:
             will = self.encode({"online": False, "board": board.name, "board_id": board.id})
             client.connect(
-                self._topic.replace("/", "-") + board.id,  # two of one name must both be heard
+                # With the board's id, two rigs of the same name do not disconnect each other.
+                self._topic.replace("/", "-") + board.id,
                 settings["keepalive"],
                 (self._topic + "status", "".join(will)),
                 settings["username"],
@@ -179,6 +193,7 @@ class Uplink:
                 pass  # already broken; the error that ended the session is the one to report
 
     def _publish_discovery(self, client: Client, module: "Module", period: int) -> None:
+        """Publish a module's Home Assistant discovery message."""
         with OnDemand():
             from pvrig.link.discovery import message
 
@@ -186,6 +201,7 @@ class Uplink:
         client.publish(topic, pieces, retain=True)
 
     async def _serve(self, client: Client) -> None:
+        """Publish replies, settings, live values, records and status until `stop` is called."""
         acked_at = status_at = self.seconds
         status_delay, sent = _STATUS_S, 0
         while not self._stopping:
@@ -203,7 +219,8 @@ class Uplink:
             is_due = self.seconds - status_at >= (_BUSY_STATUS_S if pending else status_delay)
             if is_due or self._status_due:
                 self._publish_status(client)
-                # The broker may drop the status that ends a burst, so then it is soon repeated.
+                # A broker may drop the status at the end of a burst of records. So after a burst,
+                # repeat the status at growing intervals.
                 status_at, status_delay = self.seconds, 3 * status_delay if sent > 1 else _STATUS_S
                 if status_delay >= _STATUS_S // 2:
                     status_delay, sent = _STATUS_S, 0
@@ -218,7 +235,10 @@ class Uplink:
                 await self._idle()
 
     def _answer_commands(self, client: Client) -> bool:
-        """Those beyond the limit wait in the client's small inbox, or are dropped."""
+        """Run the waiting commands and queue their replies. Return whether there were any.
+
+        Commands over the rate limit wait in the client's small inbox, or are dropped if it is full.
+        """
         answered = False
         while client.inbox and self._commands_left:
             self._commands_left -= 1
@@ -240,7 +260,7 @@ class Uplink:
             await self._with_timeout(client.send())
 
     def _publish_events(self, client: Client, record: "Json") -> None:
-        """Apart, so that the alerts' 8 kB of words leave the heap before another task runs."""
+        """Publish alert events. Not a coroutine, so that 8 kB of text is freed before any await."""
         before = self._outbox.flags_before(record)
         changed = set(before) ^ set(all_flags(record))
         if any(flag.rpartition(":")[2] in ALERTS for flag in changed):
@@ -259,6 +279,7 @@ class Uplink:
         client.publish(self._topic + "status", self.encode(status), retain=True)
 
     def encode(self, fields: "Json") -> "Iterator[str]":
+        """Return a message as JSON chunks, starting with the wire version and the device name."""
         message: Json = OrderedDict((("v", WIRE_VERSION), ("device", self._device)))
         message.update(fields)
         return iter_json(message)
