@@ -11,7 +11,12 @@ if TYPE_CHECKING:
 
 
 class Averager:
-    """A field needs more than half of the samples taken; with fewer it is null."""
+    """Accumulates the samples of one record interval, and gives their means.
+
+    A field's mean is null unless more than half of the samples have a value for it. The gust is a
+    maximum, and the wind direction is a vector mean. With fewer than `expected` samples, the record
+    is flagged "partial".
+    """
 
     def __init__(self, fields: list[str], expected: int) -> None:
         self._fields = fields
@@ -42,6 +47,7 @@ class Averager:
             self._east += sin(radians(direction))
 
     def discard(self, field: str) -> None:
+        """Discard a field's samples so far in this interval, and flag the field as "partial"."""
         i = self._fields.index(field)
         self._totals[i], self._counts[i] = 0.0, 0
         self._flags.add(field + ":partial")

@@ -1,4 +1,4 @@
-"""From a driver's reading to a field's value."""
+"""Turns a driver's reading into a field's value: calibration, range check and faults."""
 
 from pvrig import record
 from pvrig.sensors.sensor import Sensor, SensorFault
@@ -9,7 +9,10 @@ if TYPE_CHECKING:
 
 
 class Channel:
-    """One sensor, with its calibration and its present fault. `field` is qualified."""
+    """One sensor, with its calibration and its current fault.
+
+    `field` is "MODULE/name" for an extra module's sensor, and otherwise just the name.
+    """
 
     def __init__(self, spec: "Json", sensor: Sensor) -> None:
         self.field: str = spec["field"]
@@ -21,6 +24,7 @@ class Channel:
         self._info = record.describe(self.name)
 
     async def read(self) -> float | None:
+        """Return the calibrated value. If the reading fails, set `fault` and return None."""
         try:
             value = self._calibrated(await self.sensor.read())
             if not self._info.low <= value <= self._info.high:
@@ -35,12 +39,14 @@ class Channel:
         return None
 
     def extra(self, field: str) -> float | None:
+        """Return one of the sensor's `extras` from the last read, or None after a fault."""
         if self.fault:
             return None
         value: float = getattr(self.sensor, field)
         return self._calibrated(value) if field == "wind_gust" else value
 
     def _calibrated(self, value: float) -> float:
+        """Apply gain and offset. A slightly negative wind speed becomes 0, and directions wrap."""
         value = value * self._gain + self._offset
         if self._info.unit == "m/s" and record.CALM <= value < 0:
             return 0.0

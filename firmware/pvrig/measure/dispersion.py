@@ -8,7 +8,10 @@ if TYPE_CHECKING:
 
 
 class Dispersion:
-    """By Welford's method: in float32, a sum of squares would lose a small deviation."""
+    """Accumulates one field's minimum, maximum and standard deviation over an interval.
+
+    It uses Welford's method, because in float32 a plain sum of squares loses a small deviation.
+    """
 
     def __init__(self, field: str) -> None:
         self.field = field
@@ -18,7 +21,7 @@ class Dispersion:
     def add(self, value: float) -> None:
         if not self._count:
             self._low = self._high = self._mean = value
-            self._squares = 0.0
+            self._squares = 0.0  # the sum of squared deviations from the mean
         self._count += 1
         self._low, self._high = min(self._low, value), max(self._high, value)
         deviation = value - self._mean
@@ -26,7 +29,10 @@ class Dispersion:
         self._squares += deviation * (value - self._mean)
 
     def finish(self, has_mean: bool) -> "Json":
-        """Start the next interval. The deviation is of these samples: it divides by their count."""
+        """Return the three statistics and start the next interval. Without a mean, all are null.
+
+        The standard deviation divides by n, not by n - 1.
+        """
         count, self._count = self._count, 0
         if not has_mean:
             return dict.fromkeys(self.fields)

@@ -17,9 +17,11 @@ if TYPE_CHECKING:
 
 
 class ModuleRecorder:
-    """The first module's `name` is empty, and its part has the weather too.
+    """Computes one PV module's derived fields and flags, for each sample and each record.
 
-    `fields` are those of a sample. A record may also have their spread.
+    The first module's `name` is "", and its part of a record also holds the weather. `fields` are
+    the fields of a sample. `recorded_fields` adds the minimum, maximum and standard deviation, if
+    the rig file asks for them.
     """
 
     def __init__(self, name: str, sampler: "Sampler", config: "Json", storage: str) -> None:
@@ -43,16 +45,18 @@ class ModuleRecorder:
         return self.fields + [field for each in self._dispersions for field in each.fields]
 
     def table(self, name: str) -> "Json":
-        """Its "module", "model" or "alerts"."""
+        """Return this module's settings table: "module", "model" or "alerts"."""
         table: Json = self._config[record.qualified(self.name, name)]
         return table
 
     def start(self, timing: "Json") -> None:
+        """Start averaging and predicting afresh, with this sample and record timing."""
         self._interval = timing["record"]
         self._averager = Averager(self.fields, expected=self._interval // timing["sample"])
         self._start_model()
 
     def reconfigure(self, new_model: bool) -> None:
+        """Apply changed settings. A new model discards this interval's predictions so far."""
         self.monitor.configure()
         self.monitor.save()
         if new_model:
@@ -60,6 +64,7 @@ class ModuleRecorder:
             self._averager.discard("temp_predicted")
 
     def add_sample(self, sample: "Sample") -> None:
+        """Add the mean temperature, prediction and power to a sample, and accumulate it."""
         own = sample.module_part(self.name)
         values = own.values
         poa = values.get("poa_global", sample.values.get("poa_global"))
@@ -76,17 +81,18 @@ class ModuleRecorder:
                 dispersion.add(value)
 
     def interval_means(self) -> "Json":
-        """Its part of a record, which ends the interval."""
+        """End the interval, and return this module's part of the record."""
         means = self._averager.finish()
         for dispersion in self._dispersions:
             means.update(dispersion.finish(has_mean=means[dispersion.field] is not None))
         return dict(means, model=self._predictor.model_id)
 
     def finish_record(self, rig_record: "Json", uptime: int) -> None:
-        """Complete its part of a record, and learn from it."""
+        """Add this module's alerts and prediction band to a record, and learn from the record."""
         row = record.module_view(rig_record, self.name) if self.name else rig_record
         predicted = self.monitor.process_record(row, uptime)
-        if row["model"] == ADAPTIVE:  # from the record's own means, so that a file gives the same
+        if row["model"] == ADAPTIVE:
+            # Predict from the record's means, so that analysing an exported file gives the same.
             row["temp_predicted"] = record.rounded("temp_predicted", predicted)
         band = self._predictor.band(row["temp_predicted"], row.get("temp_air"))
         row["temp_predicted_band"] = record.rounded("temp_predicted_band", band)
@@ -96,6 +102,7 @@ class ModuleRecorder:
         own.update({field: row[field] for field in own}, flags=self._own_flags(row["flags"]))
 
     def live(self, sample: "Sample") -> "Json":
+        """Return this module's part of the live message."""
         own = sample.module_part(self.name)
         live: Json = {field: record.rounded(field, v) for field, v in own.values.items()}
         live["model"] = self._predictor.model_id
@@ -103,6 +110,7 @@ class ModuleRecorder:
         return live
 
     def status(self) -> "Json":
+        """Return this module's part of the status message."""
         return {
             "model": self._predictor.model_id,
             "coefficients": self._predictor.coefficients(),
@@ -114,7 +122,10 @@ class ModuleRecorder:
         }
 
     def _own_flags(self, flags: list[str]) -> list[str]:
-        """Every module watches the weather's sensors, and the first reports on them."""
+        """Return the flags that this module reports.
+
+        Every module monitors the shared weather sensors, but only the first reports their flags.
+        """
         return [flag for flag in flags if not self.name or flag.split(":")[0] in self.fields]
 
     def _start_model(self) -> None:
@@ -131,6 +142,7 @@ class ModuleRecorder:
         return Predictor(MODELS[settings["id"]], settings, self.table("module"), self._interval)
 
     def _predict(self, sample: "Sample") -> None:
+        """Step the model, and add its prediction, band and flags to the sample."""
         own = sample.module_part(self.name)
         weather = dict(sample.values, **own.values) if self.name else own.values
         air, wind = weather.get("temp_air"), weather.get("wind_speed")
@@ -146,6 +158,7 @@ class ModuleRecorder:
 def _add_expected_power(
     values: dict[str, float | None], poa: float | None, datasheet: "Json"
 ) -> None:
+    """Add power_expected and heat_loss to `values`, from the measured module temperature."""
     measured = values["temp_module"]
     power = (None, None)
     if poa is not None and measured is not None:

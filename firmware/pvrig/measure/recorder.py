@@ -1,4 +1,4 @@
-"""From samples to the journal's records."""
+"""Turns samples into records, and appends them to the journal."""
 
 from pvrig.measure.sample import Sample
 from pvrig.record import qualified
@@ -15,7 +15,10 @@ if TYPE_CHECKING:
 
 
 class Recorder:
-    """`config` may change. Its timing then does when the interval in progress ends."""
+    """The measuring loop: takes each sample, and makes a record at the end of each interval.
+
+    `config` may change while it runs. New timing takes effect when the current interval ends.
+    """
 
     def __init__(
         self,
@@ -33,11 +36,12 @@ class Recorder:
         self._journal = journal
         self._history = history
         self._uptime_ms = uptime_ms
-        self._interval_end: int | None = None  # of the interval in progress
+        self._interval_end: int | None = None  # None between intervals
         self._stop_cause: str | None = None
         self._start_timing()
 
     def reconfigure(self, module: "ModuleRecorder", new_model: bool) -> None:
+        """Apply a module's changed settings, and log them in the settings history."""
         module.reconfigure(new_model)
         self._history.log_changes(
             {qualified(module.name, t): module.table(t) for t in ("model", "alerts")}
@@ -48,11 +52,12 @@ class Recorder:
         self._stop_cause = cause
 
     async def run(self, on_sample: "Callable[[], None]", on_record: "Callable[[], None]") -> str:
+        """Sample and record until `stop` is called, and return the cause given to `stop`."""
         while True:
             sample = await self._sampler.next()
             end = -(-sample.time // self._timing["record"]) * self._timing["record"]
             if self._interval_end not in (None, end) and not sample.stepped:
-                self._record()  # the sample that should have ended it was missed
+                self._record()  # the last sample of the previous interval was missed
                 on_record()
             self._interval_end = end
             self._take(sample)
@@ -68,17 +73,20 @@ class Recorder:
                     self._history.log_changes({"timing": self._timing})
 
     def save(self) -> None:
+        """Write the buffered records and each module's learned state to flash."""
         self._journal.flush()
         for module in self.modules:
             module.monitor.save()
 
     def live(self) -> "Json":
+        """Return the live message for the latest sample."""
         sample = self.latest
         live = self._combine(lambda module: module.live(sample))
         live["time"] = sample.time if sample.dated else None
         return live
 
     def _combine(self, part: "Callable[[ModuleRecorder], Json]") -> "Json":
+        """Return the first module's `part`, with the extra modules' parts under "modules"."""
         combined = part(self.modules[0])
         if len(self.modules) > 1:
             combined["modules"] = {module.name: part(module) for module in self.modules[1:]}
@@ -91,15 +99,18 @@ class Recorder:
             module.start(self._timing)
 
     def _take(self, sample: Sample) -> None:
+        """Pass a sample to every module."""
         for module in self.modules:
             module.add_sample(sample)
         self.latest = sample
 
     def _record(self) -> None:
+        """End the current interval, and append its record to the journal."""
         rig_record = self._combine(lambda module: module.interval_means())
         rig_record["time" if self.latest.dated else "uptime"] = self._interval_end
         rig_record["interval"] = self._timing["record"]
         self._interval_end = None
-        for module in reversed(self.modules):  # the first's alerts must not reach the others
+        # The first module goes last, so that the other modules do not see its alerts.
+        for module in reversed(self.modules):
             module.finish_record(rig_record, self._uptime_ms() // 1000)
         self._journal.append(rig_record)

@@ -2,7 +2,11 @@
 
 
 class Sample:
-    """`time` is in the clock's seconds; `elapsed` is the seconds since the sample before."""
+    """The values and flags from one reading of all the sensors.
+
+    `time` is Unix time in seconds if `dated`, and otherwise uptime. `elapsed` is the seconds since
+    the previous sample. `stepped` is True if the clock was stepped since then.
+    """
 
     def __init__(self) -> None:
         self.time = 0
@@ -13,7 +17,7 @@ class Sample:
         self._modules: dict[str, Sample] = {}
 
     def module_part(self, module: str) -> "Sample":
-        """A module's values and flags. The first's are with the weather's."""
+        """Return one module's values and flags. The first module ("") shares the weather's."""
         if module and module not in self._modules:
             self._modules[module] = Sample()
         return self._modules[module] if module else self

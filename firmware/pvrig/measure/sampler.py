@@ -14,6 +14,11 @@ SLACK_MS = 40  # for bus traffic and scheduling, on top of the conversion times
 
 
 class Sampler:
+    """Reads all the sensors once every `period` seconds.
+
+    A tick is a multiple of the period on the clock. Each sample has the time of its tick.
+    """
+
     def __init__(self, specs: "list[Json]", period: int, board: "Board", clock: "Clock") -> None:
         self.progress = 0
         self._board = board
@@ -27,18 +32,18 @@ class Sampler:
         self.realign(period)
 
     def fields(self, module: str) -> list[str]:
-        """Those that a module's sensors give. The weather's count as the first module's."""
+        """Return the fields that a module's sensors measure. The weather is the first module's."""
         own = [channel for channel in self.channels if channel.module == module]
         return [field for channel in own for field in (channel.name,) + channel.sensor.extras]
 
     def realign(self, period: int) -> None:
-        """Start from the clock as it now stands, with no step to flag."""
+        """Restart the schedule from the current time, without flagging a clock step."""
         self.period = period
         self._tick_ms = self._last_tick()
         self._steps = self._clock.steps
 
     async def next(self) -> Sample:
-        """Wait for the next multiple of the period, and return the sample that ends there."""
+        """Wait for the next tick, and return the sample that ends there."""
         await self._wait_for_tick()
         sample = Sample()
         sample.time = self._tick_ms // 1000
@@ -54,6 +59,7 @@ class Sampler:
         return sample
 
     async def _read(self, channel: Channel, sample: Sample) -> None:
+        """Read one channel into the sample, and log when a fault starts, changes or ends."""
         previous_fault = channel.fault
         sample.values[channel.name] = await channel.read()
         fault = channel.fault
@@ -67,16 +73,18 @@ class Sampler:
             self._board.log(f"{channel.field}: working again")
 
     def _last_tick(self) -> int:
+        """Return the latest tick, in ms, whose reading should already have started."""
         period = 1000 * self.period
         return (self._clock.now_ms() + self.lead_ms) // period * period
 
     async def _wait_for_tick(self) -> None:
+        """Wait until `lead_ms` before the next tick, following any step of the clock."""
         clock, period = self._clock, 1000 * self.period
         steps = self._steps
         while True:
             if steps != clock.steps:
                 steps, self._tick_ms = clock.steps, self._last_tick()
-            # A start that is late by less than half a period still serves its tick.
+            # A tick is skipped only if its reading would start over half a period late.
             nearest = (clock.now_ms() + self.lead_ms + period // 2) // period * period
             tick = max(nearest, self._tick_ms + period)
             remaining = tick - self.lead_ms - clock.now_ms()
@@ -86,7 +94,7 @@ class Sampler:
             await self.wait(min(remaining, period))
 
     async def wait(self, ms: int) -> None:
-        """Sleep, waking each second for any sensors that count between samples."""
+        """Sleep for `ms`, waking each second to poll any pulse counters."""
         board = self._board
         if not self._counters:
             await board.sleep_ms(ms)
