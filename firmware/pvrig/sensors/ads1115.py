@@ -1,4 +1,4 @@
-"""ADS1115: an analogue signal, such as a thermopile pyranometer's."""
+"""Driver for the TI ADS1115 analogue-to-digital converter."""
 
 import struct
 
@@ -10,20 +10,25 @@ if TYPE_CHECKING:
 
 _INPUTS = ("0-1", "0-3", "1-3", "2-3", "0", "1", "2", "3")  # in the order of the MUX codes
 _RANGES_MV = (6144, 4096, 2048, 1024, 512, 256)  # in the order of the PGA codes
-_RESULT, _CONFIG = 0, 1
-_START_OR_IDLE = 0x8000
+_RESULT, _CONFIG = 0, 1  # registers
+_START_OR_IDLE = 0x8000  # the OS bit: write 1 to start; it reads 1 when idle
+_MUX_SHIFT, _PGA_SHIFT, _RATE_SHIFT = 12, 9, 5
 _SINGLE_SHOT_NO_COMPARATOR = 0x0103
 _SLOW, _FAST = 0, 4  # the codes for 8 and 128 conversions a second
 _CONVERSION_MS = {_SLOW: 140, _FAST: 10}  # the chip's clock may be 10 % slow
-_OPEN_CIRCUIT_UV = 100_000
+_OPEN_CIRCUIT_UV = 100_000  # an open input reads at least this much higher at the widest range
 _FULL_SCALE = 32768
 
 
 class Ads1115(Sensor):
-    """The signal is zero_uv + sensitivity x value. A current loop is sound within live_uv.
+    """TI ADS1115, a 16-bit I2C ADC: measures an analogue sensor, such as a pyranometer.
 
-    A passive sensor is also read at the widest range. The chip loads its input 30 times less
-    there, so a cut wire then floats far higher, while a whole one reads the same.
+    signal in uV = zero_uv + sensitivity x value. For a 4-20 mA loop, a signal outside the range
+    live_uv is a fault.
+
+    To detect a cut wire, a passive sensor is also read at the widest range. There the chip's input
+    impedance is 30 times higher, so an open input floats to a much higher voltage, while a
+    connected sensor reads the same.
     """
 
     def __init__(self, spec: "Json", buses: "Buses", wait: "Wait") -> None:
@@ -34,15 +39,12 @@ class Ads1115(Sensor):
         self._input = _INPUTS.index(spec["input"])
         self._range_mv: int = spec["range_mv"]
         self._is_passive = spec.get("signal") in ("thermopile", "reference_cell")
-        self._valid_uv, self._zero, self._slope = (
-            spec["live_uv"],
-            spec["zero_uv"],
-            spec["sensitivity"],
-        )
+        self._valid_uv = spec["live_uv"]
+        self._zero, self._slope = spec["zero_uv"], spec["sensitivity"]
         self.read_ms = _CONVERSION_MS[_SLOW] + (_CONVERSION_MS[_FAST] if self._is_passive else 0)
 
     async def read(self) -> float:
-        # A start during a conversion is ignored, and would return another input's value.
+        # The chip ignores a start during a conversion, and would then give another input's value.
         if not self._register(_CONFIG, ">H") & _START_OR_IDLE:
             await self._wait(_CONVERSION_MS[_SLOW])
         unloaded = await self._microvolts(_RANGES_MV[0], _FAST) if self._is_passive else None
@@ -57,8 +59,11 @@ class Ads1115(Sensor):
         return float((microvolts - self._zero) / self._slope)
 
     async def _microvolts(self, range_mv: int, rate: int) -> float:
-        config = _START_OR_IDLE | self._input << 12 | _RANGES_MV.index(range_mv) << 9
-        config |= rate << 5 | _SINGLE_SHOT_NO_COMPARATOR
+        """Run one conversion at this range and data rate, and return the input in uV."""
+        config = (
+            _START_OR_IDLE | self._input << _MUX_SHIFT | _RANGES_MV.index(range_mv) << _PGA_SHIFT
+        )
+        config |= rate << _RATE_SHIFT | _SINGLE_SHOT_NO_COMPARATOR
         self._i2c.writeto(self._address, struct.pack(">BH", _CONFIG, config))
         await self._wait(_CONVERSION_MS[rate])
         if self._register(_CONFIG, ">H") != config:
@@ -69,6 +74,7 @@ class Ads1115(Sensor):
         return counts * (range_mv * 1000 / _FULL_SCALE)
 
     def _register(self, pointer: int, layout: str) -> int:
+        """Read a 16-bit register. `layout` is its struct format."""
         self._i2c.writeto(self._address, bytes((pointer,)))
         self._i2c.readfrom_into(self._address, self._reply)
         return int(struct.unpack(layout, self._reply)[0])

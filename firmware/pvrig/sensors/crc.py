@@ -1,7 +1,8 @@
-"""The checksum of Modbus and 1-Wire."""
+"""The CRC that Modbus and 1-Wire use."""
 
 
 def reflected_crc(data: bytes | bytearray, polynomial: int, crc: int) -> int:
+    """Return the CRC of `data`, least significant bit first. `crc` is the initial value."""
     for byte in data:
         crc ^= byte
         for _ in range(8):

@@ -1,4 +1,4 @@
-"""MAX31865: a PT1000 or PT100 resistance thermometer."""
+"""Driver for the Maxim MAX31865 RTD converter."""
 
 from pvrig.sensors.registers import Registers
 from pvrig.sensors.sensor import Sensor, SensorFault
@@ -7,25 +7,30 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pvrig.interfaces import Buses, Json, Wait
 
-_CONFIG, _RTD, _THRESHOLDS = 0x00, 0x01, 0x03
+_CONFIG, _RTD, _THRESHOLDS = 0x00, 0x01, 0x03  # registers
+# Bits of the configuration register:
 _BIAS, _ONE_SHOT, _THREE_WIRE, _CLEAR_FAULTS, _FILTER_50_HZ = 0x80, 0x20, 0x10, 0x02, 0x01
 _FAULT_CYCLE_START, _FAULT_CYCLE_FINISH = 0x08, 0x0C
+# Bits of the fault status register:
 _HIGH, _LOW, _REFIN_HIGH, _LEAD_GROUNDED, _BAD_VOLTAGE = 0x80, 0x40, 0x20, 0x18, 0x04
 _FULL_SCALE = 32768
-_BIAS_MS = 11  # 10.5 input time constants and 1 ms
-_FAULT_STEP_MS = 4  # 5 time constants of 4300 ohm and 100 nF, too slow for the automatic cycle
-_CONVERSION_MS = {50: 67, 60: 56}
+_BIAS_MS = 11  # settling time: 10.5 time constants of the input filter + 1 ms
+# 5 time constants of 4300 ohm and 100 nF. That filter is too slow for the automatic fault cycle.
+_FAULT_STEP_MS = 4
+_CONVERSION_MS = {50: 67, 60: 56}  # by mains frequency
 _A, _B = 3.9083e-3, -5.775e-7  # Callendar-Van Dusen
-_MIN_RATIO, _MAX_RATIO = 0.6, 1.8  # of R0: about -100 and 210 C
+_MIN_RATIO, _MAX_RATIO = 0.6, 1.8  # R/R0 at the fault thresholds: about -100 and 210 C
 
 
 def celsius(ratio: float) -> float:
-    """From R/R0. Exact from 0 C up, and 0.01 K low at -40 C."""
+    """Return a platinum RTD's temperature from R/R0. Exact from 0 C up; 0.01 K low at -40 C."""
     x = ratio - 1
     return float(2 * x / (_A + (_A * _A + 4 * _B * x) ** 0.5))
 
 
 class Max31865(Sensor):
+    """Maxim MAX31865, an SPI converter: measures temperature in C with a PT1000 or PT100 RTD."""
+
     def __init__(self, spec: "Json", buses: "Buses", wait: "Wait") -> None:
         self._registers = Registers(buses, spec["cs"])
         self._wait = wait
@@ -51,13 +56,15 @@ class Max31865(Sensor):
             registers.write(_CONFIG, biased | command)
             await self._wait(ms)
         data = registers.read(_RTD, 7)
-        registers.write(_CONFIG, self._idle)  # bias off, against self-heating
-        registers.expect(data[2:6], self._thresholds)
-        _check_status(data[6])
-        return celsius((data[0] << 7 | data[1] >> 1) * self._ratio_per_code)
+        registers.write(_CONFIG, self._idle)  # bias off, to limit self-heating
+        code, thresholds, status = data[0] << 7 | data[1] >> 1, data[2:6], data[6]
+        registers.expect(thresholds, self._thresholds)
+        _check_status(status)
+        return celsius(code * self._ratio_per_code)
 
 
 def _check_status(status: int) -> None:
+    """Raise SensorFault if the fault status register shows a fault."""
     if status & _BAD_VOLTAGE:
         raise SensorFault("bad_voltage", "a lead touches a supply or another circuit")
     if status & _LEAD_GROUNDED:

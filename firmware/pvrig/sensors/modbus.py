@@ -1,4 +1,4 @@
-"""A sensor that speaks Modbus RTU on RS-485."""
+"""Driver for sensors that use Modbus RTU on RS-485."""
 
 import struct
 
@@ -9,8 +9,12 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pvrig.interfaces import Buses, Json, Wait
 
-_POLL_MS = 20  # longer than the silence that a frame needs before it, from 2400 baud up
-_EXCEPTION = 0x80
+_POLL_MS = 20  # longer than the silence required between frames, at 2400 baud or more
+_EXCEPTION = 0x80  # added to the function code in an exception reply
+_UNIT, _FUNCTION, _COUNT = 0, 1, 5  # offsets in a request; _COUNT is the count's low byte
+_HEAD_BYTES, _CRC_BYTES = 3, 2  # of a reply, before and after its registers
+_MIN_REPLY_BYTES = _HEAD_BYTES + _CRC_BYTES
+_MAX_RECEIVED_BYTES = 64
 _LAYOUTS = {"int16": ">h", "uint16": ">H", "int32": ">i", "uint32": ">I", "float32": ">f"}
 _SMP_NORMAL, _SMP_ERRORS = 1, 0x7F
 
@@ -20,29 +24,35 @@ def _crc(data: bytes) -> int:
 
 
 def request(unit: int, function: int, start: int, count: int) -> bytes:
+    """Return the frame that asks a unit for `count` registers from `start`."""
     frame = struct.pack(">BBHH", unit, function, start, count)
     return frame + struct.pack("<H", _crc(frame))
 
 
 def parse(sent: bytes, received: bytes) -> bytes | None:
-    """The registers of the reply to `sent`, or None while there is no whole, sound one.
+    """Return the register bytes of the reply to `sent`, or None if no valid reply is complete.
 
-    It is sought anywhere in `received`, after any echo or noise from the line turning round.
+    The reply may start anywhere in `received`, because an echo or noise from the change of
+    direction can come first. A Modbus exception reply raises SensorFault.
     """
-    for start in range(len(received) - 4):
-        unit, function, size = received[start : start + 3]
-        refused = function == sent[1] | _EXCEPTION
-        if unit == sent[0] and (refused or (function == sent[1] and size == 2 * sent[5])):
-            end = start + (5 if refused else 5 + size)
+    for start in range(len(received) - (_MIN_REPLY_BYTES - 1)):
+        unit, function, size = received[start : start + _HEAD_BYTES]
+        refused = function == sent[_FUNCTION] | _EXCEPTION
+        answered = function == sent[_FUNCTION] and size == 2 * sent[_COUNT]
+        if unit == sent[_UNIT] and (refused or answered):
+            end = start + _MIN_REPLY_BYTES + (0 if refused else size)
             if end <= len(received) and not _crc(received[start:end]):
                 if refused:
                     raise SensorFault("device_error", f"Modbus exception {size}: check the profile")
-                return received[start + 3 : end - 2]
+                return received[start + _HEAD_BYTES : end - _CRC_BYTES]
     return None
 
 
 class Modbus(Sensor):
-    """The type "smp" is Kipp & Zonen's four registers: mode, status, scale and value."""
+    """A Modbus RTU sensor, such as a digital pyranometer: reads one value from its registers.
+
+    The type "smp" reads the four registers of a Kipp & Zonen SMP: mode, status, scale and value.
+    """
 
     def __init__(self, spec: "Json", buses: "Buses", wait: "Wait") -> None:
         self._port = buses.rs485()
@@ -66,13 +76,14 @@ class Modbus(Sensor):
         return float(value / 10**exponent)
 
     async def _exchange(self) -> bytes:
+        """Send the request, and return the register bytes of the reply."""
         await self._wait(_POLL_MS)
-        self._port.read()  # a late reply to an earlier request would pass for this one's
+        self._port.read()  # discard any late reply, which could be taken for this request's
         self._port.write(self._request)
         received = b""
         for _ in range(self._spec["timeout_ms"] // _POLL_MS):
             await self._wait(_POLL_MS)
-            received = (received + (self._port.read() or b""))[-64:]
+            received = (received + (self._port.read() or b""))[-_MAX_RECEIVED_BYTES:]
             registers = parse(self._request, received)
             if registers is not None:
                 return registers

@@ -1,4 +1,4 @@
-"""Register access as the MAX31865 and MAX31856 do it: an address byte, then a burst."""
+"""SPI register access for the MAX31865 and MAX31856."""
 
 from pvrig.sensors.sensor import SensorFault
 
@@ -11,6 +11,8 @@ _SPI_MODE = 1
 
 
 class Registers:
+    """A chip's registers. A transfer is an address byte, then consecutive registers' bytes."""
+
     def __init__(self, buses: "Buses", cs: int) -> None:
         self._device = buses.spi(cs, _SPI_MODE)
 
@@ -24,6 +26,9 @@ class Registers:
         self._device.transfer(bytearray((address | _WRITE,) + values))
 
     def expect(self, found: bytearray, written: tuple[int, ...]) -> None:
-        """SPI has no acknowledge: only settings that read back show that a chip is there."""
+        """Raise SensorFault unless the settings read back as they were written.
+
+        SPI has no acknowledgement, so this is the only sign that a chip is present.
+        """
         if tuple(found) != written:
             raise SensorFault("absent", "no answer: check power, SCK, SDI, SDO and the CS pin")

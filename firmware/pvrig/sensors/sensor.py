@@ -1,4 +1,4 @@
-"""What every driver is, and how it says that something is wrong."""
+"""The base class of all drivers, the fault that they raise, and the loader."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -6,7 +6,7 @@ if TYPE_CHECKING:
 
 
 class SensorFault(Exception):
-    """`reason` is one of record.REASONS; `hint` tells a person what to look at."""
+    """A failed reading. `reason` is one of record.REASONS; `hint` tells the user what to check."""
 
     def __init__(self, reason: str, hint: str) -> None:
         super().__init__(reason, hint)
@@ -15,27 +15,28 @@ class SensorFault(Exception):
 
 
 class Sensor:
-    """A driver is built from (spec, buses, wait), and touches no chip until it is read.
+    """The base class of a driver. Its constructor takes (spec, buses, wait).
 
-    It sets the chip up on every read, so one that lost power or was plugged back in recovers.
+    `spec` is the sensor's table from the rig file. A driver does not access its chip until `read`.
+    It sets the chip up on every read, so that a chip recovers after a power loss or reconnection.
     """
 
-    # The time that `read` spends waiting. A wait can fall 1 ms short, so each is that much longer
-    # than the datasheet's.
+    # The total time that `read` waits. A wait can end 1 ms early, so each wait is 1 ms longer than
+    # the datasheet requires.
     read_ms = 0
-    extras: tuple[str, ...] = ()  # further fields, left in attributes of that name by `read`
-    is_polled = False  # between samples, so that it must be polled
+    extras: tuple[str, ...] = ()  # other fields, which `read` stores in attributes of those names
+    is_polled = False  # True for a sensor that counts pulses between samples
 
     async def read(self) -> float:
-        """One value in the field's unit. Raises SensorFault, or OSError from a silent bus."""
+        """Return one value in the field's unit. Raises SensorFault, or OSError from the bus."""
         raise NotImplementedError
 
     def poll(self, uptime_ms: int) -> None:
-        """Called about once a second, if it `counts`."""
+        """Do any work that is needed between samples. Called each second if `is_polled`."""
 
 
 def load(spec: "Json", buses: "Buses", wait: "Wait") -> Sensor:
-    """The driver "abc" is the class Abc in the module abc."""
+    """Build the driver that a spec names. The driver "abc" is the class Abc in the module abc."""
     name = spec["driver"]
     module = __import__("pvrig.sensors." + name, None, None, (name,))
     sensor: Sensor = getattr(module, name[0].upper() + name[1:])(spec, buses, wait)

@@ -1,4 +1,4 @@
-"""A wind vane on an ADS1115 input: a potentiometer, or SparkFun's ladder of resistors."""
+"""Driver for a wind vane on an ADS1115 input."""
 
 from pvrig.sensors.ads1115 import Ads1115
 from pvrig.sensors.sensor import SensorFault
@@ -7,16 +7,21 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pvrig.interfaces import Buses, Json, Wait
 
-# The share of the supply across the ladder with a 10 kohm pull-up, in steps of 22.5 degrees.
+# The fraction of the supply across the ladder with a 10 kohm pull-up, at each step from north.
 # fmt: off
 _LADDER = (0.767, 0.396, 0.451, 0.082, 0.091, 0.064, 0.180, 0.124,
            0.281, 0.239, 0.615, 0.585, 0.923, 0.808, 0.866, 0.686)
 # fmt: on
-_TOLERANCE = 0.035
+_STEP_DEGREES = 22.5
+_TOLERANCE = 0.035  # as a fraction of the supply
 
 
 class Vane(Ads1115):
-    """The ADS1115 is scaled to read the share of the supply."""
+    """A wind vane read by an ADS1115: measures wind direction in degrees.
+
+    The vane is a potentiometer, or SparkFun's resistor ladder. The spec scales the ADS1115's
+    reading to a fraction of the supply voltage.
+    """
 
     def __init__(self, spec: "Json", buses: "Buses", wait: "Wait") -> None:
         super().__init__(spec, buses, wait)
@@ -32,4 +37,4 @@ class Vane(Ads1115):
         if distance > _TOLERANCE:
             hint = "no direction gives this voltage: check wires and pull-up"
             raise SensorFault("open_circuit" if fraction > 0.5 else "short_circuit", hint)
-        return 22.5 * step
+        return _STEP_DEGREES * step
