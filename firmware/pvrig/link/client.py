@@ -58,7 +58,7 @@ class Client:
         self._reader = reader
         self._writer = writer
         self._activity = activity
-        self._all_acked = asyncio.Event()
+        self._acked = asyncio.Event()
         self._output: list[bytes] = []
         self._awaited: set[int] = set()  # the ids of packets that are not yet acknowledged
         self._expects_ack = False
@@ -121,7 +121,7 @@ class Client:
             except OSError as error:  # only the first task to meet a TLS failure gets its cause
                 raise self._error or error
         if len(self._awaited) >= _MAX_AWAITED:
-            await self._wait_for_acks()
+            await self._await_acks()
 
     async def flush(self) -> bool:
         """Write the queued packets, and wait for all acknowledgements.
@@ -130,15 +130,15 @@ class Client:
         """
         expected_ack, self._expects_ack = self._expects_ack, False
         await self.send()
-        await self._wait_for_acks()
+        await self._await_acks()
         return expected_ack
 
-    async def _wait_for_acks(self) -> None:
+    async def _await_acks(self) -> None:
         while self._awaited:
             if self._error:
                 raise self._error
-            self._all_acked.clear()
-            await self._all_acked.wait()
+            self._acked.clear()
+            await self._acked.wait()
 
     async def stop(self) -> None:
         """Stop the receiver task. It must leave asyncio's poll set before the streams close."""
@@ -176,7 +176,7 @@ class Client:
             self._error = MqttError("the broker closed the connection")
         except (OSError, ValueError, MqttError) as error:
             self._error = error
-        self._all_acked.set()
+        self._acked.set()
         self._activity.set()
 
     async def _receive_packet(self) -> None:
@@ -222,4 +222,4 @@ class Client:
             raise MqttError("the broker refused the subscription to the command topic")
         self._awaited.discard(_NO_ID if kind == _CONNACK else int.from_bytes(body[:2], "big"))
         if not self._awaited:
-            self._all_acked.set()
+            self._acked.set()

@@ -65,7 +65,7 @@ class Uplink:
         self._status_due = False
         self._commands_left = _MAX_COMMANDS_PER_SECOND
         self._backoff = 1
-        self._was_connected, self._memory_errors = False, 0
+        self._had_session, self._memory_errors = False, 0
         self._tls = None
         if config["mqtt"]["tls"]:
             with OnDemand():
@@ -96,7 +96,7 @@ class Uplink:
 
         A reboot will fix that.
         """
-        return self._was_connected and self._memory_errors >= _MAX_MEMORY_ERRORS
+        return self._had_session and self._memory_errors >= _MAX_MEMORY_ERRORS
 
     async def run(self) -> None:
         """Connect, and reconnect after every failure, until `stop` is called."""
@@ -172,7 +172,7 @@ class Uplink:
             if settings["home_assistant"]:
                 period = self._status()["timing"]["sample"]
                 for module in self._modules:
-                    self._publish_discovery(client, module, period)
+                    self._announce(client, module, period)
                     await self._with_timeout(client.send())
             self._publish_status(client)
             await self._with_timeout(client.flush())
@@ -192,7 +192,7 @@ class Uplink:
             except _LINK_ERRORS:
                 pass  # already broken; the error that ended the session is the one to report
 
-    def _publish_discovery(self, client: Client, module: "Module", period: int) -> None:
+    def _announce(self, client: Client, module: "Module", period: int) -> None:
         """Publish a module's Home Assistant discovery message."""
         with OnDemand():
             from pvrig.link.discovery import message
@@ -228,7 +228,7 @@ class Uplink:
                 client.ping()
             if await self._with_timeout(client.flush()):
                 acked_at, self._backoff = self.seconds, 1
-                self._was_connected, self._memory_errors = True, 0
+                self._had_session, self._memory_errors = True, 0
             if pending:
                 self._outbox.acknowledge()
             else:
