@@ -1,4 +1,5 @@
-"""Chips as a driver meets them: registers, conversion times, noise and quantisation.
+"""Simulated chips, as a driver sees them: registers, conversion times, noise and quantisation.
 
-They share no code with the drivers, so that a mistake in one shows against the other.
+They are written from the datasheets and share no code with the drivers, so that a mistake on
+either side makes a test fail.
 """

@@ -1,15 +1,24 @@
-"""An ADS1115 with a sensor on each input in use."""
+"""A simulated ADS1115 analogue-to-digital converter."""
 
 from pvtherm.sim.chips.chip import Chip
 from pvtherm.sim.chips.probe import Probe
 
+_RESULT, _CONFIG = 0, 1  # registers
+_OS = 0x8000  # write 1 to start a conversion; it reads 1 when idle
+_MUX_SHIFT, _PGA_SHIFT, _RATE_SHIFT = 12, 9, 5  # 3-bit fields of the config register
+_MIN_COUNTS, _MAX_COUNTS = -32768, 32767
+_NOISE_COUNTS = 0.3
 _MUX = {"0-1": 0, "0-3": 1, "1-3": 2, "2-3": 3, "0": 4, "1": 5, "2": 6, "3": 7}
 _MICROVOLTS_PER_COUNT = (187.5, 125, 62.5, 31.25, 15.625, 7.8125, 7.8125, 7.8125)
 _SAMPLES_PER_SECOND = (8, 16, 32, 64, 128, 250, 475, 860)
-# TI's model of the inputs, in Mohm by PGA code: each to an internal 0.7 V, and one to the other.
+# TI's model of the input impedances, by PGA code: from each input to an internal bias voltage, and
+# between the two inputs.
 _COMMON_MODE_MOHM = (10, 6, 6, 3, 100, 100, 100, 100)
 _DIFFERENTIAL_MOHM = (22, 15, 4.9, 2.4, 0.71, 0.71, 0.71, 0.71)
-_PULL_UP_MOHM = 10  # Mohm from the positive input to 3.3 V, in hardware/wiring.md
+_BIAS_VOLTS, _SUPPLY_VOLTS = 0.7, 3.3
+_PULL_UP_MOHM = 10  # from the positive input to the supply, as in hardware/wiring.md
+_VANE_PULL_UP_OHMS = 10_000
+# SparkFun's vane, in steps of 22.5 degrees from north.
 # fmt: off
 _VANE_OHMS = (33000, 6570, 8200, 891, 1000, 688, 2200, 1410,
               3900, 3140, 16000, 14120, 120000, 42120, 64900, 21880)
@@ -17,6 +26,8 @@ _VANE_OHMS = (33000, 6570, 8200, 891, 1000, 688, 2200, 1410,
 
 
 class Ads1115(Chip):
+    """TI ADS1115, a 16-bit I2C ADC: measures an analogue sensor on each input that is in use."""
+
     BUS = "i2c"
     ADDRESS_KEY = "address"
     FAULTS = ("absent", "slow", "floating", "open", "open_no_resistor")
@@ -31,56 +42,61 @@ class Ads1115(Chip):
         self.attach(probe)
 
     def attach(self, probe: Probe) -> None:
+        """Connect a sensor to the input that its spec names."""
         self._inputs[_MUX[probe.spec["input"]]] = probe
 
     def write(self, data: bytes) -> None:
         self._update()
         self._pointer = data[0] & 3
-        if len(data) < 3 or self._pointer == 0:
+        if len(data) < 3 or self._pointer == _RESULT:
             return
         word = self.registers[self._pointer] = data[1] << 8 | data[2]
-        if self._pointer == 1 and word & 0x8000 and self._ready_ms is None:
-            slowness = 1.5 if self.fault == "slow" else 1 / 0.9
+        if self._pointer == _CONFIG and word & _OS and self._ready_ms is None:
+            slowness = 1.5 if self.fault == "slow" else 1 / 0.9  # a healthy clock may be 10 % slow
             self._conversion_config = word
-            self._ready_ms = self.clock.ms + slowness * 1000 / _SAMPLES_PER_SECOND[word >> 5 & 7]
+            self._ready_ms = (
+                self.clock.ms + slowness * 1000 / _SAMPLES_PER_SECOND[word >> _RATE_SHIFT & 7]
+            )
 
     def read(self, count: int) -> bytes:
         self._update()
         word = self.registers[self._pointer]
-        if self._pointer == 1:
-            word = word & 0x7FFF | (0x8000 if self._ready_ms is None else 0)
+        if self._pointer == _CONFIG:
+            word = word & ~_OS | (_OS if self._ready_ms is None else 0)
         return word.to_bytes(2, "big")[:count]
 
     def _update(self) -> None:
+        """Store the result of the running conversion, if its time has passed."""
         if self._ready_ms is None or self.clock.ms < self._ready_ms:
             return
         self._ready_ms = None
-        probe = self._inputs.get(self._conversion_config >> 12 & 7)
+        probe = self._inputs.get(self._conversion_config >> _MUX_SHIFT & 7)
         value = probe.sense() if probe else None
-        counts = 32767
+        counts = _MAX_COUNTS
         if probe and value is not None and self.fault != "floating":
-            pga = self._conversion_config >> 9 & 7
+            pga = self._conversion_config >> _PGA_SHIFT & 7
             microvolts = self._microvolts(probe, value, pga)
-            counts = round(microvolts / _MICROVOLTS_PER_COUNT[pga] + 0.3 * probe.normal())
-        self.registers[0] = max(-32768, min(counts, 32767)) & 0xFFFF
+            counts = round(microvolts / _MICROVOLTS_PER_COUNT[pga] + _NOISE_COUNTS * probe.normal())
+        self.registers[_RESULT] = max(_MIN_COUNTS, min(counts, _MAX_COUNTS)) & 0xFFFF
 
     def _microvolts(self, probe: Probe, value: float, pga: int) -> float:
+        """Return the input voltage that the sensor gives for this value."""
         spec, kind = probe.spec, probe.spec.get("kind")
         is_cut = self.fault in ("open", "open_no_resistor")
         if is_cut and spec.get("signal") in ("thermopile", "reference_cell"):
             return self._floating_microvolts(pga)
         if kind == "sparkfun":
             ohms = 1e9 if is_cut else _VANE_OHMS[round(value / 22.5) % 16]
-            value = ohms / (ohms + 10_000)
+            value = ohms / (ohms + _VANE_PULL_UP_OHMS)
         elif is_cut:
-            return 0.0  # a divider, a shunt or a vane's pull-down holds the input
+            return 0.0  # a divider, a shunt or a vane's pull-down holds the input at ground
         elif kind:
             value = min(value % 360 / spec["sweep"], 1)
         return float(spec["zero_uv"] + value * spec["sensitivity"])
 
     def _floating_microvolts(self, pga: int) -> float:
-        """With the sensor gone, only the chip's own inputs and any pull-up set the voltage."""
-        paths = [(0.7, _COMMON_MODE_MOHM[pga]), (0.0, _DIFFERENTIAL_MOHM[pga])]
+        """Return an open input's voltage, set by the chip's input impedances and any pull-up."""
+        paths = [(_BIAS_VOLTS, _COMMON_MODE_MOHM[pga]), (0.0, _DIFFERENTIAL_MOHM[pga])]
         if self.fault == "open":
-            paths.append((3.3, _PULL_UP_MOHM))
+            paths.append((_SUPPLY_VOLTS, _PULL_UP_MOHM))
         return 1e6 * sum(v / r for v, r in paths) / sum(1 / r for _, r in paths)

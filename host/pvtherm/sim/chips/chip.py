@@ -1,10 +1,13 @@
-"""What every simulated chip has."""
+"""The base class of the simulated chips."""
 
 from pvtherm.sim.chips.probe import Probe
 
 
 class Chip:
-    """Set `fault` to one of `FAULTS` to break the chip, and to None to mend it."""
+    """A simulated chip. Set `fault` to one of `FAULTS` to break the chip, or to None to repair it.
+
+    `BUS` names its bus. `ADDRESS_KEY` is the key in a sensor's spec that locates it on that bus.
+    """
 
     BUS = ""
     ADDRESS_KEY = ""
@@ -16,4 +19,4 @@ class Chip:
         self.fault: str | None = None
 
     def stop(self) -> None:
-        """An I2C stop condition. A chip that needs a repeated start forgets its command here."""
+        """Handle an I2C stop. A chip that needs a repeated start forgets its command here."""

@@ -1,11 +1,16 @@
-"""What the MAX31865 and MAX31856 have in common."""
+"""The base class of the simulated MAX31865 and MAX31856."""
 
 from pvtherm.sim.chips.chip import Chip
 from pvtherm.sim.chips.probe import Probe
 
+_WRITE = 0x80  # in the address byte
+
 
 class MaximChip(Chip):
-    """An SPI register file with an address byte. Subclasses convert in `update` and `written`."""
+    """A Maxim SPI chip's registers. A transfer is an address byte, then consecutive registers.
+
+    Subclasses start a conversion in `on_config_write`, and finish it in `convert`.
+    """
 
     BUS = "spi"
     ADDRESS_KEY = "cs"
@@ -15,8 +20,8 @@ class MaximChip(Chip):
     def __init__(self, probe: Probe) -> None:
         super().__init__(probe)
         self.registers = bytearray(self.POWER_ON)
-        self.mode = 1
-        self.idle_level = 0x00  # of MISO, with no chip to drive it
+        self.mode = 1  # the SPI mode that the driver chose
+        self.idle_level = 0x00  # what MISO reads when no chip drives it
         self.ready_ms: float | None = None
 
     def transfer(self, data: bytearray) -> None:
@@ -28,8 +33,8 @@ class MaximChip(Chip):
         if self.ready_ms is not None and self.clock.ms >= self.ready_ms:
             self.ready_ms = None
             self.convert()
-        address, count = data[0] & 0x7F, len(data) - 1
-        if not data[0] & 0x80:
+        address, count = data[0] & ~_WRITE, len(data) - 1
+        if not data[0] & _WRITE:
             data[1:] = (self.registers[address:] + b"\xff" * count)[:count]
             return
         for i in range(count):
@@ -39,9 +44,9 @@ class MaximChip(Chip):
             self.on_config_write(data[1])
 
     def on_config_write(self, config: int) -> None:
-        """Register 0 has been written."""
+        """Act on a write to register 0. Set `ready_ms` to start a conversion."""
         raise NotImplementedError
 
     def convert(self) -> None:
-        """`ready_ms` has come."""
+        """Store a conversion's result. Called at the first transfer from `ready_ms` on."""
         raise NotImplementedError

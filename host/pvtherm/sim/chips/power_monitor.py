@@ -1,19 +1,21 @@
-"""What TI's power monitors share: a pointer to a register, and conversions that take time."""
+"""The base class of the simulated INA226 and INA228."""
 
 from pvtherm.sim.chips.chip import Chip
 from pvtherm.sim.chips.probe import Probe
 
-AVERAGES = (1, 4, 16, 64, 128, 256, 512, 1024)
-ONE_SHOT_MODE = 3  # a mode
+AVERAGES = (1, 4, 16, 64, 128, 256, 512, 1024)  # by their 3-bit code
+ONE_SHOT_MODE = 3  # convert the shunt and the bus voltage once
 
 
 class PowerMonitor(Chip):
+    """A TI I2C power monitor: a register pointer, and one-shot conversions that take time."""
+
     BUS = "i2c"
     ADDRESS_KEY = "address"
     FAULTS = ("absent", "slow", "shunt_open")
     POWER_ON: dict[int, int] = {}
     THREE_BYTE_REGISTERS: tuple[int, ...] = ()
-    FLAGS = READY = 0  # a register, and its bit
+    FLAGS = READY = 0  # the flags register, and its conversion-ready bit
 
     def __init__(self, probe: Probe) -> None:
         super().__init__(probe)
@@ -27,7 +29,7 @@ class PowerMonitor(Chip):
             self.registers[data[0]] = data[1] << 8 | data[2]
             if microseconds := self.conversion_us(data[0], self.registers[data[0]]):
                 self.registers[self.FLAGS] &= ~self.READY
-                slowness = 2 if self.fault == "slow" else 1.1
+                slowness = 2 if self.fault == "slow" else 1.1  # a healthy clock may be 10 % slow
                 self._ready_ms = self.clock.ms + slowness * microseconds / 1000
 
     def read(self, count: int) -> bytes:
@@ -38,13 +40,15 @@ class PowerMonitor(Chip):
         return word.to_bytes(3 if self._pointer in self.THREE_BYTE_REGISTERS else 2, "big")[:count]
 
     def conversion_us(self, register: int, word: int) -> int:
-        """How long the conversions take that this write starts, or 0."""
+        """Return the duration of the conversions that this write starts, or 0 if it starts none."""
         raise NotImplementedError
 
     def store(self, shunt_volts: float, bus_volts: float) -> None:
+        """Put a finished conversion's voltages in the result registers."""
         raise NotImplementedError
 
     def _update(self) -> None:
+        """Store the result of the running conversion, if its time has passed."""
         if self._ready_ms is None or self.clock.ms < self._ready_ms:
             return
         probe, amperes = self.probe, self.probe.sense()
@@ -59,6 +63,6 @@ class PowerMonitor(Chip):
 
 
 def adc_code(volts: float, step: float, bits: int) -> int:
-    """In two's complement. Beyond full scale, the converter clips."""
+    """Return a voltage as a two's complement code, clipped at full scale."""
     half = 1 << bits - 1
     return max(-half, min(round(volts / step), half - 1)) % (2 * half)

@@ -1,4 +1,4 @@
-"""What connects a chip to the weather."""
+"""Connects a simulated chip to the weather."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -9,7 +9,10 @@ if TYPE_CHECKING:
 
 
 class Probe:
-    """One sensor's view of the weather. It has just the error that its calibration undoes."""
+    """The sensing element of one sensor: gives its chip the weather's value, with noise.
+
+    It applies the inverse of the spec's gain and offset, so calibration restores the true value.
+    """
 
     def __init__(
         self, spec: "Json", weather: "Weather", clock: "VirtualClock", noise: "Noise"
@@ -20,6 +23,7 @@ class Probe:
         self.noise = noise
 
     def sense(self, spread: float = 0.0) -> float | None:
+        """Return the uncalibrated value, or None. `spread` is the noise's standard deviation."""
         spec = self.spec
         value = self.weather.value(spec["field"], self.clock.ms)
         if value is None:
@@ -28,4 +32,5 @@ class Probe:
         return raw + spread * self.normal() if spread else raw
 
     def normal(self) -> float:
+        """Return noise with a standard deviation of 1, or 0 if this field is noiseless."""
         return 0.0 if self.spec["field"] in self.weather.noiseless else self.noise.normal()

@@ -1,9 +1,9 @@
-"""A Sensirion SHT4x."""
+"""A simulated SHT4x temperature and humidity sensor."""
 
 from pvtherm.sim.chips.chip import Chip
 from pvtherm.sim.chips.probe import Probe
 
-_NACK = 5
+_NACK = 5  # EIO, the error that a Pico gives
 
 
 def _crc_of_byte(byte: int) -> int:
@@ -16,17 +16,20 @@ _CRC = bytes(_crc_of_byte(byte) for byte in range(256))
 
 
 def _with_crc(fraction: float) -> bytes:
+    """Return a fraction of full scale as a 16-bit word, followed by its CRC-8."""
     high, low = divmod(max(0, min(round(fraction * 65535), 65535)), 256)
     return bytes((high, low, _CRC[_CRC[0xFF ^ high] ^ low]))
 
 
 class Sht4x(Chip):
+    """Sensirion SHT4x, an I2C sensor: measures air temperature and relative humidity."""
+
     BUS = "i2c"
     ADDRESS_KEY = "address"
     FAULTS = ("absent", "garbled")
     COMMAND = b"\xfd"
     CONVERSION_MS = 8.3
-    HUMIDITY = (-6, 119)  # at the lowest and highest code
+    HUMIDITY = (-6, 119)  # in %, at the lowest and the highest code
 
     def __init__(self, probe: Probe) -> None:
         super().__init__(probe)

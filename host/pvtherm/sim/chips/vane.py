@@ -1,4 +1,4 @@
-"""A wind vane, which shares an ADS1115 with any other analogue sensor."""
+"""A simulated wind vane. It is one input of an ADS1115, which other sensors may share."""
 
 from pvtherm.sim.chips.ads1115 import Ads1115
 
