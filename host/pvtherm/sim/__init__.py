@@ -1,5 +1,5 @@
-"""The simulator, a third board for the firmware.
+"""The simulator: a third board for the firmware, beside the Pico and the ESP32.
 
-The board keeps to the MicroPython subset, so that the unix port can run it too. `simulation` and
-`installation`, which set it up from the command line, are for CPython alone.
+Most modules also run on MicroPython's unix port. Only `simulation`, `deployed`, `demo` and
+`demo_rig`, which set the simulator up from the command line, need CPython.
 """

@@ -1,4 +1,4 @@
-"""A whole installation in one process, around the demo's rig."""
+"""The demo: a simulated rig, a broker, the collector and the web page, all in one process."""
 
 import logging
 import tempfile
@@ -17,6 +17,7 @@ log = logging.getLogger(__name__)
 
 
 def run_demo(port: int, open_browser: bool) -> None:
+    """Simulate a week of data, then serve the page on `port` and go on until interrupted."""
     with ExitStack() as stack:
         directory = stack.enter_context(tempfile.TemporaryDirectory(prefix="pvtherm-demo-"))
         database = f"{directory}/demo.db"

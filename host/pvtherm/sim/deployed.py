@@ -1,4 +1,4 @@
-"""A simulated rig's folder as deploy leaves a board's flash, so that updates can be rehearsed."""
+"""A simulated rig's flash, laid out as deploy leaves a board's, for rehearsing OTA updates."""
 
 import json
 from pathlib import Path
@@ -18,7 +18,7 @@ _BROKER_KEYS = ("host", "port", "username", "password", "tls", "prefix")
 
 
 class Boot(NamedTuple):
-    """`refusal` is why its Wi-Fi would not join."""
+    """What one boot starts with. `wifi_error` is why Wi-Fi fails to join, or None if it joins."""
 
     config: Json
     on_trial: bool = False
@@ -26,10 +26,11 @@ class Boot(NamedTuple):
 
 
 class SimulatedFlash:
-    """The network of the `rig` file is taken to be there, and its broker to be the one in `mqtt`.
+    """A folder that holds a simulated board's image, update key and rig.json.
 
-    An update that names another meets what is really at that address, and no other Wi-Fi.
-    The folder keeps its updates for as long as it is started with the same rig file.
+    The Wi-Fi network in `rig` is assumed to exist, and its broker is replaced by the one in `mqtt`.
+    If an update names another broker, the rig connects to that real address. If it names another
+    Wi-Fi network, joining fails. The folder keeps its updates until the rig file changes.
     """
 
     def __init__(self, folder: Path, rig: Rig, mqtt: Json) -> None:
@@ -49,7 +50,7 @@ class SimulatedFlash:
                 write_privately(folder / name, content)
 
     def boot(self) -> Boot:
-        """As a board's main.py chooses."""
+        """Choose the installed or the staged configuration, as a board's main.py does."""
         trial = flash.load(f"{self._folder}{TRIAL}")
         on_trial = trial.get("boots", 0) > 0
         if on_trial:
@@ -60,6 +61,7 @@ class SimulatedFlash:
         return Boot(config, on_trial, self._wifi_error(config["wifi"]))
 
     def _wifi_error(self, wifi: Json | None) -> str | None:
+        """Return why these Wi-Fi settings would fail at the site, or None if they would work."""
         site = self._site["wifi"]
         if not (wifi and site) or _matches(wifi, site, ("ssid", "password")):
             return None
@@ -71,5 +73,5 @@ class SimulatedFlash:
 
 
 def _matches(table: Json, site: Json, names: tuple[str, ...]) -> bool:
-    """Any password will do where the site's is not known."""
+    """Whether the named settings match the site's. Any password does, if the site's is unknown."""
     return all(table[n] == site[n] or (n == "password" and not site[n]) for n in names)

@@ -1,4 +1,4 @@
-"""Runs the firmware on a simulated board until its time is up."""
+"""Runs the firmware on a simulated board until the virtual clock reaches its end."""
 
 import asyncio
 
@@ -9,11 +9,14 @@ if TYPE_CHECKING:
 
 _MAX_LEAD = 96  # records that sampling may run ahead of a connected broker
 _POLL_S = 0.05
-_DRAIN_TIMEOUT_S = 10  # at the end, for a broker that takes nothing
+_DRAIN_TIMEOUT_S = 10  # at the end of a run, how long to wait for a broker that takes no records
 
 
 async def run(app: "App", clock: "VirtualClock", linger: float = 0) -> int:
-    """Return how many records the broker has not been sent. A reboot raises Reboot."""
+    """Run the app until the clock ends, and return the number of records left unsent.
+
+    The rig then stays connected for `linger` seconds of real time. A reboot raises Reboot.
+    """
 
     async def pace() -> None:
         await asyncio.sleep(0)
@@ -47,6 +50,7 @@ async def run(app: "App", clock: "VirtualClock", linger: float = 0) -> int:
 
 
 async def _drain(app: "App") -> None:
+    """Wait until the backlog is sent, or until it has stopped changing for too long."""
     stalled, before = 0.0, 0
     while app.outbox.backlog() and stalled < _DRAIN_TIMEOUT_S:
         stalled = stalled + _POLL_S if app.outbox.backlog() == before else 0

@@ -1,4 +1,4 @@
-"""The simulated board: virtual time and chips, a directory for flash, the host's sockets."""
+"""The simulated board: a virtual clock, simulated chips, a folder as flash, the host's sockets."""
 
 import asyncio
 import os
@@ -20,7 +20,10 @@ _AMPLE_BYTES = 2**24
 
 
 class HostNetwork:
-    """The host is joined unless there is a `refusal`, and the virtual clock needs no NTP."""
+    """The simulated board's network, which uses the host's sockets.
+
+    Joining succeeds unless `wifi_error` is set. There is no NTP, since the clock is virtual.
+    """
 
     wifi_error: str | None = None
 
@@ -48,19 +51,21 @@ class HostNetwork:
 
 
 def _board_id(storage: str) -> str:
-    """One folder is one board."""
+    """Return the board id that is saved in this folder, creating it on first use."""
     saved = flash.load(storage + "/board.json") or {"id": hexlify(os.urandom(8)).decode()}
     flash.save(storage + "/board.json", saved)
     return str(saved["id"])
 
 
 class SimulatedBoard:
+    """Implements the firmware's Board interface (pvrig/interfaces.pyi) in simulation."""
+
     name = "simulator"
     bytecode = 6  # as MicroPython from 1.19 on
     on_trial = False
     reset_cause = "power_on"
     last_crash: str | None = None
-    rtc_error: int | None = 0  # seconds; None is a clock that is unset
+    rtc_error: int | None = 0  # seconds; None means that the board's clock is not set
 
     def __init__(
         self, config: "Json", weather: "Weather", clock: "VirtualClock", storage: str, seed: int = 0
@@ -73,12 +78,13 @@ class SimulatedBoard:
         self.network = HostNetwork()
         self._device = config["device"]
         self._boot_ms = clock.ms
-        half_period = config["timing"]["sample"] * 500
+        half_period_ms = config["timing"]["sample"] * 1000 // 2
 
         def skip(ms: int) -> int:
-            # Landing well inside the next row keeps the sample before it out of the record.
+            # After a gap in the weather, resume half a sample period into the next row, so that
+            # a sample from the edge of the gap does not enter the record.
             resumed = weather.resume(ms)
-            return ms if resumed == ms else resumed + half_period
+            return ms if resumed == ms else resumed + half_period_ms
 
         clock.skip = skip
 
@@ -98,7 +104,7 @@ class SimulatedBoard:
         return _AMPLE_BYTES, _AMPLE_BYTES
 
     def image_renamed(self) -> None:
-        pass  # it runs this computer's firmware, whatever its image holds
+        pass  # the simulator runs the host's copy of the firmware, never the image
 
     def log(self, text: str) -> None:
         print(f"{self._device}: {text}", file=sys.stderr)

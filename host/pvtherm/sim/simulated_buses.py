@@ -14,10 +14,15 @@ if TYPE_CHECKING:
     from pvtherm.sim.weather import Weather
 
 _EIO = 5
+_DS3231_ADDRESS = 0x68
 
 
 class SimulatedBuses:
-    """`chips` has each field's chip. The driver "abc" gets the class Abc of chips.abc."""
+    """Implements the firmware's Buses and I2c interfaces with simulated chips.
+
+    `chips` maps each field to its chip, and `wired` maps (bus, address) to a chip. The driver "abc"
+    is given the class Abc from the module chips.abc.
+    """
 
     def __init__(
         self, config: "Json", weather: "Weather", clock: "VirtualClock", seed: int
@@ -36,7 +41,7 @@ class SimulatedBuses:
                 self.wired[connection] = chip_class(probe)
             self.chips[spec["field"]] = self.wired[connection]
         if config["clock"]["ds3231"]:
-            self.ds3231 = self.wired["i2c", 0x68] = Ds3231(clock)
+            self.ds3231 = self.wired["i2c", _DS3231_ADDRESS] = Ds3231(clock)
 
     def spi(self, cs: int, mode: int) -> "SpiDevice":
         chip = self.wired["spi", cs]
@@ -56,6 +61,7 @@ class SimulatedBuses:
         return self.wired["onewire", pin]  # type: ignore[no-any-return]
 
     def scan(self) -> list[int]:
+        """Return the I2C addresses at which a chip answers."""
         chips = self.wired.items()
         return [
             address for (bus, address), chip in chips if bus == "i2c" and chip.fault != "absent"
@@ -76,6 +82,7 @@ class SimulatedBuses:
         self.readfrom_into(address, data)
 
     def _i2c_chip(self, address: int) -> "Any":
+        """Return the chip at an address. Raises OSError, as a board does, if none answers."""
         chip = self.wired.get(("i2c", address))
         if chip is None or chip.fault == "absent":
             raise OSError(_EIO)

@@ -4,9 +4,10 @@ import itertools
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pvrig.app import App, Reboot
+from pvrig.durations import DAY_S, HOUR_S, MINUTE_S
 from pvrig.record import is_module_sensor
 from pvtherm.errors import UserError
 from pvtherm.rig import Rig, consistency
@@ -22,10 +23,20 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _VANE = {"quantity": "wind_direction", "driver": "vane", "kind": "potentiometer", "input": "2"}
-_MS_PER_UNIT = {"m": 60_000, "h": 3_600_000, "d": 86_400_000}
+_MS_PER_UNIT = {"m": 1000 * MINUTE_S, "h": 1000 * HOUR_S, "d": 1000 * DAY_S}
+
+
+class _FaultOption(NamedTuple):
+    """A parsed --fault option. The times are in Unix ms."""
+
+    kind: str
+    field: str | None
+    start: float
+    end: float
 
 
 def configure(content: dict[str, Any]) -> dict[str, Any]:
+    """Check a rig file's content, and return the board's configuration. Raises UserError."""
     rig = Rig.checked(content)
     if problems := list(consistency.readings(rig)):
         raise UserError("; ".join(problems))
@@ -40,12 +51,17 @@ def build(
     seed: int,
     faults: Sequence[str] = (),
 ) -> App:
+    """Return the firmware's app on a simulated board.
+
+    `state` is the folder that stands for flash. `faults` are the texts of --fault options.
+    """
     faulty = FaultyWeather(weather)
     board = SimulatedBoard(boot.config, faulty if faults else weather, clock, state, seed)
     board.on_trial, board.network.wifi_error = boot.on_trial, boot.wifi_error
     for text in faults:
         try:
-            faulty.add(*_parse_fault(text, clock.start_ms), board.buses.chips)
+            fault = _parse_fault(text, clock.start_ms)
+            faulty.add(fault.kind, fault.field, fault.start, fault.end, board.buses.chips)
         except ValueError as error:
             raise UserError(f"--fault {text}: {error}") from None
     return App(boot.config, board)
@@ -54,24 +70,27 @@ def build(
 async def run_through_reboots(
     start: Callable[[], App], clock: VirtualClock, linger: float = 0
 ) -> App:
+    """Run the app that `start` builds, building it again after each reboot. Return the last app."""
     while True:
         with suppress(Reboot):
             await run(app := start(), clock, linger)
             return app
 
 
-def _parse_fault(text: str, now_ms: int) -> tuple[str, str | None, float, float]:
+def _parse_fault(text: str, now_ms: int) -> _FaultOption:
+    """Parse KIND[:FIELD][@START[+LENGTH]]. By default a fault starts now and never ends."""
     span = r"(\d+(?:\.\d+)?)([mhd])"
     match = re.fullmatch(rf"(\w+)(?::([\w/-]+))?(?:@{span}(?:\+{span})?)?", text)
     if not match:
         raise ValueError("write KIND[:FIELD][@START[+LENGTH]], such as loose@2.5d+3h")
-    start, length = (
-        float(match[i] or d) * _MS_PER_UNIT[match[i + 1] or "m"] for i, d in ((3, "0"), (5, "inf"))
-    )
-    return match[1], match[2], now_ms + start, now_ms + start + length
+    kind, field, start, start_unit, length, length_unit = match.groups()
+    start_ms = now_ms + float(start or 0) * _MS_PER_UNIT[start_unit or "m"]
+    length_ms = float(length or "inf") * _MS_PER_UNIT[length_unit or "m"]
+    return _FaultOption(kind, field, start_ms, start_ms + length_ms)
 
 
 def replay(table: "pd.DataFrame") -> ReplayedWeather:
+    """Return weather that replays a table. Its interval is the median time step."""
     if len(table) < 2 or not {"poa_global", "temp_air"} <= set(table):
         raise UserError("weather needs poa_global and temp_air, in two rows or more")
     times = [int(time.timestamp()) for time in table.index]
@@ -81,7 +100,7 @@ def replay(table: "pd.DataFrame") -> ReplayedWeather:
 
 
 def sensors_for(columns: list[str], reference: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """The reference rig's sensors, changed to match what a weather file has."""
+    """Return the reference rig's sensors, adapted to the columns of a weather file."""
     modules = [s for s in reference if s["quantity"] == "temp_module"]
     sensors = [s for s in reference if s not in modules and s["quantity"] in columns]
     for sensor in sensors:

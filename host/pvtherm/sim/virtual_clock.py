@@ -1,4 +1,4 @@
-"""Virtual time. The firmware's sampler is its only sleeper, and so drives it."""
+"""Virtual time. It advances when the firmware's sampler sleeps, and no other task does that."""
 
 import asyncio
 import time
@@ -9,10 +9,11 @@ if TYPE_CHECKING:
 
 
 class VirtualClock:
-    """Runs at `speed` times real time, or flat out when that is None, and halts after `end`.
+    """A clock that runs at `speed` times real time, or as fast as possible if `speed` is None.
 
-    `skip` may move time on, over a gap in the weather. While running flat out, `pace` is
-    awaited every `pace_ms` to let the network catch up.
+    `start` and `end` are in Unix seconds. `skip` is called with each new time, and may return a
+    later one to jump over a gap in the weather. At full speed, `pace` is awaited every `pace_ms` of
+    virtual time, to let the network catch up.
     """
 
     def __init__(self, start: int, end: int | None, speed: float | None) -> None:
@@ -30,6 +31,7 @@ class VirtualClock:
         self._due_ns = time.time_ns()
 
     async def sleep_ms(self, ms: int) -> None:
+        """Advance the time by `ms`. If that would pass `end`, set `finished` and never return."""
         if self.end is not None and self.ms + ms > self.end * 1000:
             self.finished.set()
             await asyncio.Event().wait()
