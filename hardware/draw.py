@@ -1,11 +1,13 @@
 """Writes wiring.md and its diagrams from the example rig files: python hardware/draw.py"""
 
 from pathlib import Path
+from typing import NamedTuple
 
 from pvtherm import rig
 
 HERE = Path(__file__).parent
 BOARDS = {"pico_w": "Pico W", "esp32": "ESP32"}
+# By driver: how the sensor connects to its breakout board.
 _SENSOR_WIRING = {
     "ads1115": "A0, A1: pyranometer +, -; 10 Mohm from A0 to 3V3; 100 kohm from A1 to GND; "
     "ADDR to GND",
@@ -16,11 +18,24 @@ _SENSOR_WIRING = {
 }
 _COLOURS = {"3V3": "#d00000", "GND": "#222222"}
 
-Part = tuple[str, str, list[tuple[str, str]]]
+
+class Wire(NamedTuple):
+    """A wire from a part's `pin` to one of the board's pins, which is its `net`."""
+
+    pin: str
+    net: str
+
+
+class Part(NamedTuple):
+    """A breakout board or a sensor. `note` says how its sensor is connected or mounted."""
+
+    name: str
+    note: str
+    wires: list[Wire]
 
 
 def parts(example: rig.Rig) -> list[Part]:
-    """Each part's name, what else it connects to, and its pins with the board's."""
+    """Return the part that each of a rig's sensors needs, with its wiring."""
     assert example.spi and example.i2c
     spi, i2c, found = example.spi, example.i2c, []
     for sensor in example.sensor:
@@ -29,16 +44,20 @@ def parts(example: rig.Rig) -> list[Part]:
             signals = {"SCK": spi.sck, "SDI": spi.mosi, "SDO": spi.miso, "CS": spec["cs"]}
         else:
             signals = {"SDA": i2c.sda, "SCL": i2c.scl} if sensor.BUS else {"signal": spec["pin"]}
-        wires = [("VIN", "3V3"), ("GND", "GND")] if sensor.BUS else [("GND", "GND")]
-        wires += [(name, f"GPIO {pin}") for name, pin in signals.items()]
+        wires = [Wire("VIN", "3V3")] if sensor.BUS else []
+        wires.append(Wire("GND", "GND"))
+        wires += [Wire(name, f"GPIO {pin}") for name, pin in signals.items()]
         name = sensor.driver.upper() if sensor.BUS else "Anemometer"
-        found.append((name, _SENSOR_WIRING[sensor.driver], wires))
+        found.append(Part(name, _SENSOR_WIRING[sensor.driver], wires))
     return found
 
 
 def diagram(title: str, found: list[Part]) -> str:
-    """A rail runs down from each of the board's pins, and a dot joins a part to it."""
-    nets = list(dict.fromkeys(net for _, _, wires in found for _, net in wires))
+    """Return a wiring diagram as SVG.
+
+    A vertical line runs down from each of the board's pins, and a dot joins a part's wire to it.
+    """
+    nets = list(dict.fromkeys(wire.net for part in found for wire in part.wires))
     left, y, shapes, ends = 60 + 34 * len(nets), 130, [], {}
     for name, note, wires in found:
         height = 18 * len(wires) + 14
@@ -66,6 +85,7 @@ def diagram(title: str, found: list[Part]) -> str:
 
 
 def files() -> dict[str, str]:
+    """Return the content of wiring.md and of each diagram, by file name."""
     result = {}
     page = [
         "# Wiring\n\n`draw.py` writes this page from the example rig files. Everything is 3.3 V."
@@ -78,7 +98,7 @@ def files() -> dict[str, str]:
         )
         page.append("| Part | To the board | To the sensor |\n|---|---|---|")
         for name, note, wires in found:
-            page.append(f"| {name} | {', '.join(f'{a} to {b}' for a, b in wires)} | {note} |")
+            page.append(f"| {name} | {', '.join(f'{w.pin} to {w.net}' for w in wires)} | {note} |")
     return result | {"wiring.md": "\n".join(page) + "\n"}
 
 
