@@ -167,7 +167,7 @@ def test_a_corrupt_record_is_reported_as_missing(tmp_path):
     filled_journal(tmp_path, 61)
     (file,) = (tmp_path / "journal").iterdir()
     content = bytearray(file.read_bytes())
-    content[-14] ^= 0xFF  # in the last before a key record
+    content[-14] ^= 0xFF  # in record 60, the last before a keyframe
     file.write_bytes(content)
     outbox = outbox_of(open_journal(tmp_path), tmp_path)
     list(outbox.next_batch()), outbox.acknowledge()

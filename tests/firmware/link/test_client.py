@@ -1,4 +1,4 @@
-"""The client against packets written out by hand."""
+"""The MQTT client against packets that are spelled out byte by byte."""
 
 import asyncio
 
@@ -21,6 +21,8 @@ class FakeWriter:
 
 
 def exchange(action, incoming):
+    """Run `action` on a client that receives `incoming`. Return the client and the bytes sent."""
+
     async def main():
         reader, writer = asyncio.StreamReader(), FakeWriter()
         client = Client(reader, writer, asyncio.Event())

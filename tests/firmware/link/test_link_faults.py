@@ -1,4 +1,4 @@
-"""Every call on the network fails or stalls in turn, in virtual time."""
+"""The uplink on a simulated link, in virtual time: failures, stalls, backlogs and floods."""
 
 import asyncio
 
@@ -10,6 +10,8 @@ from support.virtual_loop import VirtualLoop
 
 
 def run(rig, link, scenario):
+    """Run the rig on `link` until `scenario` ends. The rig must not stop before that."""
+
     async def sleep_ms(ms):
         await asyncio.sleep(ms / 1000)
         rig.clock.ms += ms

@@ -1,4 +1,4 @@
-"""DNS and NTP against servers on loopback that send packets written out by hand."""
+"""DNS and NTP against loopback servers whose packets are spelled out byte by byte."""
 
 import asyncio
 import socket
@@ -15,7 +15,10 @@ ADDRESS = b"\xc0\x0c\0\1\0\1\0\0\0\x3c\0\4\x7f\0\0\x09"
 
 
 def with_server(ask, answer):
-    """What `ask` returns, and how often another task ran meanwhile."""
+    """Run `ask` against a UDP server that replies with the packets from `answer(query)`.
+
+    Return its result or OSError, and how many times another task ran meanwhile.
+    """
     turns = []
 
     async def main():

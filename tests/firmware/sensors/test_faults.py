@@ -1,4 +1,4 @@
-"""Every driver names every fault of its chip, and recovers from it."""
+"""Every driver reports the right reason for each fault of its chip, and then recovers."""
 
 import ast
 from typing import get_args
@@ -43,7 +43,7 @@ def test_gain_and_offset_apply_to_any_sensor(tmp_path, sensor):
 
 
 def reasons(argument):
-    """The texts that an argument can be. A variable cannot be checked, so it is returned as is."""
+    """Return the strings that an argument can be. For a variable, return its source text."""
     if isinstance(argument, ast.IfExp):
         return reasons(argument.body) | reasons(argument.orelse)
     return {argument.value if isinstance(argument, ast.Constant) else ast.unparse(argument)}

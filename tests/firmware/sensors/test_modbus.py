@@ -27,7 +27,7 @@ def to_registers(layout, value):
 
 
 def read_from_pymodbus(sensor, registers):
-    """RTU frames over a socket, with pymodbus as unit 7."""
+    """Return the driver's reading from a pymodbus server (unit 7), as RTU frames on a socket."""
 
     class Line:
         def rs485(self):

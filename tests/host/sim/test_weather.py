@@ -1,17 +1,19 @@
 import numpy as np
 import pytest
 
+from pvrig.durations import DAY_S, HOUR_S, MINUTE_S
 from pvtherm.sim.replay import ReplayedWeather
 from pvtherm.sim.weather import GeneratedWeather
 from support.bench import NOON, Bench
 
-MIDNIGHT = NOON - 43200
+MIDNIGHT = NOON - 12 * HOUR_S
 FIELDS = ("poa_global", "temp_air", "wind_speed", "temp_module_1")
 
 
 def days(seed, count=2):
+    """Return one array for each of FIELDS, with a value for each minute of `count` days."""
     weather = GeneratedWeather(seed, MIDNIGHT)
-    minutes = range(MIDNIGHT, MIDNIGHT + count * 86400, 60)
+    minutes = range(MIDNIGHT, MIDNIGHT + count * DAY_S, MINUTE_S)
     return np.array([[weather.value(f, t * 1000) for f in FIELDS] for t in minutes]).T
 
 
