@@ -1,6 +1,6 @@
 """The fields and flags of a record: the one definition, for board and host.
 
-The weather and the first module are at a record's top level. Each extra module has its own
+The weather and the first module are at a record's top level. Each further module has its own
 part under "modules", with the same field names.
 """
 
@@ -43,7 +43,9 @@ FIELDS = {
     "temp_module_std": Field(2, "K", 0, 100, DERIVED, shared=False),
 }
 
-CALM = -0.5  # m/s: wind speeds from here to 0 are an anemometer's offset, and are read as 0
+MIN_WIND_READING = (
+    -0.5
+)  # m/s: wind speeds from here to 0 are an anemometer's offset, and are read as 0
 
 # A flag is "<field>:<reason>", or a bare reason when it concerns the whole record.
 # The journal stores a reason by its position here, so only ever append.
@@ -121,7 +123,7 @@ def module_part(record: "Json", module: str) -> "Json":
 
 
 def all_flags(record: "Json") -> list[str]:
-    """Return all modules' flags. Those of extra modules are prefixed `NAME/`."""
+    """Return all modules' flags. Those of further modules are prefixed `NAME/`."""
     parts = record.get("modules", {}).items()
     flags: list[str] = record["flags"]
     return flags + [qualified(name, flag) for name, part in parts for flag in part["flags"]]
@@ -135,7 +137,7 @@ def is_shared(field: str) -> bool:
 
 
 def module_view(record: "Json", module: str) -> "Json":
-    """Return an extra module's own fields and flags, with the shared ones that it lacks."""
+    """Return a further module's own fields and flags, with the shared ones that it lacks."""
     own = record["modules"][module]
 
     def is_inherited(field: str) -> bool:

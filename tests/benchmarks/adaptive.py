@@ -36,12 +36,12 @@ def pvlib_fitted(table, rows):
 
 
 def accuracy(table, bytecode):
-    series = Measurements(table)
-    rows = ~np.isnan(measured.errors(table, series.measured))
+    data = Measurements(table)
+    rows = ~np.isnan(measured.errors(table, data.measured))
     published = [
         name
         for name, model in MODELS.items()
-        if not model.dynamic and (series.has_wind or not model.needs_wind())
+        if not model.dynamic and (data.has_wind or not model.needs_wind())
     ]
     predicted = predict(table)
     records = measured.through_firmware(table)

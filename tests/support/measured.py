@@ -38,10 +38,10 @@ STEPS = {
 
 def errors(table, values):
     """Predicted less measured, in daylight from the third day on, and NaN elsewhere."""
-    series = Measurements(table)
-    rows = series.usable()[0]
-    rows &= series.day >= series.day[rows][0] + 2
-    return np.where(rows, np.asarray(values) - series.measured, np.nan)
+    data = Measurements(table)
+    rows = data.usable()[0]
+    rows &= data.day >= data.day[rows][0] + 2
+    return np.where(rows, np.asarray(values) - data.measured, np.nan)
 
 
 def rmse(table, predicted):
@@ -76,10 +76,10 @@ def through_firmware(table):
 
 def through_float32(table, bytecode):
     """The predictions. Its small heap takes the rows a few at a time, as modules."""
-    series = Measurements(table)
-    columns = {"poa_global": series.poa, "temp_air": series.air} | series.further_weather()
-    columns |= {"temp_module": series.measured, "time": series.seconds % 86400}
-    columns |= {"step": series.step, "elapsed": np.minimum(series.elapsed, 1e7)}
+    data = Measurements(table)
+    columns = {"poa_global": data.poa, "temp_air": data.air} | data.optional_inputs()
+    columns |= {"temp_module": data.measured, "time": data.seconds % 86400}
+    columns |= {"step": data.step, "elapsed": np.minimum(data.elapsed, 1e7)}
     rows = pd.DataFrame(columns).to_dict("records")
     with tempfile.TemporaryDirectory() as name:
         Path(name, "pvrig").symlink_to(bytecode / "pvrig")

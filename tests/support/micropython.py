@@ -3,7 +3,7 @@
 import subprocess
 
 from pvtherm.deploy import bundle
-from pvtherm.deploy.bytecode import compiled
+from pvtherm.deploy.bytecode import compile_module
 from pvtherm.deploy.keys import Key
 from support import ROOT, program
 
@@ -21,7 +21,7 @@ def compile_tree(target):
         relative = path.relative_to(base)
         output = (target / relative).with_suffix(".mpy")
         output.parent.mkdir(parents=True, exist_ok=True)
-        output.write_bytes(compiled(path.read_text(), str(relative)))
+        output.write_bytes(compile_module(path.read_text(), str(relative)))
     return target
 
 

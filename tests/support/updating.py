@@ -32,7 +32,7 @@ def rig_file(**changes):
 def firmware(module="pvrig", appended="VERSION = 'next'"):
     """An image with a line added to one of its modules."""
     sources = image.linked_sources()
-    return {IMAGE: image.built(sources | {module: f"{sources[module]}{appended}\n"})}
+    return {IMAGE: image.build(sources | {module: f"{sources[module]}{appended}\n"})}
 
 
 def commands(key, files):

@@ -1,6 +1,8 @@
 """How well a module's temperature sensors agree in one record."""
 
-UNEVENNESS = 0.2  # of the rise above air: a hotter module is less uniform, even with no fault
+ALLOWANCE_PER_RISE = (
+    0.2  # of the rise above air: a hotter module is less uniform, even with no fault
+)
 _MIN_RISE_K = 5  # with less rise than this, even a loose sensor agrees
 RECOVERED = 0.7  # of the allowance: sensors agree again below this (hysteresis)
 
@@ -19,7 +21,9 @@ class SensorAgreement:
         ordered = sorted(values.values())
         self.values, self.kept = values, kept or values
         self.median = ordered[len(ordered) // 2]
-        self.allowance = limit + UNEVENNESS * (0 if air is None else max(self.median - air, 0))
+        self.allowance = limit + ALLOWANCE_PER_RISE * (
+            0 if air is None else max(self.median - air, 0)
+        )
         self.is_warm = air is None or self.median - air > _MIN_RISE_K
         agreeing = sum(abs(value - self.median) <= self.allowance for value in ordered)
         self.has_majority = len(ordered) > 2 and 2 * agreeing > len(ordered)

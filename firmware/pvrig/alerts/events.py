@@ -19,7 +19,7 @@ _HINDRANCES = {
 def alert_events(before: list[str], record: "Json") -> "Iterator[Json]":
     """Yield an event for each alert that begins or ends with this record.
 
-    `before` is `all_flags` of the previous record. An extra module's event has the key "module".
+    `before` is `all_flags` of the previous record. A further module's event has the key "module".
     """
     now = all_flags(record)
     for key in sorted(set(before) ^ set(now)):

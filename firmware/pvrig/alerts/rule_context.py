@@ -2,7 +2,7 @@
 
 from pvrig.alerts.agreement import SensorAgreement
 from pvrig.alerts.sensor_history import SensorHistory
-from pvrig.alerts.thresholds import SUN_K, SUN_S
+from pvrig.alerts.thresholds import JUMP_K_PER_POA, SUN_RESPONSE_S
 from pvrig.durations import DAY_S
 from pvrig.record import is_module_sensor, is_monitored
 from pvrig.thermal.elementwise import cos
@@ -79,7 +79,7 @@ class RuleContext:
         if sun:
             sun.track_flat_time(seconds)
             changes = abs(sun.change or 0) + abs(sun.earlier_change)
-            sun_margin = SUN_K * changes * min(seconds / SUN_S, 1)
+            sun_margin = JUMP_K_PER_POA * changes * min(seconds / SUN_RESPONSE_S, 1)
         for field, history in self.histories.items():
             if field == "temp_air" or field in self.sensors:
                 margin = 0 if field == "temp_air" else sun_margin

@@ -6,7 +6,7 @@ Each returns a verdict: PRESENT, ABSENT, UNKNOWN, CERTAIN or a multiple (see `sc
 
 from pvrig.alerts.agreement import RECOVERED
 from pvrig.alerts.scores import ABSENT, CERTAIN, PRESENT, UNKNOWN
-from pvrig.alerts.thresholds import LIT, SUNNY
+from pvrig.alerts.thresholds import LIT_POA, SUNNY_POA
 from pvrig.durations import HOUR_S
 
 TYPE_CHECKING = False
@@ -53,7 +53,7 @@ def stuck(context: "RuleContext", field: str) -> float:
     """The value does not change in daylight. Zero wind is left to `stopped`."""
     history = context.histories[field]
     is_calm = field == "wind_speed" and not history.value
-    if history.change == 0 and (context.poa or 0) > LIT and not is_calm:
+    if history.change == 0 and (context.poa or 0) > LIT_POA and not is_calm:
         is_coarse = field != "poa_global" and _MIN_COARSE <= history.resolution <= _MAX_COARSE
         return PRESENT / _COARSE_SLOWDOWN if is_coarse else PRESENT
     return ABSENT if history.change else UNKNOWN
@@ -62,7 +62,7 @@ def stuck(context: "RuleContext", field: str) -> float:
 def stopped(context: "RuleContext", field: str) -> float:
     """The anemometer reads exactly 0 in sun."""
     wind = context.histories[field].value
-    return _verdict(wind == 0 and (context.poa or 0) > SUNNY, bool(wind))
+    return _verdict(wind == 0 and (context.poa or 0) > SUNNY_POA, bool(wind))
 
 
 def spiking(context: "RuleContext", field: str) -> float:
@@ -139,7 +139,7 @@ def colder(context: "RuleContext", field: str) -> float:
     plunge = max(_PLUNGE_FRACTION * rise, _PLUNGE_BANDS * context.band, _PLUNGE_K)
     if shortfall > plunge and rise > _CLEAR_RISE_K:
         return _PLUNGE_SPEED * PRESENT
-    is_icy = context.module < _MELTING_C and (context.poa or 0) > 2 * LIT
+    is_icy = context.module < _MELTING_C and (context.poa or 0) > 2 * LIT_POA
     if is_icy and shortfall > max(_SNOW_FRACTION * rise, _SNOW_K):
         return _SNOW_SPEED * PRESENT
     slack = context.slack + (0 if "wind_speed" in context.histories else _NO_WIND_SLACK)
@@ -152,7 +152,7 @@ def hotter(context: "RuleContext", field: str) -> float:
     if context.error is None:
         return UNKNOWN
     limit = context.limits["hotter"]
-    if context.error > max(limit, _SURGE_BANDS * context.band) and (context.poa or 0) > SUNNY:
+    if context.error > max(limit, _SURGE_BANDS * context.band) and (context.poa or 0) > SUNNY_POA:
         return _SURGE_SPEED * PRESENT
     is_open = context.scores.is_open(field, "hotter")
     return _cusum(context, context.error, context.slack, limit, is_open)
@@ -165,7 +165,7 @@ def _cusum(
 
     `error` is in K, positive in the alert's direction. It raises the score only above `min_error`.
     """
-    if (context.poa or 0) < LIT:
+    if (context.poa or 0) < LIT_POA:
         return UNKNOWN
     excess = max(-_MAX_BANDS, min(error / context.band, _MAX_BANDS)) - slack
     if excess > 0 and error > min_error:

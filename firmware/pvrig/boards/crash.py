@@ -3,7 +3,7 @@
 import io
 import sys
 
-from pvrig.boards.linked import STARTS
+from pvrig.boards.linked import LINE_OFFSETS
 
 
 def traceback(error: Exception) -> str:
@@ -15,7 +15,7 @@ def traceback(error: Exception) -> str:
 
 def _map_to_source(line: str) -> str:
     """Translate a traceback line from a merged module to the module that it was written in."""
-    for merged, starts in STARTS.items():
+    for merged, starts in LINE_OFFSETS.items():
         prefix = f'File "{merged}", line '
         if line.startswith(prefix):
             number, rest = line[len(prefix) :].split(",", 1)

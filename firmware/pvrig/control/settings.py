@@ -15,7 +15,7 @@ _MAX_DONE_IDS = 8  # the latest commands' ids are kept, to recognise a repeat
 class Settings:
     """The settings in effect: the rig file's tables, with the remote changes applied.
 
-    `config` also has each extra module's tables. While its "on_trial" is true, neither settings nor
+    `config` also has each further module's tables. While its "on_trial" is true, neither settings nor
     learning are saved, because the update may still be undone.
     """
 

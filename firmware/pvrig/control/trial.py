@@ -68,7 +68,7 @@ class UpdateTrial:
         """Return why the trial has failed, or None if it may still succeed."""
         uplink = self._uplink
         if uplink.failures >= _MAX_FAILURES:
-            return "it did not reach the broker: " + uplink.problem
+            return "it did not reach the broker: " + uplink.last_error
         if self._outbox.status()["last"] == self._last_before:
             return "it wrote no record" if self._board.uptime_ms() > self._written_by_ms else None
         self._written_at = self._written_at or uplink.seconds

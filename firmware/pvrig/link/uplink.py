@@ -50,7 +50,7 @@ class Uplink:
     ) -> None:
         self.connected = False
         self.progress = self.seconds = self.failures = 0  # the watchdog checks `progress`
-        self.problem = ""  # the message of the last failure
+        self.last_error = ""  # the message of the last failure
         self._settings: Json = dict(config["mqtt"], tls=None)  # omit the large certificates
         self._device: str = config["device"]
         self._topic: str = self._settings["prefix"] + "/" + self._device + "/"
@@ -112,9 +112,9 @@ class Uplink:
                         self._board.network.suspect()
                     self._memory_errors += isinstance(error, MemoryError)
                     problem = str(error).strip() or "no answer in time"
-                    if problem != self.problem or self._backoff == 1:
+                    if problem != self.last_error or self._backoff == 1:
                         self._board.log(f"broker {self._address()}: {problem}; retrying")
-                    self.failures, self.problem = self.failures + 1, problem
+                    self.failures, self.last_error = self.failures + 1, problem
                     await self._back_off()
         finally:
             timer.cancel()

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 class Channel:
     """One sensor, with its calibration and its current fault.
 
-    `field` is "MODULE/name" for an extra module's sensor, and otherwise just the name.
+    `field` is "MODULE/name" for a further module's sensor, and otherwise just the name.
     """
 
     def __init__(self, spec: "Json", sensor: Sensor) -> None:
@@ -48,6 +48,6 @@ class Channel:
     def _calibrated(self, value: float) -> float:
         """Apply gain and offset. A slightly negative wind speed becomes 0, and directions wrap."""
         value = value * self._gain + self._offset
-        if self._info.unit == "m/s" and record.CALM <= value < 0:
+        if self._info.unit == "m/s" and record.MIN_WIND_READING <= value < 0:
             return 0.0
         return value % 360 if self.name == "wind_direction" else value

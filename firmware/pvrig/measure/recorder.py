@@ -86,7 +86,7 @@ class Recorder:
         return live
 
     def _combine(self, part: "Callable[[ModuleRecorder], Json]") -> "Json":
-        """Return the first module's `part`, with the extra modules' parts under "modules"."""
+        """Return the first module's `part`, with the further modules' parts under "modules"."""
         combined = part(self.modules[0])
         if len(self.modules) > 1:
             combined["modules"] = {module.name: part(module) for module in self.modules[1:]}

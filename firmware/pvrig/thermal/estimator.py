@@ -67,7 +67,7 @@ class Estimator:
                 for j, other in nonzero:
                     sums[j] += weighted * other
 
-    def forget_today(self) -> None:
+    def reset_today(self) -> None:
         for i in range(len(self._today)):
             self._today[i] = 0
 

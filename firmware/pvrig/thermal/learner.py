@@ -162,7 +162,7 @@ class Learner:
         elif day.sunny_s >= _SUNNY_DAY_S:
             progress.idle_days, progress.hindrance = progress.idle_days + 1, hindrance
         self.sun.find_noon()
-        self.estimator.forget_today()
+        self.estimator.reset_today()
         self.today = DayStats()
 
     def _hindrance(self, day: DayStats) -> str | None:

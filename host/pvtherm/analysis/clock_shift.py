@@ -96,7 +96,7 @@ def _misfit(weather: Floats, module: Floats) -> float:
     return float(np.std(weather[known] @ line - module[known])) if poa_slope > 0 else np.inf
 
 
-def shifted(table: pd.DataFrame, seconds: float) -> pd.DataFrame:
+def shift_module_times(table: pd.DataFrame, seconds: float) -> pd.DataFrame:
     """Return the table with `seconds` added to the times of the module's temperatures."""
     fields = [name for name in map(str, table) if name == "temp_module" or is_module_sensor(name)]
     if not fields:

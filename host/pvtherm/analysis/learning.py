@@ -44,7 +44,7 @@ class _ArrayEstimator(Estimator):
         entries = np.array([entry[day] for entry in (*slopes, error)])
         self._sums += np.einsum("ik,jk->ij", entries * weight[day], entries)
 
-    def forget_today(self) -> None:
+    def reset_today(self) -> None:
         self._sums[:] = 0
 
     def steps(self, distances: list[float]) -> list[float]:
@@ -80,7 +80,7 @@ class FileLearner(Learner):
     def days(self) -> Iterator[slice]:
         """Yield each day's rows, after predicting them and before learning from them."""
         data, last_time = self._data, self._data.seconds[0] - LONG_AGO
-        columns = {"poa_global": data.poa, "temp_air": data.air} | data.further_weather()
+        columns = {"poa_global": data.poa, "temp_air": data.air} | data.optional_inputs()
         for day in progress(self._solar_days(), "days learnt"):
             rows = day.start + np.flatnonzero(~np.isnan(data.poa[day] + data.air[day]))
             if len(rows):

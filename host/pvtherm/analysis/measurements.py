@@ -114,7 +114,7 @@ class Measurements:
         self.wind, self.has_wind = self.column("wind_speed"), False
         return self
 
-    def further_weather(self) -> dict[str, Floats]:
+    def optional_inputs(self) -> dict[str, Floats]:
         """Return the optional model inputs that the table has."""
         columns = {name: self.columns[name] for name in _OPTIONAL_INPUTS if self.has(name)}
         return columns | ({"wind_speed": self.wind} if self.has_wind else {})

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pvrig.alerts.agreement import UNEVENNESS
+from pvrig.alerts.agreement import ALLOWANCE_PER_RISE
 from pvrig.durations import HOUR_S
 from pvrig.record import is_module_sensor
 from pvrig.thermal import ASSUMED_WIND, DAYLIGHT, conversions
@@ -107,7 +107,9 @@ def _valid_rows(data: Measurements, min_poa: float, keep_flagged: bool) -> Mask:
     sensors = [values for name, values in data.columns.items() if is_module_sensor(name)]
     if len(sensors) == 2 and not keep_flagged:
         rise = np.maximum(np.maximum(*sensors) - data.air, 0)
-        rows &= ~(np.abs(sensors[0] - sensors[1]) > Alerts().disagreement + UNEVENNESS * rise)
+        rows &= ~(
+            np.abs(sensors[0] - sensors[1]) > Alerts().disagreement + ALLOWANCE_PER_RISE * rise
+        )
     return rows
 
 

@@ -213,7 +213,7 @@ def predict(
     [40.0, 50.0, nan]
     """
     configured = ConfiguredModel(model, coefficients, preset, module, wind_height)
-    return with_band(table, configured)["temp_predicted"]
+    return predict_with_band(table, configured)["temp_predicted"]
 
 
 def predict_band(
@@ -258,10 +258,10 @@ def predict_band(
     >>> print(f"{band['2025-06-01 12:00']:.0f} K, then {band['2025-06-07 12:00']:.0f} K")
     5 K, then 1 K
     """
-    return with_band(table, ConfiguredModel(ADAPTIVE, coefficients))["temp_predicted_band"]
+    return predict_with_band(table, ConfiguredModel(ADAPTIVE, coefficients))["temp_predicted_band"]
 
 
-def with_band(table: pd.DataFrame, model: ConfiguredModel) -> pd.DataFrame:
+def predict_with_band(table: pd.DataFrame, model: ConfiguredModel) -> pd.DataFrame:
     """Return temp_predicted and temp_predicted_band. Only the adaptive model has a band."""
     data = Measurements(table := with_datetime_index(table))
     if model.id == ADAPTIVE:

@@ -10,12 +10,12 @@ from pvrig.alerts.thresholds import (
     AIR_OR_WIND_STUCK_S,
     IRRADIANCE_STUCK_S,
     JUMP_K,
+    JUMP_K_PER_POA,
     JUMP_S_PER_K,
-    LIT,
+    LIT_POA,
     MODULE_STUCK_S,
     STOPPED_SCREENING_S,
-    SUN_K,
-    SUN_S,
+    SUN_RESPONSE_S,
 )
 from pvrig.record import is_module_sensor
 from pvtherm.files.arrays import Floats, Mask
@@ -58,7 +58,7 @@ def screen(columns: dict[str, Floats], step: Floats, after_gap: Mask) -> dict[Fa
     If temp_module is the mean of the module sensors, it becomes the mean of the working ones.
     """
     poa, air = columns["poa_global"], columns["temp_air"]
-    lit_s = np.r_[0, np.cumsum((poa > LIT) * step)]
+    lit_s = np.r_[0, np.cumsum((poa > LIT_POA) * step)]
     sensors = [name for name in columns if is_module_sensor(name)]
     is_mean = bool(sensors) and "temp_module" in columns and _is_mean_of(columns, sensors)
     faults: dict[Fault, Mask] = {}
@@ -137,13 +137,13 @@ def _spikes(values: Floats, poa: Floats, step: Floats, after_gap: Mask, is_modul
     spikes = np.zeros(len(values), bool)
     if len(jumps) < 2:
         return spikes
-    in_sun = np.abs(change[(poa > LIT) & ~np.isnan(change)])
+    in_sun = np.abs(change[(poa > LIT_POA) & ~np.isnan(change)])
     allowed = np.maximum(
         JUMP_K + step[jumps] / JUMP_S_PER_K, _SPIKE_FACTOR * np.median(in_sun) if len(in_sun) else 0
     )
     if is_module:
         sun = np.abs(poa[jumps] - poa[jumps - 1]) + np.abs(poa[jumps - 1] - poa[jumps - 2])
-        allowed += SUN_K * np.nan_to_num(sun) * np.minimum(step[jumps] / SUN_S, 1)
+        allowed += JUMP_K_PER_POA * np.nan_to_num(sun) * np.minimum(step[jumps] / SUN_RESPONSE_S, 1)
     start = None
     for row in jumps[np.abs(change[jumps]) > allowed]:
         if start and row - start <= _MAX_SPIKE_ROWS and change[row] * change[start] < 0:

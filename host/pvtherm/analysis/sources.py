@@ -11,7 +11,7 @@ from pathlib import Path
 import pandas as pd
 
 from pvrig.record import FIELDS
-from pvtherm.analysis.clock_shift import shifted
+from pvtherm.analysis.clock_shift import shift_module_times
 from pvtherm.analysis.times import TimeLike, floor_seconds, to_timestamp
 from pvtherm.errors import UserError
 from pvtherm.files import reader
@@ -96,7 +96,9 @@ def read(
     table = reader.read([Path(path) for path in paths], options)
     if not shift_module:
         return table
-    return shifted(table, pd.Timedelta(re.sub("m$", "min", shift_module)).total_seconds())
+    return shift_module_times(
+        table, pd.Timedelta(re.sub("m$", "min", shift_module)).total_seconds()
+    )
 
 
 def read_database(

@@ -9,7 +9,7 @@ import pandas as pd
 from pvtherm.analysis.module_comparison import FurtherModule
 from pvtherm.analysis.sources import read_selection
 from pvtherm.errors import UserError
-from pvtherm.mqtt.topics import address
+from pvtherm.mqtt.topics import join_device
 from pvtherm.rig.model_tables import Module
 from pvtherm.store import Selection, Store, logbook
 
@@ -58,6 +58,6 @@ def further_modules(database: str, selection: Selection) -> dict[str, FurtherMod
     found = {}
     for name in names:
         with suppress(NoRecords):
-            stored = load(database, replace(selection, device=address(selection.device, name)))
+            stored = load(database, replace(selection, device=join_device(selection.device, name)))
             found[name] = FurtherModule(stored.table, stored.datasheet)
     return found

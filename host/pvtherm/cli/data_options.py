@@ -146,11 +146,11 @@ def selection(arguments: Namespace) -> "Selection":
 
 def apply_time_options(table: "pd.DataFrame", arguments: Namespace) -> "pd.DataFrame":
     """Apply --shift-module, and --tz to a database's table. A file's reader applies --tz itself."""
-    from pvtherm.analysis.clock_shift import shifted
+    from pvtherm.analysis.clock_shift import shift_module_times
     from pvtherm.files.zones import zone
 
     table = table.tz_convert(zone(arguments.tz or "UTC")) if arguments.db else table
-    return shifted(table, arguments.shift_module) if arguments.shift_module else table
+    return shift_module_times(table, arguments.shift_module) if arguments.shift_module else table
 
 
 def site_keywords(arguments: Namespace) -> dict[str, Any]:

@@ -31,8 +31,8 @@ def run(arguments: Namespace) -> None:
     import pandas as pd
 
     from pvtherm import rig
-    from pvtherm.analysis.prediction import ConfiguredModel, with_band
-    from pvtherm.files.times import iso
+    from pvtherm.analysis.prediction import ConfiguredModel, predict_with_band
+    from pvtherm.files.times import to_iso
     from pvtherm.progress import progress
     from pvtherm.rig.model_tables import Model
 
@@ -48,12 +48,12 @@ def run(arguments: Namespace) -> None:
     model, coefficients = arguments.model or saved.id, saved.coefficients | dict(arguments.set)
     configured = ConfiguredModel(model, coefficients, arguments.preset or saved.preset, **site)
     table = table.drop(columns="temp_predicted_band", errors="ignore")  # a new one goes last
-    table = table.assign(**with_band(table, configured).round(3))
+    table = table.assign(**predict_with_band(table, configured).round(3))
     missing = table["temp_predicted"].isna().sum()
     if missing == len(table):
         raise UserError("no row has every input that the model needs")
     log.info("%d rows; %d lack an input and have no prediction", len(table), missing)
-    table.index = pd.Index(iso(pd.DatetimeIndex(table.index)), name="time")
+    table.index = pd.Index(to_iso(pd.DatetimeIndex(table.index)), name="time")
     with destination(arguments.output, [*arguments.files, arguments.db, arguments.rig]) as file:
         for start in progress(range(0, len(table), _CHUNK_ROWS), "parts written"):
             table[start : start + _CHUNK_ROWS].to_csv(file, header=not start, lineterminator="\n")

@@ -34,7 +34,7 @@ def run(arguments: Namespace) -> None:
     if is_file and Path(arguments.db).exists() and arguments.backup.samefile(arguments.db):
         raise UserError("BACKUP and --db are the same file")
     with transfer.opened_backup(arguments.backup) as backup:
-        current = transfer.readable(arguments.db)
+        current = transfer.open_if_sound(arguments.db)
         print(f"The backup has {_describe(backup)}.")
         if current:
             print(f"It replaces {_describe(current)}, which are kept in {kept_path}.")

@@ -13,7 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from pvrig.record import is_shared
-from pvtherm.mqtt.topics import address
+from pvtherm.mqtt.topics import join_device
 from pvtherm.store.statuses import SILENT_S
 
 Json = dict[str, Any]
@@ -87,5 +87,5 @@ def _with_further_modules(rigs: dict[str, Json]) -> dict[str, Json]:
     for device, rig in rigs.items():
         shared = {key: value for key, value in rig.items() if is_shared(key) and key != "errors"}
         for name, part in rig.get("modules", {}).items():
-            further[address(device, name)] = shared | {"flags": [], "board": None} | part
+            further[join_device(device, name)] = shared | {"flags": [], "board": None} | part
     return rigs | further

@@ -55,7 +55,7 @@ def run(arguments: Namespace) -> None:
         if arguments.action == "list":
             _list(store, as_json=arguments.json)
             return
-        with repair.transaction(store, for_real=arguments.yes):
+        with repair.transaction(store, commit=arguments.yes):
             plan = _change(store, arguments)
     print(f"{plan}.{' Done.' * arguments.yes}")
     if not arguments.yes:

@@ -166,7 +166,9 @@ def _losses(store: Store, now: int) -> Iterator[Problem]:
     after = now - _LOSS_SHOWN_S
     query = "SELECT device, max(found) FROM losses WHERE found > ? GROUP BY device"
     for device, found in store.db.query(query, after):
-        count = sum(last - first + 1 for _, first, last in losses.of(store.db, device, after))
+        count = sum(
+            last - first + 1 for _, first, last in losses.for_device(store.db, device, after)
+        )
         if count:
             text = f"{device} lost {plural(count, 'record')}, which its board no longer has."
             yield Problem("loss", device, found, text, detail=found)

@@ -8,7 +8,7 @@ from typing import Any
 from pvrig.durations import MINUTE_S
 from pvtherm import incidents
 from pvtherm.formatting import plural, utc
-from pvtherm.mqtt.topics import address
+from pvtherm.mqtt.topics import join_device
 from pvtherm.store import Store, per_module
 from pvtherm.store.event_rows import EVENT_COLUMNS
 
@@ -52,7 +52,7 @@ class PendingAlerts:
                 for module in sorted({event["flag"].rpartition("/")[0] for event in events}):
                     own = [e for e in events if e["flag"].rpartition("/")[0] == module]
                     lines += _incident_lines(
-                        store, address(device, module), per_module.events_view(own, module)
+                        store, join_device(device, module), per_module.events_view(own, module)
                     )
                 store.db.many(
                     _SET_NOTIFIED,

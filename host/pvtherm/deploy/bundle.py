@@ -27,7 +27,7 @@ def build(rig: Rig, key: Key) -> dict[str, bytes]:
         IMAGE: image.firmware(),
         "main.py": _main_script(),
         RIG: rig_json(rig),
-        KEY: key.on_board(),
+        KEY: key.board_file(),
     }
 
 

@@ -9,7 +9,7 @@ import mpy_cross
 _WITHOUT_ASSERTS = "-O1"  # the firmware's asserts are only for the type checker
 
 
-def compiled(text: str, name: str) -> bytes:
+def compile_module(text: str, name: str) -> bytes:
     """Return a module's source as MicroPython bytecode. Tracebacks show `name` as its file."""
     with tempfile.TemporaryDirectory() as folder:
         source, output = Path(folder, "in.py"), Path(folder, "out.mpy")

@@ -38,7 +38,7 @@ def pull(session: Session, store: Store) -> tuple[str, int, int]:
             batch.add("record", record | origin, fresh=False)
         for change in ChangeLog(folder, journal, {}).changes():
             batch.add("settings", change | origin, fresh=False)
-    batch.add_visit(origin["device"], journal.log, board_id, journal.last)
+    batch.add_usb_status(origin["device"], journal.log, board_id, journal.last)
     store.write(batch)
     lost = store.gaps(origin["device"], journal.log, 1, journal.last, limit=1000)
     store.add_losses(origin["device"], journal.log, lost)

@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 import pvrig
-from pvtherm.deploy.bytecode import compiled
+from pvtherm.deploy.bytecode import compile_module
 from pvtherm.deploy.linking import link
 
 PACKAGE = Path(pvrig.__file__).parent
@@ -21,22 +21,22 @@ _HOST_ONLY = ("thermal/presets.py", "thermal/origins.py")
 @cache
 def firmware() -> bytes:
     """Return the image. It runs with any rig file, and a board loads only what it uses."""
-    return built(linked_sources())
+    return build(linked_sources())
 
 
 @cache
 def bytecode_version() -> int:
     """Return the .mpy format version that the installed mpy-cross writes."""
-    return compiled("", "")[1]
+    return compile_module("", "")[1]
 
 
-def built(sources: Mapping[str, str]) -> bytes:
+def build(sources: Mapping[str, str]) -> bytes:
     """Compile the sources, which are given by module name, and pack them into an image."""
     files = {}
     for module, text in sources.items():
         path = module.replace(".", "/")
         path += "/__init__.mpy" if (PACKAGE.parent / path).is_dir() else ".mpy"
-        files[path] = compiled(text, module)  # the board already holds this name in its heap
+        files[path] = compile_module(text, module)  # the board already holds this name in its heap
     return pack(files)
 
 

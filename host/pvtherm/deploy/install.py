@@ -18,7 +18,7 @@ from pvtherm.rig.rig_file import Rig
 log = logging.getLogger(__name__)
 
 _MIN_MICROPYTHON = (1, 26)  # for hard timers on rp2 and the pulse counter on esp32
-PATIENCE_S = 45  # for the board to start, and to connect or fail to
+START_TIMEOUT_S = 45  # for the board to start, and to connect or fail to
 _WORKING_ROOM = 2 * BLOCK  # what littlefs needs while it writes a file
 
 
@@ -67,7 +67,7 @@ def start(session: Session, rig: Rig) -> dict[str, Any]:
     session.call("note_deploy")
     session.restart()
     sample, awaiting_link = None, bool(rig.mqtt.broker)
-    deadline = time.monotonic() + rig.timing.sample + PATIENCE_S
+    deadline = time.monotonic() + rig.timing.sample + START_TIMEOUT_S
     for line in console.lines(session.serial):
         if isinstance(line, dict):
             sample = sample or line

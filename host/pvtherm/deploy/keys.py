@@ -63,11 +63,11 @@ class Key:
             known = None
         return (
             replace(known, device=device)
-            if known and known.on_board() == board_file
+            if known and known.board_file() == board_file
             else cls(device)
         )
 
-    def on_board(self) -> bytes:
+    def board_file(self) -> bytes:
         """Return the content of the board's key file."""
         return json.dumps({"v": _VERSION, "id": self.id, "key": self.key}).encode()
 

@@ -20,10 +20,10 @@ from pvtherm.progress import progress
 _SCRIPTS = Path(__file__).with_name("scripts")
 # Raspberry Pi, Espressif, MicroPython, and the USB bridges of Silicon Labs, WCH and FTDI.
 _VENDORS = (0x2E8A, 0x303A, 0xF055, 0x10C4, 0x1A86, 0x0403)
-ANSWER_S = 90
+COMMAND_TIMEOUT_S = 90
 _IDLE_TIMEOUT_S = 20  # with no command for this long, the watchdog is left to reset the board
-SILENCE_S = 10
-INTERRUPTS = 12
+READ_TIMEOUT_S = 10
+INTERRUPT_ATTEMPTS = 12
 _KIB = 1024
 _SOFT_RESET = b"\x04"  # Ctrl-D
 _TO_PROMPT = b"\r\x03\x02"  # Ctrl-C stops the program, and Ctrl-B leaves the raw REPL
@@ -40,7 +40,7 @@ def find_port() -> str:
 
 def open_port(port: str) -> SerialTransport:
     try:
-        return SerialTransport(port, timeout=SILENCE_S)
+        return SerialTransport(port, timeout=READ_TIMEOUT_S)
     except TransportError:
         raise UserError(
             f"cannot open {port}: check its name, close other programs that use it, "
@@ -62,8 +62,10 @@ class Session:
         `slow` gives the code longer before the watchdog resets the board. An exception on the board
         raises TransportExecError.
         """
-        credit = ANSWER_S if slow else _IDLE_TIMEOUT_S
-        output, errors = self._transport.exec_raw(f"_credit = {credit}\n{code}", timeout=ANSWER_S)
+        credit = COMMAND_TIMEOUT_S if slow else _IDLE_TIMEOUT_S
+        output, errors = self._transport.exec_raw(
+            f"_credit = {credit}\n{code}", timeout=COMMAND_TIMEOUT_S
+        )
         if errors:
             raise TransportExecError(output, errors.decode(errors="replace"))
         lines = output.decode(errors="replace").strip().splitlines()
@@ -118,7 +120,7 @@ class Session:
 
         This tries several times, because a Ctrl-C during a restart or a TLS handshake is lost.
         """
-        if not any(self._exchange(_TO_PROMPT, b">>> ") for _ in range(INTERRUPTS)):
+        if not any(self._exchange(_TO_PROMPT, b">>> ") for _ in range(INTERRUPT_ATTEMPTS)):
             raise TransportError("no prompt")
 
     def _exchange(self, keys: bytes, answer: bytes) -> bool:
@@ -129,7 +131,7 @@ class Session:
         try:
             return self.serial.read_until(answer).endswith(answer)
         finally:
-            self.serial.timeout = SILENCE_S
+            self.serial.timeout = READ_TIMEOUT_S
 
 
 @contextmanager

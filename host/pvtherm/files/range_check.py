@@ -5,7 +5,7 @@ import logging
 import numpy as np
 import pandas as pd
 
-from pvrig.record import CALM
+from pvrig.record import MIN_WIND_READING
 from pvtherm.errors import UserError
 from pvtherm.files.arrays import Floats
 from pvtherm.files.numbers import without_sentinels
@@ -27,7 +27,7 @@ def mask_out_of_range(field: str, values: Floats, is_required: bool = False) -> 
         return values
     values = without_sentinels(values)
     if field == "wind_speed":
-        values = np.where((values < 0) & (values >= CALM), 0.0, values)
+        values = np.where((values < 0) & (values >= MIN_WIND_READING), 0.0, values)
     outside = (values < low) | (values > high)
     text = f"{field}: {outside.sum():,} values outside {low} to {high} {unit}"
     if is_required and 2 * outside.sum() > (~np.isnan(values)).sum():

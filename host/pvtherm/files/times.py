@@ -267,7 +267,7 @@ def _day(text: str, order: str) -> float:
     return (day - _EPOCH).days if 1900 < day.year < 2200 else np.nan
 
 
-def iso(times: pd.DatetimeIndex) -> NDArray[np.str_]:
+def to_iso(times: pd.DatetimeIndex) -> NDArray[np.str_]:
     """Format times as ISO 8601 text, each with its own UTC offset."""
     local, utc = times.tz_localize(None).to_numpy(), times.tz_convert(None).to_numpy()
     minutes, codes = np.unique((local - utc) // np.timedelta64(1, "m"), return_inverse=True)

@@ -31,7 +31,7 @@ def split_device(device: str) -> tuple[str, str]:
     return rig, check_module(module) if slash else ""
 
 
-def address(rig: str, module: str) -> str:
+def join_device(rig: str, module: str) -> str:
     """Join a rig's name and a module's, as the inverse of `split_device`."""
     return f"{rig}/{module}" if module else rig
 

@@ -21,7 +21,7 @@ def problems(rig: Rig) -> list[str]:
         *_pin_problems(rig),
         *_bus_problems(rig),
         *_address_problems(rig),
-        *readings(rig),
+        *reading_problems(rig),
         *_network_problems(rig),
     ]
 
@@ -114,7 +114,7 @@ def _address_problems(rig: Rig) -> Iterator[str]:
                 yield f"{key}.{name}: {used_by[place]} has it too"
 
 
-def readings(rig: Rig) -> Iterator[str]:
+def reading_problems(rig: Rig) -> Iterator[str]:
     """Yield the problems that also apply to a simulated rig: quantities, modules and timing."""
     used_by: dict[str, str] = {}
     for key, sensor in _keyed_specs(rig):

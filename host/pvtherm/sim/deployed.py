@@ -42,10 +42,10 @@ class SimulatedFlash:
             settings = bundle.rig_json(rig, secrets=False)
         self._site = json.loads(settings)
         key = Key.for_board(rig.device, self._read(KEY))
-        if (key.on_board(), settings) != (self._read(KEY), self._read(_AS_DEPLOYED)):
+        if (key.board_file(), settings) != (self._read(KEY), self._read(_AS_DEPLOYED)):
             (folder / IMAGE).parent.mkdir(exist_ok=True)
             config_diff.save_as_sent(key, settings)
-            files = {IMAGE: image.firmware(), KEY: key.on_board(), RIG: settings}
+            files = {IMAGE: image.firmware(), KEY: key.board_file(), RIG: settings}
             for name, content in (files | {_AS_DEPLOYED: settings}).items():
                 write_privately(folder / name, content)
 

@@ -60,7 +60,7 @@ class FaultyWeather(Weather):
         """Schedule a fault from `start` to `end`, in Unix ms. May raise ValueError.
 
         `kind` is one of KINDS or of the chip's FAULTS. `field` is the field to affect. It may
-        also be None or an extra module's name, which selects the kind's default field.
+        also be None or a further module's name, which selects the kind's default field.
         """
         default_field = KINDS.get(kind, "temp_module_1")
         field = (

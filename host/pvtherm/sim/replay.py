@@ -2,7 +2,7 @@
 
 from pvrig.durations import HOUR_S
 from pvtherm.sim.module import Module
-from pvtherm.sim.weather import STEP, Weather
+from pvtherm.sim.weather import STEP_S, Weather
 
 _DEFAULT_WIND, _DEFAULT_CLOUD = 1.0, 0.2  # m/s, and a fraction of the sky
 
@@ -65,6 +65,6 @@ class ReplayedWeather(Weather):
         self._module = self._module or Module(air)
         self._module_time = max(self._module_time, time - HOUR_S)
         while self._module_time < time:
-            self._module_time += STEP
-            self._module.step(poa, air, wind, _DEFAULT_CLOUD, STEP)
+            self._module_time += STEP_S
+            self._module.step(poa, air, wind, _DEFAULT_CLOUD, STEP_S)
         return self._module.back

@@ -38,7 +38,7 @@ class _FaultOption(NamedTuple):
 def configure(content: dict[str, Any]) -> dict[str, Any]:
     """Check a rig file's content, and return the board's configuration. Raises UserError."""
     rig = Rig.checked(content)
-    if problems := list(consistency.readings(rig)):
+    if problems := list(consistency.reading_problems(rig)):
         raise UserError("; ".join(problems))
     return rig.board_config()
 

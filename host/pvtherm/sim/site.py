@@ -1,11 +1,11 @@
-"""Extends the weather with extra modules' temperatures, and every module's voltage and current."""
+"""Extends the weather with further modules' temperatures, and every module's voltage and current."""
 
 from math import log
 
 from pvrig.durations import HOUR_S
 from pvrig.record import is_module_sensor
 from pvtherm.sim.module import Module
-from pvtherm.sim.weather import STEP, Weather
+from pvtherm.sim.weather import STEP_S, Weather
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ _VMP_PER_VOC, _FILL_FACTOR = 0.82, 0.76  # typical, for a datasheet that lacks v
 class SimulatedSite(Weather):
     """Wraps a Weather, and simulates the modules of a rig in it.
 
-    An extra module's heat loss is scaled by how its NOCT compares with the first module's. Every
+    A further module's heat loss is scaled by how its NOCT compares with the first module's. Every
     module is held at its maximum power point.
     """
 
@@ -68,11 +68,11 @@ class SimulatedSite(Weather):
         return self._weather.value("poa_global", ms) if turned is None else turned
 
     def _catch_up(self, time: int) -> None:
-        """Step the extra modules up to `time`. After a long gap, restart them instead."""
+        """Step the further modules up to `time`. After a long gap, restart them instead."""
         if time - self._time > _MAX_CATCH_UP_S:
-            self._time, self._modules = time - STEP, {}
-        while self._time + STEP <= time:
-            self._time += STEP
+            self._time, self._modules = time - STEP_S, {}
+        while self._time + STEP_S <= time:
+            self._time += STEP_S
             self._step(1000 * self._time)
 
     def _step(self, ms: int) -> None:
@@ -90,11 +90,11 @@ class SimulatedSite(Weather):
         for name, module in self._modules.items():
             poa = self._irradiance(name, ms) or 0
             module.step(
-                poa, air, 1 if wind is None else max(wind, 0), cloud or _DEFAULT_CLOUD, STEP
+                poa, air, 1 if wind is None else max(wind, 0), cloud or _DEFAULT_CLOUD, STEP_S
             )
 
     def _new_module(self, name: str, air: float, first_temp: float) -> Module:
-        """Return an extra module, with a starting temperature scaled from the first module's."""
+        """Return a further module, with a starting temperature scaled from the first module's."""
         first_datasheet, datasheet = self._datasheets[""], self._datasheets[name]
         cooling = (first_datasheet["noct"] - _NOCT_AIR) / (datasheet["noct"] - _NOCT_AIR)
         efficiency = datasheet["efficiency"] / first_datasheet["efficiency"]

@@ -7,9 +7,9 @@ from pvrig.record import describe, is_module_sensor
 from pvtherm.sim.module import Module
 from pvtherm.sim.noise import Noise
 
-STEP = 5  # seconds
+STEP_S = 5  # seconds
 _LATITUDE = 23 * pi / 180  # the module is tilted by as much, towards the equator
-_TURNED_WEST = 20 * pi / 180  # the plane of an extra module that has its own pyranometer
+_TURNED_WEST = 20 * pi / 180  # the plane of a further module that has its own pyranometer
 _MAX_DECLINATION = 0.409  # radians
 _YEAR_DAYS, _MARCH_EQUINOX_DAY = 365.25, 80
 _SOLAR_CONSTANT = 1353  # W/m2
@@ -64,12 +64,12 @@ class GeneratedWeather(Weather):
 
         Its `time_constant` is in seconds.
         """
-        correlation = exp(-STEP / time_constant)
+        correlation = exp(-STEP_S / time_constant)
         return value * correlation + sqrt(1 - correlation * correlation) * self._noise.normal()
 
     def _step(self) -> None:
         """Advance the weather and the module by one STEP."""
-        self._time += STEP
+        self._time += STEP_S
         noise = self._noise
         if self._time // DAY_S != self._day:
             self._day = self._time // DAY_S
@@ -81,7 +81,7 @@ class GeneratedWeather(Weather):
         self._move_clouds()
         poa = self._irradiance(declination, hour_angle)
 
-        self._warming += (0.019 * poa - self._warming) * STEP / _AIR_TIME_CONSTANT_S
+        self._warming += (0.019 * poa - self._warming) * STEP_S / _AIR_TIME_CONSTANT_S
         self._air_drift = self._random_step(self._air_drift, 600)
         air = 21 + 5 * season + self._warming + 0.25 * self._air_drift
         self._gust, self._wind_drift = (
@@ -94,7 +94,7 @@ class GeneratedWeather(Weather):
         wind = max(0.0, mean_wind * (1 + 0.28 * self._gust))
 
         cloud = 0.5 * (self._daily_cloud + self._shade)
-        self._module.step(poa, air, wind, cloud, STEP)
+        self._module.step(poa, air, wind, cloud, STEP_S)
         self._values = {
             "poa_global": poa + _THERMOPILE_OFFSET,
             "poa_turned": self._irradiance(declination, hour_angle, _TURNED_WEST)
@@ -112,7 +112,7 @@ class GeneratedWeather(Weather):
         shaded = self._cloud_depth > 0
         mean_sun_s = _MEAN_SHADE_S * (1 - self._daily_cloud) / self._daily_cloud
         mean_spell = _MEAN_SHADE_S if shaded else mean_sun_s
-        if noise.uniform() < STEP / mean_spell:
+        if noise.uniform() < STEP_S / mean_spell:
             self._cloud_depth = 0.0 if shaded else 0.45 + 0.5 * noise.uniform()
         self._shade += (self._cloud_depth - self._shade) * 0.2
 

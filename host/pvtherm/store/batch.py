@@ -72,7 +72,7 @@ class Batch:
             key = (device, (message.get("journal") or {}).get("log", ""))
             self.statuses[key] = self.statuses.pop(key, {}) | message
 
-    def add_visit(self, device: str, log: str, board_id: str, last: int) -> None:
+    def add_usb_status(self, device: str, log: str, board_id: str, last: int) -> None:
         """Add the identity and last seq of a board that was read over USB.
 
         This updates the board's log, but not the rig's status or when the rig was last seen.

@@ -26,7 +26,7 @@ def add_unsent(db: Connection, device: str, log: str, made: int, now: int) -> No
     add(db, device, log, Redirects(db).missing_ranges(device, log, (1, made), _MAX_RANGES), now)
 
 
-def of(db: Connection, device: str, found_after: int = -1) -> list[tuple[str, int, int]]:
+def for_device(db: Connection, device: str, found_after: int = -1) -> list[tuple[str, int, int]]:
     """Return a rig's losses as (log, first seq, last seq), less records that arrived later.
 
     Only losses found after the time `found_after` are included.

@@ -9,7 +9,7 @@ from typing import Any
 
 from pvrig.record import is_shared, module_view
 from pvtherm.mqtt.messages import ModuleStatus
-from pvtherm.mqtt.topics import address
+from pvtherm.mqtt.topics import join_device
 
 Json = dict[str, Any]
 
@@ -26,7 +26,7 @@ def record_view(record: Json, module: str) -> Json:
         return record
     if module not in record.get("modules", ()):
         return {}
-    return module_view(record, module) | {"device": address(record["device"], module)}
+    return module_view(record, module) | {"device": join_device(record["device"], module)}
 
 
 def status_view(status: Json, module: str) -> Json:
@@ -43,7 +43,7 @@ def rig_view(rig: Json, module: str) -> Json:
     if not module:
         return rig
     parts = {"status": status_view(rig["status"], module), "live": record_view(rig["live"], module)}
-    return rig | parts | {"device": address(rig["device"], module)}
+    return rig | parts | {"device": join_device(rig["device"], module)}
 
 
 def events_view(events: list[Json], module: str, has_irradiance: bool = False) -> list[Json]:
@@ -57,5 +57,5 @@ def events_view(events: list[Json], module: str, has_irradiance: bool = False) -
         field = flag.partition(":")[0]
         uses_shared_sensor = is_shared(field) and not (has_irradiance and field == "poa_global")
         if owner == module or (not owner and uses_shared_sensor):
-            chosen.append(event | {"flag": flag, "device": address(event["device"], module)})
+            chosen.append(event | {"flag": flag, "device": join_device(event["device"], module)})
     return chosen

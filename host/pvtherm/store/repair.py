@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from pvtherm.errors import UserError
 from pvtherm.formatting import duration, plural, utc
-from pvtherm.mqtt.topics import address, check_device, split_device
+from pvtherm.mqtt.topics import check_device, join_device, split_device
 from pvtherm.store import clashes
 from pvtherm.store.batch import UPSERT_DEVICE, UPSERT_LOG, UPSERT_MODULE
 from pvtherm.store.redirects import MAX_SEQ, Redirect, Redirects
@@ -31,12 +31,12 @@ class _DryRun(Exception):
 
 
 @contextmanager
-def transaction(store: Store, for_real: bool) -> Iterator[None]:
-    """Run a repair in one transaction. Unless it is `for_real`, roll it back at the end."""
+def transaction(store: Store, commit: bool) -> Iterator[None]:
+    """Run a repair in one transaction. Unless it is `commit`, roll it back at the end."""
     with suppress(_DryRun), store.db.transaction():
         store.db.lock("filings")  # every batch reads this table first, so all batches wait
         yield
-        if not for_real:
+        if not commit:
             raise _DryRun
 
 
@@ -208,7 +208,7 @@ def _delete_device(store: Store, device: str) -> None:
 
 def _delete_hours(store: Store, device: str) -> None:
     for module in ("", *store.modules(device)):
-        store.db.query("DELETE FROM hours WHERE device = ?", address(device, module))
+        store.db.query("DELETE FROM hours WHERE device = ?", join_device(device, module))
 
 
 def _reindex(store: Store, device: str) -> None:

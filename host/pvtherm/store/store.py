@@ -72,7 +72,7 @@ class Store:
 
     def losses(self, device: str) -> list[tuple[str, int, int]]:
         """Return the rig's lost records as ranges: (log, first seq, last seq)."""
-        return losses.of(self.db, _rig(device))
+        return losses.for_device(self.db, _rig(device))
 
     def events(self, device: str, board: str | None = None) -> list[Json]:
         """Return a device's alert events, in order of log and seq."""

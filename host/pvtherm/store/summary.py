@@ -12,12 +12,11 @@ from typing import Any, NamedTuple
 from pvrig.durations import DAY_S, HOUR_S
 from pvrig.record import FIELDS, is_module_sensor
 from pvrig.thermal import DAYLIGHT
-from pvtherm.mqtt.topics import address
+from pvtherm.mqtt.topics import join_device
 from pvtherm.store import per_module
 from pvtherm.store.store import Store
 
 Json = dict[str, Any]
-HOUR = HOUR_S
 _CHUNK_S = DAY_S
 
 
@@ -56,7 +55,7 @@ def from_record(record: Json) -> Json:
     return summary
 
 
-def added_errors(parts: Iterable[Json]) -> list[float]:
+def sum_errors(parts: Iterable[Json]) -> list[float]:
     """Add up the summaries' error sums. Return [] if there was no daylight.
 
     The sums are over the seconds of daylight, and are in the order of `_ErrorTerms`.
@@ -80,7 +79,7 @@ def merged(parts: Iterable[Json], width: int) -> list[Json]:
             mean = sum(m * w for m, w in zip(means, weights, strict=True)) / sum(weights)
             values[field] = [min(lows), round(mean, 2), max(highs)]
         span = {"start": group[0]["start"], "end": group[-1]["end"]}
-        sums = {"seconds": sum(part["seconds"] for part in group), "errors": added_errors(group)}
+        sums = {"seconds": sum(part["seconds"] for part in group), "errors": sum_errors(group)}
         result.append(span | sums | {"values": values})
     return result
 
@@ -88,13 +87,13 @@ def merged(parts: Iterable[Json], width: int) -> list[Json]:
 def hours(store: Store, device: str, start: int, end: int) -> list[Json]:
     """Return the stored summaries of the hours that overlap a range."""
     query = "SELECT summary FROM hours WHERE device = ? AND hour BETWEEN ? AND ? ORDER BY hour"
-    rows = store.db.query(query, device, start // HOUR, (end - 1) // HOUR)
+    rows = store.db.query(query, device, start // HOUR_S, (end - 1) // HOUR_S)
     return [json.loads(text) for (text,) in rows]
 
 
 def stale_devices(store: Store) -> list[str]:
     """Return up to 100 devices whose summaries are stale for a span of over three hours."""
-    query = f"SELECT device FROM devices WHERE stale_to - stale_from > {3 * HOUR} LIMIT 100"
+    query = f"SELECT device FROM devices WHERE stale_to - stale_from > {3 * HOUR_S} LIMIT 100"
     return [device for (device,) in store.db.query(query)]
 
 
@@ -110,12 +109,14 @@ def refresh(store: Store, device: str) -> bool:
         ((first,),) = db.query(query, device, low, high)
         end = None
         if first is not None:
-            start = (first - 1) // HOUR * HOUR
-            end = min(start + _CHUNK_S, -(-high // HOUR) * HOUR)
+            start = (first - 1) // HOUR_S * HOUR_S
+            end = min(start + _CHUNK_S, -(-high // HOUR_S) * HOUR_S)
             records = list(store.records(device, start, end))
             for module in ("", *store.modules(device)):
                 views = filter(None, (per_module.record_view(record, module) for record in records))
-                _save_hours(store, address(device, module), merged(map(from_record, views), HOUR))
+                _save_hours(
+                    store, join_device(device, module), merged(map(from_record, views), HOUR_S)
+                )
         still_stale = (None, None) if end is None or end >= high else (end + 1, high)
         db.query(
             "UPDATE devices SET stale_from = ?, stale_to = ? WHERE device = ?", *still_stale, device
@@ -127,5 +128,5 @@ def _save_hours(store: Store, device: str, parts: list[Json]) -> None:
     store.db.many(
         "INSERT INTO hours VALUES (?, ?, ?) "
         "ON CONFLICT (device, hour) DO UPDATE SET summary = excluded.summary",
-        [(device, (p["end"] - 1) // HOUR, json.dumps(p, separators=(",", ":"))) for p in parts],
+        [(device, (p["end"] - 1) // HOUR_S, json.dumps(p, separators=(",", ":"))) for p in parts],
     )

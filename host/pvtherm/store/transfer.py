@@ -71,7 +71,7 @@ def save(source: Store, path: Path) -> int:
     return count
 
 
-def readable(address: str) -> Store | None:
+def open_if_sound(address: str) -> Store | None:
     """Open a database, or return None if it is missing or damaged.
 
     A database that is only busy or down raises Unavailable.

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import Any
 
 from pvrig.durations import DAY_S, HOUR_S
-from pvtherm.store.summary import added_errors
+from pvtherm.store.summary import sum_errors
 
 Json = dict[str, Any]
 
@@ -18,7 +18,7 @@ def overall(parts: list[Json]) -> Json | None:
 
     Errors are in K. `in_band` is the fraction of the time with a band that was inside it.
     """
-    if not (sums := added_errors(parts)):
+    if not (sums := sum_errors(parts)):
         return None
     seconds, errors, absolute_errors, squares, with_band, in_band = sums
     return {

@@ -12,7 +12,7 @@ from typing import Any
 from pvtherm import advice, incidents
 from pvtherm.errors import UserError
 from pvtherm.formatting import nan_to_none
-from pvtherm.mqtt.topics import address
+from pvtherm.mqtt.topics import join_device
 from pvtherm.store import Selection, Store, Unavailable
 
 REFUSED, UNAVAILABLE = 3, 4  # exit codes, with the reason as the last line of stderr
@@ -43,7 +43,7 @@ def _comparison(database: str, selection: Selection) -> None:
     first, last = (table.index[i].timestamp() for i in (0, -1))
     with closing(Store(database)) as store:
         for module in modules:
-            events = store.events(address(selection.device, module["name"]), selection.board)
+            events = store.events(join_device(selection.device, module["name"]), selection.board)
             module["incidents"] = sum(
                 each.overlaps(first, last) for each in incidents.group(events)
             )

@@ -72,7 +72,9 @@ def start_emulator(stack, *arguments):
     stack.callback(process.wait)
     stack.callback(process.kill)
     eventually(lambda: process.poll() is not None or is_listening(REPL_PORT), PATIENCE_S)
-    session.ANSWER_S = session.SILENCE_S = session.INTERRUPTS = install.PATIENCE_S = PATIENCE_S
+    session.COMMAND_TIMEOUT_S = session.READ_TIMEOUT_S = session.INTERRUPT_ATTEMPTS = (
+        install.START_TIMEOUT_S
+    ) = PATIENCE_S
     return f"socket://127.0.0.1:{REPL_PORT}"
 
 

@@ -23,7 +23,7 @@ class Rig:
     def __init__(self, folder, key, **changes):
         self.folder, self.key = folder, key
         (folder / "lib").mkdir(exist_ok=True)
-        (folder / KEY).write_bytes(key.on_board())
+        (folder / KEY).write_bytes(key.board_file())
         self.bench = Bench(folder, **changes)
 
     def messages(self, files=FILES, key=None, board_id=None):

@@ -20,7 +20,7 @@ def test_a_step_solves_the_normal_equations():
         expected = inverse @ (0.5 * slopes.T @ errors - 0.05 * distances)
         assert estimator.steps(distances.tolist()) == pytest.approx(expected, abs=1e-5)
         assert list(estimator.settled) == pytest.approx(1 - np.diag(inverse) ** 0.5, abs=1e-5)
-        estimator.forget_today()
+        estimator.reset_today()
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -42,7 +42,7 @@ def link(sources: Mapping[str, str], callers: Iterable[str]) -> dict[str, str]:
         lines += on_its_own_lines(_Imports(target, merged_into).visit(trees[module]))
     resident = [tree for module, tree in trees.items() if merged_into[module] != module]
     linked["pvrig"].append(intern_strings(resident))
-    linked[_LINK_TABLES] = [f"STARTS = {starts!r}", f"START_ONLY = {unneeded!r}"]
+    linked[_LINK_TABLES] = [f"LINE_OFFSETS = {starts!r}", f"START_ONLY = {unneeded!r}"]
     return {target: "\n".join(lines) + "\n" for target, lines in linked.items()}
 
 
