@@ -132,6 +132,7 @@ def wire(config):
 def run():
     with open("rig.json") as file:
         wire(json.load(file))
+    world.forget_plain_firmware()
     __import__("main").mount_image()
     from pvrig.boards import rp2, start
 

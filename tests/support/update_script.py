@@ -180,6 +180,7 @@ with open(FOLDER + "/updates.json") as updates_file, open(FOLDER + "/flash/rig.j
     updates, config = json.load(updates_file), json.load(rig_file)
 world.access_point = (config["wifi"]["ssid"], config["wifi"]["password"])
 world.buses = SimulatedBuses(config, GeneratedWeather(1, START), time, 0)
+world.forget_plain_firmware()
 littlefs.mount(flash, fresh=True)
 littlefs.copy(FOLDER + "/flash", "/flash")
 sys.modules["gc"] = LazyGc

@@ -34,8 +34,7 @@ with open("rig.json") as file:
 time, replies = VirtualTime(START, on_passing), []
 weather = SimulatedSite(GeneratedWeather(1, START)).for_rig(config)
 world.buses = SimulatedBuses(config, weather, time, 0)
-for name in [name for name in sys.modules if name.startswith("pvrig")]:
-    del sys.modules[name]  # the simulator's, which are not linked
+world.forget_plain_firmware()
 if sys.argv[1:]:
     __import__("main").mount_image()
 start = __import__("pvrig.boards.start", None, None, ("start",))

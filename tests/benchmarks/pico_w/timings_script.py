@@ -53,7 +53,7 @@ def timings(firmware):
     monitor.learner.sun.noon = 3.14  # as after the first night
     track_record = monitor.learner.track_record
     track_record.usual_rmse, track_record.second_brightest = 1.5, 1000
-    yield "a sample's prediction", timed(lambda: recorder.modules[0]._predict(sample, 800), 10)
+    yield "a sample's prediction", timed(lambda: recorder.modules[0]._predict(sample), 10)
     yield "a record, with learning and alerts", max(one_record() for _ in range(3))
     yield "a night's learning", timed(one_night)
     yield "a collection", timed(gc.collect)

@@ -50,6 +50,7 @@ with open("/outside/wiring.json") as file:
 clock = Clock()
 world.now_ms = lambda: clock.ms - wiring["powered_ms"]
 world.buses = SimulatedBuses(wiring["config"], Weather(), clock, 0)
+world.forget_plain_firmware()
 for field, fault in wiring["faults"].items():
     world.buses.chips[field].fault = fault
 world.access_point = tuple(wiring["access_point"])

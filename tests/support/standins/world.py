@@ -3,6 +3,8 @@
 They follow MicroPython's source and the chips' documents, and raise where a real port would.
 """
 
+import sys
+
 port = "rp2"
 buses = None  # pvtherm.sim.simulated_buses.SimulatedBuses
 now_ms = None  # a function: the time since the last hard reset
@@ -41,3 +43,9 @@ def start_timer(timer):
 def rtc_ms():
     at_reset = {"rp2": 1609459200_000, "esp32": 946684800_000}[port]
     return (kept["rtc_ms"] or at_reset) + now_ms()
+
+
+def forget_plain_firmware():
+    """Unload what the simulator has imported of pvrig, or it would hide the image's modules."""
+    for name in [name for name in sys.modules if name.split(".")[0] == "pvrig"]:
+        del sys.modules[name]
