@@ -21,6 +21,7 @@ from pvrig.record import qualified
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pvrig.interfaces import Board, Json
+    from pvrig.schemas import Config, LiveConfig
 
 _GRACE_S = 60  # beyond a task's longest wait, before it counts as stalled
 _LOGGED_TABLES = ("timing", "model", "module", "alerts")  # in the change log
@@ -36,7 +37,7 @@ class App:
     `config` is the rig file as the host completes it (pvtherm.rig.Rig.board_config).
     """
 
-    def __init__(self, config: "Json", board: "Board") -> None:
+    def __init__(self, config: "Config", board: "Board") -> None:
         self._board = board
         on_trial = False
         if flash.load(board.storage + TRIAL):
@@ -143,7 +144,7 @@ class App:
             self.outbox.rewind(first)
 
 
-def _provenance(config: "Json", settings: "Json") -> "Json":
+def _provenance(config: "Config", settings: "LiveConfig") -> "Json":
     """Return all settings that affect a record. Network settings and passwords are left out."""
     sensors = {spec["field"]: spec for spec in config["sensors"]}
     tables = {

@@ -8,7 +8,7 @@ from collections import namedtuple
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pvrig.interfaces import Json
+    from pvrig.schemas import Record
 
 WIRE_VERSION = 1
 
@@ -116,13 +116,13 @@ def qualified(module: str, name: str) -> str:
     return module + "/" + name if module else name
 
 
-def module_part(record: "Json", module: str) -> "Json":
+def module_part(record: "Record", module: str) -> "Record":
     """Return the part of a record that holds a module's fields. The first module is named ""."""
-    part: Json = record["modules"][module] if module else record
+    part: Record = record["modules"][module] if module else record
     return part
 
 
-def all_flags(record: "Json") -> list[str]:
+def all_flags(record: "Record") -> list[str]:
     """Return all modules' flags. Those of further modules are prefixed `NAME/`."""
     parts = record.get("modules", {}).items()
     flags: list[str] = record["flags"]
@@ -136,14 +136,16 @@ def is_shared(field: str) -> bool:
     return field not in ("model", "modules") and not is_module_sensor(field)
 
 
-def module_view(record: "Json", module: str) -> "Json":
+def module_view(record: "Record", module: str) -> "Record":
     """Return a further module's own fields and flags, with the shared ones that it lacks."""
     own = record["modules"][module]
 
     def is_inherited(field: str) -> bool:
         return is_shared(field) and field not in own
 
-    result = {field: record[field] for field in record if is_inherited(field)}
+    result: Record = {}
+    for field in filter(is_inherited, record):
+        result[field] = record[field]
     result.update(own)
     result["flags"] = [f for f in record["flags"] if is_inherited(f.split(":")[0])] + own["flags"]
     return result

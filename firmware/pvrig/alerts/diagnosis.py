@@ -7,9 +7,13 @@ from pvrig.on_demand import OnDemand
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Mapping
+    from typing import Any
+
     from pvrig.alerts.rules import Symptom
     from pvrig.alerts.scores import AlertTiming
     from pvrig.interfaces import Json
+    from pvrig.schemas import AlertLimits, Record
     from pvrig.thermal.learner import Learner
 
 # Above this score a fault is suspected. Learning from that day could absorb a step into the model.
@@ -33,7 +37,7 @@ _CHECKS = _load_checks()
 class Diagnosis:
     """Runs the alert rules on one module's records, and keeps the alerts' scores."""
 
-    def __init__(self, fields: list[str], limits: "Json", learner: "Learner") -> None:
+    def __init__(self, fields: list[str], limits: "AlertLimits", learner: "Learner") -> None:
         self._learner = learner
         self._scores = AlertScores()
         self._context = RuleContext(fields, limits, self._scores, learner)
@@ -45,7 +49,7 @@ class Diagnosis:
             tuple(f for f, kind in kinds if kind in watched) for _, watched, _, _, _ in _CHECKS
         ]
 
-    def set_limits(self, limits: "Json") -> None:
+    def set_limits(self, limits: "AlertLimits") -> None:
         self._context.limits = limits
 
     def alerts(self) -> list[str]:
@@ -74,11 +78,11 @@ class Diagnosis:
             for flag in "temp_module:hotter", "temp_module:colder":
                 scores.pop(flag, None)
 
-    def module_mean(self, values: "Json") -> float | None:
+    def module_mean(self, values: "Mapping[str, Any]") -> float | None:
         """Return the mean of the trusted module sensors, or None if there are none."""
         return mean(self._context.trusted_sensors(values))
 
-    def check_record(self, row: "Json", predicted: float | None, after_gap: bool) -> bool:
+    def check_record(self, row: "Record", predicted: float | None, after_gap: bool) -> bool:
         """Add the row's alert flags and temp_module. Return whether it is usable for learning."""
         context, scores, seconds = self._context, self._scores, row["interval"]
         context.update(row, predicted, seconds, after_gap)

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from pvrig.interfaces import Json
+    from pvrig.schemas import Record
 
 _HINDRANCES = {
     "days_in_doubt": "an alert put each of them in doubt",
@@ -16,7 +17,7 @@ _HINDRANCES = {
 }
 
 
-def alert_events(before: list[str], record: "Json") -> "Iterator[Json]":
+def alert_events(before: list[str], record: "Record") -> "Iterator[Json]":
     """Yield an event for each alert that begins or ends with this record.
 
     `before` is `all_flags` of the previous record. A further module's event has the key "module".
@@ -37,7 +38,7 @@ def alert_events(before: list[str], record: "Json") -> "Iterator[Json]":
             yield event
 
 
-def _details(field: str, reason: str, record: "Json") -> str:
+def _details(field: str, reason: str, record: "Record") -> str:
     """Return the cause or the readings behind an alert, as text for its event."""
     for hindrance, text in _HINDRANCES.items():
         if reason == "not_learning" and "temp_predicted:" + hindrance in record["flags"]:

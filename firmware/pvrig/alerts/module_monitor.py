@@ -13,6 +13,7 @@ from pvrig.thermal.terms import starting_values
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pvrig.interfaces import Json
+    from pvrig.schemas import LiveConfig, ModelConfig, Record
 
 _GAP_INTERVALS = 1.5  # a longer time since the last record is a gap
 
@@ -23,7 +24,9 @@ class ModuleMonitor:
     The learner runs whichever model is published, because the alerts need its prediction.
     """
 
-    def __init__(self, config: "Json", fields: list[str], storage: str, module: str = "") -> None:
+    def __init__(
+        self, config: "LiveConfig", fields: list[str], storage: str, module: str = ""
+    ) -> None:
         self._config = config
         self._module = module
         self._path = f"{storage}/examiner{'-' if module else ''}{module}.json"
@@ -31,7 +34,7 @@ class ModuleMonitor:
         self._has_wind = "wind_speed" in fields
         self._given: dict[str, float] = {}  # the configured starting coefficients
         self.learner = Learner(starting_values({}), has_wind=self._has_wind)
-        self._diagnosis = Diagnosis(fields, {}, self.learner)
+        self._diagnosis = Diagnosis(fields, config["alerts"], self.learner)
         self._time: int | None = None
         self._uptime: int | None = None
         self._unmodelled = LONG_AGO  # seconds since the last prediction
@@ -43,7 +46,7 @@ class ModuleMonitor:
             self._diagnosis.restore(saved["alerts"])
         self.configure()
 
-    def _migrate_0_1(self, model: "Json") -> "Json":
+    def _migrate_0_1(self, model: "ModelConfig") -> "Json":
         """Return release 0.1's saved state in the current format, or {} if none is usable."""
         old = self._path_of_0_1 and flash.load(self._path_of_0_1)
         if not old:
@@ -81,7 +84,7 @@ class ModuleMonitor:
     def alerts(self) -> list[str]:
         return self._diagnosis.alerts()
 
-    def process_record(self, row: "Json", uptime: int) -> float | None:
+    def process_record(self, row: "Record", uptime: int) -> float | None:
         """Add alerts to a record, learn from it if usable, and return the learner's prediction."""
         learner, step, time = self.learner, row["interval"], time_of_day(row)
         elapsed, poa = self._elapsed(row, uptime), row.get("poa_global")
@@ -104,7 +107,7 @@ class ModuleMonitor:
             self.save()
         return predicted
 
-    def _elapsed(self, row: "Json", uptime: int) -> int:
+    def _elapsed(self, row: "Record", uptime: int) -> int:
         """Return the seconds since the last record.
 
         Time spent switched off counts only if both records are dated.

@@ -9,8 +9,11 @@ from pvrig.thermal.elementwise import cos
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Mapping
+    from typing import Any
+
     from pvrig.alerts.scores import AlertScores
-    from pvrig.interfaces import Json
+    from pvrig.schemas import AlertLimits, Record
     from pvrig.thermal.learner import Learner
 
 INPUTS = ("poa_global", "temp_air", "wind_speed")
@@ -27,13 +30,15 @@ class RuleContext:
     """
 
     def __init__(
-        self, fields: list[str], limits: "Json", scores: "AlertScores", learner: "Learner"
+        self, fields: list[str], limits: "AlertLimits", scores: "AlertScores", learner: "Learner"
     ) -> None:
         self.limits, self.scores, self.learner = limits, scores, learner
         self.sensors = [field for field in fields if is_module_sensor(field)]
         self.histories = {field: SensorHistory() for field in fields if is_monitored(field)}
 
-    def update(self, row: "Json", predicted: float | None, seconds: float, after_gap: bool) -> None:
+    def update(
+        self, row: "Record", predicted: float | None, seconds: float, after_gap: bool
+    ) -> None:
         """Derive the values for a new record, whose interval is `seconds`."""
         self.poa: float | None = row.get("poa_global")
         self.air: float | None = row.get("temp_air")
@@ -58,19 +63,19 @@ class RuleContext:
             if self.module is not None and not any(map(_bars_comparison, self.scores.open)):
                 self.error = self.module - predicted
 
-    def working_sensors(self, values: "Json") -> dict[str, float]:
+    def working_sensors(self, values: "Mapping[str, Any]") -> dict[str, float]:
         """Return the readings of the module sensors that have a value and are not stuck."""
         is_open = self.scores.is_open
         return {
             f: values[f] for f in self.sensors if values[f] is not None and not is_open(f, "stuck")
         }
 
-    def trusted_sensors(self, values: "Json") -> dict[str, float]:
+    def trusted_sensors(self, values: "Mapping[str, Any]") -> dict[str, float]:
         """Return the readings of the working sensors that are not left out of the mean."""
         working = self.working_sensors(values)
         return {f: working[f] for f in working if not self.scores.is_open(f, "left_out")}
 
-    def _update_histories(self, row: "Json", seconds: float, after_gap: bool) -> None:
+    def _update_histories(self, row: "Record", seconds: float, after_gap: bool) -> None:
         """Add the row to each sensor's history, and detect jumps in the temperatures."""
         for field, history in self.histories.items():
             history.add(row[field], after_gap)
@@ -86,9 +91,10 @@ class RuleContext:
                 history.detect_jump(seconds, margin, not self.scores.is_open(field, "spiking"))
 
 
-def time_of_day(row: "Json") -> int | None:
+def time_of_day(row: "Record") -> int | None:
     """Return a record's seconds since midnight UTC, or None if it is undated."""
-    return None if row.get("time") is None else row["time"] % DAY_S
+    time = row.get("time")
+    return None if time is None else time % DAY_S
 
 
 def mean(values: dict[str, float]) -> float | None:

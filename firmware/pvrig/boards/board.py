@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from pvrig.interfaces import Json
+    from pvrig.schemas import Config
 
 _NOTE_WRITE_MS = 1500  # longer than the flash can take to write a restart note
 _PROBE_EVERY_MS = 50_000  # finding the largest block takes several garbage collections
@@ -33,7 +34,7 @@ class Board:
 
     root = ""
 
-    def __init__(self, config: "Json", image: "Any" = None, on_trial: bool = False) -> None:
+    def __init__(self, config: "Config", image: "Any" = None, on_trial: bool = False) -> None:
         self.on_trial = on_trial
         self._image = image
         self.bytecode: int = sys.implementation._mpy & 0xFF

@@ -9,7 +9,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from pvrig.interfaces import Counter, Json, OneWire, Rs485
+    from pvrig.interfaces import Counter, OneWire, Rs485
+    from pvrig.schemas import Config
 
 _SPI_HZ = 500_000
 
@@ -17,7 +18,7 @@ _SPI_HZ = 500_000
 class Buses:
     """The buses that the rig file configures: implements `interfaces.Buses`."""
 
-    def __init__(self, config: "Json", counter: "Callable[[int, float], Counter]") -> None:
+    def __init__(self, config: "Config", counter: "Callable[[int, float], Counter]") -> None:
         self.counter = counter
         spi, i2c, rs485 = config["spi"], config["i2c"], config["rs485"]
         self._spi_mode = -1

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
     from network import WLAN
 
-    from pvrig.interfaces import Json
+    from pvrig.schemas import WifiConfig
 
 JOIN_FAILURES = {
     15: "the handshake timed out: check the password",
@@ -63,7 +63,7 @@ def cut_radio_power(wlan: "WLAN") -> None:
     """Do nothing: active(False) has stopped the radio, and this port can do no more."""
 
 
-def connect(wlan: "WLAN", settings: "Json") -> None:
+def connect(wlan: "WLAN", settings: "WifiConfig") -> None:
     """Start joining the network, with one retry. Endless retries (the default) hide errors."""
     wlan.config(reconnects=1)
     wlan.connect(settings["ssid"], settings["password"] or "")

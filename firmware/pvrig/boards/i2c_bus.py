@@ -10,7 +10,7 @@ from machine import I2C, Pin
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pvrig.interfaces import Json
+    from pvrig.schemas import I2cConfig
 
 _HZ = 100_000  # the default of 400 kHz is too fast for a cable to an air sensor
 _HALF_CLOCK_US = 10
@@ -20,7 +20,7 @@ _MAX_CLOCKS = 9  # a byte and its acknowledge
 class I2cBus:
     """A machine.I2C that checks for a stuck SDA line before every transfer."""
 
-    def __init__(self, settings: "Json") -> None:
+    def __init__(self, settings: "I2cConfig") -> None:
         self._settings = settings
         self._start()
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from network import WLAN
 
     from pvrig.interfaces import Json
+    from pvrig.schemas import WifiConfig
 
 JOIN_FAILURES = {
     2: "joined, but given no address",
@@ -68,7 +69,7 @@ def cut_radio_power(wlan: "WLAN") -> None:
     wlan.deinit()
 
 
-def connect(wlan: "WLAN", settings: "Json") -> None:
+def connect(wlan: "WLAN", settings: "WifiConfig") -> None:
     """Start joining the network."""
     options: Json = {"security": wlan.SEC_WPA3} if settings.get("security") == "wpa3" else {}
     wlan.connect(settings["ssid"], settings["password"] or "", **options)

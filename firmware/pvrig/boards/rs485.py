@@ -4,7 +4,7 @@ from machine import UART, Pin
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pvrig.interfaces import Json
+    from pvrig.schemas import Rs485Config
 
 _PARITY = {"none": None, "even": 0, "odd": 1}
 
@@ -12,7 +12,7 @@ _PARITY = {"none": None, "even": 0, "odd": 1}
 class Rs485:
     """A half-duplex line. It switches the transceiver's driver-enable pin (DE), if there is one."""
 
-    def __init__(self, settings: "Json") -> None:
+    def __init__(self, settings: "Rs485Config") -> None:
         self._uart = UART(
             settings["id"],
             settings["baud"],

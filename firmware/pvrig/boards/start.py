@@ -22,7 +22,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from pvrig.interfaces import Json
+    from pvrig.schemas import Config
 
 _REPL_S = 900  # after Ctrl-C, the watchdog restarts the logger in this time
 _RESTART_S = 5
@@ -39,7 +39,7 @@ class ConfigError(Exception):
 
 def load(
     to_run: bool = False, image: "Any" = None, rig: str = RIG, on_trial: bool = False
-) -> "tuple[Json, Board, App]":
+) -> "tuple[Config, Board, App]":
     """Read the rig file, and return it with the board and the app.
 
     `to_run` also starts the watchdog and reads the restart note. The host's scripts leave it False.

@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from ssl import SSLContext
     from typing import Any
 
-    from pvrig.interfaces import Json, Streams
+    from pvrig.interfaces import Streams
+    from pvrig.schemas import Config, WifiConfig
 
 _JOIN_POLLS, _JOIN_POLL_S = 80, 0.25
 _POWER_CUT_EVERY_MS = 300_000  # no more often: a Pico's radio blocks every task as it starts
@@ -25,9 +26,10 @@ _DNS_PORT, _NTP_PORT = 53, 123
 class Wifi:
     """The board's network: implements `interfaces.Network`. `port` is the module rp2 or esp32."""
 
-    def __init__(self, config: "Json", port: "Any", uptime_ms: "Callable[[], int]") -> None:
+    def __init__(self, config: "Config", port: "Any", uptime_ms: "Callable[[], int]") -> None:
         self.wlan = network.WLAN(network.WLAN.IF_STA)
-        self._settings = config["wifi"] or {}
+        # Without [wifi] there is no broker, and so nothing calls `join`.
+        self._settings: WifiConfig = config["wifi"]  # type: ignore[assignment]
         self._port = port
         self._uptime_ms = uptime_ms
         self._suspect = True  # a soft reset leaves Wi-Fi joined, perhaps with old settings

@@ -10,7 +10,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from pvrig.clock.clock import Clock
-    from pvrig.interfaces import Board, Json
+    from pvrig.interfaces import Board
+    from pvrig.schemas import Config
 
 _TICK_S = 5
 _FIRST_RETRY_S, _MAX_RETRY_S = 16, 1024  # public NTP servers ask for 15 s or more, with back-off
@@ -25,7 +26,7 @@ class Timekeeper:
     """
 
     def __init__(
-        self, config: "Json", board: "Board", clock: "Clock", on_first_set: "Callable[[], None]"
+        self, config: "Config", board: "Board", clock: "Clock", on_first_set: "Callable[[], None]"
     ) -> None:
         settings = config["clock"]
         self.progress = 0

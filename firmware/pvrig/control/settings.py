@@ -5,7 +5,10 @@ from pvrig.record import qualified
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from pvrig.interfaces import Json
+    from pvrig.schemas import Config, LiveConfig
 
 _TABLES = ("timing", "model", "alerts", "module")  # those read while running
 _MQTT_KEYS = ("host", "keepalive", "remote_control")
@@ -15,18 +18,19 @@ _MAX_DONE_IDS = 8  # the latest commands' ids are kept, to recognise a repeat
 class Settings:
     """The settings in effect: the rig file's tables, with the remote changes applied.
 
-    `config` also has each further module's tables. While its "on_trial" is true, neither settings nor
-    learning are saved, because the update may still be undone.
+    `config` also has each further module's tables. While its "on_trial" is true, neither settings
+    nor learning are saved, because the update may still be undone.
     """
 
-    def __init__(self, config: "Json", storage: str, on_trial: bool) -> None:
+    def __init__(self, config: "Config", storage: str, on_trial: bool) -> None:
         self._path = storage + "/settings.json"
         saved = flash.load(self._path)
         self._done: list[str] = saved.get("done", [])
         self._changes: Json = {}  # table: [as deployed, as changed]
-        self.config = {table: config[table] for table in _TABLES}
-        self.config.update(spread=config.get("spread", False), on_trial=on_trial)
-        self.config["mqtt"] = {key: config["mqtt"][key] for key in _MQTT_KEYS}
+        live: Any = {table: config[table] for table in _TABLES}
+        live.update(spread=config.get("spread", False), on_trial=on_trial)
+        live["mqtt"] = {key: config["mqtt"][key] for key in _MQTT_KEYS}
+        self.config: LiveConfig = live
         for name, datasheet in config.get("modules", {}).items():
             for table in ("module", "model", "alerts"):
                 self.config[qualified(name, table)] = (

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from pvrig.interfaces import Board, Json
     from pvrig.link.outbox import Outbox
     from pvrig.link.uplink import Uplink
+    from pvrig.schemas import Config
 
 _MAX_FAILURES = 5  # to connect, or to stay connected
 _GRACE_S = 60  # for the first record, beyond when it is due
@@ -43,7 +44,9 @@ def abort_trial(storage: str, why: str) -> None:
 class UpdateTrial:
     """Watches an update until it delivers a record or fails. `config` is the new rig file."""
 
-    def __init__(self, board: "Board", config: "Json", outbox: "Outbox", uplink: "Uplink") -> None:
+    def __init__(
+        self, board: "Board", config: "Config", outbox: "Outbox", uplink: "Uplink"
+    ) -> None:
         self._board = board
         self._outbox = outbox
         self._uplink = uplink

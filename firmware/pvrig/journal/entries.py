@@ -12,12 +12,13 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pvrig.interfaces import Json
     from pvrig.journal.delta_codec import Entry
+    from pvrig.schemas import Record
 
 _FIRST_ALERT = 64  # REASONS are numbered from 0, and ALERTS from here
 _UNKNOWN = _FIRST_ALERT - 1
 
 
-def to_entry(record: "Json", index: int, header: "Json") -> "Entry":
+def to_entry(record: "Record", index: int, header: "Json") -> "Entry":
     """Return a record as integers. `index` is its position in the segment, from 1."""
     keys = header["fields"].split()
     values, flags = [], []
@@ -32,7 +33,7 @@ def to_entry(record: "Json", index: int, header: "Json") -> "Entry":
     return index, time - header["time"], values, flags
 
 
-def to_record(entry: "Entry", first: int, header: "Json", offset: int | None) -> "Json":
+def to_record(entry: "Entry", first: int, header: "Json", offset: int | None) -> "Record":
     """Return the record that an entry holds.
 
     `first` is the segment's first `seq`. `offset` is added to the stored time to give Unix time.
@@ -40,13 +41,14 @@ def to_record(entry: "Entry", first: int, header: "Json", offset: int | None) ->
     """
     index, time, values, flags = entry
     time += header["time"]
-    record: Json = OrderedDict((("log", header["log"]), ("seq", first + index - 1)))
+    record = _empty_record()
+    record["log"], record["seq"] = header["log"], first + index - 1
     record["time"] = None if offset is None else time + offset
     record["interval"] = header["interval"]
     if header["boot"]:
         record["boot"], record["uptime"] = header["boot"], time
     if len(header["models"]) > 1:
-        record["modules"] = {name: OrderedDict() for name in header["models"] if name}
+        record["modules"] = {name: _empty_record() for name in header["models"] if name}
     keys = header["fields"].split()
     for key, decimals, value in zip(keys, header["decimals"], values):
         name, _, field = key.rpartition("/")
@@ -74,3 +76,8 @@ def _reason_name(number: int) -> str:
     """
     names, i = (REASONS, number) if number < _FIRST_ALERT else (ALERTS, number - _FIRST_ALERT)
     return names[i] if i < len(names) else "unknown"
+
+
+def _empty_record() -> "Record":
+    """MicroPython's plain dict would not keep the fields in order."""
+    return OrderedDict()  # type: ignore[return-value]

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from pvrig.interfaces import Json
+    from pvrig.schemas import Record
 
 _BLOCK_BYTES = 4096
 _SEGMENT_BYTES = 4 * _BLOCK_BYTES - 64  # littlefs keeps a few pointers in each block
@@ -64,7 +65,7 @@ class Journal:
             from pvrig.journal.recovery import recover
 
         self.boot = _random_id()
-        self.unsaved: list[Json] = []
+        self.unsaved: list[Record] = []
         self.failures = 0
         self._directory = storage + "/journal"
         self._quota = quota
@@ -86,7 +87,7 @@ class Journal:
             self._starts, self.log, self.last, self._usable = [], _random_id(), 0, False
         self.first = self._starts[0] if self._starts else 1
 
-    def append(self, record: "Json") -> None:
+    def append(self, record: "Record") -> None:
         """Add a record. It has a "time", or an "uptime" while the clock is not set."""
         undated = "uptime" in record
         models = {name: part["model"] for name, part in record.get("modules", {}).items()}
@@ -141,7 +142,7 @@ class Journal:
         """Drop the unsaved records whose `seq` is at most `up_to`."""
         self.unsaved = [record for record in self.unsaved if record["seq"] > up_to]
 
-    def records(self, first: int = 1, last: int | None = None) -> "Iterator[Json]":
+    def records(self, first: int = 1, last: int | None = None) -> "Iterator[Record]":
         """Yield the readable records from `first` to `last`. No file is open during a yield."""
         while batch := self._read(first, self.last if last is None else last):
             yield from batch
@@ -165,7 +166,7 @@ class Journal:
         """Delete the oldest segment, unless it has a `seq` above `up_to`. True if deleted."""
         return len(self._starts) > 1 and self._starts[1] <= up_to + 1 and self._drop_oldest()
 
-    def _read(self, first: int, last: int) -> "list[Json]":
+    def _read(self, first: int, last: int) -> "list[Record]":
         """Return the first few readable records of a range, or [] if the range has none."""
         for i, start in enumerate(self._starts):
             end = self._starts[i + 1] - 1 if i + 1 < len(self._starts) else self.last

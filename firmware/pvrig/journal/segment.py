@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
     from pvrig.interfaces import Json
     from pvrig.journal.delta_codec import Entry
+    from pvrig.schemas import Record
 
 VERSION = 2
 SUFFIX = ".log"
@@ -71,7 +72,7 @@ class Segment:
         has_room = size + _MAX_BYTES_PER_FIELD * len(header["decimals"]) < limit
         return has_room and all(self.header.get(key) == header[key] for key in header)
 
-    def encode(self, seq: int, record: "Json") -> bytes:
+    def encode(self, seq: int, record: "Record") -> bytes:
         """Return a record's body. Records must be encoded in order, and written in that order."""
         entry = to_entry(record, seq - self.first + 1, self.header)
         spacing = max(1, min(HOUR_S // record["interval"], _KEYFRAME_EVERY_RECORDS))
@@ -89,7 +90,7 @@ class Segment:
         self.size += len(data)
         self._last_written = self._last_encoded
 
-    def unwritten(self, bodies: list[bytes]) -> "Iterator[Json]":
+    def unwritten(self, bodies: list[bytes]) -> "Iterator[Record]":
         """Yield the records in bodies that `write` failed to store."""
         entry = self._last_written
         for body in bodies:
@@ -97,7 +98,7 @@ class Segment:
             assert entry
             yield to_record(entry, self.first, self.header, None if self.is_undated() else 0)
 
-    def read(self, first: int, last: int, limit: int) -> "list[Json]":
+    def read(self, first: int, last: int, limit: int) -> "list[Record]":
         """Return up to `limit` readable records with `seq` from `first` to `last`."""
         records = []
         offset = flash.load(self.path + ".time").get("offset") if self.is_undated() else 0

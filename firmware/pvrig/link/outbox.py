@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from pvrig.interfaces import Json
     from pvrig.journal.change_log import ChangeLog
     from pvrig.journal.journal import Journal
+    from pvrig.schemas import Record
 
 MAX_RANGES = 16
 _FIRST, _LAST = 0, 1  # positions in a range
@@ -76,7 +77,7 @@ class Outbox:
         self._in_flight = ([1, 0], 0)
         self.save()
 
-    def next_batch(self) -> "Iterator[Json]":
+    def next_batch(self) -> "Iterator[Record]":
         """Yield the next records to send. They are repeated until `acknowledge` is called."""
         journal = self._journal
         self._unsaved_in_flight = journal.failures
@@ -92,7 +93,7 @@ class Outbox:
             yield record
         self._add_missing(seq, last)
 
-    def flags_before(self, record: "Json") -> list[str]:
+    def flags_before(self, record: "Record") -> list[str]:
         """Return the flags of the record before this one.
 
         Alert events are made by comparing the two records' flags, so an outage loses no event.

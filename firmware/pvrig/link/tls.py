@@ -8,9 +8,10 @@ if TYPE_CHECKING:
     from typing import Any
 
     from pvrig.interfaces import Json
+    from pvrig.schemas import TlsConfig
 
 
-def context(settings: "Json") -> ssl.SSLContext:
+def context(settings: "TlsConfig") -> ssl.SSLContext:
     """Return a TLS client context that verifies the broker's certificate.
 
     The settings "ca", "cert" and "key" are each a file's path, or {"der": the content in base64}.

@@ -15,11 +15,12 @@ from pvrig.record import ALERTS, WIRE_VERSION, all_flags, qualified
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Awaitable, Callable, Iterator, Sequence
+    from collections.abc import Awaitable, Callable, Iterator, Mapping, Sequence
     from typing import TypeVar
 
     from pvrig.interfaces import Board, Json, Module
     from pvrig.link.outbox import Outbox
+    from pvrig.schemas import Config, Record
 
     T = TypeVar("T")
 
@@ -41,7 +42,7 @@ class Uplink:
 
     def __init__(
         self,
-        config: "Json",
+        config: "Config",
         modules: "Sequence[Module]",
         board: "Board",
         outbox: "Outbox",
@@ -59,7 +60,7 @@ class Uplink:
         self._outbox = outbox
         self._status = status
         self._on_command = on_command
-        self._live: Callable[[], Json] | None = None
+        self._live: Callable[[], Record] | None = None
         self._activity = asyncio.Event()
         self._stopping = False
         self._status_due = False
@@ -77,7 +78,7 @@ class Uplink:
         """Make the connection's task check for something to send."""
         self._activity.set()
 
-    def queue_live(self, live: "Callable[[], Json]") -> None:
+    def queue_live(self, live: "Callable[[], Record]") -> None:
         """Replace the waiting live message. `live` builds it, and is called only if it is sent."""
         self._live = live
         self.wake()
@@ -259,7 +260,7 @@ class Uplink:
             client.publish(self._topic + "record", self.encode(record))
             await self._with_timeout(client.send())
 
-    def _publish_events(self, client: Client, record: "Json") -> None:
+    def _publish_events(self, client: Client, record: "Record") -> None:
         """Publish alert events. Not a coroutine, so that 8 kB of text is freed before any await."""
         before = self._outbox.flags_before(record)
         changed = set(before) ^ set(all_flags(record))
@@ -278,7 +279,7 @@ class Uplink:
             status["modules"] = {module.name: module.status for module in self._modules[1:]}
         client.publish(self._topic + "status", self.encode(status), retain=True)
 
-    def encode(self, fields: "Json") -> "Iterator[str]":
+    def encode(self, fields: "Mapping[str, object]") -> "Iterator[str]":
         """Return a message as JSON chunks, starting with the wire version and the device name."""
         message: Json = OrderedDict((("v", WIRE_VERSION), ("device", self._device)))
         message.update(fields)

@@ -6,8 +6,8 @@ from pvrig import record
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pvrig.interfaces import Json
     from pvrig.measure.sample import Sample
+    from pvrig.schemas import Record
 
 
 class Averager:
@@ -52,9 +52,9 @@ class Averager:
         self._totals[i], self._counts[i] = 0.0, 0
         self._flags.add(field + ":partial")
 
-    def finish(self) -> "Json":
+    def finish(self) -> "Record":
         """Return the interval's values and flags, and start the next interval."""
-        result: Json = {}
+        result: Record = {}
         for i, field in enumerate(self._fields):
             count = self._counts[i]
             mean = self._totals[i] / count if 2 * count > self.samples else None

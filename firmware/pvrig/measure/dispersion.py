@@ -4,7 +4,7 @@ from pvrig.record import rounded
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pvrig.interfaces import Json
+    pass
 
 
 class Dispersion:
@@ -28,7 +28,7 @@ class Dispersion:
         self._mean += deviation / self._count
         self._squares += deviation * (value - self._mean)
 
-    def finish(self, has_mean: bool) -> "Json":
+    def finish(self, has_mean: bool) -> dict[str, float | None]:
         """Return the three statistics and start the next interval. Without a mean, all are null.
 
         The standard deviation divides by n, not by n - 1.

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from pvrig.interfaces import Json
     from pvrig.measure.sample import Sample
     from pvrig.measure.sampler import Sampler
+    from pvrig.schemas import LiveConfig, Record, Timing
     from pvrig.thermal.predictor import Predictor
 
 
@@ -24,7 +25,7 @@ class ModuleRecorder:
     the rig file asks for them.
     """
 
-    def __init__(self, name: str, sampler: "Sampler", config: "Json", storage: str) -> None:
+    def __init__(self, name: str, sampler: "Sampler", config: "LiveConfig", storage: str) -> None:
         self.name = name
         self._config = config
         own = sampler.fields(name)
@@ -49,7 +50,7 @@ class ModuleRecorder:
         table: Json = self._config[record.qualified(self.name, name)]
         return table
 
-    def start(self, timing: "Json") -> None:
+    def start(self, timing: "Timing") -> None:
         """Start averaging and predicting afresh, with this sample and record timing."""
         self._interval = timing["record"]
         self._averager = Averager(self.fields, expected=self._interval // timing["sample"])
@@ -80,14 +81,16 @@ class ModuleRecorder:
             if (value := values[dispersion.field]) is not None:
                 dispersion.add(value)
 
-    def interval_means(self) -> "Json":
+    def interval_means(self) -> "Record":
         """End the interval, and return this module's part of the record."""
         means = self._averager.finish()
         for dispersion in self._dispersions:
-            means.update(dispersion.finish(has_mean=means[dispersion.field] is not None))
-        return dict(means, model=self._predictor.model_id)
+            for field, value in dispersion.finish(means[dispersion.field] is not None).items():
+                means[field] = value
+        means["model"] = self._predictor.model_id
+        return means
 
-    def finish_record(self, rig_record: "Json", uptime: int) -> None:
+    def finish_record(self, rig_record: "Record", uptime: int) -> None:
         """Add this module's alerts and prediction band to a record, and learn from the record."""
         row = record.module_view(rig_record, self.name) if self.name else rig_record
         predicted = self.monitor.process_record(row, uptime)
@@ -99,12 +102,16 @@ class ModuleRecorder:
         self._predictor.end_interval(row.get("poa_global"))
         self._errors.add(row.get("poa_global"), row["temp_predicted"], row["temp_module"])
         own = record.module_part(rig_record, self.name)
-        own.update({field: row[field] for field in own}, flags=self._own_flags(row["flags"]))
+        for field in own:
+            own[field] = row[field]
+        own["flags"] = self._own_flags(row["flags"])
 
-    def live(self, sample: "Sample") -> "Json":
+    def live(self, sample: "Sample") -> "Record":
         """Return this module's part of the live message."""
         own = sample.module_part(self.name)
-        live: Json = {field: record.rounded(field, v) for field, v in own.values.items()}
+        live: Record = {}
+        for field, value in own.values.items():
+            live[field] = record.rounded(field, value)
         live["model"] = self._predictor.model_id
         live["flags"] = own.flags + self._own_flags(self.monitor.alerts())
         return live

@@ -7,11 +7,11 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from pvrig.interfaces import Json
     from pvrig.journal.change_log import ChangeLog
     from pvrig.journal.journal import Journal
     from pvrig.measure.module_recorder import ModuleRecorder
     from pvrig.measure.sampler import Sampler
+    from pvrig.schemas import LiveConfig, Record
 
 
 class Recorder:
@@ -22,7 +22,7 @@ class Recorder:
 
     def __init__(
         self,
-        config: "Json",
+        config: "LiveConfig",
         sampler: "Sampler",
         modules: "list[ModuleRecorder]",
         journal: "Journal",
@@ -78,14 +78,14 @@ class Recorder:
         for module in self.modules:
             module.monitor.save()
 
-    def live(self) -> "Json":
+    def live(self) -> "Record":
         """Return the live message for the latest sample."""
         sample = self.latest
         live = self._combine(lambda module: module.live(sample))
         live["time"] = sample.time if sample.dated else None
         return live
 
-    def _combine(self, part: "Callable[[ModuleRecorder], Json]") -> "Json":
+    def _combine(self, part: "Callable[[ModuleRecorder], Record]") -> "Record":
         """Return the first module's `part`, with the further modules' parts under "modules"."""
         combined = part(self.modules[0])
         if len(self.modules) > 1:

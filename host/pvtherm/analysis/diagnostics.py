@@ -1,7 +1,7 @@
 """Runs the board's alert rules over a table."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 import pandas as pd
@@ -17,10 +17,13 @@ from pvtherm.analysis.validation import with_datetime_index
 from pvtherm.progress import progress
 from pvtherm.rig.model_tables import Alerts
 
+if TYPE_CHECKING:
+    from pvrig.schemas import AlertLimits, Record
+
 
 def checked_records(
     table: pd.DataFrame, limits: Mapping[str, float] | None = None
-) -> Iterator[dict[str, Any]]:
+) -> "Iterator[Record]":
     """Yield each row as a board would have recorded it, with its flags."""
     data = Measurements(table, ["temp_module"])
     sensors = [name for name in data.columns if is_module_sensor(name)]
@@ -29,7 +32,8 @@ def checked_records(
     if not sensors:
         columns["temp_module_1"] = data.measured
     learner = FileLearner(data, starting_values({}))
-    diagnosis = Diagnosis(list(columns), vars(Alerts.checked(dict(limits or {}))), learner)
+    all_limits = cast("AlertLimits", vars(Alerts.checked(dict(limits or {}))))
+    diagnosis = Diagnosis(list(columns), all_limits, learner)
     values = pd.DataFrame(columns).to_numpy(float, na_value=np.nan)
     names = [*columns, "temp_predicted", "time", "interval"]
     for day in learner.days():
@@ -37,7 +41,7 @@ def checked_records(
         cells_by_row = block.astype(object)
         cells_by_row[~np.isfinite(block)] = None
         for seq, cells in enumerate(cells_by_row.tolist(), day.start):
-            row: dict[str, Any] = dict(zip(names, cells, strict=True), log="", seq=seq, flags=[])
+            row = cast("Record", dict(zip(names, cells, strict=True), log="", seq=seq, flags=[]))
             can_learn = diagnosis.check_record(
                 row, row["temp_predicted"], after_gap=data.after_gap[seq]
             )

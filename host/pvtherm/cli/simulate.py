@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from pvrig.app import App
+    from pvrig.schemas import Config
     from pvtherm.sim.deployed import Boot
     from pvtherm.sim.weather import Weather
 
@@ -102,7 +103,7 @@ def run(arguments: Namespace) -> None:
 
 
 def _boot_function(
-    arguments: Namespace, content: dict[str, Any], config: dict[str, Any]
+    arguments: Namespace, content: dict[str, Any], config: "Config"
 ) -> "Callable[[], Boot]":
     """Return the function that gives the rig's configuration at each boot.
 

@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pvrig.control.update_files import IMAGE, KEY, RIG, STAGED, TRIAL
 from pvrig.journal import flash
@@ -10,6 +10,9 @@ from pvtherm.deploy import bundle, config_diff, image
 from pvtherm.deploy.keys import Key, write_privately
 from pvtherm.errors import UserError
 from pvtherm.rig import Rig
+
+if TYPE_CHECKING:
+    from pvrig.schemas import Config, MqttConfig
 
 Json = dict[str, Any]
 
@@ -20,7 +23,7 @@ _BROKER_KEYS = ("host", "port", "username", "password", "tls", "prefix")
 class Boot(NamedTuple):
     """What one boot starts with. `wifi_error` is why Wi-Fi fails to join, or None if it joins."""
 
-    config: Json
+    config: "Config"
     on_trial: bool = False
     wifi_error: str | None = None
 
@@ -33,7 +36,7 @@ class SimulatedFlash:
     Wi-Fi network, joining fails. The folder keeps its updates until the rig file changes.
     """
 
-    def __init__(self, folder: Path, rig: Rig, mqtt: Json) -> None:
+    def __init__(self, folder: Path, rig: Rig, mqtt: "MqttConfig") -> None:
         self._folder = folder
         self._broker = {name: mqtt[name] for name in _BROKER_KEYS}
         try:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from ssl import SSLContext
 
     from pvrig.interfaces import Json, Streams
+    from pvrig.schemas import Config
     from pvtherm.sim.virtual_clock import VirtualClock
     from pvtherm.sim.weather import Weather
 
@@ -68,7 +69,12 @@ class SimulatedBoard:
     rtc_error: int | None = 0  # seconds; None means that the board's clock is not set
 
     def __init__(
-        self, config: "Json", weather: "Weather", clock: "VirtualClock", storage: str, seed: int = 0
+        self,
+        config: "Config",
+        weather: "Weather",
+        clock: "VirtualClock",
+        storage: str,
+        seed: int = 0,
     ) -> None:
         self.storage, self.root = storage, storage + "/"
         self.id = _board_id(storage)

@@ -9,7 +9,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from pvrig.interfaces import Counter, I2c, Json, OneWire, Rs485, SpiDevice
+    from pvrig.interfaces import Counter, I2c, OneWire, Rs485, SpiDevice
+    from pvrig.schemas import Config
     from pvtherm.sim.virtual_clock import VirtualClock
     from pvtherm.sim.weather import Weather
 
@@ -25,7 +26,7 @@ class SimulatedBuses:
     """
 
     def __init__(
-        self, config: "Json", weather: "Weather", clock: "VirtualClock", seed: int
+        self, config: "Config", weather: "Weather", clock: "VirtualClock", seed: int
     ) -> None:
         self.chips: dict[str, Chip] = {}
         self.wired: dict[tuple[str, Any], Any] = {}

@@ -4,7 +4,7 @@ import itertools
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from pvrig.app import App, Reboot
 from pvrig.durations import DAY_S, HOUR_S, MINUTE_S
@@ -22,6 +22,8 @@ from pvtherm.sim.weather import Weather
 if TYPE_CHECKING:
     import pandas as pd
 
+    from pvrig.schemas import Config
+
 _VANE = {"quantity": "wind_direction", "driver": "vane", "kind": "potentiometer", "input": "2"}
 _MS_PER_UNIT = {"m": 1000 * MINUTE_S, "h": 1000 * HOUR_S, "d": 1000 * DAY_S}
 
@@ -35,12 +37,12 @@ class _FaultOption(NamedTuple):
     end: float
 
 
-def configure(content: dict[str, Any]) -> dict[str, Any]:
+def configure(content: dict[str, Any]) -> "Config":
     """Check a rig file's content, and return the board's configuration. Raises UserError."""
     rig = Rig.checked(content)
     if problems := list(consistency.reading_problems(rig)):
         raise UserError("; ".join(problems))
-    return rig.board_config()
+    return cast("Config", rig.board_config())
 
 
 def build(

@@ -1,4 +1,4 @@
-"""Extends the weather with further modules' temperatures, and every module's voltage and current."""
+"""Adds further modules' temperatures, and every module's voltage and current, to the weather."""
 
 from math import log
 
@@ -10,6 +10,7 @@ from pvtherm.sim.weather import STEP_S, Weather
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pvrig.interfaces import Json
+    from pvrig.schemas import Config
 
 _NOCT_AIR = 20  # C
 _STC_IRRADIANCE, _STC_C = 1000, 25
@@ -36,7 +37,7 @@ class SimulatedSite(Weather):
         self._modules: dict[str, Module] = {}
         self._time = 0
 
-    def for_rig(self, config: "Json") -> Weather:
+    def for_rig(self, config: "Config") -> Weather:
         """Set the site up for a rig and return it, or the plain weather if that is enough."""
         datasheets = dict(config["modules"], **{"": config["module"]})
         if datasheets != self._datasheets:

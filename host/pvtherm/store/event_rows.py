@@ -6,12 +6,15 @@ record.
 
 import json
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from pvrig.alerts.events import alert_events
 from pvrig.record import ALERTS, FIELDS, all_flags, is_module_sensor, qualified
 from pvtherm.store.connection import Connection
 from pvtherm.store.record_rows import SELECT, from_row
+
+if TYPE_CHECKING:
+    from pvrig.schemas import Record
 
 Json = dict[str, Any]
 Key = tuple[str, str, int]  # device, log and seq
@@ -52,7 +55,9 @@ def derive_over_loss(db: Connection, device: str, log: str, last_lost: int) -> N
     query = f"{SELECT} WHERE device = ? AND log = ? AND seq <= ? ORDER BY seq DESC LIMIT 2"
     records = [from_row(row) for row in db.query(query, device, log, last_lost + 1)]
     if records and records[0]["seq"] > last_lost:
-        insert(db, _events(all_flags(records[1]) if records[1:] else [], records[0]))
+        insert(
+            db, _events(all_flags(cast("Record", records[1])) if records[1:] else [], records[0])
+        )
 
 
 def _flags(db: Connection, keys: Iterable[Key], where: str = "") -> dict[Key, list[str]]:
@@ -89,7 +94,7 @@ def _events(before: list[str], record: Json) -> Iterator[Json]:
     """Yield the alerts that begin or end at a record, given the previous record's flags."""
     for part in (record, *record.get("modules", {}).values()):
         part["flags"] = [flag for flag in part["flags"] if _is_field_flag(flag)]
-    for event in alert_events(sorted(_alerts(before)), record):
+    for event in alert_events(sorted(_alerts(before)), cast("Record", record)):
         yield event | {"device": record["device"]}
 
 

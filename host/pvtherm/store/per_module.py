@@ -5,11 +5,14 @@ module.
 """
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from pvrig.record import is_shared, module_view
 from pvtherm.mqtt.messages import ModuleStatus
 from pvtherm.mqtt.topics import join_device
+
+if TYPE_CHECKING:
+    from pvrig.schemas import Record
 
 Json = dict[str, Any]
 
@@ -26,7 +29,9 @@ def record_view(record: Json, module: str) -> Json:
         return record
     if module not in record.get("modules", ()):
         return {}
-    return module_view(record, module) | {"device": join_device(record["device"], module)}
+    return {**module_view(cast("Record", record), module)} | {
+        "device": join_device(record["device"], module)
+    }
 
 
 def status_view(status: Json, module: str) -> Json:

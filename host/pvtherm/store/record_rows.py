@@ -3,12 +3,15 @@
 import json
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from pydantic_core import to_json
 
 from pvrig.record import FIELDS, all_flags, is_module_sensor
 from pvtherm.store.connection import Connection
+
+if TYPE_CHECKING:
+    from pvrig.schemas import Record
 
 Json = dict[str, Any]
 Range = tuple[int, int]
@@ -35,7 +38,7 @@ def to_row(record: Json, module_sensors: list[float | None]) -> tuple[Any, ...]:
     """Return a record's values in the order of STORED."""
     flags, modules = record.get("flags", ()), None
     if parts := record.get("modules"):
-        flags = all_flags(record)
+        flags = all_flags(cast("Record", record))
         modules = to_json({name: part | {"flags": []} for name, part in parts.items()}).decode()
     lists = to_json(module_sensors).decode(), to_json(flags).decode()
     return (*map(record.get, COLUMNS), *lists, modules)
