@@ -39,7 +39,6 @@ class ModelSpec:
     def __init__(
         self,
         formula: "Callable[..., Any]",
-        source: str,
         inputs: tuple[str, ...],
         fitted: tuple[Coefficient, ...],
         held: tuple[Coefficient, ...] = (),
@@ -49,7 +48,6 @@ class ModelSpec:
         stepped: bool = False,
     ) -> None:
         self.formula = formula
-        self.source = source
         self.inputs = inputs
         self.coefficients = fitted + held + ((DELTA_T,) if cell else ())
         self.fitted = fitted

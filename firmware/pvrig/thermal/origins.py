@@ -1,28 +1,39 @@
-"""Who first published each model. A board never loads this."""
+"""Where each model comes from. A board never loads this."""
 
-_BY_AUTHOR = {
-    "pvtherm": "adaptive transient",
-    "Ross 1976": "ross",
-    "Risser and Fuentes 1983": "risser_fuentes",
-    "Schott 1985": "schott",
-    "Ross and Smokler 1986": "noct",
-    "Fuentes 1987": "fuentes",
-    "Eckstein 1990": "eckstein",
-    "Lasnier and Ang 1990": "lasnier",
-    "King et al. 2004": "king",
-    "Mattei et al. 2006": "mattei_1 mattei_2",
-    "Mondol, as given in Diouf": "mondol",
-    "Faiman 2008": "faiman",
-    "Skoplaki et al. 2008": "skoplaki_2008",
-    "Skoplaki and Palyvos 2009": "skoplaki_2009",
-    "Duffie and Beckman 2013": "duffie_beckman",
-    "Muzathik 2014": "muzathik",
-    "Akhsassi et al. 2018": "akhsassi_linear akhsassi_balance",
-    "Gilman et al. 2018": "noct_sam",
-    "Prilliman et al. 2020": "prilliman",
-    "Nguyen et al. 2021": "nguyen_wind nguyen_no_wind",
-    "PVsyst 7's manual, 2021": "pvsyst pvsyst_no_wind",
-    "Diouf et al. 2022": "diouf_1 diouf_2",
-    "Driesse et al. 2022": "faiman_rad generic_linear",
+from collections import namedtuple
+
+# `author` first published the model. `source` is the paper and equation that we took it from.
+Origin = namedtuple("Origin", "author source")
+
+ORIGINS = {
+    "adaptive": Origin("pvtherm", "pvtherm"),
+    "transient": Origin("pvtherm", "pvtherm"),
+    "ross": Origin("Ross 1976", "Diouf table 1"),
+    "schott": Origin("Schott 1985", "Diouf table 1"),
+    "mondol": Origin("Mondol, as given in Diouf", "Diouf table 1"),
+    "diouf_1": Origin("Diouf et al. 2022", "Diouf 3"),
+    "diouf_2": Origin("Diouf et al. 2022", "Diouf 4"),
+    "lasnier": Origin("Lasnier and Ang 1990", "Nguyen 6"),
+    "akhsassi_linear": Origin("Akhsassi et al. 2018", "Nguyen 8"),
+    "akhsassi_balance": Origin("Akhsassi et al. 2018", "Nguyen 5"),
+    "king": Origin("King et al. 2004", "Nguyen 2, Osorio 4"),
+    "faiman": Origin("Faiman 2008", "Nguyen 3, Osorio 6"),
+    "pvsyst": Origin("PVsyst 7's manual, 2021", "Nguyen 4"),
+    "pvsyst_no_wind": Origin("PVsyst 7's manual, 2021", "Nguyen 7"),
+    "nguyen_wind": Origin("Nguyen et al. 2021", "Nguyen 13"),
+    "nguyen_no_wind": Origin("Nguyen et al. 2021", "Nguyen 14"),
+    "muzathik": Origin("Muzathik 2014", "Muzathik 7, Osorio 11"),
+    "risser_fuentes": Origin("Risser and Fuentes 1983", "Osorio 9"),
+    "noct": Origin("Ross and Smokler 1986", "Osorio 2"),
+    "eckstein": Origin("Eckstein 1990", "Osorio 3, 12"),
+    "duffie_beckman": Origin("Duffie and Beckman 2013", "Osorio 8, 16"),
+    "skoplaki_2008": Origin("Skoplaki et al. 2008", "Osorio 7, 15"),
+    "skoplaki_2009": Origin("Skoplaki and Palyvos 2009", "Osorio 10"),
+    "mattei_1": Origin("Mattei et al. 2006", "Osorio 5, 13"),
+    "mattei_2": Origin("Mattei et al. 2006", "Osorio 5, 14"),
+    "faiman_rad": Origin("Driesse et al. 2022", "pvlib"),
+    "generic_linear": Origin("Driesse et al. 2022", "pvlib"),
+    "noct_sam": Origin("Gilman et al. 2018", "pvlib"),
+    "prilliman": Origin("Prilliman et al. 2020", "pvlib"),
+    "fuentes": Origin("Fuentes 1987", "pvlib"),
 }
-ORIGINS = {model: author for author, models in _BY_AUTHOR.items() for model in models.split()}

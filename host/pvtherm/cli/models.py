@@ -43,8 +43,8 @@ def _entry(name: str) -> dict[str, Any]:
     model = MODELS[name]
     return {
         "id": name,
-        "source": model.source,
-        "origin": ORIGINS[name],
+        "source": ORIGINS[name].source,
+        "origin": ORIGINS[name].author,
         "inputs": model.inputs,
         "output": "cell" if model.cell else "module",
         "wind_height": model.wind_height,

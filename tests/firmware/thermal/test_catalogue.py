@@ -170,7 +170,7 @@ def another_model(monkeypatch):
     """Add a model with an extra input, whose arguments are not listed in the formula's order."""
     fitted = Coefficient("h", 0.05, "K/%", 0, 1), Coefficient("k", 0.02, "K m2/W", 0, 0.1)
     inputs = "poa_global", "temp_air", "relative_humidity"
-    monkeypatch.setitem(MODELS, "humid", ModelSpec(humid, "a test", inputs, fitted))
+    monkeypatch.setitem(MODELS, "humid", ModelSpec(humid, inputs, fitted))
 
 
 def test_a_board_binds_any_field_and_the_coefficients_by_name(another_model, tmp_path):
