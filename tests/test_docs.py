@@ -58,6 +58,7 @@ def broker_url(page, spawn, tmp_path):
     return ""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p)], ids=lambda page: page.stem)
 def test_a_page_s_examples_work(page, broker_url, tmp_path):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
@@ -81,6 +82,7 @@ def test_a_page_s_examples_work(page, broker_url, tmp_path):
             parse(text)
 
 
+@pytest.mark.slow
 def test_the_readme_s_two_commands(spawn):
     if Path(sys.prefix) != ROOT / ".venv":
         pytest.skip("run.py would have to download packages")
@@ -95,6 +97,7 @@ def test_the_readme_s_two_commands(spawn):
     assert re.search(r"= \d+ passed in", subprocess.check_output(inner, cwd=ROOT, text=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", COMMANDS)
 def test_every_command_s_help_has_an_example_and_the_manual_lists_it(name, capsys):
     with pytest.raises(SystemExit):

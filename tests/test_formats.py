@@ -120,6 +120,7 @@ def test_the_journal_the_calibrations_and_the_remote_settings(stored):
     assert board.run(1800)[0]["seq"] == len(expected["records"]) + 1
 
 
+@pytest.mark.slow
 @since_0_2
 def test_a_board_takes_this_firmware_over_the_air(stored, bytecode, monkeypatch):
     """With the main.py, the settings and the key that it was deployed with."""
@@ -131,6 +132,7 @@ def test_a_board_takes_this_firmware_over_the_air(stored, bytecode, monkeypatch)
     assert (end["outcome"]["state"], end["outcome"]["version"], end["lost"]) == ("kept", "next", 0)
 
 
+@pytest.mark.slow
 def test_the_rig_file_gives_the_messages_that_it_gave_and_the_collector_takes_those(stored):
     folder = stored[0]
     then = json.loads((folder / "messages.json").read_text())

@@ -7,6 +7,8 @@ import pytest
 from pvtherm.analysis import predict, read
 from support import measured, program
 
+pytestmark = pytest.mark.slow
+
 
 def both(bytecode, script):
     """What the script prints in 32-bit and in 64-bit floats, after a first line of 1 / 3."""

@@ -18,6 +18,8 @@ from pvtherm.store import Store, logbook
 from support import ROOT, eventually, program
 from support.virtual_board import VirtualBoard
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def rig_file(tmp_path, broker, monkeypatch):

@@ -46,6 +46,7 @@ def check_the_layout(page, width, scheme):
     assert not re.search(r"\w_\w|\(s\)|undefined|NaN|null", page.inner_text("body"))
 
 
+@pytest.mark.slow
 def test_it_opens_on_a_week_that_tells_its_story_on_any_screen_and_goes_on(spawn, page):
     page.goto(printed(spawn("demo", "--no-browser", "--port", 0), "Page"))
     for part in ("#ranking table", "#comparison table"):
@@ -59,6 +60,7 @@ def test_it_opens_on_a_week_that_tells_its_story_on_any_screen_and_goes_on(spawn
     expect(page.locator("#alerts")).to_have_text("None so far for this module.")
 
 
+@pytest.mark.slow
 def test_a_busy_port_the_printed_subscriber_and_ctrl_c(spawn):
     with socket.create_server(("127.0.0.1", 0)) as busy:
         demo = spawn("demo", "--no-browser", "--port", busy.getsockname()[1])

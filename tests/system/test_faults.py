@@ -9,6 +9,7 @@ from support.bench import Bench, online, until
 from support.fault_run import FaultRun
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("embedded", [False, True])
 def test_every_kind_of_fault_loses_and_repeats_nothing(tmp_path, embedded):
     run = FaultRun(tmp_path, seed=1, sample=30, embedded=embedded)

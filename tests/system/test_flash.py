@@ -9,6 +9,8 @@ from pvtherm.deploy.keys import Key
 from pvtherm.rig.pinouts import BOARDS
 from support import micropython
 
+pytestmark = pytest.mark.slow
+
 
 def on_littlefs(bytecode, *arguments):
     script = Path(__file__).with_name("littlefs_script.py")

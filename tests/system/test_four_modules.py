@@ -14,6 +14,7 @@ from support.brokers import Watcher
 NAMES = ["bench-1", "bench-1/cdte", "bench-1/cooled", "bench-1/west"]
 
 
+@pytest.mark.slow
 def test_a_fault_on_one_raises_nothing_on_the_others(cli, spawn, broker, cleanup, tmp_path):
     rig_file, database = tmp_path / "rig.toml", tmp_path / "a.db"
     text = (ROOT / "hardware" / "four_modules.toml").read_text()

@@ -6,6 +6,8 @@ from pvtherm import rig
 from support import ROOT, micropython
 from support.tight_heap import SPARE, TightHeap
 
+pytestmark = pytest.mark.slow
+
 # Bytes held once the app is built, on the 64-bit unix port. Growth there is no less than a board's.
 HELD_BY_0_2 = {"pico_w.toml": 145_376, "four_modules.toml": 180_608}
 ALLOWED_GROWTH = 6000

@@ -12,6 +12,7 @@ from support.bench import Bench, online, record, until
 from support.brokers import Watcher
 
 
+@pytest.mark.slow
 def test_send_and_fit_reach_a_simulated_rig_and_every_message_fits_its_schema(
     cli, spawn, broker, watcher, tmp_path
 ):

@@ -5,6 +5,8 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import pytest
+
 from pvtherm import rig
 from support import micropython
 from support.drivers import CASES
@@ -37,6 +39,7 @@ def day(bytecode, folder, *arguments):
     return records, int(lines[-1].split()[1])
 
 
+@pytest.mark.slow
 def test_the_linked_image_gives_the_records_of_the_plain_source(bytecode, tmp_path):
     with ThreadPoolExecutor() as pool:
         other = pool.submit(day, bytecode, tmp_path / "linked", "linked")

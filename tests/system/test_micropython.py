@@ -11,6 +11,7 @@ from support.bench import config
 SCRIPT = Path(__file__).with_name("rig_script.py")
 
 
+@pytest.mark.slow
 def test_bytecode_on_micropython_publishes_what_cpython_does(
     bytecode, broker, watcher, tmp_path_factory
 ):

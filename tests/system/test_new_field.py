@@ -11,6 +11,7 @@ from pvtherm.store import Store
 from support import ROOT
 
 
+@pytest.mark.slow
 def test_one_line_in_the_field_table_carries_a_field_everywhere(tmp_path, database):
     with closing(Store(database, create=True)):  # as a release without the field left it
         pass

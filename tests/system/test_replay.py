@@ -2,6 +2,7 @@ import io
 from contextlib import closing
 
 import pandas as pd
+import pytest
 
 from pvtherm.store import Store
 from support import eventually, tables
@@ -12,6 +13,7 @@ def count(path, device):
         return sum(1 for _ in store.records(device))
 
 
+@pytest.mark.slow
 def test_a_measured_week_arrives_whole(data, broker, spawn, cli, tmp_path):
     source, database = data / "clean" / "albuquerque-1min.csv", tmp_path / "a.db"
     collector = spawn("collect", "--broker", broker.url, "--db", database)
@@ -26,6 +28,7 @@ def test_a_measured_week_arrives_whole(data, broker, spawn, cli, tmp_path):
         assert ((stored[column] - measured[column]).abs() < tolerance).all()
 
 
+@pytest.mark.slow
 def test_an_empty_database_refills_from_the_board(broker, watcher, spawn, tmp_path):
     spawn("simulate", "--broker", broker.url, "--days", 1, "--speed", "max", "--linger", 60)
     eventually(lambda: len(watcher.of("record")) == 1440)

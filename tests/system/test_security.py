@@ -44,6 +44,7 @@ def rows(path):
         return list(store.records("rig-1"))
 
 
+@pytest.mark.slow
 def test_micropython_and_the_collector_meet_over_mutual_tls(
     secured, certificates, spawn, bytecode, tmp_path
 ):
@@ -134,6 +135,7 @@ def get(port, **headers):
         return response.status, response.read()
 
 
+@pytest.mark.slow
 def test_passwords_guard_the_page_and_the_embedded_broker(spawn, monkeypatch):
     monkeypatch.setenv("PVTHERM_PAGE_PASSWORD", "page")
     monkeypatch.setenv("PVTHERM_MQTT_PASSWORD", 'Bro"ker')
@@ -152,6 +154,7 @@ def test_passwords_guard_the_page_and_the_embedded_broker(spawn, monkeypatch):
     assert [entry["device"] for entry in listed] == ["c"]
 
 
+@pytest.mark.slow
 def test_the_open_page_answers_only_to_its_own_name(spawn):
     page, _ = serve(spawn)
     assert (get(page)[0], get(page, Host="rebound.example")[0]) == (200, 400)

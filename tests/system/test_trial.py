@@ -7,6 +7,8 @@ import pytest
 from pvrig import VERSION
 from support.updating import firmware, rig_file, run, survived_cuts
 
+pytestmark = pytest.mark.slow
+
 CRASH = "Recorder._record = lambda self: 1 / 0"
 HANG = "async def _for_ever(self):\n    await __import__('asyncio').Event().wait()\n"
 MUTE = "Outbox.backlog = lambda self: 0"

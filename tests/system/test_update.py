@@ -10,6 +10,8 @@ from pvtherm.store import Store, logbook
 from support import eventually
 from support.stored import status
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def start(spawn, broker, watcher, tmp_path, monkeypatch):

@@ -34,6 +34,7 @@ def resume(settled, tmp_path):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_fault_is_reported_and_its_alert_ends(resume, kind):
     hours = 16 if kind == "night_offset" else 5
@@ -46,11 +47,13 @@ def test_each_fault_is_reported_and_its_alert_ends(resume, kind):
         assert flagged[0] - ONSET <= 1800
 
 
+@pytest.mark.slow
 def test_a_lone_sensor_that_comes_loose_is_reported_within_half_an_hour(resume):
     records = resume("loose", sensor=reference()["sensor"][:4]).run(5400)
     assert "temp_module:colder" in records[-1]["flags"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["hot", "loose", "dark", "stopped"])
 def test_nothing_is_learnt_from_a_fault_and_all_is_kept_over_a_reboot(resume, kind):
     rig = resume(kind)
@@ -61,6 +64,7 @@ def test_nothing_is_learnt_from_a_fault_and_all_is_kept_over_a_reboot(resume, ki
     assert after["coefficients"] == learnt["coefficients"] and EXPECTED[kind] in after["alerts"]
 
 
+@pytest.mark.slow
 def test_a_day_with_an_alert_is_not_learnt_even_if_the_alert_ends_by_noon(resume):
     rig = resume("shade", hours=0.5)
     flagged = [record["time"] for record in rig.run(20 * 3600) if record["flags"]]
@@ -68,6 +72,7 @@ def test_a_day_with_an_alert_is_not_learnt_even_if_the_alert_ends_by_noon(resume
     assert rig.app.status()["learning"]["days"] == 3
 
 
+@pytest.mark.slow
 def test_a_cooled_module_is_learnt_and_raises_no_alert(data):
     table = read(data / "clean" / "albuquerque-1min.csv")
     table = (

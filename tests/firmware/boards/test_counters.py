@@ -18,6 +18,7 @@ def counter(hardware, board, **changes):
     return hardware.load().board.buses.counter(15, (DAVIS | changes).get("debounce_ms", 2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hertz", [5, 60])
 def test_the_pio_program_counts_each_closure_once(hardware, hertz):
     clock = counter(hardware, "pico_w")._machine.freq

@@ -87,6 +87,7 @@ def test_a_long_outage_does_not_restart_the_radio_at_every_try(hardware):
     assert 6 <= hardware.radio["power_ups"] <= 13
 
 
+@pytest.mark.slow
 @BOTH
 def test_hours_offline_bring_a_hard_reset_that_keeps_the_clock(hardware, board):
     hardware.wire(board, **SLOW)
@@ -101,6 +102,7 @@ def test_hours_offline_bring_a_hard_reset_that_keeps_the_clock(hardware, board):
     assert times == list(range(600, 13 * 3600 + 601, 600))
 
 
+@pytest.mark.slow
 def test_there_is_no_offline_reset_while_the_clock_is_unset(hardware):
     hardware.wire(**SLOW)
     hardware.world.access_point = None

@@ -146,6 +146,7 @@ def test_an_undone_update_takes_neither_the_learning_nor_the_remote_settings(rig
     assert (status["learning"]["days"], status["limits"]["hotter"]) == (200, 9)
 
 
+@pytest.mark.slow
 def test_on_a_full_flash_only_delivered_records_are_dropped_for_an_update(tmp_path):
     rig = Rig(tmp_path, Key("rig-1"), timing={"sample": 5, "record": 5}, spread=True)
     journal, outbox = rig.bench.app.journal, rig.bench.app.outbox

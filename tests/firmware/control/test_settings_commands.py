@@ -78,6 +78,7 @@ def test_a_reboot_waits_for_the_record_and_is_not_repeated(tmp_path):
     assert send(again, "reboot")["ok"] and [r["seq"] for r in again.run(120)] == [2, 3]
 
 
+@pytest.mark.slow
 def test_learning_can_be_seeded_frozen_relearnt_and_reset(tmp_path):
     rig = Bench(tmp_path, timing={"sample": 300, "record": 300})
     rig.weather.values["poa_global"] = lambda t: 800 + t % 977 / 10 if t % 86400 < 20000 else 0

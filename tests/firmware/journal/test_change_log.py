@@ -1,5 +1,7 @@
 import json
 
+import pytest
+
 from pvtherm import rig
 from support.bench import NOON, Bench
 
@@ -40,6 +42,7 @@ def test_no_password_is_logged(tmp_path):
     assert changes(bench) and "hunter" not in (tmp_path / "history.jsonl").read_text()
 
 
+@pytest.mark.slow
 def test_a_long_history_restarts_from_the_current_settings(tmp_path):
     bench = Bench(tmp_path)
     bench.run(60)

@@ -51,6 +51,7 @@ def test_a_wiped_board_starts_another_log(tmp_path_factory):
     assert len({filled_journal(tmp_path_factory.mktemp("flash"), 1).log for _ in range(3)}) == 3
 
 
+@pytest.mark.slow
 def test_the_oldest_records_make_room(tmp_path):
     journal = filled_journal(tmp_path, 12_000, quota=64 * 1024)
     assert sum(file.stat().st_size for file in (tmp_path / "journal").iterdir()) <= 64 * 1024
@@ -67,6 +68,7 @@ def test_old_records_keep_their_fields_when_the_rig_changes(tmp_path):
     assert "temp_air" not in old and "poa_global" not in new
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("interval", "count"), [(60, 125), (900, 10), (3600, 3)])
 def test_a_corrupt_byte_anywhere_loses_at_most_an_hour_of_records(tmp_path, interval, count):
     journal = open_journal(tmp_path)
@@ -128,6 +130,7 @@ RECORD_CHANGES = st.fixed_dictionaries(
 )
 
 
+@pytest.mark.slow
 @given(
     st.lists(RECORD_CHANGES, min_size=1, max_size=20), st.integers(0, 2000), st.binary(max_size=12)
 )
@@ -155,6 +158,7 @@ def test_short_intervals_are_written_in_groups_and_cannot_be_read_before(tmp_pat
         )
 
 
+@pytest.mark.slow
 def test_records_dropped_unsent_are_counted_over_reboots(tmp_path):
     journal = filled_journal(tmp_path, 12_000, quota=64 * 1024)
     outbox = outbox_of(journal, tmp_path)

@@ -31,6 +31,7 @@ def run(rig, link, scenario):
         runner.run(main())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["fail", "stall"])
 def test_no_sample_or_record_is_missed(tmp_path_factory, how):
     for at in range(1, 45):
@@ -41,6 +42,7 @@ def test_no_sample_or_record_is_missed(tmp_path_factory, how):
         assert records == {(60,), (120,), (180,)}, at
 
 
+@pytest.mark.slow
 def test_live_data_goes_on_while_a_backlog_drains(tmp_path):
     class Slow(Link):
         async def _call(self):

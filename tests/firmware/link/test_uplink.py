@@ -2,6 +2,8 @@
 
 import asyncio
 
+import pytest
+
 from support import eventually
 from support.bench import Bench, online, until
 from support.brokers import Watcher
@@ -34,6 +36,7 @@ def test_the_last_will_marks_a_killed_rig_offline(broker, watcher, spawn):
     eventually(lambda: watcher.of("status")[-1]["online"] is False)
 
 
+@pytest.mark.slow
 def test_pings_keep_an_idle_connection_open(tmp_path, broker, watcher):
     rig = Bench(tmp_path, broker=broker.url, keepalive=2)
     online(rig, lambda: asyncio.sleep(5))
@@ -86,6 +89,7 @@ def test_it_resends_on_request_and_refuses_invalid_commands(tmp_path, broker, wa
     assert [r["ok"] for r in watcher.of("reply")] == [False, False, False, True]
 
 
+@pytest.mark.slow
 def test_a_backlog_drains_on_a_link_too_slow_for_a_whole_batch(tmp_path, broker, monkeypatch):
     rig = Bench(tmp_path, broker=broker.url, keepalive=2)  # so that a wait may take a second
     drain = asyncio.StreamWriter.drain

@@ -117,6 +117,7 @@ PVLIB_CASES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("minutes", [2, 15])
 @pytest.mark.parametrize(("model", "given", "theirs"), PVLIB_CASES)
 def test_pvlib_s_models_agree_on_arrays_and_on_the_board(model, given, theirs, minutes):

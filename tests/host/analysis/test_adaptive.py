@@ -26,6 +26,7 @@ def rmse(table, from_day):
     return np.sqrt(np.mean((predict(table, "adaptive") - table.temp_module)[rows] ** 2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", measured.TARGETS)
 def test_accuracy_and_the_band_on_measured_sites(data, name):
     table = read(data / "clean" / f"{name}.csv")
@@ -34,6 +35,7 @@ def test_accuracy_and_the_band_on_measured_sites(data, name):
     assert 0.85 <= measured.cover(table, predicted, predict_band(table)) <= 0.98
 
 
+@pytest.mark.slow
 def test_the_firmware_predicts_as_the_file_does_with_a_vane_and_humidity(data):
     table = read(data / "clean" / "bumbuna-vane-1min.csv")[:5760]
     records = measured.through_firmware(table).reindex(table.index)
@@ -66,6 +68,7 @@ def test_it_learns_under_a_midnight_sun():
     assert diagnose(table).empty
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("minutes", [1 / 12, 1, 15])
 @pytest.mark.parametrize(
     "changes",
@@ -88,6 +91,7 @@ def test_nothing_measured_since_sunrise_touches_that_day(daylight_only):
     assert not before["2025-03-05":].equals(after["2025-03-05":])
 
 
+@pytest.mark.slow
 def test_a_file_and_a_board_run_the_same_learner(tmp_path):
     table = site().sample(frac=0.9, random_state=0).sort_index()
     monitor = ModuleMonitor(config(), [*table, "temp_module_1"], str(tmp_path))

@@ -45,6 +45,7 @@ def late_in_summer(folder):
     return compare(table, ["ross"]).warnings[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("message", "command_line", "python"),
     [

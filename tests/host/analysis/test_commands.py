@@ -59,6 +59,7 @@ def test_an_input_is_never_overwritten(cli, site):
     assert site.read_bytes() == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("has_wind", [True, False])
 def test_the_report_draws_every_chart_offline(cli, site, page, tmp_path, has_wind):
     if not has_wind:

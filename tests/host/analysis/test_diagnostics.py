@@ -18,12 +18,14 @@ def alerts(data, name):
     return diagnose(read(data / "clean" / f"{name}.csv"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", measured.TARGETS)
 def test_a_sound_site_raises_under_one_alert_in_100_days(data, name):
     table = read(data / "clean" / f"{name}.csv")
     assert len(diagnose(table)) < table.index.normalize().nunique() / 100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", measured.STEPS)
 def test_a_step_on_a_lone_sensor_is_reported_within_a_day(data, fault):
     table = read(data / "clean" / "bumbuna-1min.csv")[:7200]

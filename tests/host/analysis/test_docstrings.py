@@ -58,6 +58,7 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PUBLIC)
 def test_a_public_docstring_is_complete_and_its_example_runs(name, folder):
     assert problems(PUBLIC[name]) == []

@@ -13,6 +13,7 @@ def measured(model, coefficients, days=8, minutes=5, noise=0.02, seed=0):
     return table.assign(temp_module=predict(table, model, coefficients) + error)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [name for name, model in MODELS.items() if model.fitted])
 def test_known_coefficients_are_recovered(model):
     fitted = MODELS[model].fitted
@@ -24,6 +25,7 @@ def test_known_coefficients_are_recovered(model):
     assert result.held_out["rmse"] < 0.03 and result.warnings == []
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_true_value_although_errors_last_for_hours():
     fits = [fit(measured("ross", {"k": 0.03}, 10, noise=1.5, seed=s), "ross") for s in range(60)]
     covered = [abs(f.coefficients["k"] - 0.03) < f.half_widths["k"] for f in fits]
@@ -64,6 +66,7 @@ def test_nguyen_s_curve_falls_with_the_time_step_for_a_module_with_mass():
     assert 0 < curve["y"][10] < curve["y"][2] / 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("site", "rmse"), [("albuquerque-1min", 1.73), ("bumbuna-1min", 1.58), ("golden-15min", 2.89)]
 )

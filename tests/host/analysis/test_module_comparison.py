@@ -48,6 +48,7 @@ def test_each_module_s_own_coefficients_and_time_constant():
     assert np.allclose(found, [[25, 5, 400], [33, 7, 500]], rtol=0.01)
 
 
+@pytest.mark.slow
 def test_the_interval_holds_the_true_value_about_95_times_in_100():
     first = module()
     results = [compared(first, module(noise=1, seed=n))[1]["difference"] for n in range(60)]
@@ -83,6 +84,7 @@ def test_the_temperature_coefficient_is_separated_from_the_loss_in_dim_light():
     assert result.expected == pytest.approx((310 * suns * (1 - 0.003 * (cell - 25)))[DAYLIGHT])
 
 
+@pytest.mark.slow
 def test_two_real_modules_in_one_file(cli, data, tmp_path):
     source, path = data / "as-saved" / "bumbuna.csv", tmp_path / "r.html"
     columns = ["poa_global=ModA", "temp_module=TModA", "b/poa_global=ModB", "b/temp_module=TModB"]
@@ -99,6 +101,7 @@ def test_an_export_s_measured_power_is_read_back(tmp_path):
     assert list(read(tmp_path / "a.csv"))[-2:] == ["temp_module", "power_measured"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("named", "has_power"),
     [([], "first module"), (["--column=b/power_measured=power_measured"], "b")],
@@ -113,6 +116,7 @@ def test_a_file_s_column_is_of_one_module_only(cli, tmp_path, named, has_power):
     assert re.findall(r"<tr><td>([^<]+)", measured.split("</table>")[0]) == [has_power]
 
 
+@pytest.mark.slow
 def test_a_stored_rig_s_modules_are_shifted_together(cli, tmp_path):
     database, path = tmp_path / "rigs.db", tmp_path / "r.html"
     records = [

@@ -92,6 +92,7 @@ def test_a_dead_sensor_among_several_leaves_the_mean():
     assert result.in_sample["rmse"] < 0.4 and "left out of the mean" in result.warnings[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["fit", "compare", "report"])
 def test_a_late_clock_is_reported_with_the_option_that_corrects_it(cli, tmp_path, caplog, command):
     arguments = [command, FILES / "module-clock-1h-late.csv"]

@@ -79,6 +79,7 @@ def test_the_zone_moves_only_a_time_that_has_none(value):
     assert result.isoformat() == f"2025-03-01T0{int(has_zone)}:00:00+01:00"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("just_before", "just_after"),
     [

@@ -108,6 +108,7 @@ def test_missing_records_are_requested_and_lost_ones_are_logged(broker, watcher,
     assert store.losses("rig-1") == [("9f3a61c2", 1, 2), ("9f3a61c2", 6, 7)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("trouble", ["locked", "deleted", "full"])
 def test_nothing_is_acknowledged_until_a_failing_database_works_again(
     broker, watcher, store, path, monkeypatch, trouble
@@ -154,6 +155,7 @@ KEYS = st.sampled_from(
 )
 
 
+@pytest.mark.slow
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=200)
 @given(
     kind=st.sampled_from(messages.COLLECTED),
@@ -172,6 +174,7 @@ def test_any_input_is_stored_or_refused_and_never_under_another_device(
         assert {entry["device"] for entry in store.devices()} <= {"rig-1"}
 
 
+@pytest.mark.slow
 def test_collectors_share_the_load_of_one_server_database(
     broker, watcher, spawn, postgres, cleanup
 ):

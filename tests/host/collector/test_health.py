@@ -37,6 +37,7 @@ def test_a_rig_is_silent_soon_after_its_will_or_after_three_missed_statuses(stor
     assert found == [[], [("silent", "b")], [("silent", "a"), ("silent", "b")]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["collector", "broker", "database"])
 def test_a_server_that_cannot_receive_does_not_look_like_dead_rigs(store, database, now, fault):
     collector_status = CollectorStatus()

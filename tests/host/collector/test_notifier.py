@@ -69,6 +69,7 @@ def wait_for_messages(inbox, count):
     return inbox.bodies[-1]
 
 
+@pytest.mark.slow
 def test_each_incident_is_notified_once_and_a_restart_repeats_none(inbox, store, start):
     first = start()
     write(store, "record", *minutes(1, 2, flags=HOT))
@@ -84,6 +85,7 @@ def test_each_incident_is_notified_once_and_a_restart_repeats_none(inbox, store,
     assert "ended" in wait_for_messages(inbox, 4)
 
 
+@pytest.mark.slow
 def test_a_backlog_gives_one_summary(inbox, store, start):
     start()
     write(store, "status", status(last=900, journal={"backlog": 800}))
@@ -110,6 +112,7 @@ def test_a_failing_channel_is_retried_over_a_restart_and_its_secret_is_not_logge
     )
 
 
+@pytest.mark.slow
 def test_a_missing_database_is_notified_and_does_not_end_a_rig_s_problem(
     inbox, database, store, start, tmp_path
 ):

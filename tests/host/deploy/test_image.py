@@ -25,6 +25,7 @@ def output(flash, code):
     return done.stdout + done.stderr
 
 
+@pytest.mark.slow
 def test_modules_come_from_the_image_whatever_an_older_release_left(flash):
     (flash / "pvrig").mkdir()
     (flash / "pvrig" / "__init__.py").write_text("VERSION = 'old'")

@@ -106,6 +106,7 @@ ORDINARY = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("two", "expected"), ORDINARY.values(), ids=ORDINARY)
 def test_ordinary_python_keeps_its_meaning(tmp_path, two, expected):
     sources = {"pvrig": "", "pvrig.part": "", "pvrig.part.one": BASE, "pvrig.boards": ""}
@@ -149,6 +150,7 @@ def bound(table):
     return {s.get_name() for s in table.get_symbols() if s.is_assigned() or s.is_imported()}
 
 
+@pytest.mark.slow
 def test_every_name_in_the_linked_firmware_can_be_found():
     sources = image.linked_sources()
     names = {m: bound(symtable.symtable(text, m, "exec")) for m, text in sources.items()}

@@ -44,6 +44,7 @@ def rows(header, cells, times=("2024-03-20 12:00", "2024-03-20 12:01")):
     return header + "".join(f"\n{time},{cells.format(n=n)}" for n, time in enumerate(times))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sorted(path.name for path in FILES.iterdir()))
 def test_no_message_about_a_sample_file_names_a_flag(messages, monkeypatch, name):
     monkeypatch.chdir(FILES)  # so that the messages do not hold the checkout's path
@@ -187,6 +188,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_each_message_is_worded_for_its_reader(messages, case):
     contents, options, in_python, on_the_command_line = CASES[case]

@@ -68,6 +68,7 @@ def test_weather_alone(info_log, name, year):
     assert ("taking 1990" in info_log.text) == (name == "no-year")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "header"),
     [
@@ -154,6 +155,7 @@ SHAPES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", SHAPES)
 def test_other_shapes(write_clean, shape):
     assert matches_clean(read(write_clean(*SHAPES[shape])))

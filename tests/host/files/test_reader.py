@@ -73,6 +73,7 @@ SAVED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", SAVED)
 def test_files_as_people_save_them(load, kind):
     assert_same(load(SAVED[kind]))
@@ -203,6 +204,7 @@ PUBLISHED = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("files", "clean_name", "options"), PUBLISHED)
 def test_published_files_agree_with_their_cleaned_copies(data, files, clean_name, options):
     clean = pd.read_csv(data / "clean" / f"{clean_name}.csv", index_col="time", parse_dates=True)

@@ -27,6 +27,7 @@ def export(cli, database, cleanup):
     return lambda *arguments: cli("export", "--db", database, "--device", "rig-1", *arguments)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["a.csv", "a.parquet", "a.dat"])
 def test_our_own_reader_reads_each_format(export, tmp_path, name):
     assert (
@@ -50,6 +51,7 @@ def test_pytoa5_reads_toa5(export):
     assert set(table.filter(like="model").iloc[:, 0]) == {"'=cmd"}
 
 
+@pytest.mark.slow
 def test_resampling_takes_means_gusts_and_directions_each_in_its_own_way(export):
     first, _, last = csv.DictReader(io.StringIO(export("--resample", 5).out))
     assert (first["time"], first["temp_air"], first["wind_gust"]) == (

@@ -33,6 +33,7 @@ def test_resets_in_the_handshake_harm_nobody(embedded, cleanup):
     assert passes_a_message(embedded.url.port, cleanup) and embedded.process is process
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["roof$1", "$SYS", "tôit 1", "a.b", 'q"\\', "é" * 64])
 def test_any_name_that_check_accepts_works(embedded, cleanup, tmp_path, name):
     watcher, process = cleanup(Watcher(embedded.url.port)), embedded.process
@@ -65,6 +66,7 @@ def test_a_client_that_took_over_its_own_connection_still_has_a_will(embedded, c
         eventually(lambda: len(watcher.of("status")) == 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("signal_number", [signal.SIGKILL, signal.SIGSTOP])
 def test_a_broker_that_dies_or_hangs_is_replaced(embedded, cleanup, signal_number):
     original = embedded.process
@@ -73,6 +75,7 @@ def test_a_broker_that_dies_or_hangs_is_replaced(embedded, cleanup, signal_numbe
     assert original.poll() is not None and passes_a_message(embedded.url.port, cleanup)
 
 
+@pytest.mark.slow
 def test_no_orphan_outlives_a_killed_server(spawn):
     serve = spawn("serve", "--port", 0, "--broker-port", 0)
     port = int(eventually(lambda: re.search(r"Broker: .*:(\d+)", serve.output()))[1])

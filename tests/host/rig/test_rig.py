@@ -83,6 +83,7 @@ def test_a_rig_file_as_windows_saves_it(tmp_path, encoding):
     assert rig.load(tmp_path / "rig.toml").board == "esp32"
 
 
+@pytest.mark.slow
 def test_a_password_comes_from_the_environment(cli, tmp_path, monkeypatch):
     cli("init", tmp_path / "rig.toml")
     monkeypatch.delenv("WIFI_PASSWORD", raising=False)

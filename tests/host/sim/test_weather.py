@@ -17,11 +17,13 @@ def days(seed, count=2):
     return np.array([[weather.value(f, t * 1000) for f in FIELDS] for t in minutes]).T
 
 
+@pytest.mark.slow
 def test_the_seed_decides_the_weather():
     assert np.array_equal(days(1, 1), days(1, 1))
     assert not np.array_equal(days(1, 1), days(2, 1))
 
 
+@pytest.mark.slow
 def test_generated_days_have_sun_clouds_gusts_and_cool_nights():
     poa, air, wind, module = days(3)
     assert 750 < poa.max() < 1200 and np.abs(np.diff(poa)).max() > 200

@@ -20,6 +20,7 @@ def two_boards(store, ids=("aa", "bb"), second_starts=0):
         write(store, "record", *minutes(1, 10, NOON + 60 * start, log=log, temp_air=air))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("ids", "second"), [(("aa", "bb"), "bb"), ((None, None), "B")])
 def test_two_boards_of_one_name_are_never_blended(store, database, cli, ids, second):
     two_boards(store, ids)

@@ -82,6 +82,7 @@ def test_a_module_follows_its_rig_through_a_rename_and_a_backup(rig, cli, databa
     assert not summary.hours(rig, "rig-1/cooled", NOON, NOON + 3600)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "message"),
     [

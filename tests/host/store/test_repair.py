@@ -25,6 +25,7 @@ def everything(store):
     return [sorted(map(str, store.db.query(f"SELECT * FROM {table}"))) for table in tables]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [

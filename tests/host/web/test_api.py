@@ -19,6 +19,7 @@ def get(url, path, **query):
         return response.read().decode()
 
 
+@pytest.mark.slow
 def test_a_long_range_keeps_its_peaks_and_takes_in_late_records(database):
     fill(database)
     with serving(database, 0) as url:
@@ -30,6 +31,7 @@ def test_a_long_range_keeps_its_peaks_and_takes_in_late_records(database):
         assert min(series["values"]["temp_module"]["min"]) == -5
 
 
+@pytest.mark.slow
 def test_the_api_refuses_writes_and_names_a_mistake(path, url):
     fill(path)
     for request, code in (

@@ -1,6 +1,7 @@
 import re
 from contextlib import closing
 
+import pytest
 from playwright.sync_api import expect
 
 from pvtherm.store import Store, logbook
@@ -8,6 +9,8 @@ from pvtherm.web.server import serving
 from support.bench import NOON, record
 from support.stored import minutes, status
 from support.web import NAME, fill, write
+
+pytestmark = pytest.mark.slow
 
 CHART = "document.getElementById('chart')"
 TRACE = f"{CHART}.data?.[0]"
