@@ -10,7 +10,7 @@ from pvtherm.deploy.keys import Key
 from support import program
 from support.micropython import STANDINS
 
-SPARE_ON_A_BOARD = 31_000  # bytes that four modules leave free on a Pico W, with TLS up
+SPARE_ON_A_BOARD = 35_000  # bytes free with TLS up
 SPARE = 44_000  # on the 64-bit port, whose objects are larger
 _AMPLE = 1_000_000
 
