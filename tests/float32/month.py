@@ -1,5 +1,6 @@
 """A month of 5 s samples through the core. The weather is integers, the same on any Python."""
 
+from pvrig.record import FIELDS
 from pvrig.thermal.catalogue import MODELS
 from pvrig.thermal.predictor import Predictor
 from pvrig.thermal.running_errors import RunningErrors
@@ -11,6 +12,7 @@ predictors = [
 ]
 (transient,) = [p for p in predictors if p.model_id == "transient"]
 errors, random, cloud = RunningErrors(), 1, 100
+inputs = {name: (field.low + field.high) / 2 for name, field in FIELDS.items()}
 print(1 / 3)
 for sample in range(30 * 17280):
     random = random * 75 % 65537
@@ -18,7 +20,7 @@ for sample in range(30 * 17280):
     from_noon = (sample % 17280 - 8640) // 10
     poa = max(0, 432**2 - from_noon**2) // 16 * cloud // 100 / 10
     air, wind = (4200 - 2 * abs(from_noon) - sample // 900) / 100, random % 900 / 100
-    inputs = {"poa_global": poa, "temp_air": air, "wind_speed": wind}
+    inputs.update(poa_global=poa, temp_air=air, wind_speed=wind)
     predicted = transient.step(inputs, 5)
     if sample % 12 == 0:
         errors.add(poa, predicted, air + poa / 35)

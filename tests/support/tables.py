@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from pvrig.record import FIELDS
+
 
 def weather(days=8, seed=0, minutes=1):
     random, count = np.random.default_rng(seed), int(days * 1440 / minutes)
@@ -30,3 +32,8 @@ def slow_noise(count, spread, seed, rows=120):
     """Errors that last for hours, as real ones do."""
     white = np.random.default_rng(seed).normal(0, spread * rows**0.5, count + rows - 1)
     return np.convolve(white, np.ones(rows) / rows, "valid")
+
+
+def extra_inputs(model):
+    """Each input of a model besides sun, air and wind, in the middle of its field's range."""
+    return {name: (FIELDS[name].low + FIELDS[name].high) / 2 for name in model.extra_inputs()}

@@ -1,11 +1,13 @@
 """Prints each fixed model's predictions for three samples, on CPython or MicroPython."""
 
+from pvrig.record import FIELDS
 from pvrig.thermal.catalogue import MODELS
 from pvrig.thermal.predictor import Predictor
 
 
 def weather(poa, air, wind):
-    return {"poa_global": poa, "temp_air": air, "wind_speed": wind}
+    middles = {name: (field.low + field.high) / 2 for name, field in FIELDS.items()}
+    return middles | {"poa_global": poa, "temp_air": air, "wind_speed": wind}
 
 
 for name in set(MODELS) - {"adaptive"}:

@@ -19,7 +19,7 @@ from support import micropython, tables
 from support.bench import Bench
 
 # Back of module, worked out from the papers' formulas: at 800 W/m2, 25 C and 2 m/s; and at
-# 350 W/m2, 31 C and 5 m/s, a minute after 550 W/m2.
+# 350 W/m2, 31 C and 5 m/s, a minute after 550 W/m2. Any other input is in the middle of its range.
 EXPECTED = {
     "ross": (53.00, 43.25),
     "schott": (47.37, 40.77),
@@ -70,7 +70,7 @@ def test_check_values_on_micropython(bytecode):
 def test_check_values_on_arrays_of_integers(model):
     times = pd.to_datetime([0, 60, 120], unit="s")
     columns = {"poa_global": [800, 550, 350], "temp_air": [25, 25, 31], "wind_speed": [2, 2, 5]}
-    a, _, b = predict(pd.DataFrame(columns, times), model)
+    a, _, b = predict(pd.DataFrame(columns | tables.extra_inputs(MODELS[model]), times), model)
     assert (a, b) == pytest.approx(EXPECTED[model], abs=0.0051)
 
 

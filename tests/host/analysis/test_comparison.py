@@ -6,13 +6,16 @@ from pvrig.thermal.catalogue import MODELS
 from pvtherm.analysis import compare, predict
 from support import tables
 
+NEED_MORE = {name for name, model in MODELS.items() if model.extra_inputs()}
+
 
 def test_the_model_that_made_the_data_ranks_first_and_rows_are_accounted_for():
     table = tables.weather(3)
     table["temp_module"] = predict(table, "mattei_2")
     table.iloc[700:703, 3] = table.iloc[710:712, 2] = np.nan
     result = compare(table)
-    assert result.ranking.index[0] == "mattei_2" and len(result.ranking) == len(MODELS) - 1
+    assert result.ranking.index[0] == "mattei_2"
+    assert set(result.ranking.index) == set(MODELS) - NEED_MORE - {"adaptive"}
     dark = (table.poa_global < 20).sum()
     assert result.rows_left_out == {
         "below 20 W/m2": dark,
@@ -24,7 +27,9 @@ def test_the_model_that_made_the_data_ranks_first_and_rows_are_accounted_for():
 
 def test_without_wind_only_the_models_without_wind_and_transient_rank():
     result = compare(tables.weather(1).drop(columns="wind_speed").assign(temp_module=30))
-    assert {"transient", "ross"} <= set(result.ranking.index) and len(result.skipped) == 16
+    assert {"transient", "ross"} <= set(result.ranking.index)
+    assert {"faiman", "king"} <= set(result.skipped)
+    assert set(result.skipped) == NEED_MORE | {m for m in MODELS if MODELS[m].needs_wind()}
 
 
 @pytest.mark.parametrize("shift", ["0h", "11h"])

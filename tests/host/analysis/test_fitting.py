@@ -8,7 +8,7 @@ from support import tables
 
 
 def measured(model, coefficients, days=8, minutes=5, noise=0.02, seed=0):
-    table = tables.weather(days, seed, minutes)
+    table = tables.weather(days, seed, minutes).assign(**tables.extra_inputs(MODELS[model]))
     error = tables.slow_noise(len(table), noise, seed, 120 // minutes)
     return table.assign(temp_module=predict(table, model, coefficients) + error)
 
