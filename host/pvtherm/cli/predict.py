@@ -9,6 +9,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from pvtherm.cli import data_options
+from pvtherm.cli.file_options import WEATHER
 from pvtherm.cli.output import destination
 from pvtherm.errors import UserError
 
@@ -44,7 +45,7 @@ def run(arguments: Namespace) -> None:
     site = data_options.site_keywords(arguments)
     site["wind_height"] = site["wind_height"] or saved.wind_height
     site["module"] = site["module"] or (arguments.rig and rig.read(arguments.rig).get("module"))
-    table = data_options.read_table(arguments, needs=data_options.WEATHER)
+    table = data_options.read_table(arguments, needs=WEATHER)
     model, coefficients = arguments.model or saved.id, saved.coefficients | dict(arguments.set)
     configured = ConfiguredModel(model, coefficients, arguments.preset or saved.preset, **site)
     table = table.drop(columns="temp_predicted_band", errors="ignore")  # a new one goes last

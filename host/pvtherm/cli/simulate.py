@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pvrig.durations import DAY_S
-from pvtherm.cli import data_options, options
+from pvtherm.cli import file_options, options
 from pvtherm.errors import UserError
 from pvtherm.sim.faults import KINDS
 
@@ -63,7 +63,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--model", metavar="ID", help="the model to predict with")
     add("--sample", type=int, metavar="SECONDS", help="time between samples")
     add("--record", type=int, metavar="SECONDS", help="time between records")
-    data_options.add_file_options(parser)
+    file_options.add_file_options(parser)
 
 
 def run(arguments: Namespace) -> None:
@@ -160,7 +160,7 @@ def _replayed_weather(
     """
     from pvtherm.sim import simulation
 
-    table = data_options.read_files(arguments.weather, arguments)
+    table = file_options.read_files(arguments.weather, arguments)
     weather = simulation.replay(table)
     if not arguments.rig:
         content["sensor"] = simulation.sensors_for(list(table.columns), content["sensor"])
