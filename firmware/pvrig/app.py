@@ -150,5 +150,6 @@ def _provenance(config: "Config", settings: "LiveConfig") -> "Json":
     tables = {
         name: settings[name] for name in settings if name.rpartition("/")[2] in _LOGGED_TABLES
     }
+    tables.update(config.get("description", {}))  # an older rig.json has none
     tables.update(sensors, firmware=VERSION, sensors=sorted(sensors))
     return tables

@@ -119,6 +119,7 @@ class Config(TypedDict):
     i2c: I2cConfig | None
     rs485: Rs485Config | None
     sensors: list[dict[str, Any]]
+    description: dict[str, dict[str, Any]]
 
 class LiveConfig(TypedDict):
     """The part of the configuration that is read while running, with remote changes applied."""

@@ -1,8 +1,10 @@
-"""The [model], [module] and [alerts] tables, which the analysis commands take too."""
+"""The [model], [module], [site] and [alerts] tables, which the analysis commands take too."""
 
-from typing import Any, Self
+import re
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import available_timezones
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from pvrig.control.limits import ALERT_LIMITS
 from pvrig.thermal import ADAPTIVE, model_spec
@@ -10,19 +12,34 @@ from pvrig.thermal.catalogue import MODELS
 from pvrig.thermal.presets import MODULES, PRESETS
 from pvtherm.rig.table import Table, one_of
 
+Label = Annotated[str, Field(min_length=1, max_length=64, pattern=r"^[^\x00-\x1f]*$")]
+Range = Annotated[list[float], Field(min_length=2, max_length=2)]
+_ALIASES = {"sandia": "king", "sapm": "king"}
+_INSTALLATION_KEYS = {"name", "tilt", "azimuth", "mounting"}
+# K from the back to the cells at 1000 W/m2, by King et al. (2004), as pvlib has them.
+_DELTA_T_OF_MOUNTING = {"open_rack": 3.0, "close_mount": 1.0, "insulated_back": 0.0}
+
+
+def model_id(name: str) -> str:
+    """Return the catalogue's id for a model's name. Raises UserError if there is none."""
+    return _ALIASES.get(name) or one_of(name, MODELS, "model")
+
 
 class Model(Table):
-    """The [model] table: which model predicts the module temperature, and its coefficients."""
+    """The [model] table: which model predicts the module temperature, and its coefficients.
 
-    id: str = ADAPTIVE
+    `fitted_range` has the lowest and highest value of each input in the data of a fit.
+    """
+
+    id: Annotated[str, AfterValidator(model_id)] = ADAPTIVE
     preset: str | None = None
     coefficients: dict[str, float] = {}
     frozen: bool = False
     wind_height: float | None = Field(default=None, ge=0.3, le=200)
+    fitted_range: dict[Literal["poa_global", "temp_air", "wind_speed"], Range] = {}
 
     @model_validator(mode="after")
     def _check_against_catalogue(self) -> Self:
-        one_of(self.id, MODELS, "model")
         if self.preset is not None:
             one_of(self.preset, PRESETS.get(self.id, {}), f"{self.id} preset")
         MODELS[self.id].resolve(self.coefficients, {})
@@ -32,7 +49,7 @@ class Model(Table):
         """Return the settings as pvrig.thermal.predictor takes them, with the preset applied."""
         preset = PRESETS[self.id][self.preset] if self.preset else {}
         coefficients = preset | self.coefficients
-        return self.model_dump(exclude={"preset"}) | {"coefficients": coefficients}
+        return self.model_dump(exclude={"preset", "fitted_range"}) | {"coefficients": coefficients}
 
 
 def _bounded(coefficient: model_spec.Coefficient) -> Any:
@@ -41,11 +58,15 @@ def _bounded(coefficient: model_spec.Coefficient) -> Any:
 
 
 class Module(Table):
-    """The [module] table: a module's datasheet.
+    """The [module] table: a module's datasheet, and how the module is installed.
 
     Temperature coefficients are relative and per K: -0.35 %/K is -0.0035.
     """
 
+    name: Label | None = None
+    tilt: float | None = Field(default=None, ge=0, le=180)
+    azimuth: float | None = Field(default=None, ge=0, le=360)
+    mounting: Label | None = None
     preset: str | None = None
     efficiency: float = _bounded(model_spec.EFFICIENCY)
     gamma: float = _bounded(model_spec.GAMMA)
@@ -67,9 +88,30 @@ class Module(Table):
 
     def data(self) -> dict[str, float]:
         """Return the datasheet. Given values override the preset, which overrides the defaults."""
-        defaults = self.model_dump(exclude={"preset"}, exclude_none=True)
+        defaults = self.model_dump(exclude={"preset", *_INSTALLATION_KEYS}, exclude_none=True)
         given = {name: defaults[name] for name in self.model_fields_set & set(defaults)}
+        mounting = re.sub(r"[\s-]+", "_", (self.mounting or "").lower())
+        defaults["delta_t"] = _DELTA_T_OF_MOUNTING.get(mounting, self.delta_t)
         return defaults | MODULES.get(self.preset or "", {}) | given
+
+    def installation(self) -> dict[str, Any]:
+        """Return those of the module's name, tilt, azimuth and mounting that are given."""
+        return self.model_dump(include=_INSTALLATION_KEYS, exclude_none=True)
+
+
+def _check_zone(name: str) -> str:
+    if not (re.fullmatch(r"[-+](0\d|1[0-4]):[0-5]\d", name) or name in available_timezones()):
+        raise ValueError(f'no time zone {name!r}: write it as "Africa/Dakar" or "-07:00"')
+    return name
+
+
+class Site(Table):
+    """The [site] table: where the rig stands. North and east are positive."""
+
+    name: Label | None = None
+    latitude: float | None = Field(default=None, ge=-90, le=90)
+    longitude: float | None = Field(default=None, ge=-180, le=180)
+    tz: Annotated[str, AfterValidator(_check_zone)] | None = None
 
 
 def _alert_limit(name: str, default: float) -> Any:

@@ -13,7 +13,7 @@ from pvrig.record import qualified
 from pvtherm.errors import UserError
 from pvtherm.mqtt.broker_url import BrokerUrl
 from pvtherm.mqtt.topics import DEFAULT_PREFIX, check_device, check_module, check_prefix
-from pvtherm.rig.model_tables import Alerts, Model, Module
+from pvtherm.rig.model_tables import Alerts, Model, Module, Site
 from pvtherm.rig.pinouts import BOARDS
 from pvtherm.rig.sensor_tables import AnySensor
 from pvtherm.rig.table import Table, one_of
@@ -156,6 +156,7 @@ class Rig(Table):
     mains_hz: Literal[50, 60]
     led: int | None = None
     spread: bool = False
+    site: Site = Site()
     timing: Timing = Timing()
     wifi: Wifi | None = None
     mqtt: Mqtt = Mqtt()
@@ -186,7 +187,7 @@ class Rig(Table):
         Passwords are None unless `secrets` is set.
         """
         board = BOARDS[self.board]
-        config = self.model_dump(exclude={"sensor"})
+        config = self.model_dump(exclude={"sensor", "site"})
         if self.wifi:
             password = self.wifi.secret() if secrets else None
             config["wifi"] = self.wifi.model_dump(exclude={"password_env"}) | {"password": password}
@@ -198,7 +199,15 @@ class Rig(Table):
         for bus in ("spi", "i2c", "rs485"):
             if config[bus]:
                 config[bus]["id"] = board.bus_id(bus, config[bus])
-        return config | {"sensors": self._sensor_specs()}
+        return config | {"sensors": self._sensor_specs(), "description": self._description()}
+
+    def _description(self) -> dict[str, dict[str, Any]]:
+        """Return the tables that a board does not use, but puts in its history."""
+        tables = {"site": self.site.model_dump(exclude_none=True)}
+        for name in self.datasheets():
+            module = self.modules.get(name, Module()) if name else self.module
+            tables[qualified(name, "installation")] = module.installation()
+        return tables
 
     def _sensor_specs(self) -> list[dict[str, Any]]:
         """Return each driver's settings with its field. Module sensors are numbered in order."""
