@@ -1,9 +1,8 @@
 """How well a module's temperature sensors agree in one record."""
 
-ALLOWANCE_PER_RISE = (
-    0.2  # of the rise above air: a hotter module is less uniform, even with no fault
-)
-_MIN_RISE_K = 5  # with less rise than this, even a loose sensor agrees
+# Of the rise above air: a hotter module is less uniform, even with no fault.
+ALLOWANCE_PER_RISE = 0.2
+MIN_RISE_K = 5  # with less rise than this, even a loose sensor agrees
 RECOVERED = 0.7  # of the allowance: sensors agree again below this (hysteresis)
 
 
@@ -24,7 +23,7 @@ class SensorAgreement:
         self.allowance = limit + ALLOWANCE_PER_RISE * (
             0 if air is None else max(self.median - air, 0)
         )
-        self.is_warm = air is None or self.median - air > _MIN_RISE_K
+        self.is_warm = air is None or self.median - air > MIN_RISE_K
         agreeing = sum(abs(value - self.median) <= self.allowance for value in ordered)
         self.has_majority = len(ordered) > 2 and 2 * agreeing > len(ordered)
         self.width = max(self.kept.values()) - min(self.kept.values())

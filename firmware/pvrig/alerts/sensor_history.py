@@ -1,12 +1,11 @@
 """What the alert rules remember of a sensor's recent values."""
 
-from pvrig.alerts.thresholds import JUMP_K, JUMP_S_PER_K
+from pvrig.alerts.thresholds import FLAT_POA, JUMP_K, JUMP_S_PER_K
 from pvrig.durations import DAY_S
 
 _JUMP_PER_RMS = 6  # a jump is at least this many times the sensor's RMS change
 _RMS_MEMORY_DAYS = 3  # the time constant of that RMS
 _INITIAL_RESOLUTION = 10.0
-_FLAT_RANGE = 3  # W/m2
 
 
 class SensorHistory:
@@ -52,5 +51,5 @@ class SensorHistory:
         value = self.value or 0
         self._low, self._high = min(self._low, value), max(self._high, value)
         self.flat_s += seconds
-        if self.change is None or self._high - self._low > _FLAT_RANGE:
+        if self.change is None or self._high - self._low > FLAT_POA:
             self._low, self._high, self.flat_s = value, value, 0

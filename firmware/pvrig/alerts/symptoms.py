@@ -6,8 +6,15 @@ Each returns a verdict: PRESENT, ABSENT, UNKNOWN, CERTAIN or a multiple (see `sc
 
 from pvrig.alerts.agreement import RECOVERED
 from pvrig.alerts.scores import ABSENT, CERTAIN, PRESENT, UNKNOWN
-from pvrig.alerts.thresholds import LIT_POA, SUNNY_POA
-from pvrig.durations import HOUR_S
+from pvrig.alerts.thresholds import (
+    CLEAR_RISE_K,
+    DARK_POA,
+    FLAT_NIGHT_S,
+    LIT_POA,
+    MAX_OFFSET_POA,
+    MIN_OFFSET_POA,
+    SUNNY_POA,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,10 +25,8 @@ _MIN_COARSE, _MAX_COARSE, _COARSE_SLOWDOWN = 0.4, 3, 4
 _CERTAIN_ALLOWANCES = 3  # a sensor this far from the median is left out at once
 _LIMIT_HYSTERESIS_K = 2
 
-_FLAT_NIGHT_HOURS = 3
-_NO_OFFSET, _MIN_OFFSET, _MAX_OFFSET = 10, 15, 100  # W/m2 at night
-_DARK, _NOT_DARK = 20, 100  # W/m2
-_CLEAR_RISE_K = 6  # a larger rise clearly shows heating by the sun
+_NO_OFFSET = 10  # W/m2 at night
+_NOT_DARK = 100  # W/m2
 
 # A plunge or snow must exceed all of its limits. A fraction is of the expected rise.
 _PLUNGE_FRACTION, _PLUNGE_BANDS, _PLUNGE_K = 0.6, 3, 8
@@ -116,9 +121,11 @@ def night_offset(context: "RuleContext", field: str) -> float:
     if context.poa is None:
         return UNKNOWN
     # Sunlight is never flat for hours, even from a midnight sun or behind the module.
-    is_flat = context.histories[field].flat_s >= _FLAT_NIGHT_HOURS * HOUR_S
+    is_flat = context.histories[field].flat_s >= FLAT_NIGHT_S
     is_night = is_flat and not context.sun_height > 0
-    present = context.poa < -_MIN_OFFSET or (is_night and _MIN_OFFSET < context.poa < _MAX_OFFSET)
+    present = context.poa < -MIN_OFFSET_POA or (
+        is_night and MIN_OFFSET_POA < context.poa < MAX_OFFSET_POA
+    )
     return _verdict(present, is_night and abs(context.poa) < _NO_OFFSET)
 
 
@@ -126,8 +133,8 @@ def dark(context: "RuleContext", field: str) -> float:
     """By day, irradiance is near 0 while the module is warmer than that explains."""
     if context.poa is None or context.air is None or context.module is None:
         return UNKNOWN
-    is_warm = context.module - max(context.air, context.expected or context.air) > _CLEAR_RISE_K
-    present = context.poa < _DARK and is_warm and not context.sun_height < 0
+    is_warm = context.module - max(context.air, context.expected or context.air) > CLEAR_RISE_K
+    present = context.poa < DARK_POA and is_warm and not context.sun_height < 0
     return _verdict(present, context.poa > _NOT_DARK)
 
 
@@ -137,7 +144,7 @@ def colder(context: "RuleContext", field: str) -> float:
         return UNKNOWN
     shortfall, rise = -context.error, context.expected_rise
     plunge = max(_PLUNGE_FRACTION * rise, _PLUNGE_BANDS * context.band, _PLUNGE_K)
-    if shortfall > plunge and rise > _CLEAR_RISE_K:
+    if shortfall > plunge and rise > CLEAR_RISE_K:
         return _PLUNGE_SPEED * PRESENT
     is_icy = context.module < _MELTING_C and (context.poa or 0) > 2 * LIT_POA
     if is_icy and shortfall > max(_SNOW_FRACTION * rise, _SNOW_K):
@@ -172,9 +179,9 @@ def _cusum(
         return excess
     rise = context.expected_rise
     if is_open:
-        has_gone = rise > _CLEAR_RISE_K and error < min(_STEP_GONE_FRACTION * rise, min_error)
+        has_gone = rise > CLEAR_RISE_K and error < min(_STEP_GONE_FRACTION * rise, min_error)
         return ABSENT if has_gone else UNKNOWN
-    weight = max(_MIN_WEIGHT, min(rise / _CLEAR_RISE_K, 1))  # weak sun hides a step
+    weight = max(_MIN_WEIGHT, min(rise / CLEAR_RISE_K, 1))  # weak sun hides a step
     return weight * min(excess, 0)
 
 

@@ -9,10 +9,17 @@ IRRADIANCE_STUCK_S = 30 * MINUTE_S
 AIR_OR_WIND_STUCK_S = 2 * HOUR_S
 MODULE_STUCK_S = 40 * MINUTE_S
 
-# An anemometer has stopped when it reads 0 for this long. The board warns early, from the time
-# above SUNNY_POA. The host drops rows, so it asks for more time, above LIT_POA.
-STOPPED_ALERT_S = 4 * HOUR_S
-STOPPED_SCREENING_S = 8 * HOUR_S
+# An anemometer has stopped when it reads 0 for this much time above SUNNY_POA.
+STOPPED_S = 4 * HOUR_S
+
+# A pyranometer is dark when it reads under DARK_POA by day, for DARK_S, while the module is more
+# than CLEAR_RISE_K above the air. That rise clearly shows heating by the sun.
+DARK_POA, DARK_S, CLEAR_RISE_K = 20, 25 * MINUTE_S, 6
+# It has an offset when it stays within FLAT_POA for FLAT_NIGHT_S at night, between these levels.
+FLAT_POA, FLAT_NIGHT_S = 3, 3 * HOUR_S
+MIN_OFFSET_POA, MAX_OFFSET_POA = 15, 100
+
+DISAGREEMENT_S = 10 * MINUTE_S  # for which a module's sensors may be too far apart
 
 # From one record to the next, a temperature may change by JUMP_K + interval / JUMP_S_PER_K.
 JUMP_K, JUMP_S_PER_K = 4, 90

@@ -165,11 +165,7 @@ def compare(
     ]
     data = Measurements(table, ["temp_module"], screened=not keep_flagged)
     had_wind = data.has_wind
-    if (
-        had_wind
-        and 2 * data.usable(min_poa, wind=True).mask.sum() < data.usable(min_poa).mask.sum()
-    ):
-        data = data.without_wind()
+    data = data.without_sparse_wind(min_poa)
     reason = "most rows have no wind speed" if had_wind else "no wind speed"
     skipped = {m.id: reason for m in candidates if m.spec.needs_wind() and not data.has_wind}
     skipped |= {

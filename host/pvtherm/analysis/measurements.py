@@ -13,6 +13,7 @@ from pvrig.record import is_module_sensor
 from pvrig.thermal import DAYLIGHT
 from pvtherm import advice
 from pvtherm.analysis import screening, validation
+from pvtherm.analysis.rig_history import RigHistory
 from pvtherm.errors import UserError
 from pvtherm.files.arrays import Floats, Mask, mean_direction, unix_seconds
 
@@ -23,6 +24,7 @@ _GAP_RATIO = 1.5  # a row this many usual steps after the previous row follows a
 _CHUNK_ROWS = 100_000  # limits the memory that the search for gaps takes
 # In a longer table, solar noon is estimated from every 37th row.
 _MAX_ROWS_FOR_NOON, _NOON_STRIDE = 200_000, 37
+_HALF_DAY = 0.25  # days on each side of solar noon
 _STEP_TOLERANCE = 0.02  # steps that differ by no more than this share count as equal
 _MIN_ROWS_PER_MEAN = 1.9  # two, with some room for jitter
 _MIN_COVERAGE = 0.9  # the share of an interval that must have data, for it to have a mean
@@ -43,7 +45,7 @@ class Measurements:
     `measured` is the module's temperature.
 
     The table must have irradiance, air temperature and the columns in `needs`. If `screened`,
-    dead, stuck and spiking readings become NaN.
+    readings in which the sensors themselves show a fault become NaN.
     """
 
     def __init__(
@@ -56,12 +58,18 @@ class Measurements:
         self.elapsed: Floats = np.diff(self.seconds, prepend=-np.inf)
         if not self.index.is_unique:
             raise UserError("the table's times repeat")
+        self._attrs = table.attrs
         self._headers = table.attrs.get("headers")
         self.columns = validation.measured_columns(table, needs)
         self.require(*needs)
         self._row_cache: dict[str, tuple[Mask, Floats]] = {}
         self._find_steps()
-        self._faults = screening.screen(self.columns, self.step, self.after_gap) if screened else {}
+        self.rig = RigHistory(table)
+        self._faults: dict[screening.Fault, Mask] = {}
+        if screened:
+            is_day = np.abs(self._solar_days % 1 - 0.5) < _HALF_DAY
+            limit = self.rig.disagreement()
+            self._faults = screening.screen(self.columns, self.step, self.after_gap, is_day, limit)
         self.poa, self.wind = (_non_negative(self.column(n)) for n in ("poa_global", "wind_speed"))
         self.air, self.measured = self.column("temp_air"), self.column("temp_module")
         self.has_wind = self.has("wind_speed")
@@ -107,8 +115,11 @@ class Measurements:
                 return selected
         return values[rows]
 
-    def without_wind(self) -> Self:
-        """Drop the wind speed, in place."""
+    def without_sparse_wind(self, min_poa: float) -> Self:
+        """Drop the wind speed if most daylight rows lack it, in place."""
+        with_wind = self.usable(min_poa, wind=True).mask.sum()
+        if not self.has_wind or 2 * with_wind >= self.usable(min_poa).mask.sum():
+            return self
         self.columns.pop("wind_speed")
         self._row_cache.clear()
         self.wind, self.has_wind = self.column("wind_speed"), False
@@ -125,15 +136,21 @@ class Measurements:
         return np.where(self.after_gap, 0.0, np.nan_to_num(np.diff(self.poa, prepend=np.nan)))
 
     @cached_property
-    def day(self) -> NDArray[np.int32]:
-        """Each row's day number, from 0.
+    def _solar_days(self) -> Floats:
+        """Each row's time in days, with whole numbers at solar midnight.
 
-        Days begin at solar midnight, found from the irradiance, so the time zone does not matter.
+        Noon is found from the irradiance, so the time zone does not matter.
         """
-        sample = slice(None, None, 1 if len(self.poa) < _MAX_ROWS_FOR_NOON else _NOON_STRIDE)
-        angle, poa = 2 * np.pi * self.seconds[sample] / DAY_S, np.nan_to_num(self.poa[sample])
+        sample = slice(None, None, 1 if len(self.seconds) < _MAX_ROWS_FOR_NOON else _NOON_STRIDE)
+        angle = 2 * np.pi * self.seconds[sample] / DAY_S
+        poa = np.fmax(self.columns["poa_global"][sample], 0)
         noon = np.arctan2(poa @ np.sin(angle), poa @ np.cos(angle)) / (2 * np.pi)
-        days = np.floor(self.seconds / DAY_S + (0.5 - noon)).astype(np.int32)
+        return np.asarray(self.seconds / DAY_S + (0.5 - noon))
+
+    @cached_property
+    def day(self) -> NDArray[np.int32]:
+        """Each row's day number, from 0. Days begin at solar midnight."""
+        days = np.floor(self._solar_days).astype(np.int32)
         return np.asarray(days - days[0])
 
     def usable(
@@ -155,6 +172,8 @@ class Measurements:
         reasons |= {f.reason(): rows & missing[f.field] for f, rows in self._faults.items()}
         reasons |= {f"no {_LABELS.get(field, field)}": rows for field, rows in missing.items()}
         used, left_out = np.ones(len(self.poa), bool), {}
+        if excluded := self._attrs.get("rows_excluded"):
+            left_out["excluded"] = excluded
         for reason, rows in reasons.items():
             if count := int(np.count_nonzero(used & rows)):
                 left_out[reason] = count
@@ -162,13 +181,14 @@ class Measurements:
         return UsableRows(used, left_out)
 
     def sensor_warnings(self) -> list[str]:
-        """Return warnings about rows in which a faulty sensor was left out of temp_module."""
+        """Return warnings about faulty sensors left out of temp_module, and changed sensors."""
         counts = {
             fault.reason(): np.count_nonzero(rows & ~np.isnan(self.measured))
             for fault, rows in self._faults.items()
             if fault.field == "temp_module"
         }
-        return [f"a {r} is left out of the mean in {n:,} rows" for r, n in counts.items() if n]
+        found = [f"a {r} is left out of the mean in {n:,} rows" for r, n in counts.items() if n]
+        return [*found, *self.rig.warnings(self.seconds, self.columns)]
 
     def averaged(self, minutes: int, with_sensors: bool = False) -> "Measurements | None":
         """Return means over intervals of `minutes`, or None if the rows are too sparse."""
@@ -199,10 +219,10 @@ class Measurements:
             return None
         times = pd.DatetimeIndex((ends[starts] * seconds).astype("datetime64[s]"))
         times = times.tz_localize("UTC").tz_convert(self.index.tz) if self.index.tz else times
-        return Measurements(validation.validated_table(means, times))
+        return Measurements(validation.validated_table(means, times, self._attrs))
 
     def table(self) -> pd.DataFrame:
-        return validation.validated_table(self.columns, self.index)
+        return validation.validated_table(self.columns, self.index, self._attrs)
 
 
 def _non_negative(values: Floats) -> Floats:

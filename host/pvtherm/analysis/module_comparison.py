@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pvrig.alerts.agreement import ALLOWANCE_PER_RISE
 from pvrig.durations import HOUR_S
-from pvrig.record import is_module_sensor
 from pvrig.thermal import ASSUMED_WIND, DAYLIGHT, conversions
 from pvtherm.analysis import confidence
 from pvtherm.analysis.bins import IRRADIANCE_EDGES, WIND_EDGES, bin_values
@@ -20,7 +18,6 @@ from pvtherm.analysis.prediction import ConfiguredModel, ModuleData, module_data
 from pvtherm.analysis.validation import with_datetime_index
 from pvtherm.errors import UserError
 from pvtherm.files.arrays import Floats, Mask
-from pvtherm.rig.model_tables import Alerts
 
 Json = dict[str, Any]
 
@@ -72,12 +69,12 @@ def compare_modules(
     from the first. A module that cannot be compared has only `name` and a `problem` text.
     """
     first = Measurements(table, ["temp_module"], screened=not keep_flagged)
-    valid = _valid_rows(first, min_poa, keep_flagged)
+    valid = first.usable(min_poa).mask
     results: list[Json] = [{"name": "", "thermal": _fit_thermal(first, valid)}]
     for name, other in others.items():
         try:
             data = aligned(other, first, keep_flagged)
-            rows = valid & _valid_rows(data, 0, keep_flagged)
+            rows = valid & data.usable(0).mask
             if rows.sum() < MIN_ROWS:
                 raise UserError("it has too few daylight rows in common with the first module")
         except UserError as error:
@@ -96,21 +93,6 @@ def aligned(other: FurtherModule, first: Measurements, keep_flagged: bool) -> Me
     if not table.index.is_unique or (table.index.tz is None) != (first.index.tz is None):  # type: ignore[attr-defined]
         raise UserError("its times repeat, or only one of the two tables has a zone")
     return Measurements(table.reindex(first.index), ["temp_module"], screened=not keep_flagged)
-
-
-def _valid_rows(data: Measurements, min_poa: float, keep_flagged: bool) -> Mask:
-    """Return the usable rows, without those in which a module's two sensors disagree.
-
-    With only two sensors it is not known which is wrong, so the whole row is left out.
-    """
-    rows = data.usable(min_poa).mask
-    sensors = [values for name, values in data.columns.items() if is_module_sensor(name)]
-    if len(sensors) == 2 and not keep_flagged:
-        rise = np.maximum(np.maximum(*sensors) - data.air, 0)
-        rows &= ~(
-            np.abs(sensors[0] - sensors[1]) > Alerts().disagreement + ALLOWANCE_PER_RISE * rise
-        )
-    return rows
 
 
 def _differences(first: Measurements, other: Measurements, rows: Mask, min_poa: float) -> Json:

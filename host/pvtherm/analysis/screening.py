@@ -1,4 +1,4 @@
-"""Masks dead, stuck and spiking readings, without using a model."""
+"""Masks the readings in which the sensors themselves show a fault, without using a model."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -14,10 +14,13 @@ from pvrig.alerts.thresholds import (
     JUMP_S_PER_K,
     LIT_POA,
     MODULE_STUCK_S,
-    STOPPED_SCREENING_S,
+    STOPPED_S,
     SUN_RESPONSE_S,
+    SUNNY_POA,
 )
+from pvrig.durations import HOUR_S
 from pvrig.record import is_module_sensor
+from pvtherm.analysis import cross_checks
 from pvtherm.files.arrays import Floats, Mask
 
 WEATHER_LABELS = {
@@ -39,12 +42,13 @@ _CODE_JUMP_K = 8  # such a value is an error code if it is this far from both ne
 _SPIKE_FACTOR = 12  # times the median change between sunlit rows
 _MAX_SPIKE_ROWS = 5
 _MEAN_TOLERANCE_K = 0.1
+_WINDLESS_DAY_S = 8 * HOUR_S  # above LIT_POA: a stopped anemometer also shows on dull days
 
 
 class Fault(NamedTuple):
     """One kind of bad reading in one field. Every module sensor has the field temp_module."""
 
-    kind: str  # dead, stuck or spiking
+    kind: str  # dead, stuck, spiking, disagreeing, dark or offset
     field: str
 
     def reason(self) -> str:
@@ -52,30 +56,53 @@ class Fault(NamedTuple):
         return f"{self.kind} {WEATHER_LABELS.get(self.field, 'module sensor')}"
 
 
-def screen(columns: dict[str, Floats], step: Floats, after_gap: Mask) -> dict[Fault, Mask]:
+def screen(
+    columns: dict[str, Floats], step: Floats, after_gap: Mask, is_day: Mask, disagreement: float
+) -> dict[Fault, Mask]:
     """Replace bad readings in `columns` with NaN, and return the rows of each fault.
 
-    If temp_module is the mean of the module sensors, it becomes the mean of the working ones.
+    Where temp_module is the mean of the module sensors, it becomes the mean of the working ones.
+    `disagreement` is the rig's limit in K, as in [alerts].
     """
     poa, air = columns["poa_global"], columns["temp_air"]
-    lit_s = np.r_[0, np.cumsum((poa > LIT_POA) * step)]
-    sensors = [name for name in columns if is_module_sensor(name)]
-    is_mean = bool(sensors) and "temp_module" in columns and _is_mean_of(columns, sensors)
+    lit_s, sunny_s = np.r_[0, np.cumsum((poa > LIT_POA) * step)], (poa > SUNNY_POA) * step
+    sensors = [name for name in columns if is_module_sensor(name) and "temp_module" in columns]
+    # A rig leaves a faulty sensor out of its mean by itself, some minutes after the fault begins.
+    is_mean = _is_mean_of(columns, sensors)
     faults: dict[Fault, Mask] = {}
-    for name in [*WEATHER_LABELS, *(sensors if is_mean else ["temp_module"])]:
-        if name not in columns:
-            continue
+
+    def mask(name: str, kind: str, rows: Mask) -> None:
+        if rows.any():
+            columns[name] = np.where(rows, np.nan, columns[name])
+            fault = Fault(kind, "temp_module" if is_module_sensor(name) else name)
+            faults[fault] = (rows & is_mean if name in sensors else rows) | faults.get(fault, False)
+
+    def check_alone(name: str) -> None:
         values = columns[name]
-        findings = dict(_check_runs(name, values, air, lit_s))
+        findings = dict(_check_runs(name, values, air, lit_s, sunny_s))
         if name.startswith("temp"):
             findings["spiking"] |= _spikes(values, poa, step, after_gap, name != "temp_air")
         for kind, rows in findings.items():
-            if rows.any():
-                columns[name] = np.where(rows, np.nan, columns[name])
-                fault = Fault(kind, "temp_module" if is_module_sensor(name) else name)
-                faults[fault] = rows | faults.get(fault, False)
-    if is_mean and any(fault.field == "temp_module" for fault in faults):
-        columns["temp_module"] = _mean([columns[name] for name in sensors])
+            mask(name, kind, rows)
+
+    def compared() -> tuple[Floats, Floats, Floats, float]:
+        return np.array([columns[name] for name in sensors]), air, step, disagreement
+
+    for name in [name for name in WEATHER_LABELS if name in columns] + sensors:
+        check_alone(name)
+    if len(sensors) > 2:
+        for name, rows in zip(sensors, cross_checks.outliers(*compared()), strict=True):
+            mask(name, "disagreeing", rows)
+    if sensors and any(fault.field == "temp_module" for fault in faults):
+        working = _mean([columns[name] for name in sensors])
+        columns["temp_module"] = np.where(is_mean, working, columns["temp_module"])
+    if "temp_module" in columns and not is_mean.all():
+        check_alone("temp_module")
+    if len(sensors) > 1:
+        mask("temp_module", "disagreeing", cross_checks.disagreement(*compared()) & is_mean)
+    rise = columns.get("temp_module", air) - air
+    mask("poa_global", "dark", cross_checks.dark_irradiance(poa, rise, step, is_day))
+    mask("poa_global", "offset", cross_checks.offset_irradiance(poa, step, is_day))
     return faults
 
 
@@ -84,18 +111,21 @@ def _mean(sensors: list[Floats]) -> Floats:
     return sum(map(np.nan_to_num, sensors)) / np.where(count, count, np.nan)
 
 
-def _is_mean_of(columns: dict[str, Floats], sensors: list[str]) -> bool:
-    """Whether temp_module is the mean of all the sensors. A rig may have left one out."""
+def _is_mean_of(columns: dict[str, Floats], sensors: list[str]) -> Mask:
+    """Return the rows in which temp_module is the mean of all the sensors that have a value."""
+    if not sensors:
+        return np.zeros(len(columns["temp_air"]), bool)
     difference = np.abs(_mean([columns[name] for name in sensors]) - columns["temp_module"])
-    return not (difference > _MEAN_TOLERANCE_K).any()
+    return ~(difference > _MEAN_TOLERANCE_K)
 
 
 def _check_runs(
-    name: str, values: Floats, air: Floats, lit_s: Floats
+    name: str, values: Floats, air: Floats, lit_s: Floats, sunny_s: Floats
 ) -> Iterator[tuple[str, Mask]]:
     """Yield each kind of fault with its rows, judged from runs of identical values.
 
-    `lit_s` is the cumulative sunlit time before each row, in seconds.
+    `lit_s` is the cumulative sunlit time before each row, in seconds, and `sunny_s` is each
+    row's own time in strong sun.
     """
     starts = np.flatnonzero(np.r_[True, values[1:] != values[:-1]])
     lengths = np.diff(starts, append=len(values))
@@ -103,8 +133,8 @@ def _check_runs(
     is_stuck = lit >= _STUCK_S.get(name, MODULE_STUCK_S)
     is_stuck &= lengths >= _min_stuck_rows(lengths, lit)
     if name == "wind_speed":
-        is_stopped = (level == 0) & (lit >= STOPPED_SCREENING_S) & (len(starts) > 1)
-        yield "dead", np.repeat(is_stopped, lengths)
+        is_long = (lit >= _WINDLESS_DAY_S) | (np.add.reduceat(sunny_s, starts) >= STOPPED_S)
+        yield "dead", np.repeat((level == 0) & is_long & (len(starts) > 1), lengths)
         is_stuck &= level != 0
     elif name.startswith("temp"):
         is_code = np.isin(level, _ERROR_CODES)

@@ -11,13 +11,14 @@ from pathlib import Path
 import pandas as pd
 
 from pvrig.record import FIELDS
+from pvtherm.analysis import rig_history
 from pvtherm.analysis.clock_shift import shift_module_times
 from pvtherm.analysis.times import TimeLike, floor_seconds, to_timestamp
 from pvtherm.errors import UserError
 from pvtherm.files import reader
 from pvtherm.files.read_options import ReadOptions
 from pvtherm.files.writers import warn_of_future_records
-from pvtherm.store import Selection, Store, clashes
+from pvtherm.store import Selection, Store, clashes, logbook
 
 
 def read(
@@ -130,7 +131,8 @@ def read_database(
     pandas.DataFrame
         One row for each time, in UTC, and a column for each field that has data, such as
         poa_global [W/m2], temp_air [C], wind_speed [m/s] and temp_module [C]. It is empty if the
-        range has no records.
+        range has no records. Its `attrs` hold the rig's history, from which the analyses take
+        the datasheet of each period, and warn of a change of sensor. Corrections are applied.
 
     Raises
     ------
@@ -179,5 +181,8 @@ def read_selection(database: str, selection: Selection) -> pd.DataFrame:
             for record in store.records(device, start or 0, end, board)
         )
         table = pd.DataFrame(rows, columns=columns, dtype=float)
+        history, status = logbook.entries(store, device, board), store.devices(device)[0]["status"]
     table.index = pd.DatetimeIndex(pd.to_datetime(table.pop("time"), unit="s", utc=True))
-    return table[~table.index.duplicated()].dropna(axis=1, how="all")
+    table = table[~table.index.duplicated()].dropna(axis=1, how="all")
+    rig_history.attach(table, device, logbook.in_range(history, start, selection.end), status)
+    return table

@@ -1,6 +1,6 @@
 """Validates a table that a Python caller passes, with the same checks that a file gets."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from typing import Any
 
 import numpy as np
@@ -41,10 +41,12 @@ def with_datetime_index(given: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame
     return table
 
 
-def validated_table(columns: dict[str, Floats], times: pd.DatetimeIndex) -> pd.DataFrame:
+def validated_table(
+    columns: dict[str, Floats], times: pd.DatetimeIndex, attrs: Mapping[Hashable, Any]
+) -> pd.DataFrame:
     """Return a table that is marked as checked, so that its units are not checked again."""
     table = pd.DataFrame(columns, times, copy=False)
-    table.attrs["headers"] = []
+    table.attrs = {**attrs, "headers": []}
     return table
 
 
