@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from pvrig.thermal import DAYLIGHT
 from pvrig.thermal.catalogue import MODELS
+from pvtherm.analysis import incident_list
 from pvtherm.analysis.bins import IRRADIANCE_EDGES, bin_values
 from pvtherm.analysis.fitting import MIN_ROWS, data_warnings
 from pvtherm.analysis.least_squares import LeastSquares
@@ -57,6 +59,8 @@ class Comparison:
         The models that were left out, each with the reason.
     warnings : list of str
         Reasons to doubt the data, such as a shifted clock.
+    incidents : list of dict
+        With `fitted`, the suspected faults whose rows are in the fits, as in `Fit`.
 
     References
     ----------
@@ -90,6 +94,7 @@ class Comparison:
     rows_left_out: dict[str, int]
     skipped: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    incidents: list[dict[str, Any]] = field(default_factory=list)
 
 
 def compare(
@@ -128,7 +133,7 @@ def compare(
         The daily irradiation [kWh/m2] and the mean daylight air temperature [C] from which a day
         counts as High. The default is the median of each.
     keep_flagged : bool, default False
-        Whether to keep the readings of a dead, stuck or spiking sensor.
+        Whether to keep the readings in which the sensors themselves show a fault.
 
     Returns
     -------
@@ -224,6 +229,7 @@ def compare(
         rows_left_out=left_out,
         skipped=skipped,
         warnings=data_warnings(data),
+        incidents=incident_list.in_use(incident_list.find(table)[0], data, rows) if fitted else [],
     )
 
 

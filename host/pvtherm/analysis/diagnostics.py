@@ -1,6 +1,6 @@
 """Runs the board's alert rules over a table."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
@@ -23,8 +23,8 @@ if TYPE_CHECKING:
 
 def checked_records(
     table: pd.DataFrame, limits: Mapping[str, float] | None = None
-) -> "Iterator[Record]":
-    """Yield each row as a board would have recorded it, with its flags."""
+) -> "Iterator[tuple[Record, Collection[str]]]":
+    """Yield each row as a board would have recorded it, and the alerts that are building up."""
     data = Measurements(table, ["temp_module"])
     sensors = [name for name in data.columns if is_module_sensor(name)]
     monitored = [*filter(is_monitored, FIELDS), *sensors]
@@ -34,6 +34,7 @@ def checked_records(
     learner = FileLearner(data, starting_values({}))
     all_limits = cast("AlertLimits", vars(Alerts.checked(dict(limits or {}))))
     diagnosis = Diagnosis(list(columns), all_limits, learner)
+    pending = diagnosis.state()["growing"]
     values = pd.DataFrame(columns).to_numpy(float, na_value=np.nan)
     names = [*columns, "temp_predicted", "time", "interval"]
     for day in learner.days():
@@ -47,7 +48,7 @@ def checked_records(
             )
             can_learn = can_learn and row.get("wind_speed", 0) is not None
             learner.measured[seq] = row["temp_module"] if can_learn else np.nan
-            yield row
+            yield row, pending
 
 
 def diagnose(table: pd.DataFrame, limits: Mapping[str, float] | None = None) -> pd.DataFrame:
@@ -74,6 +75,7 @@ def diagnose(table: pd.DataFrame, limits: Mapping[str, float] | None = None) -> 
         - seen, causes: what the rule saw, and its usual causes.
         - incident: a number from 1, which the alerts of one fault share.
         - message: a description of that incident.
+        - onset: the time from which its symptom had been building up. A fault starts near here.
 
     Raises
     ------
@@ -97,18 +99,22 @@ def diagnose(table: pd.DataFrame, limits: Mapping[str, float] | None = None) -> 
     """
     flags: list[str] = []
     index, events, latest = with_datetime_index(table).index.sort_values(), [], {}
-    for row in progress(checked_records(table, limits), "rows checked"):
+    onsets: dict[str, int] = {}  # the first row of each alert that is building up
+    for row, pending in progress(checked_records(table, limits), "rows checked"):
         for event in alert_events(flags, row) if flags != row["flags"] else ():
             events.append(event)
             if event["state"] == "begin":
                 event |= {"begin": index[row["seq"]], "end": pd.NaT, "record": row}
+                event["onset"] = index[onsets.get(event["flag"], row["seq"])]
                 latest[event["flag"]] = event
             else:
                 latest[event["flag"]]["end"] = index[row["seq"]]
         flags = row["flags"]
+        if pending or onsets:
+            onsets = {flag: onsets.get(flag, row["seq"]) for flag in pending}
     for number, incident in enumerate(incidents.group(events), 1):
         message = incidents.message(incident.main_event(), incident.main_event()["record"])
         for event in incident.begins:
             event |= {"incident": number, "message": message}
-    columns = ["flag", "begin", "end", "seen", "causes", "incident", "message"]
+    columns = ["flag", "begin", "end", "seen", "causes", "incident", "message", "onset"]
     return pd.DataFrame([event for event in events if event["state"] == "begin"], columns=columns)

@@ -1,20 +1,23 @@
 """Fits one model's coefficients, and cross-validates the fit by day."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pvrig.durations import HOUR_S
 from pvrig.thermal import DAYLIGHT
 from pvtherm import advice
-from pvtherm.analysis import clock_shift
+from pvtherm.analysis import clock_shift, incident_list
 from pvtherm.analysis.lag_curve import lag_curve
 from pvtherm.analysis.least_squares import FOLDS, LeastSquares
 from pvtherm.analysis.measurements import Measurements, require_rows
-from pvtherm.analysis.prediction import ConfiguredModel, ModuleData
+from pvtherm.analysis.prediction import ConfiguredModel, ModuleData, module_data
 from pvtherm.analysis.statistics import statistics
 from pvtherm.errors import UserError
+from pvtherm.files.arrays import Mask
 
 MIN_ROWS = 12
 # A coefficient is poorly determined if its half-width exceeds these shares of both its value
@@ -61,6 +64,12 @@ class Fit:
         "y" maps each step [min] to that coefficient [K m2/W]. "r" [K m2/kW] and "tau" [min] are
         the fit y = r / 1000 * exp(-step / tau). It is None for other models, and if the data gives
         fewer than three of the steps from 1 to 10 minutes.
+    incidents : list of dict
+        Suspected faults whose rows are in the fit, such as shade. No row is left out only for
+        disagreeing with a model. Each has `message`, `flags`, `begin`, `end` and `exclude`, the
+        period START/END to leave out if the fault is real.
+    fitted_range : dict of str to list
+        The lowest and the highest poa_global [W/m2], temp_air [C] and wind_speed [m/s] in the fit.
 
     References
     ----------
@@ -96,6 +105,8 @@ class Fit:
     warnings: list[str]
     wind_height: float | None
     lag_curve: dict[str, object] | None
+    incidents: list[dict[str, Any]] = field(default_factory=list)
+    fitted_range: dict[str, list[float]] = field(default_factory=dict)
 
 
 def fit(
@@ -125,13 +136,14 @@ def fit(
     module : str or dict, optional
         The module's datasheet: a preset such as "heliene_215ma", or the keys of a rig file's
         [module] table, such as efficiency [0 to 1], gamma [1/K], noct [C] and delta_t [K].
+        PVsyst's model takes its eta from the efficiency.
     wind_height : float, optional
         The anemometer's height [m]. If given, the wind speed is converted to the height that a
         model is defined for, where it has one.
     min_poa : float, default 20
         Rows with less irradiance than this are left out [W/m2].
     keep_flagged : bool, default False
-        Whether to keep the readings of a dead, stuck or spiking sensor.
+        Whether to keep the readings in which the sensors themselves show a fault.
 
     Returns
     -------
@@ -160,15 +172,48 @@ def fit(
     >>> {name: round(value, 1) for name, value in result.coefficients.items()}
     {'u0': 22.0, 'u1': 5.0}
     """
-    configured = ConfiguredModel(model, coefficients, None, module, wind_height)
+    configured = to_fit(model, coefficients, module, wind_height)
+    data = Measurements(
+        table, ["temp_module", *configured.spec.required_fields()], screened=not keep_flagged
+    )
+    warnings = [*data_warnings(data), *_advice(configured, data, coefficients or {}, module)]
+    result = fit_model(configured, data, coefficients or (), min_poa, warnings)
+    incidents, _ = incident_list.find(table)
+    used = configured.usable_rows(data, min_poa).mask
+    return replace(result, incidents=incident_list.in_use(incidents, data, used))
+
+
+def to_fit(
+    model: str, held: Mapping[str, float] | None, module: ModuleData, wind_height: float | None
+) -> ConfiguredModel:
+    """Return a model that is ready to be fitted. Raises UserError if it cannot be."""
+    configured = ConfiguredModel(model, held, None, module, wind_height)
     if not configured.spec.fitted:
         raise UserError(
             f"{model} fits itself. To seed it, fit transient and give it those coefficients"
         )
-    data = Measurements(
-        table, ["temp_module", *configured.spec.required_fields()], screened=not keep_flagged
-    )
-    return fit_model(configured, data, coefficients or (), min_poa, data_warnings(data))
+    # PVsyst's U-values hold only with the efficiency that they were fitted with.
+    if module and "eta" in configured.values and "eta" not in (held or {}):
+        configured.values["eta"] = module_data(module)["efficiency"]
+    return configured
+
+
+def _advice(
+    model: ConfiguredModel, data: Measurements, held: Collection[str], module: ModuleData
+) -> Iterator[str]:
+    """Yield warnings for a user who may carry this fit's coefficients to another tool."""
+    if "eta" in model.values and "eta" not in held and not module:
+        yield (
+            "eta is held at 0.1, but PVsyst uses the module's real efficiency: "
+            f"give {advice.option('module')}"
+        )
+    is_steady = not (model.spec.dynamic or model.spec.stepped or "poa_change" in model.spec.inputs)
+    if is_steady and data.typical_step <= HOUR_S / 2:
+        yield (
+            f"{model.id} is a steady model, and the module lags the sun in rows this short, which "
+            "biases the fit. For PVsyst, SAM or pvlib, take the hourly fit of "
+            + advice.either("pvtherm coefficients", "coefficients()")
+        )
 
 
 def data_warnings(data: Measurements) -> list[str]:
@@ -222,4 +267,15 @@ def fit_model(
         warnings=warnings,
         wind_height=model.wind_height,
         lag_curve=lag_curve(model, values, data, min_poa) if "tau" in values else None,
+        fitted_range=weather_range(data, rows),
     )
+
+
+def weather_range(data: Measurements, rows: Mask) -> dict[str, list[float]]:
+    """Return the lowest and highest value of each weather input in those rows."""
+    columns = {"poa_global": data.poa, "temp_air": data.air, "wind_speed": data.wind}
+    return {
+        name: [round(float(limit(values[rows])), 2) for limit in (np.min, np.max)]
+        for name, values in columns.items()
+        if not np.isnan(values[rows]).any()
+    }

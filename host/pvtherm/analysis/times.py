@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from dateutil.parser import isoparser
 
+from pvtherm import advice
 from pvtherm.errors import UserError
 from pvtherm.files.zones import zone
 
@@ -39,7 +40,8 @@ def to_timestamp(value: TimeLike, tz: tzinfo | str) -> pd.Timestamp:
         time = None
     # The limit on the year also catches Unix milliseconds, which would select nothing.
     if not (isinstance(time, pd.Timestamp) and MINYEAR <= time.year <= MAXYEAR):
-        raise UserError(f"{reprlib.repr(value)} is not a valid time: {_FORMS}")
+        forms = advice.either("write it in ISO 8601, such as 2025-03-01T12:00", _FORMS)
+        raise UserError(f"{reprlib.repr(value)} is not a valid time: {forms}")
     if time.tz is not None:
         return time.tz_convert(tz)
     local = time.tz_localize(tz, ambiguous="NaT", nonexistent="NaT")

@@ -26,13 +26,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     from pvtherm.analysis import compare
 
+    table = data_options.read_table(arguments)
     result = compare(
-        data_options.read_table(arguments),
+        table,
         arguments.model,
         fitted=arguments.fitted,
         **data_options.row_keywords(arguments),
         day_thresholds=arguments.day_thresholds,
-        **data_options.site_keywords(arguments),
+        **data_options.site_keywords(arguments, table),
     )
     if arguments.json:
         splits = {name: getattr(result, name).T.to_dict() for name in _SPLITS}
@@ -43,15 +44,18 @@ def run(arguments: Namespace) -> None:
 
 
 def _print(result: "Comparison") -> None:
+    from pvtherm.analysis import incident_list
     from pvtherm.analysis.measurements import describe_rows
 
     print(describe_rows(result.rows_used, result.rows_left_out))
     for warning in result.warnings:
         print(f"Warning: {warning}")
+    for incident in result.incidents:
+        print(f"Incident: {incident_list.describe(incident)}")
     for reason in dict.fromkeys(result.skipped.values()):
         models = [model for model, why in result.skipped.items() if why == reason]
         print(f"Not ranked ({reason}): {', '.join(models)}")
-    basis = "Fitted, on days left out of the fit" if result.fitted else "As published"
+    basis = "Fitted, on days left out of the fit" if result.fitted else "With default coefficients"
     print(f"\n{basis}. Errors are predicted - measured, in K; nrmse and nmbe in %")
     columns = {
         "rmse": 2,

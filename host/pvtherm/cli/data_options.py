@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pvrig.thermal import DAYLIGHT
-from pvtherm.cli import options
+from pvtherm.cli import options, periods
 from pvtherm.cli.file_options import WEATHER, add_file_options, pair, read_files
 from pvtherm.errors import UserError
 
@@ -32,6 +32,7 @@ def add_source(parser: ArgumentParser) -> None:
     add("--wind-height", type=float, metavar="M", help="the anemometer's height")
     text = "add this to the times of the module's temperatures, such as -1h"
     add("--shift-module", type=options.offset, metavar="OFFSET", help=text)
+    periods.add_range(parser)
     add_file_options(parser)
 
 
@@ -43,11 +44,12 @@ def add_coefficients(parser: ArgumentParser, purpose: str) -> None:
 
 def add_rows(parser: ArgumentParser) -> None:
     """Add the options that choose which rows an analysis uses."""
+    periods.add_exclude(parser)
     parser.add_argument(
         "--min-poa", type=float, default=DAYLIGHT, metavar="W/M2", help="least irradiance used (20)"
     )
     parser.add_argument(
-        "--keep-flagged", action="store_true", help="use rows with a dead, stuck or spiking sensor"
+        "--keep-flagged", action="store_true", help="use rows in which a sensor shows a fault"
     )
 
 
@@ -76,40 +78,51 @@ def read_table(
     module: str | None = None,
 ) -> "pd.DataFrame":
     """Read the measurements from the files or the database that the options name."""
-    from pvtherm.analysis import read_database
+    from pvtherm.analysis import stored_rig
 
-    if not arguments.db:
-        return apply_time_options(read_files(arguments.files, arguments, needs, module), arguments)
-    device = selection(arguments).device
-    return apply_time_options(read_database(arguments.db, device, board=arguments.board), arguments)
+    if arguments.db:
+        table = stored_rig.load(arguments.db, selection(arguments))
+    else:
+        table = read_files(arguments.files, arguments, needs, module)
+    return apply_time_options(table, arguments)
 
 
 def selection(arguments: Namespace) -> "Selection":
-    """Return the stored rig that --device and --board select."""
+    """Return the stored records that --device, --board, --start and --end select."""
+    from pvtherm.analysis.times import floor_seconds
     from pvtherm.store import Selection
 
     if arguments.files or not arguments.device:
         raise UserError("give either FILE, or --db DB with --device ID")
-    return Selection(arguments.device, board=arguments.board)
+    limits = periods.limits(arguments.start, arguments.end, arguments.tz or "UTC")
+    start, end = (None if time is None else floor_seconds(time) for time in limits)
+    return Selection(arguments.device, start, end, arguments.board)
 
 
 def apply_time_options(table: "pd.DataFrame", arguments: Namespace) -> "pd.DataFrame":
-    """Apply --shift-module, and --tz to a database's table. A file's reader applies --tz itself."""
+    """Apply --shift-module and the chosen periods, and --tz to a database's table."""
     from pvtherm.analysis.clock_shift import shift_module_times
     from pvtherm.files.zones import zone
 
     table = table.tz_convert(zone(arguments.tz or "UTC")) if arguments.db else table
-    return shift_module_times(table, arguments.shift_module) if arguments.shift_module else table
+    table = shift_module_times(table, arguments.shift_module) if arguments.shift_module else table
+    return periods.select(table, arguments)
 
 
-def site_keywords(arguments: Namespace) -> dict[str, Any]:
-    """Return --module and --wind-height as keyword arguments for an analysis."""
+def site_keywords(arguments: Namespace, table: "pd.DataFrame | None" = None) -> dict[str, Any]:
+    """Return --module and --wind-height as keyword arguments for an analysis.
+
+    With a stored rig's `table`, the rig's own settings serve where no option is given.
+    """
     from pvtherm import rig
+    from pvtherm.analysis import stored_rig
 
     module = arguments.module
     if is_a_file(module):
         module = rig.read_table(Path(module), "module")
-    return {"module": module, "wind_height": arguments.wind_height}
+    given = {"module": module, "wind_height": arguments.wind_height}
+    stored = {} if table is None else stored_rig.site_keywords(table)
+    return {key: stored.get(key) if value is None else value for key, value in given.items()}
 
 
 def is_a_file(module: str | None) -> bool:

@@ -1,6 +1,6 @@
 """Calibrate a model, and judge it on days left out of the fit.
 
-The output is TOML: paste it into a rig file, or give it to predict --rig.
+The output is TOML: paste it into a rig file, or give it to predict --rig or annual --rig.
 
 Example:
   pvtherm fit site.csv --model transient > fitted.toml
@@ -42,7 +42,8 @@ def run(arguments: Namespace) -> None:
         raise UserError("--send DEVICE and --broker URL go together")
     if arguments.seed and (arguments.model != "transient" or not arguments.send):
         raise UserError("--seed goes with --model transient and --send")
-    table, site = data_options.read_table(arguments), data_options.site_keywords(arguments)
+    table = data_options.read_table(arguments)
+    site = data_options.site_keywords(arguments, table)
     result = fit(
         table, arguments.model, dict(arguments.set), **data_options.row_keywords(arguments), **site
     )
@@ -59,6 +60,7 @@ def run(arguments: Namespace) -> None:
 
 def _summary(result: "Fit") -> Iterator[str]:
     """Yield the lines that report the fit's data, errors and warnings."""
+    from pvtherm.analysis import incident_list
     from pvtherm.analysis.measurements import describe_rows
 
     yield f"{result.days} days, {describe_rows(result.rows_used, result.rows_left_out)}"
@@ -74,6 +76,9 @@ def _summary(result: "Fit") -> Iterator[str]:
         yield f"y(dt) = {curve['r'] / 1000:.4f} exp(-dt / {curve['tau']:.1f} min) K m2/W, through"
         yield "  " + ", ".join(f"{dt} min {y:.4f}" for dt, y in curve["y"].items())
     yield from (f"Warning: {warning}" for warning in result.warnings)
+    yield from (f"Incident: {incident_list.describe(each)}" for each in result.incidents)
+    if result.model == "transient":
+        yield "These u0 and u1 hold only with this c and q. For Faiman's, run pvtherm coefficients."
 
 
 def _toml(result: "Fit") -> Iterator[str]:
@@ -89,3 +94,5 @@ def _toml(result: "Fit") -> Iterator[str]:
         width = result.half_widths.get(name)
         note = f"{unit} held" if width is None else f"+- {width:.2g} {unit} (95 %)"
         yield f"{name} = {result.coefficients[name]:.6g}".ljust(24) + f"# {' '.join(note.split())}"
+    yield "\n[model.fitted_range]"
+    yield from (f"{name} = {limits}" for name, limits in result.fitted_range.items())

@@ -42,10 +42,11 @@ def run(arguments: Namespace) -> None:
     seeds_adaptive = (arguments.model, saved.id) == ("adaptive", "transient")
     if arguments.rig and arguments.model not in (None, saved.id) and not seeds_adaptive:
         raise UserError(f"{arguments.rig} is for the model {saved.id}: leave out --model")
-    site = data_options.site_keywords(arguments)
+    table = data_options.read_table(arguments, needs=WEATHER)
+    # A rig file takes the place of a stored rig's own settings.
+    site = data_options.site_keywords(arguments, None if arguments.rig else table)
     site["wind_height"] = site["wind_height"] or saved.wind_height
     site["module"] = site["module"] or (arguments.rig and rig.read(arguments.rig).get("module"))
-    table = data_options.read_table(arguments, needs=WEATHER)
     model, coefficients = arguments.model or saved.id, saved.coefficients | dict(arguments.set)
     configured = ConfiguredModel(model, coefficients, arguments.preset or saved.preset, **site)
     table = table.drop(columns="temp_predicted_band", errors="ignore")  # a new one goes last

@@ -8,12 +8,13 @@ Example:
 """
 
 from argparse import ArgumentParser, Namespace
-from dataclasses import replace
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from pvtherm.cli import data_options
 from pvtherm.cli.output import destination
+from pvtherm.errors import UserError
 from pvtherm.mqtt.topics import check_module
 
 
@@ -43,20 +44,15 @@ def run(arguments: Namespace) -> None:
 
 def _from_database(arguments: Namespace) -> dict[str, Any]:
     """Return the report's arguments for a stored rig. Options override the rig's own settings."""
-    from pvtherm.analysis import stored_rig
+    from pvtherm.analysis import FurtherModule, stored_rig
 
-    selection = data_options.selection(arguments)
-    rig = stored_rig.load(arguments.db, selection)
-    given = {key: value for key, value in data_options.site_keywords(arguments).items() if value}
-    stored = {
-        "table": data_options.apply_time_options(rig.table, arguments),
-        "history": rig.history,
-    }
-    others = {
-        name: replace(other, table=data_options.apply_time_options(other.table, arguments))
-        for name, other in stored_rig.further_modules(arguments.db, selection).items()
-    }
-    return stored | {"others": others} | rig.site() | given
+    table = data_options.read_table(arguments)
+    further = stored_rig.further_modules(arguments.db, data_options.selection(arguments))
+    others = {}
+    for name, other in further.items():
+        with suppress(UserError):  # it has no rows outside the excluded periods
+            others[name] = FurtherModule(data_options.apply_time_options(other.table, arguments))
+    return {"table": table, "others": others} | data_options.site_keywords(arguments)
 
 
 def _from_files(arguments: Namespace) -> dict[str, Any]:

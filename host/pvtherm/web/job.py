@@ -28,8 +28,8 @@ def _export(database: str, selection: Selection, kind: str, seconds: int | None)
 def _ranking(database: str, selection: Selection) -> None:
     from pvtherm.analysis import compare, stored_rig
 
-    rig = stored_rig.load(database, selection)
-    result = compare(rig.table, **rig.site())
+    table = stored_rig.load(database, selection)
+    result = compare(table, **stored_rig.site_keywords(table))
     models = nan_to_none(result.ranking.reset_index().to_dict("records"))
     print(json.dumps({"rows": result.rows_used, "models": models}))
 
@@ -38,7 +38,7 @@ def _comparison(database: str, selection: Selection) -> None:
     from pvtherm.analysis import stored_rig
     from pvtherm.analysis.module_comparison import compare_modules
 
-    table = stored_rig.load(database, selection).table
+    table = stored_rig.load(database, selection)
     modules = compare_modules(table, stored_rig.further_modules(database, selection))
     first, last = (table.index[i].timestamp() for i in (0, -1))
     with closing(Store(database)) as store:
@@ -53,10 +53,10 @@ def _comparison(database: str, selection: Selection) -> None:
 def _report(database: str, selection: Selection) -> None:
     from pvtherm.analysis import report, stored_rig
 
-    rig = stored_rig.load(database, selection)
+    table = stored_rig.load(database, selection)
     others = stored_rig.further_modules(database, selection)
     title = f"Module temperature: {selection.device}"
-    html = report(rig.table, title=title, history=rig.history, others=others, **rig.site())
+    html = report(table, title=title, others=others)
     sys.stdout.buffer.write(html.encode())
 
 
