@@ -2,21 +2,21 @@
 
 import json
 from collections import Counter
-from itertools import groupby, pairwise
-from typing import Any, NamedTuple
+from itertools import pairwise
+from typing import Any
 
-from pvrig.record import FIELDS, qualified
+from pvrig.record import FIELDS
 from pvtherm.errors import UserError
 from pvtherm.mqtt.topics import split_device
 from pvtherm.phrases import title
 from pvtherm.store import per_module
+from pvtherm.store.settings_history import TABLES, settings_history
 from pvtherm.store.statuses import add_note
-from pvtherm.store.store import Store, device_filter
+from pvtherm.store.store import Store
 
 Json = dict[str, Any]
 
 _MAX_NOTE_LENGTH = 500
-_TABLES = ("firmware", "timing", "model", "module", "alerts", "sensors")  # others name a sensor
 _WEATHER = [name for name, field in FIELDS.items() if field.shared]
 _SUBJECTS = {
     "firmware": "the firmware",
@@ -26,17 +26,6 @@ _SUBJECTS = {
     "alerts": "the alerts' limits",
 }
 _FIRST_KEYS = ("id", "driver", "serial", "calibrated", "gain", "offset", "sensitivity")
-
-
-class _StoredChange(NamedTuple):
-    """One stored change of one setting."""
-
-    log: str
-    stored_seq: int | None  # of the first dated record that is stored, from `seq` on
-    seq: int  # of the first record made with this setting
-    name: str
-    value: str  # as JSON
-    received: int
 
 
 def note(store: Store, device: str, time: int, text: str) -> None:
@@ -60,7 +49,7 @@ def entries(store: Store, device: str, board: str | None = None) -> list[Json]:
     notes = store.db.query("SELECT time, kind, text FROM notes WHERE device = ?", rig)
     found = [{"time": time, "kind": kind, "text": text} for time, kind, text in notes]
     before: Json = {}
-    for entry in sorted(_settings_history(store, rig, board), key=lambda entry: entry["time"]):
+    for entry in settings_history(store.db, rig, board):
         if module:
             entry["settings"] = _of_module(entry["settings"], module)
         if text := describe(entry["settings"], before):
@@ -97,7 +86,7 @@ def longest_settings(history: list[Json], start: int, end: int) -> Json:
 def describe(settings: Json, before: Json) -> str:
     """Describe how settings differ from `before`, such as "poa_global: gain 1.0 -> 1.02"."""
     parts = []
-    for name in [*_TABLES, *sorted(set(settings) - set(_TABLES))]:
+    for name in [*TABLES, *sorted(set(settings) - set(TABLES))]:
         old, new = _flatten(before.get(name)), _flatten(settings.get(name))
         keys = sorted({*old, *new} - {"field"}, key=lambda key: (key not in _FIRST_KEYS, key))
         changed = [_change(key, old.get(key), new.get(key)) for key in keys]
@@ -117,41 +106,6 @@ def _summary(settings: Json, before: Json) -> str:
             subject = _SUBJECTS.get(name) or title(name).lower() + " sensor" * (name in _WEATHER)
             subjects.append(f"{subject} of {module}" if module else subject)
     return f"New settings for {', '.join(subjects) or 'the sensors'}."
-
-
-def _settings_history(store: Store, device: str, board: str | None) -> list[Json]:
-    """Replay the stored changes, and return the complete settings after each group of them.
-
-    Changes that take effect at the same stored record are one group.
-    """
-    where, values = device_filter(device, board)
-    query = f"""SELECT log, (
-            SELECT min(r.seq) FROM records r WHERE r.device = s.device AND r.log = s.log
-            AND r.seq >= s.seq AND r.time IS NOT NULL
-        ), seq, name, value, received FROM settings s WHERE {where} ORDER BY log, seq, n"""
-    states = []
-    rows = map(_StoredChange._make, store.db.query(query, *values))
-    for log, changes in groupby(rows, lambda change: change.log):
-        settings: Json = {}
-        for stored_seq, together in groupby(changes, lambda change: change.stored_seq):
-            group = list(together)
-            settings = settings | {change.name: json.loads(change.value) for change in group}
-            last = group[-1]
-            time = store.db.query(
-                "SELECT time FROM records WHERE device = ? AND log = ? AND seq = ?",
-                *(device, log, stored_seq),
-            )
-            position = {"time": time[0][0] if time else last.received, "log": log, "seq": last.seq}
-            states.append(position | {"settings": _without_removed(settings)})
-    return states
-
-
-def _without_removed(settings: Json) -> Json:
-    """Return the settings without those of sensors and modules that have been removed."""
-    sensors = settings.get("sensors") or ()
-    modules = {str(sensor).rpartition("/")[0] for sensor in sensors} | {""}
-    tables = {qualified(module, table) for module in modules for table in _TABLES}
-    return {name: value for name, value in settings.items() if name in tables or name in sensors}
 
 
 def _of_module(settings: Json, module: str) -> Json:

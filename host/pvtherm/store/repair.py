@@ -14,9 +14,9 @@ from pvtherm.mqtt.topics import check_device, join_device, split_device
 from pvtherm.store import clashes
 from pvtherm.store.batch import UPSERT_DEVICE, UPSERT_LOG, UPSERT_MODULE
 from pvtherm.store.redirects import MAX_SEQ, Redirect, Redirects
-from pvtherm.store.selection import Selection
+from pvtherm.store.selection import Selection, device_filter
 from pvtherm.store.statuses import add_note
-from pvtherm.store.store import Store, device_filter
+from pvtherm.store.store import Store
 
 _LOG_CONTENTS = ("records", "events", "losses", "settings")
 _BY_LOG = (*_LOG_CONTENTS, "logs")

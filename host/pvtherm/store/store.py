@@ -14,9 +14,8 @@ from pvtherm.store.event_rows import EVENT_COLUMNS
 from pvtherm.store.migrations import migrate
 from pvtherm.store.record_rows import SELECT, Json, Range, from_row
 from pvtherm.store.redirects import Redirects
+from pvtherm.store.selection import device_filter
 
-# A board is identified by its id. Release 0.1 sends no id, so its log is used instead.
-_OF_BOARD = "AND log IN (SELECT log FROM logs WHERE device = ? AND coalesce(board_id, log) = ?)"
 _END_OF_TIME = 2**40
 
 
@@ -185,11 +184,3 @@ class Store:
 
 def _rig(device: str) -> str:
     return split_device(device)[0]
-
-
-def device_filter(device: str, board: str | None) -> tuple[str, tuple[str, ...]]:
-    """Return a SQL condition that selects a rig's or one board's rows, and its values."""
-    device = _rig(device)
-    if board is None:
-        return "device = ?", (device,)
-    return f"device = ? {_OF_BOARD}", (device, device, board)
