@@ -23,10 +23,12 @@ KINDS = {
     "dark": "poa_global",
     "night_offset": "poa_global",
     "stopped": "wind_speed",
+    "calibration": "poa_global",
 }
 # The factor by which a fault multiplies the temperature rise above the air.
 _RISE_KEPT = {"loose": 0.3, "shade": 0.15, "hot": 1.35, "overheat": 4.0}
 _SETTLING_MS = 240_000  # the time constant of a fault's temperature change
+_CALIBRATION_GAIN = 1.15
 _SPIKE_K, _SPIKE_MS, _SPIKE_EVERY_MS = 25, 30_000, 420_000
 
 
@@ -108,6 +110,8 @@ class FaultyWeather(Weather):
             return self._stuck_values.setdefault(field, value)
         if kind == "spike":
             return value + _SPIKE_K * (ms % _SPIKE_EVERY_MS < _SPIKE_MS)
+        if kind == "calibration":
+            return value * _CALIBRATION_GAIN
         if kind in ("dark", "stopped"):
             return 0.0
         if kind == "out_of_range":
