@@ -1,4 +1,4 @@
-"""Show a rig's settings, calibrations, firmware and notes, by date.
+"""Show a rig's settings, calibrations, firmware, notes and corrections, by date.
 
 Example:
   pvtherm history rig-1 --db rigs.db
@@ -24,7 +24,7 @@ def run(arguments: Namespace) -> None:
 
     with closing(Store(arguments.db)) as store:
         clashes.require_one_board(store, Selection(arguments.device, board=arguments.board))
-        entries = logbook.entries(store, arguments.device, arguments.board)
+        entries = logbook.entries(store, arguments.device, arguments.board, all_modules=True)
     if arguments.json:
         print_json(entries)
         return

@@ -94,6 +94,9 @@ class Connection:
     def copy_if_read_only(self) -> None:
         """Switch to a temporary copy of a read-only file, so that it can be migrated."""
 
+    def require_writable(self) -> None:
+        """Raise UserError for a read-only file, since changes to its temporary copy are lost."""
+
     def close(self) -> None:
         self._db.close()
 
@@ -146,6 +149,10 @@ class Sqlite(Connection):
             with self._translating_errors(), closing(self._db) as original:
                 self._db, self._inode = sqlite3.connect("", isolation_level=None), None
                 original.backup(self._db)
+
+    def require_writable(self) -> None:
+        if not os.access(self.name, os.W_OK):
+            raise UserError(f"{self.name} is read-only: allow writing to it, or use a copy")
 
     def _begin(self, exclusive: bool) -> None:
         # SQLite would go on writing to a file that has been deleted or moved.

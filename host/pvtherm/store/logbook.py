@@ -1,6 +1,7 @@
-"""A rig's history: its changes of settings, and notes, in order of time."""
+"""A rig's history: its changes of settings, notes, corrections and exclusions, in order of time."""
 
 import json
+import math
 from collections import Counter
 from itertools import pairwise
 from typing import Any
@@ -9,7 +10,7 @@ from pvrig.record import FIELDS
 from pvtherm.errors import UserError
 from pvtherm.mqtt.topics import split_device
 from pvtherm.phrases import title
-from pvtherm.store import per_module
+from pvtherm.store import correction_rows, per_module
 from pvtherm.store.settings_history import TABLES, settings_history
 from pvtherm.store.statuses import add_note
 from pvtherm.store.store import Store
@@ -31,23 +32,44 @@ _FIRST_KEYS = ("id", "driver", "serial", "calibrated", "gain", "offset", "sensit
 def note(store: Store, device: str, time: int, text: str) -> None:
     """Add a user's note to a rig's history."""
     store.require(device)
-    text = " ".join(text.split())
-    if not 0 < len(text) <= _MAX_NOTE_LENGTH or not text.isprintable():
-        raise UserError(f"a note is 1 to {_MAX_NOTE_LENGTH} printable characters")
+    store.db.require_writable()
+    text = one_line(text, "note")
     rig, module = split_device(device)
     add_note(store.db, rig, time, "note", f"{module}: {text}" if module else text)
 
 
-def entries(store: Store, device: str, board: str | None = None) -> list[Json]:
+def one_line(text: str, noun: str) -> str:
+    """Return a user's text as one line, or raise UserError if the history cannot hold it."""
+    text = " ".join(text.split())
+    if not 0 < len(text) <= _MAX_NOTE_LENGTH or not text.isprintable():
+        raise UserError(f"a {noun} is 1 to {_MAX_NOTE_LENGTH} printable characters")
+    return text
+
+
+def entries(
+    store: Store, device: str, board: str | None = None, all_modules: bool = False
+) -> list[Json]:
     """Return a rig's or a module's history in time order. Entries have `time`, `kind`, `text`.
 
     An entry of kind "settings" also has the `log` and `seq` of the first record made with those
     settings, whose time it takes. It has all the `settings` in force from then on, and a short
     `summary`.
+
+    An entry of kind "correction" or "exclusion" has the time when it was made, and `id`, `field`,
+    `start`, `end`, `gain`, `offset`, `reason` and `withdrawn`. Only those that change this module's
+    values are given. With `all_modules`, a rig's history has those of its further modules too.
     """
     rig, module = split_device(device)
     notes = store.db.query("SELECT time, kind, text FROM notes WHERE device = ?", rig)
     found = [{"time": time, "kind": kind, "text": text} for time, kind, text in notes]
+    has_irradiance = store.has_irradiance(device)
+    logs = correction_rows.logs_of_board(store.db, rig, board) if board else set()
+    found += [
+        each.to_entry(module)
+        for each in correction_rows.load(store.db, rig)
+        if (all_modules and not module) or each.reaches(module, has_irradiance)
+        if not board or each.board in (None, board, *logs)
+    ]
     before: Json = {}
     for entry in settings_history(store.db, rig, board):
         if module:
@@ -60,11 +82,20 @@ def entries(store: Store, device: str, board: str | None = None) -> list[Json]:
 
 
 def in_range(history: list[Json], start: int | None, end: int | None) -> list[Json]:
-    """Return the settings in force at `start`, in full, and the entries up to `end` after it."""
-    inside = [entry for entry in history if end is None or entry["time"] <= end]
-    earlier = [e for e in inside if e["kind"] == "settings" and e["time"] <= (start or 0)]
+    """Return the settings in force at `start`, in full, and the later entries about the range.
+
+    A correction or an exclusion is about its own period, whenever it was made.
+    """
+    after, until = start or 0, math.inf if end is None else end
+
+    def is_inside(entry: Json) -> bool:
+        if entry["kind"] in correction_rows.KINDS:
+            return bool((entry["start"] or 0) < until and entry["end"] > after)
+        return bool(after < entry["time"] <= until)
+
+    earlier = [e for e in history if e["kind"] == "settings" and e["time"] <= min(after, until)]
     opening = [entry | {"text": describe(entry["settings"], {})} for entry in earlier[-1:]]
-    return opening + [entry for entry in inside if entry["time"] > (start or 0)]
+    return opening + list(filter(is_inside, history))
 
 
 def settings_at(history: list[Json], time: int) -> Json:

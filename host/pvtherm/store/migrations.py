@@ -151,6 +151,39 @@ MIGRATIONS = (
         "DELETE FROM hours",
         "UPDATE devices SET stale_from = 0, stale_to = 17179869184",
     ),
+    (
+        # correction_rows.Correction explains these columns.
+        """CREATE TABLE corrections (
+            device TEXT NOT NULL,
+            id BIGINT NOT NULL,
+            uid TEXT NOT NULL,
+            made BIGINT NOT NULL,
+            module TEXT NOT NULL,
+            field TEXT,
+            start_time BIGINT,
+            end_time BIGINT NOT NULL,
+            board TEXT,
+            gain DOUBLE PRECISION,
+            value_offset DOUBLE PRECISION,
+            reason TEXT,
+            withdrawn BIGINT,
+            skipped TEXT NOT NULL,
+            PRIMARY KEY (device, uid)
+        )""",
+        # Every id that a rig's name has had. No row is ever deleted, so no id is used twice.
+        """CREATE TABLE correction_ids (
+            device TEXT NOT NULL,
+            id BIGINT NOT NULL,
+            uid TEXT NOT NULL,
+            PRIMARY KEY (device, id)
+        )""",
+        """CREATE TABLE stale_spans (
+            device TEXT NOT NULL,
+            stale_from BIGINT NOT NULL,
+            stale_to BIGINT NOT NULL,
+            PRIMARY KEY (device, stale_from, stale_to)
+        )""",
+    ),
 )
 
 

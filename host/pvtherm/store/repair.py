@@ -33,6 +33,7 @@ class _DryRun(Exception):
 @contextmanager
 def transaction(store: Store, commit: bool) -> Iterator[None]:
     """Run a repair in one transaction. Unless it is `commit`, roll it back at the end."""
+    store.db.require_writable()
     with suppress(_DryRun), store.db.transaction():
         store.db.lock("filings")  # every batch reads this table first, so all batches wait
         yield

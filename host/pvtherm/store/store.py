@@ -78,8 +78,7 @@ class Store:
         where, values = device_filter(device, board)
         query = f"SELECT {', '.join(EVENT_COLUMNS)} FROM events WHERE {where} ORDER BY log, seq"
         rows = [dict(zip(EVENT_COLUMNS, row, strict=True)) for row in self.db.query(query, *values)]
-        has_irradiance = any(has for _, has in self._module_rows(device))
-        return per_module.events_view(rows, split_device(device)[1], has_irradiance)
+        return per_module.events_view(rows, split_device(device)[1], self.has_irradiance(device))
 
     def record_of(self, event: Json) -> Json:
         """Return the record at which an event happened, or {} if it has not arrived."""
@@ -113,6 +112,10 @@ class Store:
         """Return the names of all the further modules that a rig has ever recorded."""
         rows = self.db.query("SELECT name FROM modules WHERE device = ?", _rig(device))
         return sorted(name for (name,) in rows)
+
+    def has_irradiance(self, device: str) -> bool:
+        """Whether the device is a further module that has had its own irradiance sensor."""
+        return any(has for _, has in self._module_rows(device))
 
     def require(self, device: str) -> None:
         """Raise UserError unless the rig, or the module, is stored."""
