@@ -6,10 +6,11 @@ from collections.abc import Iterator
 
 from pvrig.durations import DAY_S
 from pvtherm.errors import UserError
-from pvtherm.mqtt.topics import split_device
-from pvtherm.store import losses, per_module
+from pvtherm.mqtt.topics import join_device, split_device
+from pvtherm.store import correction_rows, losses, per_module
 from pvtherm.store.batch import Batch
 from pvtherm.store.connection import connect
+from pvtherm.store.corrector import Corrector
 from pvtherm.store.event_rows import EVENT_COLUMNS
 from pvtherm.store.migrations import migrate
 from pvtherm.store.record_rows import SELECT, Json, Range, from_row
@@ -81,11 +82,18 @@ class Store:
         return per_module.events_view(rows, split_device(device)[1], self.has_irradiance(device))
 
     def record_of(self, event: Json) -> Json:
-        """Return the record at which an event happened, or {} if it has not arrived."""
+        """Return the corrected record at which an event happened, or {} if it has not arrived."""
         query = f"{SELECT} WHERE device = ? AND log = ? AND seq = ?"
         rig, module = split_device(event["device"])
         rows = self.db.query(query, rig, event["log"], event["seq"])
-        return per_module.record_view(from_row(rows[0]), module) if rows else {}
+        if not rows:
+            return {}
+        record = from_row(rows[0])
+        if record["time"] and (
+            corrector := self._corrector(rig, record["time"] - 1, record["time"])
+        ):
+            corrector.apply(record)
+        return per_module.record_view(record, module)
 
     def learning(self, device: str) -> list[Json]:
         """Return the learnt coefficients as they stood at the end of each UTC day."""
@@ -162,10 +170,12 @@ class Store:
         start: int | None = None,
         end: int | None = None,
         board: str | None = None,
+        raw: bool = False,
     ) -> Iterator[Json]:
         """Yield the records with start < time <= end, in time order.
 
-        With no bounds, undated records are included, and come first.
+        With no bounds, undated records are included, and come first. Corrections and exclusions are
+        applied, unless `raw` asks for the values as the rig sent them.
         """
         (device_where, device_values), module = (
             device_filter(device, board),
@@ -173,11 +183,22 @@ class Store:
         )
         bounds = (-1 if start is None else start, _END_OF_TIME if end is None else end)
         undated = [("time IS NULL", ())] if start is None and end is None else []
+        corrector = None if raw else self._corrector(_rig(device), *bounds)
         for time_where, times in [*undated, ("time > ? AND time <= ?", bounds)]:
             query = f"{SELECT} WHERE {device_where} AND {time_where} ORDER BY time, log, seq"
             for row in self.db.stream(query, *device_values, *times):
-                if record := per_module.record_view(from_row(row), module):
-                    yield record
+                record = from_row(row)
+                if corrector:
+                    corrector.apply(record)
+                if view := per_module.record_view(record, module):
+                    yield view
+
+    def _corrector(self, rig: str, start: int, end: int) -> Corrector | None:
+        """Return what corrects a rig's records in a range, or None if nothing changes them."""
+        if not (corrections := correction_rows.in_force(self.db, rig, start, end)):
+            return None
+        sensors = {m: self.module_sensors(join_device(rig, m)) for m in ("", *self.modules(rig))}
+        return Corrector(self.db, corrections, sensors)
 
     def _module_rows(self, device: str) -> list[tuple[int, int]]:
         """Return [(sensors, has_irradiance)] for a further module, and [] for the first."""
