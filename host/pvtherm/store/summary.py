@@ -1,7 +1,8 @@
 """Hourly summaries of minimum, mean and maximum, so that a long range needs few rows.
 
 In the table `devices`, stale_from and stale_to give the span of time that has changed since the
-summaries were last computed.
+summaries were last computed. Corrections put their periods in the table `stale_spans` instead, or
+that one span would stretch from an old correction to the newest record.
 """
 
 import json
@@ -92,36 +93,55 @@ def hours(store: Store, device: str, start: int, end: int) -> list[Json]:
 
 
 def stale_devices(store: Store) -> list[str]:
-    """Return up to 100 devices whose summaries are stale for a span of over three hours."""
-    query = f"SELECT device FROM devices WHERE stale_to - stale_from > {3 * HOUR_S} LIMIT 100"
+    """Return up to 100 devices whose summaries are stale for over three hours, or corrected."""
+    query = f"""SELECT device FROM devices WHERE stale_to - stale_from > {3 * HOUR_S}
+        UNION SELECT device FROM stale_spans LIMIT 100"""
     return [device for (device,) in store.db.query(query)]
+
+
+def lock(store: Store, rig: str) -> None:
+    """Make other writers of a rig's summaries and corrections wait for this transaction."""
+    store.db.query("UPDATE devices SET sensors = sensors WHERE device = ?", rig)
+
+
+def mark_stale(store: Store, rig: str, first: int, last: int) -> None:
+    """Mark the summaries as stale for the records from time `first` to time `last`."""
+    query = "INSERT INTO stale_spans VALUES (?, ?, ?) ON CONFLICT DO NOTHING"
+    store.db.query(query, rig, first, last)
 
 
 def refresh(store: Store, device: str) -> bool:
     """Recompute up to a day of a rig's stale summaries. Return whether any were stale."""
-    db, stale = store.db, "SELECT stale_from, stale_to FROM devices WHERE device = ?"
-    if db.query(stale, device)[0][0] is None:
+    db, stale = store.db, "SELECT stale_from, stale_to FROM {} WHERE device = ? AND stale_to >= 0"
+    if not any(db.query(stale.format(table), device) for table in ("stale_spans", "devices")):
         return False
     with db.transaction():
-        db.query("UPDATE devices SET sensors = sensors WHERE device = ?", device)  # locks the row
-        ((low, high),) = db.query(stale, device)
-        query = "SELECT min(time) FROM records WHERE device = ? AND time BETWEEN ? AND ?"
-        ((first,),) = db.query(query, device, low, high)
-        end = None
-        if first is not None:
-            start = (first - 1) // HOUR_S * HOUR_S
-            end = min(start + _CHUNK_S, -(-high // HOUR_S) * HOUR_S)
-            records = list(store.records(device, start, end))
-            for module in ("", *store.modules(device)):
-                views = filter(None, (per_module.record_view(record, module) for record in records))
-                _save_hours(
-                    store, join_device(device, module), merged(map(from_record, views), HOUR_S)
-                )
-        still_stale = (None, None) if end is None or end >= high else (end + 1, high)
-        db.query(
-            "UPDATE devices SET stale_from = ?, stale_to = ? WHERE device = ?", *still_stale, device
-        )
+        lock(store, device)
+        if spans := db.query(stale.format("stale_spans"), device):
+            query = "DELETE FROM stale_spans WHERE device = ? AND stale_from = ? AND stale_to = ?"
+            db.query(query, device, *spans[0])
+            if rest := _refresh_first_day(store, device, *spans[0]):
+                mark_stale(store, device, *rest)
+        elif spans := db.query(stale.format("devices"), device):
+            rest = _refresh_first_day(store, device, *spans[0])
+            query = "UPDATE devices SET stale_from = ?, stale_to = ? WHERE device = ?"
+            db.query(query, *(rest or (None, None)), device)
     return True
+
+
+def _refresh_first_day(store: Store, device: str, low: int, high: int) -> tuple[int, int] | None:
+    """Recompute the first day with records in a stale span. Return the rest of the span, if any."""
+    query = "SELECT min(time) FROM records WHERE device = ? AND time BETWEEN ? AND ?"
+    ((first,),) = store.db.query(query, device, low, high)
+    if first is None:
+        return None
+    start = (first - 1) // HOUR_S * HOUR_S
+    end = min(start + _CHUNK_S, -(-high // HOUR_S) * HOUR_S)
+    records = list(store.records(device, start, end))
+    for module in ("", *store.modules(device)):
+        views = filter(None, (per_module.record_view(record, module) for record in records))
+        _save_hours(store, join_device(device, module), merged(map(from_record, views), HOUR_S))
+    return None if end >= high else (end + 1, high)
 
 
 def _save_hours(store: Store, device: str, parts: list[Json]) -> None:
