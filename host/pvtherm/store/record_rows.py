@@ -69,3 +69,12 @@ def gaps(db: Connection, device: str, log: str, span: Range, limit: int) -> list
         ) AS steps WHERE seq > earlier + 1 ORDER BY seq LIMIT ?""",
         *(first - 1, device, log, first, last, last + 1, limit),
     )
+
+
+def seq_runs(db: Connection, where: str, values: Sequence[object]) -> list[tuple[str, int, int]]:
+    """Return the records that meet a SQL condition, as ranges: (log, first seq, last seq)."""
+    query = f"""SELECT log, min(seq), max(seq) FROM (
+        SELECT log, seq, seq - row_number() OVER (PARTITION BY log ORDER BY seq) AS run
+        FROM records WHERE {where}
+    ) AS chosen GROUP BY log, run"""
+    return db.query(query, *values)

@@ -11,8 +11,9 @@ from dataclasses import replace
 from pvtherm.errors import UserError
 from pvtherm.formatting import duration, plural, utc
 from pvtherm.mqtt.topics import check_device, join_device, split_device
-from pvtherm.store import clashes
+from pvtherm.store import clashes, correction_moves
 from pvtherm.store.batch import UPSERT_DEVICE, UPSERT_LOG, UPSERT_MODULE
+from pvtherm.store.record_rows import seq_runs
 from pvtherm.store.redirects import MAX_SEQ, Redirect, Redirects
 from pvtherm.store.selection import Selection, device_filter
 from pvtherm.store.statuses import add_note
@@ -45,7 +46,8 @@ def rename(store: Store, device: str, new: str) -> str:
     """Move all of a rig's data to a new name. If that name is in use, merge the two."""
     _require_a_rig(store, device)
     joined = f", joining those that {new} has" if store.devices(new) else ""
-    moved = _move(store, device, None, new)
+    with correction_moves.following_move(store.db, device, None, new):
+        moved = _move(store, device, None, new)
     for table in _BY_DEVICE:
         key = "day" if table == "learning" else "time, text"
         _move_rows(store, table, key, device_filter(device, None), new)
@@ -59,7 +61,8 @@ def split(store: Store, device: str, board: str, new: str) -> str:
     """Move one board's records to a new name."""
     _require_a_rig(store, device)
     clashes.require_one_board(store, Selection(device, board=board))
-    text = f"Move board {board}'s {_move(store, device, board, new)} from {device} to {new}"
+    with correction_moves.following_move(store.db, device, board, new):
+        text = f"Move board {board}'s {_move(store, device, board, new)} from {device} to {new}"
     _reindex(store, device)
     _add_repair_note(store, device, text)
     return _add_repair_note(store, new, text)
@@ -74,8 +77,10 @@ def shift(store: Store, selection: Selection, seconds: int) -> str:
     count, first, last = _extent(store, (where, values))
     if not (first + seconds >= 0 and last + seconds < _LAST_TIME):
         raise UserError("that would take records out of the years 1970 to 2242")
-    for table in ("records", "events"):
-        store.db.query(f"UPDATE {table} SET time = time + ? WHERE {where}", seconds, *values)
+    moved = seq_runs(store.db, where, values)
+    with correction_moves.following_shift(store.db, device, moved, seconds):
+        for table in ("records", "events"):
+            store.db.query(f"UPDATE {table} SET time = time + ? WHERE {where}", seconds, *values)
     _reindex(store, device)
     return _add_repair_note(
         store,
@@ -149,11 +154,7 @@ def _seq_ranges(store: Store, condition: Where, whole_logs: bool) -> list[tuple[
             UNION ALL SELECT log, coalesce(made, 0) FROM logs WHERE {where}
         ) AS known GROUP BY log"""
         return store.db.query(query, *values, *values)
-    query = f"""SELECT log, min(seq), max(seq) FROM (
-        SELECT log, seq, seq - row_number() OVER (PARTITION BY log ORDER BY seq) AS run
-        FROM records WHERE {where}
-    ) AS chosen GROUP BY log, run"""
-    return store.db.query(query, *values)
+    return seq_runs(store.db, where, values)
 
 
 def _move(store: Store, device: str, board: str | None, new: str) -> str:
@@ -203,7 +204,7 @@ def _move_rows(store: Store, table: str, key: str, condition: Where, new: str) -
 def _delete_device(store: Store, device: str) -> None:
     """Delete a device's remaining rows, after its records have been moved or deleted."""
     _delete_hours(store, device)
-    for table in (*_BY_DEVICE, "logs", "modules", "devices"):
+    for table in (*_BY_DEVICE, "corrections", "stale_spans", "logs", "modules", "devices"):
         store.db.query(f"DELETE FROM {table} WHERE device = ?", device)
 
 

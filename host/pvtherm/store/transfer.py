@@ -10,6 +10,7 @@ from pathlib import Path
 
 from pvtherm.errors import UserError
 from pvtherm.progress import progress
+from pvtherm.store import correction_moves
 from pvtherm.store.batch import UPSERT_DEVICE, UPSERT_LOG
 from pvtherm.store.connection import Unavailable
 from pvtherm.store.event_rows import EVENT_COLUMNS
@@ -49,7 +50,7 @@ def replace(source: Store, target: Store) -> None:
     """
     with target.db.transaction():
         target.db.lock("filings")
-        for table in (*_TABLES, "filings", "hours"):
+        for table in (*_TABLES, "corrections", "filings", "hours", "stale_spans"):
             target.db.query(f"DELETE FROM {table}")
         _copy(source, target, nullcontext)
         target.set_meta("restored", str(time.time_ns()))
@@ -138,6 +139,8 @@ def _copy(
                 with transaction():
                     target.db.many(insert, chunk)
                 count += len(chunk) * (table == "records")
+        with transaction():
+            correction_moves.copy(source.db, target.db)
         sensor_counts = source.db.query("SELECT device, sensors FROM devices")
         spans = source.db.query("SELECT device, log, first_time, last_time FROM logs")
         new_redirects = set(source.db.query(redirects)) - set(target.db.query(redirects))
