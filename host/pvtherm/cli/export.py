@@ -1,5 +1,7 @@
 """Write a rig's stored records to a file.
 
+The file's times are in UTC. --tz is only for --start and --end.
+
 Example:
   pvtherm export --db rigs.db --device rig-1 --start 2027-01-01 --resample 15 -o rig-1.csv
 """
@@ -21,12 +23,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_range(parser)
     options.add_board(parser)
     add("--resample", type=options.positive, metavar="MINUTES", help="means over this long")
+    add("--raw", action="store_true", help="as the rig sent them: no corrections or exclusions")
     add("-o", "--output", type=Path, metavar="FILE", help="default: stdout")
 
 
 def run(arguments: Namespace) -> None:
     from pvtherm.files.writers import export
-    from pvtherm.store import Selection, Store
+    from pvtherm.store import Store
 
     suffix = arguments.output.suffix.lower() if arguments.output else ""
     kind = arguments.format or {".parquet": "parquet", ".dat": "toa5"}.get(suffix, "csv")
@@ -35,5 +38,4 @@ def run(arguments: Namespace) -> None:
         closing(Store(arguments.db)) as store,
         destination(arguments.output, [arguments.db]) as file,
     ):
-        selection = Selection(arguments.device, arguments.start, arguments.end, arguments.board)
-        export(store, selection, kind, file, seconds)
+        export(store, options.selection(arguments), kind, file, seconds, arguments.raw)

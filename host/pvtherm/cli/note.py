@@ -16,14 +16,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("device", metavar="DEVICE")
     add("text", metavar="TEXT")
-    add("--at", type=options.iso_time, metavar="TIME", help="ISO 8601, UTC unless it says (now)")
+    add("--at", type=options.iso_time, metavar="TIME", help="ISO 8601 (default: now)")
+    options.add_zone(parser)
     options.add_database(parser)
 
 
 def run(arguments: Namespace) -> None:
     from pvtherm.store import Store, logbook
 
-    at = int(time.time()) if arguments.at is None else arguments.at
+    given = options.unix_time(arguments.at, arguments.tz)
+    at = int(time.time()) if given is None else given
     with closing(Store(arguments.db)) as store:
         logbook.note(store, arguments.device, at, arguments.text)
     print(f"Noted for {arguments.device}, at {utc(at)}")

@@ -5,15 +5,18 @@ import os
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from contextlib import AbstractContextManager, closing, nullcontext
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import TYPE_CHECKING
 
 from pvrig.durations import DAY_S, HOUR_S, MINUTE_S
+from pvtherm.errors import UserError
+from pvtherm.files.zones import zone
 from pvtherm.mqtt.broker_url import PASSWORD_VARIABLE, BrokerUrl
 from pvtherm.mqtt.topics import DEFAULT_PREFIX, check_prefix
 
 if TYPE_CHECKING:
     from pvtherm.collector import Health
+    from pvtherm.store import Selection
 
 NOTIFY_VARIABLE = "PVTHERM_NOTIFY"
 _UNIT_SECONDS = {"d": DAY_S, "h": HOUR_S, "m": MINUTE_S, "s": 1}
@@ -64,21 +67,47 @@ def add_database(parser: ArgumentParser) -> None:
     )
 
 
-def iso_time(text: str) -> int:
-    """Parse an ISO 8601 time into Unix seconds. A time with no zone is UTC."""
-    time = datetime.fromisoformat(text)
-    return int(time.replace(tzinfo=time.tzinfo or UTC).timestamp())
+def iso_time(text: str) -> datetime:
+    """Parse an ISO 8601 time, which may have no offset."""
+    try:
+        return datetime.fromisoformat(text)
+    except ValueError:
+        raise ArgumentTypeError(f"write {text!r} as ISO 8601, like 2027-01-31T14:05") from None
 
 
-def add_range(parser: ArgumentParser) -> None:
-    add = parser.add_argument
-    add(
-        "--start",
-        type=iso_time,
-        metavar="TIME",
-        help="after this ISO 8601 time; UTC unless it says",
-    )
-    add("--end", type=iso_time, metavar="TIME", help="up to and with this time")
+def add_zone(parser: ArgumentParser) -> None:
+    text = "of times that have no offset, such as Africa/Dakar or -07:00 (default: UTC)"
+    parser.add_argument("--tz", metavar="ZONE", default="UTC", help=text)
+
+
+def unix_time(time: datetime | None, tz: str) -> int | None:
+    """Return a time in Unix seconds, rounded down. With no offset, it is in the zone `tz`."""
+    local = zone(tz)
+    if time and not time.tzinfo:
+        time = time.replace(tzinfo=local)
+        if time.utcoffset() != time.replace(fold=1).utcoffset():
+            raise UserError(
+                f"daylight saving skips or repeats {time:%Y-%m-%d %H:%M} in {tz}: "
+                "add its UTC offset"
+            )
+    return math.floor(time.timestamp()) if time else None
+
+
+def add_range(parser: ArgumentParser, required: bool = False) -> None:
+    for name, text in (
+        ("--start", "after this ISO 8601 time"),
+        ("--end", "up to and with this time"),
+    ):
+        parser.add_argument(name, type=iso_time, metavar="TIME", required=required, help=text)
+    add_zone(parser)
+
+
+def selection(arguments: Namespace) -> "Selection":
+    """Return the records chosen by `device` and by the options of `add_range` and `add_board`."""
+    from pvtherm.store import Selection
+
+    start, end = (unix_time(time, arguments.tz) for time in (arguments.start, arguments.end))
+    return Selection(arguments.device, start, end, arguments.board)
 
 
 def add_board(parser: ArgumentParser, required: bool = False) -> None:

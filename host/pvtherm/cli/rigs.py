@@ -64,13 +64,13 @@ def run(arguments: Namespace) -> None:
 
 def _change(store: "Store", arguments: Namespace) -> str:
     """Make the change that the arguments ask for, and return a description of it."""
-    from pvtherm.store import Selection, repair
+    from pvtherm.store import repair
 
     if arguments.action == "rename":
         return repair.rename(store, arguments.device, arguments.new)
     if arguments.action == "split":
         return repair.split(store, arguments.device, arguments.board, arguments.new)
-    selection = Selection(arguments.device, arguments.start, arguments.end, arguments.board)
+    selection = options.selection(arguments)
     if arguments.action == "shift":
         return repair.shift(store, selection, arguments.by)
     return repair.delete(store, selection)

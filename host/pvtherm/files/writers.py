@@ -16,7 +16,7 @@ from pvrig import VERSION
 from pvrig.record import FIELDS, describe, is_module_sensor
 from pvtherm.errors import UserError
 from pvtherm.formatting import plural, utc
-from pvtherm.store import COLUMNS, Selection, Store, clashes, logbook
+from pvtherm.store import COLUMNS, Selection, Store, clashes, correction_rows, logbook
 
 log = logging.getLogger(__name__)
 
@@ -31,9 +31,17 @@ _PARQUET_CHUNK_ROWS = 20_000
 
 
 def export(
-    store: Store, selection: Selection, kind: str, file: Any, seconds: int | None = None
+    store: Store,
+    selection: Selection,
+    kind: str,
+    file: Any,
+    seconds: int | None = None,
+    raw: bool = False,
 ) -> None:
-    """Write records to a binary `file` in format `kind`, resampled to `seconds` if given."""
+    """Write records to a binary `file` in format `kind`, resampled to `seconds` if given.
+
+    With `raw`, corrections and exclusions are neither applied nor listed.
+    """
     clashes.require_one_board(store, selection)
     device, start, end, board = astuple(selection)
     if end is None:
@@ -43,11 +51,12 @@ def export(
     columns[after_the_mean:after_the_mean] = store.module_sensors(device)
     if seconds or kind == "toa5":  # these outputs cannot hold an undated record
         start = start or 0
-    records = store.records(device, start, end, board)
+    records = store.records(device, start, end, board, raw)
     if seconds:
         columns = [name for name in columns if name not in ("log", "seq", "boot", "uptime")]
         records = _resampled(records, seconds, [name for name in columns if _is_quantity(name)])
     history = logbook.in_range(logbook.entries(store, device, board), start, end)
+    history = [entry for entry in history if not (raw and entry["kind"] in correction_rows.KINDS)]
     rows = (row | {"flags": " ".join(row["flags"])} for row in _with_history(records, history))
     {"csv": _write_csv, "parquet": _write_parquet, "toa5": _write_toa5}[kind](
         rows, columns, file, device
@@ -65,13 +74,19 @@ def warn_of_future_records(store: Store, device: str, treatment: str) -> None:
 def _with_history(records: Iterable[Json], history: list[Json]) -> Iterator[Json]:
     """Add a "history" column to the records.
 
-    Each entry goes on the first row at or after its time, or else on the last row.
+    Each entry goes on the first row at or after its time, or else on the last row. A correction or
+    an exclusion goes on the first row of its period.
     """
-    waiting = deque(history)
+
+    def due_at(entry: Json) -> int:
+        is_period = entry["kind"] in correction_rows.KINDS
+        return int((entry["start"] or 0) + 1 if is_period else entry["time"])
+
+    waiting = deque(sorted(history, key=due_at))
     for record, following in pairwise(chain(records, [None])):
         assert record
         due = []
-        while waiting and (not following or waiting[0]["time"] <= (record["time"] or -1)):
+        while waiting and (not following or due_at(waiting[0]) <= (record["time"] or -1)):
             due.append(waiting.popleft())
         texts = (f"{utc(entry['time'])} {entry['kind']}: {entry['text']}" for entry in due)
         yield record | {"history": " | ".join(texts) if due else None}
