@@ -42,7 +42,7 @@ class ModuleChanges:
         self._single_sensors = set(filter(is_module_sensor, named))
         self._changes_power = not named.isdisjoint(("voltage", "current"))
         self._flags = [
-            (name, f"{name}:{'excluded' if name in self._excluded else 'corrected'}")
+            (self._with_followers(name), f"{name}:{'excluded' if name in self._excluded else 'corrected'}")
             for name in sorted(named)
         ]
         self._steps = [(f, *line, _LIMITS.get(f)) for f, line in self._linear.items()]
@@ -50,9 +50,11 @@ class ModuleChanges:
     def apply(self, part: Json) -> None:
         """Change a module's part of a record in place, and flag each field that had a value."""
         sent = part.copy() if self._single_sensors or self._changes_power else part
-        for field, flag in self._flags:
-            if part.get(field) is not None:
-                part["flags"].append(flag)
+        for fields, flag in self._flags:
+            for field in fields:
+                if part.get(field) is not None:
+                    part["flags"].append(flag)
+                    break
         for field, gain, offset, limit in self._steps:
             if (value := part.get(field)) is not None:
                 value = round(value * gain + offset, _DECIMALS)
@@ -110,9 +112,9 @@ class ModuleChanges:
 
 def _sensors_in_mean(part: Json, sensors: list[str]) -> list[str]:
     """Return the sensors that the board averaged, as `RuleContext.trusted_sensors` chose them."""
-    flags = part["flags"]
-    working = [s for s in sensors if part.get(s) is not None and f"{s}:stuck" not in flags]
-    return [s for s in working if f"{s}:left_out" not in flags] or working
+    flagged = (flag.partition(":") for flag in part["flags"])
+    distrusted = {field for field, _, reason in flagged if reason in ("stuck", "left_out")}
+    return [name for name in sensors if part.get(name) is not None and name not in distrusted]
 
 
 def update_expected_power(part: Json, poa: float | None, datasheet: Json) -> None:

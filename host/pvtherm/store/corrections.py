@@ -126,7 +126,7 @@ def _match_to_records(store: Store, new: Correction) -> tuple[Correction, int]:
         if part := record.get("modules", {}).get(new.module) if new.module else record:
             records += 1
             owner = "" if field and is_shared(field) and field not in part else new.module
-            if (value := (part if owner else record).get(field)) is not None:
+            if field and (value := (part if owner else record).get(field)) is not None:
                 values[owner].append(value)
     if not records:
         first, last = map(utc, store.span(new.device))
