@@ -4,7 +4,7 @@ from contextlib import closing
 import pytest
 from playwright.sync_api import expect
 
-from pvtherm.store import Store, logbook
+from pvtherm.store import Selection, Store, corrections, logbook
 from pvtherm.web.server import serving
 from support.bench import NOON, record
 from support.stored import minutes, status
@@ -137,3 +137,18 @@ def test_the_page_reports_a_clash_and_shows_one_board_at_a_time(path, url, page)
     page.wait_for_function(f"{TRACE}?.y.every(y => y === 60)")
     page.get_by_role("link", name="A", exact=True).click()
     page.wait_for_function(f"{TRACE}?.y.every(y => y === 20)")
+
+
+def test_corrected_and_excluded_periods_are_shown_until_they_are_undone(path, url, page):
+    write(path, *(("record", r) for r in minutes(1, 60, start=NOON - 3600)))
+    with closing(Store(path)) as store:
+        corrections.correct(store, Selection("rig-1"), "poa_global", 0.5, reason="<b>dirty</b>")
+        corrections.exclude(store, Selection("rig-1", NOON - 1800, NOON - 900))
+        page.goto(url)
+        expect(page.locator("#marks")).to_contain_text("corrected values. Grey shading")
+        expect(page.locator("#history")).to_contain_text("<b>dirty</b>")
+        assert None in page.evaluate(f"{TRACE}.y")
+        corrections.undo(store, "rig-1", 2)
+    expect(page.locator("#marks")).not_to_contain_text("Grey shading", timeout=15000)
+    expect(page.locator("#history")).to_contain_text("Withdrawn")
+    assert None not in page.evaluate(f"{TRACE}.y")

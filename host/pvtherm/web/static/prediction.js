@@ -21,6 +21,11 @@ import { goTo } from "./range.js";
 
 const NOTE = "▲";
 const CHANGE = "◆";
+// A correction may cover the whole chart, so it gets only a bar along the top.
+const PERIODS = {
+  correction: { y0: 0.985, fillcolor: GREEN, opacity: 0.7 },
+  exclusion: { y0: 0, fillcolor: GREY, opacity: 0.3 },
+};
 const MAX_LABELLED_DAYS = 14;
 const LINE_BREAK = /(.{30,50}?) /g; // a space to break a long label at
 
@@ -64,9 +69,19 @@ function shadedIncidents(incidents, { start, end }) {
     .map((span) => ({ ...span, ...look, yref: "paper", y0: 0, y1: 1 }));
 }
 
+/** Return a shape for each correction or exclusion, by `kind`, that is in force in the range. */
+function changedPeriods(history, kind, { start, end }) {
+  const look = { type: "rect", yref: "paper", y1: 1, line: { width: 0 }, ...PERIODS[kind] };
+  const periods = history
+    .filter((each) => each.kind === kind && each.withdrawn === null)
+    .map((each) => [Math.max(each.start ?? start, start), Math.min(each.end, end)])
+    .filter(([from, to]) => from < to);
+  return periods.map(([from, to]) => ({ ...look, x0: wallClock(from), x1: wallClock(to) }));
+}
+
 /** Return a vertical line, and a symbol on the time axis, for each note and change. */
 function historyMarkers(history, { start, end }) {
-  const inside = history.filter(({ time }) => time > start && time <= end);
+  const inside = history.filter(({ time, kind }) => !PERIODS[kind] && time > start && time <= end);
   const line = { color: css("--quiet"), width: 1, dash: "dot" };
   const shapes = inside
     .map(({ time }) => wallClock(time))
@@ -84,10 +99,12 @@ function historyMarkers(history, { start, end }) {
   return { shapes, annotations };
 }
 
-function explainMarkers(shaded, annotations) {
+function explainMarkers({ shaded, corrected, excluded }, annotations) {
   const has = (sign) => annotations.some(({ text }) => text === sign);
   const meanings = [
-    shaded.length && "Shading is an incident.",
+    shaded.length && "Yellow shading is an incident.",
+    corrected.length && "A green bar along the top marks corrected values.",
+    excluded.length && "Grey shading marks excluded values.",
     has(NOTE) && `${NOTE} is a note.`,
     has(CHANGE) && `${CHANGE} is a change to the rig.`,
   ];
@@ -118,8 +135,11 @@ export function drawMain(rig, series) {
   ];
   const shaded = shadedIncidents(rig.incidents, series);
   const { shapes, annotations } = historyMarkers(rig.history, series);
-  explainMarkers(shaded, annotations);
-  draw("chart", rows, timeAxis(series), { shapes: [...shaded, ...shapes], annotations });
+  const corrected = changedPeriods(rig.history, "correction", series);
+  const excluded = changedPeriods(rig.history, "exclusion", series);
+  explainMarkers({ shaded, corrected, excluded }, annotations);
+  const marks = { shapes: [...shaded, ...excluded, ...corrected, ...shapes], annotations };
+  draw("chart", rows, timeAxis(series), marks);
   byId("chart").removeListener("plotly_relayout", followZoom);
   byId("chart").on("plotly_relayout", followZoom);
 }

@@ -84,7 +84,8 @@ function startAnalyses({ rig, query }) {
 /** Show a rig, and reload its charts if it has new data. `isCurrent` is false after navigation. */
 export async function loadRig(rig, isCurrent) {
   const hasNavigated = state.isCurrent !== isCurrent;
-  const revision = [rig.last, rig.events.length, rig.history.length].join();
+  const withdrawn = rig.history.filter((entry) => entry.withdrawn);
+  const revision = [rig.last, rig.events.length, rig.history.length, withdrawn.length].join();
   state = hasNavigated ? { isCurrent, rig } : { ...state, rig };
   showStatus(rig, state.series);
   showBoard(rig);

@@ -87,7 +87,11 @@ function incidentEntry({ begin, end, open, message }) {
   return { when, what: message };
 }
 
-function historyEntry({ time, text, summary }) {
+function historyEntry({ time, kind, id, text, summary }) {
+  if (id) {
+    const name = kind === "exclusion" ? "Exclusion" : "Correction";
+    return { when: minute(time), what: `${name}, ${text}` };
+  }
   const exactly = element("p", text.replaceAll("; ", "\n"));
   const what = summary ? element("details", element("summary", summary), exactly) : text;
   return { when: minute(time), what };
