@@ -1,6 +1,7 @@
 """Messages put straight into a database, as the collector would."""
 
 import time
+from datetime import UTC, datetime
 
 from pvtherm.store import Batch
 from support.bench import NOON, record
@@ -21,6 +22,19 @@ def status(log="9f3a61c2", last=0, journal=(), **changes):
 def minutes(first, last, start=NOON, **changes):
     """Records `first` to `last`, a minute apart, of which number 0 would be at `start`."""
     return [record(seq=n, time=start + 60 * n, **changes) for n in range(first, last + 1)]
+
+
+def at(minute):
+    """The time of record number `minute` of `minutes`, as a command takes it."""
+    return datetime.fromtimestamp(NOON + 60 * minute, UTC).isoformat()
+
+
+def period(after, until):
+    return "--start", at(after), "--end", at(until)
+
+
+def column(store, field, device="rig-1"):
+    return [r.get(field) for r in store.records(device)]
 
 
 def seqs(store, device="rig-1"):
