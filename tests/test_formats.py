@@ -10,7 +10,7 @@ import pytest
 from pvtherm import rig
 from pvtherm.deploy.keys import Key
 from pvtherm.mqtt.messages import parse
-from pvtherm.store import Store, clashes, logbook
+from pvtherm.store import Selection, Store, clashes, corrections, logbook
 from pvtherm.store.connection import connect
 from pvtherm.store.migrations import MIGRATIONS
 from support import sample, updating
@@ -63,23 +63,29 @@ def test_a_0_1_database_s_last_status_begins_the_history_and_dropped_events_are_
         assert logbook.entries(store, "rig-1")[0]["text"] == "firmware: 0.1.0"
 
 
-@of_0_1
-def test_a_0_1_database_on_postgresql(stored, postgres):
-    """Made by the first migration alone, and filled with the sample's rows."""
+def test_the_database_on_postgresql(stored, postgres):
+    """Made by its release's migrations alone, and filled with the sample's rows."""
     folder, expected = stored
     with (
         closing(sqlite3.connect(folder / "rigs.sqlite")) as old,
         closing(connect(postgres, True)) as db,
     ):
-        for statement in MIGRATIONS[0]:
-            db.query(statement.format(**db.types))
-        for table in ("meta", "devices", "records", "events", "learning", "losses", "hours"):
+        (version,) = old.execute("SELECT value FROM meta WHERE name = 'version'").fetchone()
+        for migration in MIGRATIONS[: int(version)]:
+            for statement in migration:
+                db.query(statement.format(**db.types))
+        for (table,) in db.query(db.tables_query):
             for row in old.execute(f"SELECT * FROM {table}"):
                 db.query(f"INSERT INTO {table} VALUES ({', '.join('?' * len(row))})", *row)
     with closing(Store(postgres)) as store, closing(Store(str(folder / "rigs.sqlite"))) as twin:
         assert holds(sorted(store.records("rig-1"), key=lambda r: r["seq"]), expected["records"])
         for part in (Store.events, Store.devices, clashes.boards):
-            assert part(store, "rig-1") == part(twin, "rig-1") != []
+            device = expected.get("events_of", "rig-1")
+            assert part(store, device) == part(twin, device) != []
+        for each in (store, twin):
+            corrections.correct(each, Selection("rig-1"), "temp_module", offset=1)
+        assert list(store.records("rig-1")) == list(twin.records("rig-1"))
+        assert "temp_module:corrected" in list(store.records("rig-1"))[-1]["flags"]
 
 
 def test_an_archived_database_is_read_and_not_changed(stored, monkeypatch):
@@ -88,6 +94,8 @@ def test_an_archived_database_is_read_and_not_changed(stored, monkeypatch):
     monkeypatch.setattr("os.access", lambda *_: False)  # root can write to anything
     with closing(Store(str(path))) as store:
         assert len(list(store.records("rig-1"))) == len(expected["records"])
+        with pytest.raises(ValueError, match="read-only"):
+            corrections.exclude(store, Selection("rig-1"))
     assert path.read_bytes() == before
 
 
