@@ -3,11 +3,12 @@
 import tempfile
 import time
 from contextlib import closing
+from functools import partial
 from urllib.request import urlopen
 
 from playwright.sync_api import sync_playwright
 
-from pvtherm.store import Batch, Store, summary
+from pvtherm.store import Batch, Selection, Store, corrections, summary
 from pvtherm.web.server import serving
 from support import program, tables
 from support.bench import NOON, record
@@ -32,10 +33,22 @@ def add_year(store):
     batch = Batch(0)
     for n, row in enumerate(tables.weather(365).round(2).to_dict("records")):
         module = round(row["temp_air"] + row["poa_global"] / 35, 2)
-        batch.add("record", record(seq=n, time=NOON - 60 * n, temp_module=module, **row))
+        row |= dict.fromkeys(("temp_module", "temp_module_1", "temp_module_2"), module)
+        batch.add("record", record(seq=n, time=NOON - 60 * n, power_expected=0, **row))
+    datasheet = {"power": 250, "gamma": -0.004, "delta_t": 3}
+    change = {"device": "rig-1", "log": record()["log"], "n": 1, "seq": 0, "name": "module"}
+    batch.add("settings", change | {"value": datasheet})
     store.write(batch)
     while summary.refresh(store, "rig-1"):
         pass
+
+
+def add_corrections(store):
+    """A hundred, end to end, so that every record of the year is corrected."""
+    fields = ("poa_global", "temp_air", "wind_speed", "temp_module", "temp_module_1")
+    for n in range(100):
+        selection = Selection("rig-1", NOON - (n + 1) * YEAR // 100, NOON - n * YEAR // 100)
+        corrections.correct(store, selection, fields[n % len(fields)], gain=0.98)
 
 
 def add_earlier_years(store):
@@ -116,9 +129,13 @@ if __name__ == "__main__":
         page = playwright.chromium.launch(
             executable_path=program("chromium"), args=offline
         ).new_page()
-        for years, grow in ((1, add_year), (10, add_earlier_years)):
-            grow(store)
+        for stored, grow in (
+            ("1 year", add_year),
+            ("100 corrections", add_corrections),
+            ("and 10 years", add_earlier_years),
+        ):
+            print(f"{stored:17}{'store and summarise':28}{seconds(partial(grow, store)):6.2f} s")
             for name, value in measure(store, url, page).items():
-                print(f"{years:2} years stored  {name:28}{value:6.2f} s", flush=True)
+                print(f"{stored:17}{name:28}{value:6.2f} s", flush=True)
         for name, value in measure_the_list(store, url, page).items():
             print(f"1,000 rigs       {name:28}{value:6.2f} s", flush=True)
