@@ -20,9 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("field", metavar="FIELD", help="such as poa_global; temp_module is all of its sensors")
     add("--gain", type=float, default=1.0, help="multiply by this (default: 1)")
     add("--offset", type=float, default=0.0, help="then add this, in the field's unit (default: 0)")
-    options.add_range(parser)
-    add("--reason", metavar="TEXT", help="for the history")
-    options.add_board(parser)
+    options.add_period_and_reason(parser, required=False)
     options.add_database(parser)
 
 

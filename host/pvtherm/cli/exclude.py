@@ -18,9 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("device", metavar="DEVICE", help="a rig, or RIG/MODULE")
     add("field", metavar="FIELD", nargs="?", help="such as poa_global (default: all)")
-    options.add_range(parser, required=True)
-    add("--reason", metavar="TEXT", help="for the history")
-    options.add_board(parser)
+    options.add_period_and_reason(parser, required=True)
     options.add_database(parser)
 
 

@@ -102,6 +102,13 @@ def add_range(parser: ArgumentParser, required: bool = False) -> None:
     add_zone(parser)
 
 
+def add_period_and_reason(parser: ArgumentParser, required: bool) -> None:
+    """Add the options that a correction and an exclusion share."""
+    add_range(parser, required)
+    add_board(parser)
+    parser.add_argument("--reason", metavar="TEXT", help="for the history")
+
+
 def selection(arguments: Namespace) -> "Selection":
     """Return the records chosen by `device` and by the options of `add_range` and `add_board`."""
     from pvtherm.store import Selection

@@ -42,7 +42,10 @@ class ModuleChanges:
         self._single_sensors = set(filter(is_module_sensor, named))
         self._changes_power = not named.isdisjoint(("voltage", "current"))
         self._flags = [
-            (self._with_followers(name), f"{name}:{'excluded' if name in self._excluded else 'corrected'}")
+            (
+                self._with_followers(name),
+                f"{name}:{'excluded' if name in self._excluded else 'corrected'}",
+            )
             for name in sorted(named)
         ]
         self._steps = [(f, *line, _LIMITS.get(f)) for f, line in self._linear.items()]
