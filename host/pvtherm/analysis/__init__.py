@@ -25,8 +25,9 @@ from pvtherm.analysis.diode import SingleDiode
 from pvtherm.analysis.fitting import Fit, fit
 from pvtherm.analysis.module_comparison import FurtherModule
 from pvtherm.analysis.prediction import predict, predict_band
+from pvtherm.analysis.reading import read
 from pvtherm.analysis.report import report
-from pvtherm.analysis.sources import read, read_database
+from pvtherm.analysis.sources import read_database
 from pvtherm.analysis.statistics import statistics
 
 __all__ = [

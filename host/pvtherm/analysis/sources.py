@@ -1,105 +1,18 @@
-"""Reads tables from files and from the database."""
+"""Reads tables from the database."""
 
-import re
-from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import astuple
 from datetime import UTC
 from os import PathLike
-from pathlib import Path
 
 import pandas as pd
 
 from pvrig.record import FIELDS
 from pvtherm.analysis import rig_history
-from pvtherm.analysis.clock_shift import shift_module_times
 from pvtherm.analysis.times import TimeLike, floor_seconds, to_timestamp
 from pvtherm.errors import UserError
-from pvtherm.files import reader
-from pvtherm.files.read_options import ReadOptions
 from pvtherm.files.writers import warn_of_future_records
 from pvtherm.store import Selection, Store, clashes, logbook
-
-
-def read(
-    *paths: str | PathLike[str],
-    columns: Mapping[str, str | Sequence[str]] | None = None,
-    units: Mapping[str, str] | None = None,
-    tz: str | None = None,
-    date_order: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    sheet: str | None = None,
-    shift_module: str | None = None,
-) -> pd.DataFrame:
-    r"""Read measurements from files, as a logger or a web portal saved them.
-
-    The layout, columns, units and time format are detected. The keywords settle what a file does
-    not say, as the command line's options do. The "pvtherm" logger reports each choice, at
-    level INFO.
-
-    Parameters
-    ----------
-    *paths : str or path-like
-        CSV, TSV, TOA5, EPW, xlsx or Parquet files. Files with the same quantities are appended.
-        Others are merged by time, at the longest time step.
-    columns : dict, optional
-        The header of each quantity, such as ``{"poa_global": "ModA"}``. "#3" is the third column.
-        Give temp_module a list of headers if the module has several sensors.
-    units : dict, optional
-        The file's unit for each quantity, such as ``{"temp_air": "F"}``. Besides the table's own
-        units, it knows F, K, kW/m2, km/h, mph, knots, ft/s and kW.
-    tz : str, optional
-        The time zone, such as "Europe/Berlin" or "-07:00". The default is the zone that the file
-        states, or else UTC.
-    date_order : {"dmy", "mdy", "ymd"}, optional
-        How to read a date such as 01/02/2024.
-    decimal : {".", ","}, optional
-        The decimal mark.
-    encoding : str, optional
-        The text encoding, such as "cp1251".
-    sheet : str, optional
-        The name of the sheet to read from a workbook.
-    shift_module : str, optional
-        An offset to add to the times of the module's temperatures, such as "30m". "-1h" corrects a
-        module's clock that is one hour late.
-
-    Returns
-    -------
-    pandas.DataFrame
-        The quantities that were found, such as poa_global [W/m2], temp_air [C], wind_speed [m/s]
-        and temp_module [C]. The times are sorted and unique, and have a zone.
-
-    Raises
-    ------
-    ValueError
-        If a file cannot be understood, or is ambiguous. The message says what to change.
-    OSError
-        If a file cannot be opened.
-
-    Examples
-    --------
-    >>> from pathlib import Path
-    >>> from tempfile import TemporaryDirectory
-    >>> from pvtherm.analysis import read
-    >>> lines = ["time,ModA,temp_air", "2025-06-01 12:00,800,68", "2025-06-01 12:05,820,77"]
-    >>> with TemporaryDirectory() as folder:
-    ...     path = Path(folder, "site.csv")
-    ...     _ = path.write_text("\n".join(lines))
-    ...     table = read(path, columns={"poa_global": "ModA"}, units={"temp_air": "F"}, tz="+02:00")
-    >>> table["temp_air"].tolist()
-    [20.0, 25.0]
-    >>> print(table.index[0])
-    2025-06-01 12:00:00+02:00
-    """
-    headers = {q: [h] if isinstance(h, str) else h for q, h in (columns or {}).items()}
-    options = ReadOptions(headers, units or {}, tz, date_order, decimal, encoding, sheet)
-    table = reader.read([Path(path) for path in paths], options)
-    if not shift_module:
-        return table
-    return shift_module_times(
-        table, pd.Timedelta(re.sub("m$", "min", shift_module)).total_seconds()
-    )
 
 
 def read_database(
