@@ -143,9 +143,12 @@ def _epw_rows(path: Path, encoding: str) -> Iterator[Row]:
     In this format, hour 1 ends at 01:00.
     """
     rows = _text_rows(path, encoding, ",")
-    location, *_, periods = islice(rows, _EPW_PREAMBLE)
+    location, *_, comments, periods = islice(rows, _EPW_PREAMBLE)
+    yield ["Latitude", *location[6:7]]
+    yield ["Longitude", *location[7:8]]
+    yield [cell for cell in comments if cell.startswith("Irradiance Time Offset")]  # PVGIS's
     yield ["Time zone", *location[8:9]]
-    yield from [[]] * (_EPW_PREAMBLE - 2)
+    yield from [[]] * (_EPW_PREAMBLE - 5)
     yield _EPW_HEADERS
     is_hourly = list(periods[2:3]) == ["1"]  # records per hour
     for row in rows:

@@ -18,7 +18,7 @@ ABBREVIATIONS = {"UTC": 0, "GMT": 0, "WET": 0, "CET": 1, "MEZ": 1, "WAT": 1, "CE
 ABBREVIATIONS |= {"SAST": 2, "EAT": 3, "AWST": 8, "JST": 9, "KST": 9, "AEST": 10, "NZST": 12}
 ABBREVIATIONS |= {"EDT": -4, "EST": -5, "CDT": -5, "CST": -6, "MDT": -6, "MST": -7, "PDT": -7}
 ABBREVIATIONS |= {"PST": -8, "AKST": -9, "HST": -10}
-_LABEL = r"(?i)\W*(?:time ?_?zone|tz|utc[ _]offset)\b[^:=]*[:=]?(.*)"
+LABEL = "time ?_?zone|tz|utc[ _]offset"
 _TMY3_FIRST_LINE_CELLS = 7  # station, name, state, zone, latitude, longitude, elevation
 _TMY3_ZONE_CELL = 3
 
@@ -49,14 +49,14 @@ def stated(time_labels: Sequence[str], preamble: Sequence[Sequence[str]]) -> str
     """
     if found := next(filter(None, map(find_in_text, time_labels)), None):
         return found
-    labelled = list(_labelled_zones(preamble))
-    for text in labelled:
+    texts = [text for _, text in labelled(LABEL, preamble)]
+    for text in texts:
         is_hours = re.fullmatch(r"\s*[-+]?\d\d?(\.\d+|:\d\d)?\s*", text)
         if found := find_in_text(
             "UTC" + ("" if "-" in text else "+") + text.strip(" +") if is_hours else text
         ):
             return found
-    if labelled or any(re.search(r"\b[A-Z]{1,2}[SD]T\b", text) for text in time_labels):
+    if texts or any(re.search(r"\b[A-Z]{1,2}[SD]T\b", text) for text in time_labels):
         log.warning(
             "  the file names a time zone that is not understood: give %s", advice.option("tz")
         )
@@ -78,18 +78,23 @@ def find_in_text(text: str) -> str | None:
     text = text.upper().replace("\u2212", "-")
     if match := re.search(r"(?:UTC|GMT|\bUT) ?([-+]) ?(\d\d?(?:\.\d+)?)(?::?(\d\d))?", text):
         minutes = round(60 * float(match[2])) + int(match[3] or 0)
-        return _offset_text(-minutes if match[1] == "-" else minutes)
+        return offset_text(-minutes if match[1] == "-" else minutes)
     known = [ABBREVIATIONS[word] for word in re.findall("[A-Z]+", text) if word in ABBREVIATIONS]
-    return _offset_text(60 * known[0]) if known else None
+    return offset_text(60 * known[0]) if known else None
 
 
-def _offset_text(minutes: int) -> str:
+def offset_text(minutes: int) -> str:
+    """Return a UTC offset as text, such as "-07:00"."""
     return f"{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}"
 
 
-def _labelled_zones(preamble: Sequence[Sequence[str]]) -> Iterator[str]:
-    """Yield the text after a label such as "Time zone", and the cells beside and below it."""
+def labelled(label: str, preamble: Sequence[Sequence[str]]) -> Iterator[tuple[str, str]]:
+    """Yield each label that begins with the pattern `label`, with each text that may be its value.
+
+    Those are the text after the label's colon, and the cells beside and below it.
+    """
     for row, below in zip(preamble, [*preamble[1:], []], strict=False):
         for i, cell in enumerate(row):
-            if match := re.fullmatch(_LABEL, cell):
-                yield from filter(str.strip, [match[1], *row[i + 1 : i + 2], *below[i : i + 1]])
+            if match := re.fullmatch(rf"(?i)(\W*(?:{label})\b[^:=]*)[:=]?(?P<value>.*)", cell):
+                texts = [match["value"], *row[i + 1 : i + 2], *below[i : i + 1]]
+                yield from ((match[1], text) for text in texts if text.strip())
