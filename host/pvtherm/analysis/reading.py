@@ -9,7 +9,7 @@ import pandas as pd
 
 from pvtherm.analysis.clock_shift import shift_module_times
 from pvtherm.files import reader
-from pvtherm.files.read_options import ReadOptions
+from pvtherm.files.read_options import Plane, ReadOptions
 
 
 def read(
@@ -22,6 +22,11 @@ def read(
     encoding: str | None = None,
     sheet: str | None = None,
     shift_module: str | None = None,
+    tilt: float | None = None,
+    azimuth: float | None = None,
+    latitude: float | None = None,
+    longitude: float | None = None,
+    time_label: str | None = None,
 ) -> pd.DataFrame:
     r"""Read measurements from files, as a logger or a web portal saved them.
 
@@ -54,6 +59,15 @@ def read(
     shift_module : str, optional
         An offset to add to the times of the module's temperatures, such as "30m". "-1h" corrects a
         module's clock that is one hour late.
+    tilt, azimuth : float, optional
+        The module's plane [degrees]. An azimuth of 180 is south, and a tilt of 0 needs none. If
+        given, poa_global is computed from the file's horizontal irradiance, by pvlib's Hay-Davies
+        model with an albedo of 0.25. `columns` can name "ghi", "dni" and "dhi".
+    latitude, longitude : float, optional
+        The site [degrees north and east], for use with `tilt`. The default is the file's own.
+    time_label : {"start", "middle", "end"}, optional
+        Which part of its interval a time marks, for the sun's position. Give "middle" for
+        instantaneous values. The default is the convention of the file's format, or else "end".
 
     Returns
     -------
@@ -64,7 +78,8 @@ def read(
     Raises
     ------
     ValueError
-        If a file cannot be understood, or is ambiguous. The message says what to change.
+        If a file cannot be understood, or is ambiguous, or if its horizontal irradiance is out of
+        step with the sun. The message says what to change.
     OSError
         If a file cannot be opened.
 
@@ -84,7 +99,9 @@ def read(
     2025-06-01 12:00:00+02:00
     """
     headers = {q: [h] if isinstance(h, str) else h for q, h in (columns or {}).items()}
-    options = ReadOptions(headers, units or {}, tz, date_order, decimal, encoding, sheet)
+    file_format = tz, date_order, decimal, encoding, sheet
+    plane = Plane(tilt, azimuth, latitude, longitude)
+    options = ReadOptions(headers, units or {}, *file_format, plane=plane, time_label=time_label)
     table = reader.read([Path(path) for path in paths], options)
     if not shift_module:
         return table

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import pandas as pd
 
+    from pvtherm.files.read_options import Plane
+
 WEATHER = ("poa_global", "temp_air")
 
 
@@ -34,6 +36,18 @@ def add_file_options(parser: ArgumentParser) -> None:
     add("--decimal", choices=(".", ","), metavar="MARK", help=". or ,")
     add("--encoding", help="such as cp1251")
     add("--sheet", help="of a workbook")
+    add = parser.add_argument_group("to compute poa_global from horizontal irradiance").add_argument
+    angle: dict[str, Any] = {"type": float, "metavar": "DEG"}
+    add("--tilt", help="the module's, from horizontal", **angle)
+    add("--azimuth", help="the way that it faces: 90 is east, 180 is south", **angle)
+    add("--latitude", help="north is positive (default: the file's)", **angle)
+    add("--longitude", help="east is positive (default: the file's)", **angle)
+    add(
+        "--time-label",
+        choices=("start", "middle", "end"),
+        help="which part of its interval a time marks; middle for instantaneous values "
+        "(default: the format's own, or else end)",
+    )
 
 
 def read_files(
@@ -41,20 +55,26 @@ def read_files(
     arguments: Namespace,
     needs: tuple[str, ...] = WEATHER,
     module: str | None = None,
+    default_plane: "Plane | None" = None,
 ) -> "pd.DataFrame":
     """Read measurement files into one table, with the options of `add_file_options`.
 
     `needs` are the required quantities. If --column names the columns of several modules, `module`
-    chooses which to read.
+    chooses which to read. `default_plane` gives what neither the options nor the files do.
     """
     from pvtherm.files import reader
-    from pvtherm.files.read_options import ReadOptions
+    from pvtherm.files.read_options import Plane, ReadOptions
 
     columns: dict[str, list[str]] = {}
     for quantity, header in arguments.column:
         columns.setdefault(quantity, []).append(header)
-    file_format = {
-        k: getattr(arguments, k) for k in ("tz", "date_order", "decimal", "encoding", "sheet")
-    }
-    read_options = ReadOptions(columns, dict(arguments.unit), needs=needs, **file_format)
+    keys = ("tz", "date_order", "decimal", "encoding", "sheet", "time_label")
+    read_options = ReadOptions(
+        columns,
+        dict(arguments.unit),
+        needs=needs,
+        plane=Plane(arguments.tilt, arguments.azimuth, arguments.latitude, arguments.longitude),
+        default_plane=default_plane,
+        **{key: getattr(arguments, key) for key in keys},
+    )
     return reader.read(paths, read_options if module is None else read_options.of_module(module))

@@ -3,12 +3,14 @@
 import logging
 import re
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 from pvrig.record import is_module_sensor
+from pvtherm import advice
 from pvtherm.errors import UserError
 from pvtherm.files import names
 from pvtherm.files.names import fold
-from pvtherm.files.read_options import AmbiguousInputError, ReadOptions, column_option
+from pvtherm.files.read_options import AmbiguousInputError, ReadOptions, column_option, tilt_options
 
 log = logging.getLogger(__name__)
 
@@ -45,12 +47,59 @@ def assign(
     options: ReadOptions,
     campbell: bool = False,
     taken: Collection[int] = (),
+    is_level: bool = False,
 ) -> dict[str, list[int]]:
     """Map each field in the file to its columns. A field with several columns is their sum.
 
     Several module sensors become temp_module_1, temp_module_2 and so on. Columns in `taken` are not
-    candidates. `campbell` says that the file is from a Campbell Scientific logger.
+    candidates. `campbell` says that the file is from a Campbell Scientific logger. `is_level`
+    says that the file's own plane is horizontal.
+
+    Where poa_global is to be computed, ghi, dni and dhi take its place.
     """
+    has_own = "poa_global" in options.columns or (_own_poa(headers, options) and not is_level)
+    if not options.may_transpose or (options.plane.tilt is None and has_own):
+        return _assign_measured(headers, options, campbell, taken)
+    horizontal = _horizontal(headers, options, is_level)
+    taken = {*taken, *(i for found in horizontal.values() for i in found)}
+    if horizontal and not is_level and (own := _own_poa(headers, options)):
+        text = "  %r is not used: poa_global is computed from horizontal irradiance, as asked"
+        log.warning(text, headers[own[0]].strip())
+    options = replace(options, columns={**options.columns, "poa_global": ()})
+    return horizontal | _assign_measured(headers, options, campbell, taken)
+
+
+def _own_poa(headers: Sequence[str], options: ReadOptions) -> list[int]:
+    """Return the columns that look like in-plane irradiance, and that the user has not named."""
+    taken = {i for q in options.columns for i in named_by_user(q, headers, options)}
+    free = ["" if i in taken else header for i, header in enumerate(headers)]
+    return names.match("poa_global", free).columns or _poa_components(free).get("poa_global", [])
+
+
+def _horizontal(
+    headers: Sequence[str], options: ReadOptions, is_level: bool
+) -> dict[str, list[int]]:
+    """Map ghi, dni and dhi to their columns. Return {} if they are too few to be transposed."""
+    given = {
+        q: named_by_user(q, headers, options) for q in names.HORIZONTAL if q in options.columns
+    }
+    taken = {i for found in given.values() for i in found}
+    free = ["" if i in taken else header for i, header in enumerate(headers)]
+    mapping = {}
+    for quantity in names.HORIZONTAL:
+        found = given.get(quantity, names.match(quantity, free).columns)
+        if found:
+            mapping[quantity] = _choose_one(quantity, found, headers, True) if found[1:] else found
+    if is_level and not mapping:
+        if parts := _poa_components(free).get("poa_global"):
+            return {"ghi": parts, "dhi": parts[1:2]}
+        return {"ghi": own[:1]} if (own := _own_poa(headers, options)) else {}
+    return mapping if "ghi" in mapping or len(mapping) == 2 else {}
+
+
+def _assign_measured(
+    headers: Sequence[str], options: ReadOptions, campbell: bool, taken: Collection[int]
+) -> dict[str, list[int]]:
     given = {
         q: named_by_user(q, headers, options) for q in options.columns if q not in ("time", "date")
     }
@@ -144,14 +193,26 @@ def check_missing(fields: Collection[str], unused: Sequence[str], options: ReadO
 
     `fields` are the fields found in all the files, and `unused` are the files' other headers.
     """
+    if "poa_global" not in fields and options.plane.tilt is not None:
+        raise UserError(
+            f"{advice.option('tilt')} needs horizontal irradiance (GHI, or DNI and DHI), and the "
+            f"data has none. If it has in-plane irradiance, leave out {tilt_options()}. Or name "
+            f"the column with {column_option('ghi')}, from {list(unused)[:MAX_HEADERS_SHOWN]}"
+        )
     for quantity in (q for q in MEASURED if q not in fields and q not in options.columns):
         similar = names.similar_headers(quantity, unused)
+        ghi = [unused[i] for i in names.match("ghi", unused).columns if quantity == "poa_global"]
+        similar = similar or ghi
         if similar and quantity == "poa_global" and names.is_of_another_plane(similar[0]):
             text = (
                 f"{similar[0]!r} is horizontal, rear or partial irradiance, and the models need "
-                "that on the module's front. If it is near enough, say "
-                f"{column_option(quantity, similar[0])}"
+                "that on the module's front. "
             )
+            if ghi or names.match("dhi", unused).columns:
+                text += f"Give the module's {tilt_options()}, in degrees, to compute it. "
+                if options.default_plane:  # a weather year's GHI is never near enough
+                    raise UserError(text.strip())
+            text += f"If it is near enough, say {column_option(quantity, similar[0])}"
         else:
             text = (
                 f"the data has no {quantity}: name its column with {column_option(quantity)}, "

@@ -36,6 +36,7 @@ class Layout:
     skip: int = 0  # the number of rows before the data
     score: int = 0  # how much `headers` looks like a header
     failure: UserError | None = None  # why the source could not be read
+    zone: str | None = None  # one that the file's format implies, whatever its text says
 
     @property
     def is_campbell(self) -> bool:
@@ -94,7 +95,8 @@ def _header_score(row: Row, options: ReadOptions) -> int:
     """Return how much a row looks like the header, by counting the names recognised in it."""
     named = [header for header in row if header.strip() and not header.strip()[0].isdigit()]
     given = {names.fold(header) for headers in options.columns.values() for header in headers}
-    known = sum(bool(names.match(quantity, named).columns) for quantity in columns.MEASURED)
+    quantities = columns.MEASURED + names.HORIZONTAL * options.may_transpose
+    known = sum(bool(names.match(quantity, named).columns) for quantity in quantities)
     has_time = any(map(time_columns.is_about_time, named))
     is_long = 2 * bool(long_format.recognise(named))
     return len(given & set(map(names.fold, row))) + known + has_time + is_long

@@ -82,6 +82,22 @@ PATTERNS |= {
     if field.role != DERIVED and name not in (*PATTERNS, *_NOT_READ)
 }
 QUANTITIES = tuple(PATTERNS)
+# The components of horizontal irradiance. They are read only to compute poa_global from them.
+_IRR = "(solar)?(irr(ad(iance)?)?|rad(iation)?)?"
+_HOR = "hor(iz(ontal)?)?"
+_COMPONENT_NAMES = {  # the surest pattern, and then the looser one
+    "ghi": (f"ghi|glob(al)?{_HOR}{_IRR}", f"global{_IRR}|shortwaveradiation|allskysfcswdwn|gh"),
+    "dni": (f"dni|(direct|beam)norm(al)?{_IRR}", "beam(irradiance)?|bni|allskysfcswdni|bn"),
+    "dhi": (f"dhi|diff?(use)?{_HOR}{_IRR}", f"diffuse{_IRR}|dif|allskysfcswdiff|dh"),
+}
+_NOT_A_COMPONENT = (
+    "clear(sky)?|cs|poa|tilt(ed)?|plane|inclined|illum.*|infrared|temp(erature)?|uv.*"
+)
+PATTERNS |= {
+    name: HeaderPatterns(patterns, patterns[0], _NOT_A_COMPONENT)
+    for name, patterns in _COMPONENT_NAMES.items()
+}
+HORIZONTAL = tuple(_COMPONENT_NAMES)
 # Words in headers that might hold a quantity. Such columns are suggested, but never chosen.
 _SIMILAR = {
     "poa_global": "ghi|glob(al|hor)?|poa|irr.*|radiation|solar|pyr.*|sun|refcell|allsky",
@@ -215,4 +231,4 @@ def similar_headers(quantity: str, headers: Sequence[str]) -> list[str]:
 
 def is_of_another_plane(header: str) -> bool:
     """Whether a header names horizontal, rear or partial irradiance."""
-    return parse_header(header).has(_OTHER_PLANE)
+    return parse_header(header).has(_OTHER_PLANE) or bool(match("ghi", [header]).columns)

@@ -5,21 +5,25 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from pvtherm import advice
 from pvtherm.files import (
     columns,
+    conventions,
     joining,
     layout,
     long_format,
     numbers,
     time_columns,
     times,
+    transposition,
     units,
     zones,
 )
+from pvtherm.files.names import HORIZONTAL
 from pvtherm.files.read_options import ReadOptions
 
 log = logging.getLogger(__name__)
@@ -30,20 +34,40 @@ class Contents:
     """One file's headers, the headers that were not used, and its data.
 
     A long-format file gives one table per quantity, because each quantity has its own times.
+    `transposition` says how poa_global was computed, if it was.
     """
 
     headers: list[str]
     unused: list[str]
     tables: list[pd.DataFrame] = field(default_factory=list)
+    transposition: dict[str, Any] | None = None
 
 
 def read(path: Path, options: ReadOptions) -> Contents:
     file_layout = layout.find(path, options)
     time_indices = time_columns.find(file_layout.headers, file_layout.sample, options)
+    stated = conventions.stated(file_layout)
+    if options.may_transpose and stated.zone and not options.tz:
+        file_layout.zone = stated.zone
     if long := long_format.recognise(file_layout.headers):
-        return _read_long(file_layout, time_indices, long, options)
+        contents = _read_long(file_layout, time_indices, long, options)
+    else:
+        contents = _read_wide(file_layout, time_indices, stated.is_level, options)
+    if horizontal := [t for t in contents.tables if not set(t).isdisjoint(HORIZONTAL)]:
+        table = joining.join(horizontal)
+        poa, contents.transposition = transposition.transpose(table, stated, options)
+        others = [t for t in contents.tables if set(t).isdisjoint(HORIZONTAL)]
+        table = table.drop(columns=list(HORIZONTAL), errors="ignore")
+        contents.tables = [pd.concat([poa.rename("poa_global"), table], axis=1), *others]
+    return contents
+
+
+def _read_wide(
+    file_layout: layout.Layout, time_indices: dict[str, int], is_level: bool, options: ReadOptions
+) -> Contents:
+    """Read a file that has a column for each quantity."""
     mapping = columns.assign(
-        file_layout.headers, options, file_layout.is_campbell, taken=time_indices.values()
+        file_layout.headers, options, file_layout.is_campbell, time_indices.values(), is_level
     )
     used = {i for chosen in mapping.values() for i in chosen}
     contents = _contents(list(file_layout.headers), {*used, *time_indices.values()})
@@ -130,8 +154,10 @@ def _split_off_times(
         *headers,
         *(note for i in time_indices.values() for note in file_layout.notes_of(i)),
     ]
-    zone = zones.stated(time_labels, file_layout.preamble)
-    if zone and options.tz and zones.zone(zone) != zones.zone(options.tz):
+    zone = file_layout.zone or zones.stated(time_labels, file_layout.preamble)
+    if file_layout.zone:
+        log.info("  by its format, the zone is %s (%s changes that)", zone, advice.option("tz"))
+    elif zone and options.tz and zones.zone(zone) != zones.zone(options.tz):
         given = advice.option("tz", options.tz)
         log.warning("  the file says that its zone is %s: taking %s", zone, given)
     elif zone:

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from numbers import Real
 from typing import Any
 
 from pvrig.record import is_shared
@@ -13,11 +14,44 @@ from pvtherm.files.names import QUANTITIES
 log = logging.getLogger(__name__)
 
 _PLACEHOLDER = "HEADER"  # stands for a header that only the user can choose
+_PLANE_LIMITS = {
+    "tilt": (0, 180, "0 is horizontal"),
+    "azimuth": (0, 360, "90 is east and 180 is south"),
+    "latitude": (-90, 90, "north is positive"),
+    "longitude": (-180, 180, "east is positive"),
+}
+
+
+@dataclass(frozen=True)
+class Plane:
+    """A module's plane and location, in degrees. North and east are positive, and 180 is south."""
+
+    tilt: float | None = None
+    azimuth: float | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, (low, high, meaning) in _PLANE_LIMITS.items():
+            value = getattr(self, name)
+            if value is not None and not (isinstance(value, Real) and low <= float(value) <= high):
+                text = f"must be a number from {low} to {high} degrees, where {meaning}"
+                raise UserError(f"{advice.option(name)} {text}")
+
+    def orientation(self) -> tuple[float, float]:
+        """Return the tilt and azimuth, or raise UserError if one is missing."""
+        if self.tilt is None or (self.tilt and self.azimuth is None):
+            raise UserError(f"give both {tilt_options()}: an azimuth of 180 is south")
+        return float(self.tilt), 180.0 if self.azimuth is None else float(self.azimuth)
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """How to read a file, where the file itself does not say."""
+    """How to read a file, where the file itself does not say.
+
+    If `plane` has a tilt, poa_global is computed from horizontal irradiance. `default_plane` gives
+    what neither `plane` nor the file does, so its tilt serves only a file with no poa_global.
+    """
 
     columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
@@ -28,6 +62,14 @@ class ReadOptions:
     sheet: str | None = None
     needs: tuple[str, ...] = ()  # the quantities that some file must have
     other_modules_headers: Sequence[str] = ()  # never chosen for this module
+    plane: Plane = field(default_factory=Plane)
+    default_plane: Plane | None = None
+    time_label: str | None = None  # which part of its interval a time marks
+
+    @property
+    def may_transpose(self) -> bool:
+        """Whether there is a tilt with which to compute poa_global."""
+        return any(plane and plane.tilt is not None for plane in (self.plane, self.default_plane))
 
     def of_module(self, module: str) -> "ReadOptions":
         """Return the options for one module, where columns have keys like cooled/temp_module.
@@ -78,6 +120,11 @@ class AmbiguousInputError(UserError):
 def column_option(quantity: str, header: str = _PLACEHOLDER) -> str:
     """Return the option that names a quantity's column, worded for the message's reader."""
     return advice.option("column", header, quantity)
+
+
+def tilt_options() -> str:
+    """Return the two options that give the module's plane, worded for the message's reader."""
+    return f"{advice.option('tilt')} and {advice.option('azimuth')}"
 
 
 def as_keywords(ambiguities: Sequence[AmbiguousInputError], given: ReadOptions) -> str:

@@ -11,7 +11,7 @@ import pyarrow as pa
 from pvrig.record import is_module_sensor
 from pvtherm import advice
 from pvtherm.errors import UnresolvedInputError, UserError
-from pvtherm.files import columns, joining, names, one_file, range_check, units
+from pvtherm.files import columns, joining, names, one_file, range_check, transposition, units
 from pvtherm.files.read_options import AmbiguousInputError, ReadOptions, as_keywords, column_option
 from pvtherm.rig.table import one_of
 
@@ -35,7 +35,8 @@ def read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
         )
     for quantity in (*options.columns, *options.units):
         if not is_module_sensor(quantity):
-            one_of(quantity, names.QUANTITIES, "quantity")
+            one_of(quantity, names.QUANTITIES + names.HORIZONTAL, "quantity")
+    transposition.check_options(options)
     try:
         return _read(paths, options)
     except AmbiguousInputError as first:
@@ -103,6 +104,8 @@ def _read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
     table = table.dropna(axis=1, how="all")
     _add_module_mean(table)
     table.attrs["headers"] = headers
+    if methods := [file.transposition for file in files if file.transposition]:
+        table.attrs["transposition"] = methods
     return table
 
 

@@ -10,7 +10,7 @@ from pvrig import record
 from pvrig.durations import HOUR_S
 from pvtherm import advice
 from pvtherm.errors import UserError
-from pvtherm.files.names import fold
+from pvtherm.files.names import HORIZONTAL, fold
 from pvtherm.files.read_options import AmbiguousInputError
 
 
@@ -60,8 +60,8 @@ _UNSUPPORTED = re.compile(
 
 
 def describe(field: str) -> record.Field:
-    """Return a field's unit and range. Long-wave irradiance, ir_down, uses poa_global's."""
-    return record.describe("poa_global" if field == "ir_down" else field)
+    """Return a field's unit and range. Every kind of irradiance uses poa_global's."""
+    return record.describe("poa_global" if field in ("ir_down", *HORIZONTAL) else field)
 
 
 def _normalize(text: str) -> str:
@@ -118,12 +118,12 @@ def check_plausible(table: pd.DataFrame, settled: Collection[str]) -> None:
     table = table[:: 1 if len(table) < _SUBSAMPLE_FROM_ROWS else _SUBSAMPLE_STEP]
     sensors = [name for name in table.columns if name.startswith("temp_module")]
     suspects = {}
-    if "poa_global" in table:
-        poa, hours = table["poa_global"], (table.index[-1] - table.index[0]) / pd.Timedelta("1h")
+    for name in table.columns.intersection(["poa_global", *HORIZONTAL]):
+        poa, hours = table[name], (table.index[-1] - table.index[0]) / pd.Timedelta("1h")
         low, middle, high = poa.quantile([0, 0.5, 0.999])
         # A peak of about 1 means kW/m2, unless the data could be from a single night.
         is_in_kilowatts = 0.05 < high < 2.5 and (hours > 18 or low > 0.02)
-        suspects["poa_global"] = middle > _MAX_MEDIAN_POA or is_in_kilowatts
+        suspects[name] = middle > _MAX_MEDIAN_POA or is_in_kilowatts
     if "temp_air" in table:
         suspects["temp_air"] = table["temp_air"].quantile(0.9) > _MAX_P90_AIR
     if "wind_speed" in table:
