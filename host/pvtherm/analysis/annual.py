@@ -10,6 +10,7 @@ from pvrig.durations import HOUR_S
 from pvrig.thermal import ADAPTIVE, ASSUMED_WIND, DAYLIGHT
 from pvrig.thermal.conversions import cell_from_module, wind_factor
 from pvrig.thermal.model_spec import DELTA_T
+from pvtherm.advice import option
 from pvtherm.analysis.measurements import Measurements
 from pvtherm.analysis.prediction import ConfiguredModel
 from pvtherm.errors import UserError
@@ -60,7 +61,8 @@ def annual(table: pd.DataFrame, model: Model, module: Module, wind_height: float
     if model.id == ADAPTIVE or not model.coefficients:
         warnings.append(
             f"the model {model.id} is not fitted here, so this is not your module's result: "
-            "give the output of pvtherm fit with --rig, or coefficients with --model and --set"
+            f"give the output of pvtherm fit with {option('rig')}, or coefficients with "
+            f"{option('model')} and {option('set')}"
         )
     table = table.drop(columns=[name for name in table.columns if name.startswith("temp_module")])
     table, wind = _with_rig_wind(table, configured, model, wind_height, warnings)
@@ -117,8 +119,8 @@ def _with_rig_wind(
         if model.wind_height is None:
             warnings.append(
                 f"the wind was not converted from {height:g} m. If the coefficients are for a "
-                "lower anemometer, the module is hotter than this: give --anemometer-height, "
-                "or wind_height in [model]"
+                "lower anemometer, the module is hotter than this: give "
+                f"{option('anemometer-height')}, or wind_height in [model]"
             )
         factor = wind_factor(height, model.wind_height)
         wind = {"weather_height": height, "anemometer_height": model.wind_height, "factor": factor}
