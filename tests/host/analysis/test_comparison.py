@@ -15,7 +15,7 @@ def test_the_model_that_made_the_data_ranks_first_and_rows_are_accounted_for():
     table.iloc[700:703, 3] = table.iloc[710:712, 2] = np.nan
     result = compare(table)
     assert result.ranking.index[0] == "mattei_2"
-    assert set(result.ranking.index) == set(MODELS) - NEED_MORE - {"adaptive"}
+    assert set(result.ranking.index) == set(MODELS) - NEED_MORE - {"fuentes"}
     dark = (table.poa_global < 20).sum()
     assert result.rows_left_out == {
         "below 20 W/m2": dark,
@@ -29,7 +29,8 @@ def test_without_wind_only_the_models_without_wind_and_transient_rank():
     result = compare(tables.weather(1).drop(columns="wind_speed").assign(temp_module=30))
     assert {"transient", "ross"} <= set(result.ranking.index)
     assert {"faiman", "king"} <= set(result.skipped)
-    assert set(result.skipped) == NEED_MORE | {m for m in MODELS if MODELS[m].needs_wind()}
+    need_wind = {name for name, model in MODELS.items() if model.needs_wind()}
+    assert set(result.skipped) == (NEED_MORE | need_wind) - {"fuentes"}
 
 
 @pytest.mark.parametrize("shift", ["0h", "11h"])
