@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
 import pandas as pd
 
 from pvtherm.analysis.clock_shift import shift_module_times
+from pvtherm.errors import UserError
 from pvtherm.files import reader
 from pvtherm.files.read_options import Plane, ReadOptions
 
@@ -103,8 +105,12 @@ def read(
     plane = Plane(tilt, azimuth, latitude, longitude)
     options = ReadOptions(headers, units or {}, *file_format, plane=plane, time_label=time_label)
     table = reader.read([Path(path) for path in paths], options)
-    if not shift_module:
-        return table
-    return shift_module_times(
-        table, pd.Timedelta(re.sub("m$", "min", shift_module)).total_seconds()
-    )
+    return shift_module_times(table, _seconds(shift_module)) if shift_module else table
+
+
+def _seconds(offset: str) -> float:
+    """Return an offset such as "-1h30m" in seconds. pandas would take a bare number as ns."""
+    with suppress(ValueError, TypeError):
+        if abs(seconds := pd.Timedelta(re.sub("m$", "min", offset)).total_seconds()) >= 1:
+            return seconds
+    raise UserError(f"shift_module={offset!r} is no offset: write it as '5h', '-1h30m' or '90s'")

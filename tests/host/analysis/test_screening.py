@@ -66,7 +66,7 @@ def test_screening_returns_the_field_of_each_fault(column):
     table.loc["2025-03-03 10:00":"2025-03-03 14:00", column] = table[column]["2025-03-03 10:00"]
     table["temp_module"] = (table.temp_module_1 + table.temp_module_2) / 2
     data = Measurements(table)
-    faults = screen(data.columns, data.step, data.after_gap)
+    faults = screen(data.columns, data.step, data.after_gap, data.poa > 0, 3)
     assert faults[Fault("stuck", column.removesuffix("_2"))].sum() == 49
 
 
@@ -135,3 +135,9 @@ def test_a_dict_of_columns_works_and_other_things_say_what_is_wanted():
     for wrong, cause in (columns, "DatetimeIndex"), ([1], "no table"), (kelvin, "in K"):
         with pytest.raises(ValueError, match=cause):
             predict(wrong)
+
+
+@pytest.mark.parametrize("offset", ["3600", 3600, "soon"])
+def test_a_shift_with_no_unit_is_refused(offset):
+    with pytest.raises(ValueError, match="is no offset"):
+        read(FILES / "module-clock-1h-late.csv", shift_module=offset)
