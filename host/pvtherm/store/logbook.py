@@ -21,6 +21,8 @@ _MAX_NOTE_LENGTH = 500
 _WEATHER = [name for name, field in FIELDS.items() if field.shared]
 _SUBJECTS = {
     "firmware": "the firmware",
+    "site": "the site",
+    "installation": "the installation",
     "timing": "the timing",
     "model": "the model",
     "module": "the datasheet",
@@ -133,7 +135,7 @@ def _summary(settings: Json, before: Json) -> str:
     subjects = []
     for key in sorted({*settings, *before} - {"sensors"}):
         module, _, name = key.rpartition("/")
-        if settings.get(key) != before.get(key):
+        if (settings.get(key) or None) != (before.get(key) or None):
             subject = _SUBJECTS.get(name) or title(name).lower() + " sensor" * (name in _WEATHER)
             subjects.append(f"{subject} of {module}" if module else subject)
     return f"New settings for {', '.join(subjects) or 'the sensors'}."
@@ -143,7 +145,9 @@ def _of_module(settings: Json, module: str) -> Json:
     """Return a further module's own and shared settings, or {} if it has none of its own."""
     own = per_module.own(settings, module)
     shared = {
-        name: settings[name] for name in ("firmware", "timing", *_WEATHER) if name in settings
+        name: settings[name]
+        for name in ("firmware", "site", "timing", *_WEATHER)
+        if name in settings
     }
     return own and shared | own
 

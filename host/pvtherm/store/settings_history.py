@@ -9,7 +9,8 @@ from pvtherm.store.connection import Connection
 from pvtherm.store.record_rows import Json
 from pvtherm.store.selection import device_filter
 
-TABLES = ("firmware", "timing", "model", "module", "alerts", "sensors")  # others name a sensor
+# Any other setting is named after its sensor.
+TABLES = ("firmware", "site", "timing", "model", "module", "installation", "alerts", "sensors")
 
 
 class _StoredChange(NamedTuple):

@@ -204,3 +204,16 @@ def test_check_of_several_modules(cli, tmp_path, old, new, message):
     (tmp_path / "rig.toml").write_text(FOUR.replace(old, new, -1 if old == "cdte" else 1))
     result = cli("check", tmp_path / "rig.toml")
     assert message in result.err if message else f"bench-1/{new or 'west'} has" in result.out
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ({"site": {"tz": "Dakar"}}, "site.tz: no time zone 'Dakar'"),
+        ({"site": {"latitude": 114.69}}, "site.latitude"),
+        ({"module": {"azimuth": -10}}, "module.azimuth"),
+    ],
+)
+def test_a_wrong_site_or_installation_is_refused(table, message):
+    with pytest.raises(UserError, match=message):
+        rig.Rig.checked(rig.reference() | table)

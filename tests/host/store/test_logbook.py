@@ -4,9 +4,11 @@ import json
 
 import pytest
 
+from pvrig.journal.change_log import ChangeLog
+from pvtherm.mqtt import messages
 from pvtherm.store import Selection, logbook
 from pvtherm.web.series import series
-from support.bench import NOON
+from support.bench import NOON, Bench, record
 from support.stored import minutes, status, write
 
 MODULE = {"efficiency": 0.2, "gamma": 0, "delta_t": 3}
@@ -61,3 +63,16 @@ def test_a_0_1_rig_s_history_comes_from_its_statuses(store):
     first, second = logbook.entries(store, "rig-1")
     assert "firmware: 0.1.0" in first["text"]
     assert (second["seq"], second["text"]) == (6, "module: efficiency 0.2 -> 0.1")
+
+
+def test_a_rig_s_site_and_installation_reach_its_history(cli, store, database, tmp_path):
+    site = {"name": "Thiès <roof>", "latitude": 14.79, "tz": "Africa/Dakar"}
+    for changes in ({}, {"site": site, "module": {"tilt": 15, "mounting": "open rack"}}):
+        rig = Bench(tmp_path, start=NOON + 600 * len(changes), **changes)
+        write(store, "record", *(record(**each) for each in rig.run(120)))
+    for change in ChangeLog(str(tmp_path), rig.app.journal, {}).changes():
+        write(store, "settings", messages.Settings(**change, device="rig-1").model_dump())
+    first, second = json.loads(cli("history", "rig-1", "--db", database, "--json").out)
+    assert "site" not in first["text"] and second["settings"]["site"] == site
+    assert second["summary"] == "New settings for the installation, the site."
+    assert "installation: mounting open rack, tilt 15" in second["text"]
