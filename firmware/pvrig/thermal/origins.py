@@ -37,3 +37,25 @@ ORIGINS = {
     "prilliman": Origin("Prilliman et al. 2020", "pvlib"),
     "fuentes": Origin("Fuentes 1987", "pvlib"),
 }
+
+# Where the default coefficients come from, if they are not simply the values in `source`.
+_DATASHEET = "your module's datasheet, or else a usual one: NOCT 45 C and 20 % efficiency"
+DEFAULTS = {
+    "adaptive": "pvtherm's own starting values",
+    "transient": "pvtherm's own round values",
+    "akhsassi_linear": "Nguyen's, with k corrected from 0.123 to 0.0123",
+    "akhsassi_balance": "Nguyen's, with Mattei's tau_alpha",
+    "king": "King's for a glass and polymer module on an open rack",
+    "faiman": "Osorio's, and not Faiman's own: those are 25 and 6.84, in the preset pvlib",
+    "pvsyst": "Nguyen's, with eta = 0.1. PVsyst itself uses the module's real efficiency",
+    "pvsyst_no_wind": "Nguyen's, with eta = 0.1. PVsyst itself uses the module's real efficiency",
+    "noct": _DATASHEET,
+    "eckstein": _DATASHEET,
+    "duffie_beckman": _DATASHEET,
+    "skoplaki_2008": _DATASHEET,
+    "noct_sam": _DATASHEET,
+    "faiman_rad": "Faiman's own 25 and 6.84, as in pvlib, with no loss to the sky",
+    "generic_linear": "chosen by pvtherm to equal Faiman's 25 and 6.84, since none are published",
+    "prilliman": "King's for a glass and polymer module on an open rack, with pvlib's mass",
+    "fuentes": "pvlib's, with an installed NOCT of 45 C",
+}

@@ -17,9 +17,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     from pvrig.thermal.catalogue import MODELS
-    from pvtherm.rig.table import one_of
+    from pvtherm.rig.model_tables import model_id
 
-    entries = [_entry(one_of(name, MODELS, "model")) for name in arguments.ids or MODELS]
+    entries = [_entry(model_id(name)) for name in arguments.ids or MODELS]
     if arguments.json:
         print_json(entries)
     elif arguments.ids:
@@ -32,12 +32,14 @@ def run(arguments: Namespace) -> None:
             fitted = (f"{c['name']}={c['default']:g}" for c in e["coefficients"] if c["fitted"])
             values = " ".join(fitted) or f"{len(e['coefficients'])}, which it learns"
             print(f"{e['id']:18}{e['origin']:27}{e['source']:23}{wind:9}{e['output']:8}{values}")
+        print("\nA model's defaults are not always its author's, and faiman's are not.")
+        print("pvtherm models ID says where they come from. king is also called sandia and sapm.")
 
 
 def _entry(name: str) -> dict[str, Any]:
     """Return a model's catalogue entry, as --json prints it."""
     from pvrig.thermal.catalogue import MODELS
-    from pvrig.thermal.origins import ORIGINS
+    from pvrig.thermal.origins import DEFAULTS, ORIGINS
     from pvrig.thermal.presets import PRESETS
 
     model = MODELS[name]
@@ -50,6 +52,7 @@ def _entry(name: str) -> dict[str, Any]:
         "wind_height": model.wind_height,
         "coefficients": [c._asdict() | {"fitted": c in model.fitted} for c in model.coefficients],
         "presets": PRESETS.get(name, {}),
+        "defaults_from": DEFAULTS.get(name, f"as given in {ORIGINS[name].source}"),
     }
 
 
@@ -59,6 +62,7 @@ def _describe(entry: dict[str, Any]) -> str:
     lines = [f"{entry['id']} ({entry['source']}): {entry['output']} temperature"]
     lines.append(f"  by {entry['origin']}")
     lines.append(f"  from {', '.join(entry['inputs'])}{height}")
+    lines.append(f"  defaults: {entry['defaults_from']}")
     for c in entry["coefficients"]:
         note = f"{c['low']:g} to {c['high']:g}{'' if c['fitted'] else '; held in a fit'}"
         lines.append(f"  {c['name']} = {c['default']:g} {c['unit']}".rstrip() + f" ({note})")

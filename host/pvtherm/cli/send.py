@@ -36,6 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     from pvtherm.mqtt.remote_control import send
+    from pvtherm.rig.model_tables import ALIASES
 
     values = {name: int(v) if v.is_integer() else v for name, v in arguments.set}
     if (arguments.action == "model") != bool(arguments.model):
@@ -49,8 +50,9 @@ def run(arguments: Namespace) -> None:
     is_rig_wide = arguments.action in ("timing", "reboot")
     if is_rig_wide and "/" in arguments.device:
         raise UserError(f"{arguments.action} is for the whole rig: name no module")
-    commands = _SIMPLE_ACTIONS | {
-        "model": ("set_model", {"model": arguments.model, "coefficients": values}),
+    model = ALIASES.get(arguments.model, arguments.model)  # the rig checks it: it may be newer
+    commands: dict[str, tuple[str, dict[str, Any]]] = _SIMPLE_ACTIONS | {
+        "model": ("set_model", {"model": model, "coefficients": values}),
         "timing": ("set_timing", values),
         "alerts": ("set_alerts", {"limits": values}),
     }

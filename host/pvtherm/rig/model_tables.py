@@ -14,7 +14,7 @@ from pvtherm.rig.table import Table, one_of
 
 Label = Annotated[str, Field(min_length=1, max_length=64, pattern=r"^[^\x00-\x1f]*$")]
 Range = Annotated[list[float], Field(min_length=2, max_length=2)]
-_ALIASES = {"sandia": "king", "sapm": "king"}
+ALIASES = {"sandia": "king", "sapm": "king"}
 _INSTALLATION_KEYS = {"name", "tilt", "azimuth", "mounting"}
 # K from the back to the cells at 1000 W/m2, by King et al. (2004), as pvlib has them.
 _DELTA_T_OF_MOUNTING = {"open_rack": 3.0, "close_mount": 1.0, "insulated_back": 0.0}
@@ -22,7 +22,7 @@ _DELTA_T_OF_MOUNTING = {"open_rack": 3.0, "close_mount": 1.0, "insulated_back": 
 
 def model_id(name: str) -> str:
     """Return the catalogue's id for a model's name. Raises UserError if there is none."""
-    return _ALIASES.get(name) or one_of(name, MODELS, "model")
+    return ALIASES.get(name) or one_of(name, MODELS, "model")
 
 
 class Model(Table):
