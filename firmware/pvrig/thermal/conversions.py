@@ -12,7 +12,9 @@ if TYPE_CHECKING:
 _ROUGHNESS = 0.03  # m: the roughness length of open grass
 
 
-def cell_from_module(temp_module: "Numeric", poa_global: "Numeric", delta_t: float) -> "Numeric":
+def cell_from_module(
+    temp_module: "Numeric", poa_global: "Numeric", delta_t: "Numeric"
+) -> "Numeric":
     """Return the cell temperature for a back-of-module temperature.
 
         Tc = Tm + delta_t G / 1000
@@ -41,7 +43,7 @@ def cell_from_module(temp_module: "Numeric", poa_global: "Numeric", delta_t: flo
     return temp_module + delta_t * poa_global / 1000
 
 
-def module_from_cell(temp_cell: "Numeric", poa_global: "Numeric", delta_t: float) -> "Numeric":
+def module_from_cell(temp_cell: "Numeric", poa_global: "Numeric", delta_t: "Numeric") -> "Numeric":
     """Return the back-of-module temperature for a cell temperature.
 
         Tm = Tc - delta_t G / 1000
@@ -99,7 +101,7 @@ def wind_factor(measured_at: float | None, wanted_at: float | None) -> float:
     return float(log(wanted_at / _ROUGHNESS) / log(measured_at / _ROUGHNESS))
 
 
-def efficiency(temp_cell: "Numeric", rated_efficiency: float, gamma: float) -> "Numeric":
+def efficiency(temp_cell: "Numeric", rated_efficiency: "Numeric", gamma: "Numeric") -> "Numeric":
     """Return the module's efficiency at a cell temperature.
 
         efficiency = rated_efficiency (1 + gamma (Tc - 25))
@@ -131,7 +133,7 @@ def efficiency(temp_cell: "Numeric", rated_efficiency: float, gamma: float) -> "
 
 
 def power(
-    poa_global: "Numeric", temp_cell: "Numeric", rated_power: float, gamma: float
+    poa_global: "Numeric", temp_cell: "Numeric", rated_power: "Numeric", gamma: "Numeric"
 ) -> "tuple[Numeric, Numeric]":
     """Return the expected DC power, and the power that is lost to heat.
 

@@ -11,6 +11,7 @@ from pvrig.thermal import ADAPTIVE, ASSUMED_WIND, DAYLIGHT
 from pvrig.thermal.conversions import cell_from_module, wind_factor
 from pvrig.thermal.model_spec import DELTA_T
 from pvtherm.advice import option
+from pvtherm.analysis.datasheets import Datasheet
 from pvtherm.analysis.measurements import Measurements
 from pvtherm.analysis.prediction import ConfiguredModel
 from pvtherm.errors import UserError
@@ -52,10 +53,12 @@ def annual(table: pd.DataFrame, model: Model, module: Module, wind_height: float
 
     Raises UserError if the weather is too far from a whole year of hourly or finer rows.
     """
-    datasheet = module.model_dump(exclude_unset=True)
+    datasheet = Datasheet(module.model_dump(exclude_unset=True))
     configured = ConfiguredModel(
         model.id, model.coefficients, model.preset, datasheet, model.wind_height
     )
+    if module.model_fields_set & {"efficiency", "preset"}:
+        configured.take_efficiency()
     transposition = table.attrs.get("transposition", [])
     warnings = [warning for method in transposition for warning in method["warnings"]]
     if model.id == ADAPTIVE or not model.coefficients:

@@ -12,10 +12,11 @@ from pvrig.thermal import DAYLIGHT
 from pvrig.thermal.catalogue import MODELS
 from pvtherm.analysis import incident_list
 from pvtherm.analysis.bins import IRRADIANCE_EDGES, bin_values
+from pvtherm.analysis.datasheets import Datasheet, ModuleData
 from pvtherm.analysis.fitting import MIN_ROWS, data_warnings
 from pvtherm.analysis.least_squares import LeastSquares
 from pvtherm.analysis.measurements import Measurements, require_rows
-from pvtherm.analysis.prediction import ConfiguredModel, ModuleData
+from pvtherm.analysis.prediction import ConfiguredModel
 from pvtherm.analysis.statistics import Metrics
 from pvtherm.errors import UserError
 from pvtherm.files.arrays import Floats, Mask
@@ -119,11 +120,12 @@ def compare(
         The models' ids. The default is every model except fuentes, which is slow. Models that need
         a wind speed are skipped if most rows have none.
     fitted : bool, default False
-        If true, fit each model and judge it by cross-validation by day. Otherwise use the published
+        If true, fit each model and judge it by cross-validation by day. Otherwise use the default
         coefficients. In both cases the adaptive model learns from earlier days only.
     module : str or dict, optional
         The module's datasheet: a preset such as "heliene_215ma", or the keys of a rig file's
         [module] table, such as efficiency [0 to 1], gamma [1/K], noct [C] and delta_t [K].
+        The default for a table from `read_database` is the rig's own, period by period.
     wind_height : float, optional
         The anemometer's height [m]. If given, the wind speed is converted to the height that a
         model is defined for, where it has one.
@@ -164,8 +166,9 @@ def compare(
     >>> compare(table, ["ross", "king", "faiman"], fitted=True).ranking.index[0]
     'faiman'
     """
+    datasheet = Datasheet(module, table)
     candidates = [
-        ConfiguredModel(name, module=module, wind_height=wind_height)
+        ConfiguredModel(name, datasheet=datasheet, wind_height=wind_height)
         for name in models or DEFAULT_MODELS
     ]
     data = Measurements(table, ["temp_module"], screened=not keep_flagged)

@@ -9,7 +9,7 @@ import pandas as pd
 import scipy
 from numpy.typing import ArrayLike
 
-from pvtherm.analysis.prediction import ModuleData, module_data
+from pvtherm.analysis.datasheets import ModuleData, module_data
 from pvtherm.errors import UserError
 from pvtherm.files.arrays import Floats
 

@@ -1,6 +1,5 @@
 """Compares a module's measured power with its datasheet, and fits its temperature coefficient."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from pvrig.durations import HOUR_S
 from pvrig.thermal import conversions
 from pvtherm.analysis import confidence
+from pvtherm.analysis.datasheets import Datasheet
 from pvtherm.analysis.diode import STC_POA, STC_TEMP
 from pvtherm.analysis.fitting import MIN_ROWS
 from pvtherm.analysis.measurements import Measurements
@@ -21,8 +21,8 @@ class PowerResult:
     """A module's measured and expected power, and its fitted temperature coefficient.
 
     `hours` is each row's length. `measured` and `expected` are in W for each row, and `expected`
-    is None without a rated power. `gamma` is in % per K, and `rating` is the fitted power in W at
-    1000 W/m2 and 25 C. Both are None if there are too few bright rows.
+    is None unless every row has a rated power. `gamma` is in % per K, and `rating` is the fitted
+    power in W at 1000 W/m2 and 25 C. Both are None if there are too few bright rows.
     """
 
     hours: Floats
@@ -32,20 +32,22 @@ class PowerResult:
     rating: float | None
 
 
-def analyse_power(
-    data: Measurements, used: Mask, datasheet: Mapping[str, float]
-) -> PowerResult | None:
+def analyse_power(data: Measurements, used: Mask, datasheet: Datasheet) -> PowerResult | None:
     """Analyse the power in the `used` rows. Return None if none was measured."""
     watts = data.column("power_measured")
     rows = used & ~np.isnan(watts)
     if not rows.any():
         return None
-    cell = conversions.cell_from_module(data.measured, data.poa, datasheet["delta_t"])
+    values = datasheet.by_row(data.seconds)
+    cell = conversions.cell_from_module(data.measured, data.poa, values["delta_t"])
     expected = None
-    if "power" in datasheet:
-        power, _ = conversions.power(data.poa, cell, datasheet["power"], datasheet["gamma"])
+    if "power" in values and not np.isnan(values["power"][rows]).any():
+        power, _ = conversions.power(data.poa, cell, values["power"], values["gamma"])
         expected = power[rows]
     loaded = rows & (data.poa >= _MIN_POA) & (watts > 0)
+    # Two modules have two ratings, so the fit takes only the rows of the usual datasheet.
+    for key, changing in datasheet.changing(data.seconds).items():
+        loaded &= np.isclose(changing, datasheet.usual.get(key, np.nan), equal_nan=True)
     gamma, rating = _fit_gamma(data, cell, loaded) if loaded.sum() >= MIN_ROWS else (None, None)
     return PowerResult(data.step[rows] / HOUR_S, watts[rows], expected, gamma, rating)
 

@@ -1,7 +1,7 @@
 """Fits one model's coefficients, and cross-validates the fit by day."""
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,11 @@ from pvrig.durations import HOUR_S
 from pvrig.thermal import DAYLIGHT
 from pvtherm import advice
 from pvtherm.analysis import clock_shift, incident_list
+from pvtherm.analysis.datasheets import Datasheet, ModuleData
 from pvtherm.analysis.lag_curve import lag_curve
 from pvtherm.analysis.least_squares import FOLDS, LeastSquares
 from pvtherm.analysis.measurements import Measurements, require_rows
-from pvtherm.analysis.prediction import ConfiguredModel, ModuleData, module_data
+from pvtherm.analysis.prediction import ConfiguredModel
 from pvtherm.analysis.statistics import statistics
 from pvtherm.errors import UserError
 from pvtherm.files.arrays import Mask
@@ -23,7 +24,6 @@ MIN_ROWS = 12
 # A coefficient is poorly determined if its half-width exceeds these shares of both its value
 # and its allowed range.
 _MAX_WIDTH_OF_VALUE, _MAX_WIDTH_OF_RANGE = 0.5, 0.05
-_AT_BOUND = 1e-3  # the distance from a bound, as a share of the allowed range
 
 
 @dataclass(frozen=True)
@@ -172,37 +172,31 @@ def fit(
     >>> {name: round(value, 1) for name, value in result.coefficients.items()}
     {'u0': 22.0, 'u1': 5.0}
     """
-    configured = to_fit(model, coefficients, module, wind_height)
+    configured = to_fit(model, coefficients, Datasheet(module, table), wind_height)
     data = Measurements(
         table, ["temp_module", *configured.spec.required_fields()], screened=not keep_flagged
     )
-    warnings = [*data_warnings(data), *_advice(configured, data, coefficients or {}, module)]
-    result = fit_model(configured, data, coefficients or (), min_poa, warnings)
     incidents, _ = incident_list.find(table)
-    used = configured.usable_rows(data, min_poa).mask
-    return replace(result, incidents=incident_list.in_use(incidents, data, used))
+    return fit_model(configured, data, coefficients or (), min_poa, incidents)
 
 
 def to_fit(
-    model: str, held: Mapping[str, float] | None, module: ModuleData, wind_height: float | None
+    model: str, held: Mapping[str, float] | None, datasheet: Datasheet, wind_height: float | None
 ) -> ConfiguredModel:
     """Return a model that is ready to be fitted. Raises UserError if it cannot be."""
-    configured = ConfiguredModel(model, held, None, module, wind_height)
+    configured = ConfiguredModel(model, held, None, datasheet, wind_height)
     if not configured.spec.fitted:
         raise UserError(
             f"{model} fits itself. To seed it, fit transient and give it those coefficients"
         )
-    # PVsyst's U-values hold only with the efficiency that they were fitted with.
-    if module and "eta" in configured.values and "eta" not in (held or {}):
-        configured.values["eta"] = module_data(module)["efficiency"]
+    if datasheet.is_known:
+        configured.take_efficiency()
     return configured
 
 
-def _advice(
-    model: ConfiguredModel, data: Measurements, held: Collection[str], module: ModuleData
-) -> Iterator[str]:
+def _advice(model: ConfiguredModel, data: Measurements) -> Iterator[str]:
     """Yield warnings for a user who may carry this fit's coefficients to another tool."""
-    if "eta" in model.values and "eta" not in held and not module:
+    if model.lacks_efficiency():
         yield (
             "eta is held at 0.1, but PVsyst uses the module's real efficiency: "
             f"give {advice.option('module')}"
@@ -226,9 +220,9 @@ def fit_model(
     data: Measurements,
     hold: Collection[str],
     min_poa: float,
-    warnings: list[str],
+    incidents: list[dict[str, Any]],
 ) -> Fit:
-    """Fit the coefficients that are not in `hold`. The result's warnings start with `warnings`."""
+    """Fit the coefficients that are not in `hold`. `incidents` are those of the whole table."""
     rows, left_out = model.usable_rows(data, min_poa)
     require_rows(rows, left_out, MIN_ROWS)
     solver = LeastSquares(model, data, rows, hold)
@@ -239,14 +233,14 @@ def fit_model(
     values = solver.values(solver.best)
     held_out = solver.cross_validate()
 
-    warnings = list(warnings)
+    warnings = data_warnings(data)
     for name, low, high in zip(names, solver.low, solver.high, strict=True):
         value, span = values[name], high - low
         max_width = max(_MAX_WIDTH_OF_VALUE * abs(value), _MAX_WIDTH_OF_RANGE * span)
         if np.isinf(widths[name]) or widths[name] > max_width:
             option = advice.either("--set", f"coefficients={{{name!r}: VALUE}}")
             warnings.append(f"the data cannot pin {name}: hold it with {option}, or add more days")
-        elif min(value - low, high - value) < _AT_BOUND * span:
+        elif name in solver.at_bound():
             warnings.append(f"{name} stopped at a bound ({low:g} to {high:g}), so it is not pinned")
     if model.uses_wind and not data.has_wind:
         warnings.append("there is no wind speed: it is taken as 1 m/s, and u1 is held")
@@ -264,9 +258,10 @@ def fit_model(
         days=solver.days,
         rows_used=int(rows.sum()),
         rows_left_out=left_out,
-        warnings=warnings,
+        warnings=[*warnings, *_advice(model, data)],
         wind_height=model.wind_height,
         lag_curve=lag_curve(model, values, data, min_poa) if "tau" in values else None,
+        incidents=incident_list.in_use(incidents, data, rows),
         fitted_range=weather_range(data, rows),
     )
 

@@ -55,9 +55,14 @@ def _to_check(data: Measurements) -> tuple[int | None, Measurements]:
     return None, data
 
 
-def is_in_use(incident: Json, data: Measurements, used: Mask) -> bool:
+def is_not_screened(incident: Json) -> bool:
+    """Whether screening leaves an incident's rows in, so that only the user can exclude them."""
+    return any(flag.rpartition(":")[2] in _NOT_SCREENED for flag in incident["flags"])
+
+
+def _is_in_use(incident: Json, data: Measurements, used: Mask) -> bool:
     """Whether an incident is a fault whose rows screening has left among the `used` ones."""
-    if not any(flag.rpartition(":")[2] in _NOT_SCREENED for flag in incident["flags"]):
+    if not is_not_screened(incident):
         return False
     start, end = (pd.Timestamp(text).timestamp() for text in incident["exclude"].split("/"))
     return bool(np.any(used & (data.seconds > start) & (data.seconds <= end)))
@@ -68,12 +73,5 @@ def in_use(incidents: list[Json], data: Measurements, used: Mask) -> list[Json]:
     return [
         each | {key: each[key] and each[key].isoformat() for key in ("begin", "end")}
         for each in incidents
-        if is_in_use(each, data, used)
+        if _is_in_use(each, data, used)
     ]
-
-
-def describe(incident: Json) -> str:
-    """Return an incident's message, and the option that leaves it out."""
-    return (
-        f"{incident['message']} It is in the fit. To leave it out: --exclude {incident['exclude']}"
-    )

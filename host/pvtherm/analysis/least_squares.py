@@ -19,6 +19,7 @@ _MIN_DAYS = 4  # with fewer days, the jackknife's blocks are this many equal par
 # As shares of a coefficient's allowed range:
 _SMALL_STEP = 0.01  # the largest Gauss-Newton step that can replace a full fit
 _DERIVATIVE_STEP = 1e-7
+_AT_BOUND = 1e-3
 
 
 class LeastSquares:
@@ -42,7 +43,7 @@ class LeastSquares:
         self.day = np.unique(data.day[rows], return_inverse=True)[1]
         self.days = int(self.day[-1]) + 1
         self._values = model.values
-        self._function = model.bind(data, rows)
+        self._function = model.bind(data, rows, self.free)
         self.best = self._solve(
             np.array([model.values[name] for name in self.free], float), slice(None)
         )
@@ -53,6 +54,11 @@ class LeastSquares:
 
     def predict(self, free: Floats) -> Floats:
         return self._function(self.values(free))
+
+    def at_bound(self) -> list[str]:
+        """Return the coefficients that stopped at a bound."""
+        margin = np.minimum(self.best - self.low, self.high - self.best) / (self.high - self.low)
+        return [name for name, each in zip(self.free, margin, strict=True) if each < _AT_BOUND]
 
     def cross_validate(self) -> Floats | None:
         """Predict each day from a fit that left it out. Return None if there is only one day."""

@@ -1,6 +1,7 @@
 """Converts a table to the arrays that the models run on."""
 
 from collections.abc import Iterable
+from copy import copy
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -116,14 +117,15 @@ class Measurements:
         return values[rows]
 
     def without_sparse_wind(self, min_poa: float) -> Self:
-        """Drop the wind speed if most daylight rows lack it, in place."""
+        """Return these measurements, without the wind speed if most daylight rows lack it."""
         with_wind = self.usable(min_poa, wind=True).mask.sum()
         if not self.has_wind or 2 * with_wind >= self.usable(min_poa).mask.sum():
             return self
-        self.columns.pop("wind_speed")
-        self._row_cache.clear()
-        self.wind, self.has_wind = self.column("wind_speed"), False
-        return self
+        result = copy(self)
+        result.columns = {n: values for n, values in self.columns.items() if n != "wind_speed"}
+        result._row_cache = {}
+        result.wind, result.has_wind = result.column("wind_speed"), False
+        return result
 
     def optional_inputs(self) -> dict[str, Floats]:
         """Return the optional model inputs that the table has."""

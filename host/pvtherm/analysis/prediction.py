@@ -1,7 +1,7 @@
 """Predicts module temperature by running the firmware's formulas over arrays."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Callable, Collection, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,24 +12,16 @@ from pvrig.thermal.catalogue import MODELS
 from pvrig.thermal.conversions import wind_factor
 from pvrig.thermal.heat_balance import decay, ramp_decay
 from pvrig.thermal.terms import NAMES, starting_values
+from pvtherm.analysis.datasheets import Datasheet, ModuleData
 from pvtherm.analysis.learning import FileLearner
 from pvtherm.analysis.measurements import Measurements, UsableRows
 from pvtherm.analysis.recurrence import Recurrence
 from pvtherm.analysis.stepped import STEPPED, Rows
 from pvtherm.analysis.validation import with_datetime_index
 from pvtherm.files.arrays import Floats, Mask
-from pvtherm.rig.model_tables import Model, Module
-
-ModuleData: TypeAlias = str | Mapping[str, Any] | None
+from pvtherm.rig.model_tables import Model
 
 _BLOCK_ROWS = 8192  # a block fits the processor's cache, and a whole year does not
-
-
-def module_data(module: ModuleData) -> dict[str, float]:
-    """Return a validated datasheet, with defaults, from a preset's name or a [module] table."""
-    return Module.checked(
-        {"preset": module} if isinstance(module, str) else dict(module or {})
-    ).data()
 
 
 class ConfiguredModel:
@@ -40,26 +32,53 @@ class ConfiguredModel:
         model: str,
         coefficients: Mapping[str, float] | None = None,
         preset: str | None = None,
-        module: ModuleData = None,
+        datasheet: Datasheet | None = None,
         wind_height: float | None = None,
     ) -> None:
         table = {"id": model, "preset": preset, "wind_height": wind_height}
         settings = Model.checked(table | {"coefficients": dict(coefficients or {})}).settings()
         self.id = model = settings["id"]
         self.spec = MODELS[model]
-        self.values = self.spec.resolve(settings["coefficients"], module_data(module))
+        self.datasheet = datasheet or Datasheet()
+        given = settings["coefficients"]
+        self.values = self.spec.resolve(given, self.datasheet.usual)
+        self._datasheet_keys = {name: name for name in self.values if name not in given}
         if model == ADAPTIVE:
-            self.values = dict(zip(NAMES, starting_values(settings["coefficients"]), strict=True))
+            self.values = dict(zip(NAMES, starting_values(given), strict=True))
         self.uses_wind = "wind_speed" in self.spec.inputs
         self.wind_height = wind_height
+        self.wind_factor = wind_factor(wind_height, self.spec.wind_height)
 
-    def bind(self, data: Measurements, rows: Mask) -> Callable[[dict[str, float]], Floats]:
-        """Return a function from coefficients to the prediction for `rows`, which need inputs."""
+    def lacks_efficiency(self) -> bool:
+        """Whether this is a PVsyst model whose `eta` is only the catalogue's default."""
+        return self._datasheet_keys.get("eta") == "eta"
+
+    def take_efficiency(self) -> None:
+        """Use the datasheet's efficiency as PVsyst's `eta`, as PVsyst does, unless it was given."""
+        if self.lacks_efficiency():
+            self._datasheet_keys["eta"] = "efficiency"
+            self.values["eta"] = self.datasheet.usual["efficiency"]
+
+    def _by_period(self, data: Measurements, rows: Mask | slice, free: Collection[str]) -> Any:
+        """Return the coefficients that follow a datasheet which changes, as arrays for `rows`."""
+        changing = self.datasheet.changing(data.seconds)
+        return {
+            name: changing[key][rows]
+            for name, key in self._datasheet_keys.items()
+            if key in changing and name not in free
+        }
+
+    def bind(
+        self, data: Measurements, rows: Mask, free: Collection[str] = ()
+    ) -> Callable[[dict[str, float]], Floats]:
+        """Return a function from coefficients to the prediction for `rows`, which need inputs.
+
+        `free` names the coefficients that are being fitted.
+        """
         spec = self.spec
         if self.id == ADAPTIVE:
             return lambda values: FileLearner(data, starting_values(values)).run().predicted[rows]
-        factor = wind_factor(self.wind_height, spec.wind_height)
-        wind = data.wind if factor == 1 else data.wind * factor
+        wind = data.wind if self.wind_factor == 1 else data.wind * self.wind_factor
         if spec.stepped:
             return self._bind_stepped(data, wind, rows)
         inputs = {"poa_global": data.poa, "temp_air": data.air, "wind_speed": wind}
@@ -68,7 +87,8 @@ class ConfiguredModel:
         inputs |= {name: data.column(name) for name in spec.inputs if name not in inputs}
         if not spec.dynamic:
             inputs = {name: data.of_rows(inputs[name], rows) for name in spec.inputs}
-            return lambda values: spec.evaluate(inputs, values)
+            by_period = self._by_period(data, rows, free)
+            return lambda values: spec.evaluate(inputs, values | by_period)
 
         inputs["wind_speed"] = np.nan_to_num(wind, nan=ASSUMED_WIND)
         known = _known_rows(self._sum_of_inputs(data))
@@ -95,22 +115,25 @@ class ConfiguredModel:
     ) -> Callable[[dict[str, float]], Floats]:
         known = _known_rows(data.poa + data.air + wind)
         given = Rows(*(a[known] for a in (data.seconds, data.step, data.poa, data.air, wind)))
+        by_period = self._by_period(data, known, ())
 
         def run(values: dict[str, float]) -> Floats:
             result = STEPPED[self.id](given, **self.spec.formula_arguments(values))
-            return np.asarray(
-                self.spec.to_module_temperature(result, given.poa, values)[rows[known]]
-            )
+            back = self.spec.to_module_temperature(result, given.poa, values | by_period)
+            return np.asarray(back[rows[known]])
 
         return run
 
-    def predict(self, data: Measurements) -> Floats:
-        """Return the prediction for every row, or NaN where an input is missing."""
+    def predict(self, data: Measurements, fitted: dict[str, float] | None = None) -> Floats:
+        """Return the prediction for every row, or NaN where an input is missing.
+
+        The `fitted` coefficients replace the model's own.
+        """
         data.require(*self.spec.required_fields())
         rows = ~np.isnan(self._sum_of_inputs(data))
         result = np.full(len(rows), np.nan)
         if rows.any():
-            result[rows] = self.bind(data, rows)(self.values)
+            result[rows] = self.bind(data, rows, fitted or ())(self.values | (fitted or {}))
         return result
 
     def usable_rows(self, data: Measurements, min_poa: float) -> UsableRows:
@@ -180,6 +203,7 @@ def predict(
     module : str or dict, optional
         The module's datasheet: a preset such as "heliene_215ma", or the keys of a rig file's
         [module] table, such as efficiency [0 to 1], gamma [1/K], noct [C] and delta_t [K].
+        The default for a table from `read_database` is the rig's own, period by period.
     wind_height : float, optional
         The anemometer's height [m]. If given, the wind speed is converted to the height that a
         model is defined for, where it has one.
@@ -212,7 +236,7 @@ def predict(
     >>> predict(pd.DataFrame(weather, times), "faiman", {"u0": 25, "u1": 5}).tolist()
     [40.0, 50.0, nan]
     """
-    configured = ConfiguredModel(model, coefficients, preset, module, wind_height)
+    configured = ConfiguredModel(model, coefficients, preset, Datasheet(module, table), wind_height)
     return predict_with_band(table, configured)["temp_predicted"]
 
 

@@ -42,7 +42,7 @@ class RigHistory:
         rig = table.attrs.get("rig", {})
         self.device: str = rig.get("device", "DEVICE")
         self.entries: list[Json] = rig.get("history", [])
-        self._changes = [entry for entry in self.entries if entry["kind"] == "settings"]
+        self._changes = [entry for entry in self.entries if "settings" in entry]
         self.settings: Json = rig.get("fallback", {})
         if self._changes and len(table):
             seconds = unix_seconds(table)
@@ -61,14 +61,15 @@ class RigHistory:
         """Return how far apart the rig allows its module sensors to be, in K."""
         return float((self.settings.get("alerts") or {}).get("disagreement", Alerts().disagreement))
 
-    def datasheet_by_row(self, seconds: Floats) -> dict[str, Floats]:
-        """Return each of the datasheet's values at those times. It is NaN where none was given."""
-        datasheets = [change["settings"].get("module") for change in self._changes]
-        if not all(datasheets):
+    def datasheet_changes(self, seconds: Floats) -> dict[str, Floats]:
+        """Return the datasheet's values that change, at those times. NaN means none was given."""
+        changes = [change for change in self._changes if change["settings"].get("module")]
+        datasheets = [change["settings"]["module"] for change in changes]
+        keys = {k for each in datasheets for k in each if len({d.get(k) for d in datasheets}) > 1}
+        if not keys:
             return {}
-        starts = [change["time"] for change in self._changes]
+        starts = [change["time"] for change in changes]
         period = np.maximum(np.searchsorted(starts, seconds, side="right") - 1, 0)
-        keys = {key for datasheet in datasheets for key in datasheet}
         return {k: np.array([each.get(k, np.nan) for each in datasheets])[period] for k in keys}
 
     def warnings(self, seconds: Floats, columns: Mapping[str, Floats]) -> Iterator[str]:

@@ -2,18 +2,14 @@
 
 from contextlib import closing, suppress
 from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 
 from pvtherm.analysis.module_comparison import FurtherModule
-from pvtherm.analysis.rig_history import RigHistory
 from pvtherm.analysis.sources import read_selection
 from pvtherm.errors import UserError
 from pvtherm.mqtt.topics import join_device
 from pvtherm.store import Selection, Store
-
-Json = dict[str, Any]
 
 
 class NoRecords(UserError):
@@ -26,12 +22,6 @@ def load(database: str, selection: Selection) -> pd.DataFrame:
     if table.empty:
         raise NoRecords("there are no records in this range")
     return table
-
-
-def site_keywords(table: pd.DataFrame) -> Json:
-    """Return the `module` and `wind_height` that applied for most of a stored table's time."""
-    rig = RigHistory(table)
-    return {"module": rig.datasheet(), "wind_height": rig.wind_height()}
 
 
 def further_modules(database: str, selection: Selection) -> dict[str, FurtherModule]:

@@ -7,7 +7,7 @@ Example:
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
-from pvtherm.cli import data_options
+from pvtherm.cli import data_options, periods
 from pvtherm.cli.output import print_json
 
 if TYPE_CHECKING:
@@ -44,14 +44,13 @@ def run(arguments: Namespace) -> None:
 
 
 def _print(result: "Comparison") -> None:
-    from pvtherm.analysis import incident_list
     from pvtherm.analysis.measurements import describe_rows
 
     print(describe_rows(result.rows_used, result.rows_left_out))
     for warning in result.warnings:
         print(f"Warning: {warning}")
     for incident in result.incidents:
-        print(f"Incident: {incident_list.describe(incident)}")
+        print(periods.describe_incident(incident))
     for reason in dict.fromkeys(result.skipped.values()):
         models = [model for model, why in result.skipped.items() if why == reason]
         print(f"Not ranked ({reason}): {', '.join(models)}")

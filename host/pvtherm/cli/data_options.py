@@ -94,6 +94,8 @@ def selection(arguments: Namespace) -> "Selection":
 
     if arguments.files or not arguments.device:
         raise UserError("give either FILE, or --db DB with --device ID")
+    if arguments.tilt is not None or arguments.azimuth is not None:
+        raise UserError("--tilt and --azimuth are for files: a rig measures in-plane irradiance")
     limits = periods.limits(arguments.start, arguments.end, arguments.tz or "UTC")
     start, end = (None if time is None else floor_seconds(time) for time in limits)
     return Selection(arguments.device, start, end, arguments.board)
@@ -112,17 +114,17 @@ def apply_time_options(table: "pd.DataFrame", arguments: Namespace) -> "pd.DataF
 def site_keywords(arguments: Namespace, table: "pd.DataFrame | None" = None) -> dict[str, Any]:
     """Return --module and --wind-height as keyword arguments for an analysis.
 
-    With a stored rig's `table`, the rig's own settings serve where no option is given.
+    With a stored rig's `table`, the height of its anemometer is the default.
     """
     from pvtherm import rig
-    from pvtherm.analysis import stored_rig
+    from pvtherm.analysis.rig_history import RigHistory
 
-    module = arguments.module
+    module, height = arguments.module, arguments.wind_height
     if is_a_file(module):
         module = rig.read_table(Path(module), "module")
-    given = {"module": module, "wind_height": arguments.wind_height}
-    stored = {} if table is None else stored_rig.site_keywords(table)
-    return {key: stored.get(key) if value is None else value for key, value in given.items()}
+    if height is None and table is not None:
+        height = RigHistory(table).wind_height()
+    return {"module": module, "wind_height": height}
 
 
 def is_a_file(module: str | None) -> bool:

@@ -11,7 +11,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from pvtherm.cli import data_options, options
+from pvtherm.cli import data_options, options, periods
 from pvtherm.cli.output import print_json
 from pvtherm.errors import UserError
 
@@ -60,7 +60,6 @@ def run(arguments: Namespace) -> None:
 
 def _summary(result: "Fit") -> Iterator[str]:
     """Yield the lines that report the fit's data, errors and warnings."""
-    from pvtherm.analysis import incident_list
     from pvtherm.analysis.measurements import describe_rows
 
     yield f"{result.days} days, {describe_rows(result.rows_used, result.rows_left_out)}"
@@ -76,7 +75,7 @@ def _summary(result: "Fit") -> Iterator[str]:
         yield f"y(dt) = {curve['r'] / 1000:.4f} exp(-dt / {curve['tau']:.1f} min) K m2/W, through"
         yield "  " + ", ".join(f"{dt} min {y:.4f}" for dt, y in curve["y"].items())
     yield from (f"Warning: {warning}" for warning in result.warnings)
-    yield from (f"Incident: {incident_list.describe(each)}" for each in result.incidents)
+    yield from map(periods.describe_incident, result.incidents)
     if result.model == "transient":
         yield "These u0 and u1 hold only with this c and q. For Faiman's, run pvtherm coefficients."
 

@@ -3,7 +3,7 @@
 import logging
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from datetime import tzinfo
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from pvtherm.errors import UserError
 
@@ -74,3 +74,9 @@ def select(table: "pd.DataFrame", arguments: Namespace) -> "pd.DataFrame":
     chosen: pd.DataFrame = table[in_range & ~excluded]
     chosen.attrs["rows_excluded"] = int((in_range & excluded).sum())
     return chosen
+
+
+def describe_incident(incident: dict[str, Any]) -> str:
+    """Return a line on an incident that is in a fit, with the option that leaves it out."""
+    option = f"--exclude {incident['exclude']}"
+    return f"Incident: {incident['message']} It is in the fit. To leave it out: {option}"

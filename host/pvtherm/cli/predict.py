@@ -32,23 +32,30 @@ def run(arguments: Namespace) -> None:
     import pandas as pd
 
     from pvtherm import rig
+    from pvtherm.analysis.datasheets import Datasheet
     from pvtherm.analysis.prediction import ConfiguredModel, predict_with_band
     from pvtherm.files.times import to_iso
     from pvtherm.progress import progress
-    from pvtherm.rig.model_tables import Model
+    from pvtherm.rig.model_tables import Model, model_id
 
     saved = Model.checked(rig.read_table(arguments.rig, "model") if arguments.rig else {})
     # A fit of the transient model can be the adaptive model's starting point.
-    seeds_adaptive = (arguments.model, saved.id) == ("adaptive", "transient")
-    if arguments.rig and arguments.model not in (None, saved.id) and not seeds_adaptive:
+    model = model_id(arguments.model or saved.id)
+    seeds_adaptive = (model, saved.id) == ("adaptive", "transient")
+    if arguments.rig and model != saved.id and not seeds_adaptive:
         raise UserError(f"{arguments.rig} is for the model {saved.id}: leave out --model")
     table = data_options.read_table(arguments, needs=WEATHER)
     # A rig file takes the place of a stored rig's own settings.
-    site = data_options.site_keywords(arguments, None if arguments.rig else table)
-    site["wind_height"] = site["wind_height"] or saved.wind_height
-    site["module"] = site["module"] or (arguments.rig and rig.read(arguments.rig).get("module"))
-    model, coefficients = arguments.model or saved.id, saved.coefficients | dict(arguments.set)
-    configured = ConfiguredModel(model, coefficients, arguments.preset or saved.preset, **site)
+    stored = None if arguments.rig else table
+    site = data_options.site_keywords(arguments, stored)
+    module = site["module"] or (arguments.rig and rig.read(arguments.rig).get("module"))
+    configured = ConfiguredModel(
+        model,
+        saved.coefficients | dict(arguments.set),
+        arguments.preset or saved.preset,
+        Datasheet(module, stored),
+        site["wind_height"] or saved.wind_height,
+    )
     table = table.drop(columns="temp_predicted_band", errors="ignore")  # a new one goes last
     table = table.assign(**predict_with_band(table, configured).round(3))
     missing = table["temp_predicted"].isna().sum()

@@ -27,9 +27,10 @@ def _export(database: str, selection: Selection, kind: str, seconds: int | None)
 
 def _ranking(database: str, selection: Selection) -> None:
     from pvtherm.analysis import compare, stored_rig
+    from pvtherm.analysis.rig_history import RigHistory
 
     table = stored_rig.load(database, selection)
-    result = compare(table, **stored_rig.site_keywords(table))
+    result = compare(table, wind_height=RigHistory(table).wind_height())
     models = nan_to_none(result.ranking.reset_index().to_dict("records"))
     print(json.dumps({"rows": result.rows_used, "models": models}))
 
