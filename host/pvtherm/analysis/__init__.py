@@ -29,12 +29,14 @@ from pvtherm.analysis.reading import read
 from pvtherm.analysis.report import report
 from pvtherm.analysis.sources import read_database
 from pvtherm.analysis.statistics import statistics
+from pvtherm.analysis.tool_coefficients import coefficients
 
 __all__ = [
     "Comparison",
     "Fit",
     "FurtherModule",
     "SingleDiode",
+    "coefficients",
     "compare",
     "diagnose",
     "fit",

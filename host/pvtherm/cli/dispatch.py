@@ -17,9 +17,10 @@ from pvtherm import advice
 from pvtherm.errors import UnresolvedInputError, UserError
 
 COMMANDS: tuple[str, ...] = ("demo", "serve", "collect", "simulate", "monitor", "export")
-COMMANDS += ("models", "predict", "compare", "fit", "report")
+COMMANDS += ("models", "predict", "compare", "fit", "coefficients", "annual", "report")
 COMMANDS += ("init", "check", "deploy", "update", "doctor", "pull", "send")
 COMMANDS += ("schema", "copy", "backup", "restore", "rigs", "note", "history")
+COMMANDS += ("correct", "exclude", "undo")
 _INTERRUPTED = 128 + signal.SIGINT  # the exit code that shells use for Ctrl-C
 
 

@@ -7,7 +7,6 @@ from pvrig.alerts.rules import RULES
 from pvrig.record import ALERTS
 from pvtherm.analysis import predict, read
 from pvtherm.rig import reference
-from pvtherm.sim.faults import KINDS
 from support import ROOT, eventually, measured
 from support.bench import NOON, Bench, SetWeather, online, until
 from support.injection import EXPECTED, MIDNIGHT, ONSET, faulty_bench
@@ -35,7 +34,7 @@ def resume(settled, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", EXPECTED)
 def test_each_fault_is_reported_and_its_alert_ends(resume, kind):
     hours = 16 if kind == "night_offset" else 5
     records = resume(kind, hours).run(3600 * (42 if kind == "night_offset" else 28))
