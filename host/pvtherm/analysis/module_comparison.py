@@ -1,6 +1,7 @@
 """Compares further modules with the first, on the daylight rows that they share."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,10 +12,13 @@ from pvrig.durations import HOUR_S
 from pvrig.thermal import ASSUMED_WIND, DAYLIGHT, conversions
 from pvtherm.analysis import confidence
 from pvtherm.analysis.bins import IRRADIANCE_EDGES, WIND_EDGES, bin_values
+from pvtherm.analysis.datasheets import Datasheet, ModuleData
 from pvtherm.analysis.fitting import MIN_ROWS
+from pvtherm.analysis.hourly_fit import FAIMAN, Hours
 from pvtherm.analysis.least_squares import LeastSquares
 from pvtherm.analysis.measurements import Measurements
-from pvtherm.analysis.prediction import ConfiguredModel, ModuleData, module_data
+from pvtherm.analysis.prediction import ConfiguredModel
+from pvtherm.analysis.rig_history import RigHistory
 from pvtherm.analysis.validation import with_datetime_index
 from pvtherm.errors import UserError
 from pvtherm.files.arrays import Floats, Mask
@@ -35,7 +39,8 @@ class FurtherModule:
         measured, wind_speed [m/s]. Only the times that the first module also has are compared.
     datasheet : str or dict, optional
         A preset's name, or the keys of a rig file's [module] table, such as power [W] and gamma
-        [1/K]. The default is the first module's datasheet.
+        [1/K]. The default is the module's own if the table is from `read_database`, and otherwise
+        the first module's.
 
     Examples
     --------
@@ -60,6 +65,7 @@ def compare_modules(
     others: Mapping[str, FurtherModule],
     *,
     module: ModuleData = None,
+    wind_height: float | None = None,
     min_poa: float = DAYLIGHT,
     keep_flagged: bool = False,
 ) -> list[Json]:
@@ -70,7 +76,8 @@ def compare_modules(
     """
     first = Measurements(table, ["temp_module"], screened=not keep_flagged)
     valid = first.usable(min_poa).mask
-    results: list[Json] = [{"name": "", "thermal": _fit_thermal(first, valid)}]
+    wind_height = wind_height or first.rig.wind_height()
+    results: list[Json] = [{"name": "", "thermal": _fit_thermal(first, wind_height, min_poa)}]
     for name, other in others.items():
         try:
             data = aligned(other, first, keep_flagged)
@@ -80,11 +87,17 @@ def compare_modules(
         except UserError as error:
             results.append({"name": name, "problem": str(error)})
             continue
-        datasheet = module_data(other.datasheet or module)
-        result = {"name": name, "thermal": _fit_thermal(data, rows)}
+        datasheet = datasheet_of(other, module).by_row(data.seconds[rows])
+        result = {"name": name, "thermal": _fit_thermal(data, wind_height, min_poa)}
         result["energy"] = _energy_gain(first, data, rows, datasheet)
         results.append(result | _differences(first, data, rows, min_poa))
     return results
+
+
+def datasheet_of(other: FurtherModule, first: ModuleData) -> Datasheet:
+    """Return a further module's datasheet: as given, or as stored, or else the first module's."""
+    is_stored = bool(RigHistory(with_datetime_index(other.table)).settings)
+    return Datasheet(other.datasheet or (None if is_stored else first), other.table)
 
 
 def aligned(other: FurtherModule, first: Measurements, keep_flagged: bool) -> Measurements:
@@ -119,7 +132,7 @@ def _differences(first: Measurements, other: Measurements, rows: Mask, min_poa: 
 
 
 def _energy_gain(
-    first: Measurements, other: Measurements, rows: Mask, datasheet: Mapping[str, float]
+    first: Measurements, other: Measurements, rows: Mask, datasheet: Mapping[str, Floats]
 ) -> Json:
     """Return a module's yield at its own temperature, less its yield at the first module's."""
     poa, hours = other.poa[rows], first.step[rows] / HOUR_S
@@ -131,28 +144,31 @@ def _energy_gain(
 
     base = kwh_per_kw(first)
     gain = kwh_per_kw(other) - base
+    kwh = float(gain @ datasheet.get("power", np.full(len(gain), np.nan)) / 1000)
     return {
         "percent": confidence.ratio(100 * gain, base, first.day[rows])._asdict(),
         "kwh_per_kw": float(gain.sum()),
-        "kwh": float(gain.sum() * datasheet["power"] / 1000) if "power" in datasheet else None,
-        "gamma": datasheet["gamma"],
+        "kwh": None if np.isnan(kwh) else kwh,
+        "gamma": float(np.median(datasheet["gamma"])),
     }
 
 
-def _fit_thermal(data: Measurements, rows: Mask) -> Json | None:
-    """Fit Faiman's U0 and U1 together with thermal mass. Return None with too few rows.
+def _fit_thermal(data: Measurements, wind_height: float | None, min_poa: float) -> Json | None:
+    """Return Faiman's U0 and U1 as `coefficients` gives them, and the time constant at 1 m/s.
 
-    With no anemometer, U0 is the whole loss coefficient.
+    Return None with too few rows. With no anemometer, U1 is None. With too few complete hours, the
+    values of U0 and U1 are NaN.
     """
-    rows = rows & data.usable(0, wind=True).mask
+    rows = data.usable(min_poa, wind=True).mask
     if rows.sum() < MIN_ROWS:
         return None
+    result: Json = {"u0": confidence.Estimate(np.nan, np.nan)._asdict(), "u1": None}
+    with suppress(UserError):
+        faiman = Hours(data, Datasheet(), wind_height, min_poa).solve(FAIMAN)
+        for name, *estimate in zip(faiman.free, faiman.best, faiman.uncertainty()[1], strict=True):
+            result[name] = confidence.Estimate(*map(float, estimate))._asdict()
     held = {"q": 0.0} if data.has_wind else {"q": 0.0, "u1": 0.0}
-    model = ConfiguredModel("transient", held)
-    solver = LeastSquares(model, data, rows, held)
-    values = solver.values(solver.best)
-    _, half_widths = solver.uncertainty()
-    widths = zip(solver.free, half_widths, strict=True)
-    fitted = {name: {"value": values[name], "half_width": float(w)} for name, w in widths}
+    transient = LeastSquares(ConfiguredModel("transient", held), data, rows, held)
+    values = transient.values(transient.best)
     seconds = 1000 * values["c"] / (values["u0"] + values["u1"] * ASSUMED_WIND)
-    return {"u0": fitted["u0"], "u1": fitted.get("u1"), "time_constant": seconds}
+    return result | {"time_constant": seconds}

@@ -71,7 +71,8 @@ def test_the_report_draws_every_chart_offline(cli, site, page, tmp_path, has_win
     )
     text = page.inner_text("body")
     assert page.locator("figure").count() == 13 and "<i>site.csv" in text
-    assert ("that gives 49.6 °C" in text) == has_wind  # 20 + 800 / (22 + 5)
+    at_1_m_s = re.findall(r"1 m/s, Faiman's model gives ([\d.]+) C", text)
+    assert list(map(float, at_1_m_s)) == pytest.approx([20 + 800 / (22 + 5)] * has_wind, abs=0.3)
     table = pd.read_csv(site)
     lost = (
         table.poa_global * 0.0034 * (table.temp_module + 0.003 * table.poa_global - 25)

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pvtherm.analysis import FurtherModule, predict, read
+from pvtherm.analysis import FurtherModule, coefficients, predict, read
+from pvtherm.analysis.datasheets import Datasheet
 from pvtherm.analysis.electrical import analyse_power
 from pvtherm.analysis.measurements import Measurements
 from pvtherm.analysis.module_comparison import compare_modules
-from pvtherm.analysis.prediction import module_data
 from pvtherm.store import Store
 from support import stored, tables
 from support.bench import NOON, record
@@ -42,10 +42,14 @@ def test_a_known_difference_its_bands_and_its_energy_gain():
     assert not result["in_other_light"]
 
 
-def test_each_module_s_own_coefficients_and_time_constant():
-    first, other = (each["thermal"] for each in compared(module(), module(u0=33, u1=7, c=20)))
-    found = [[t["u0"]["value"], t["u1"]["value"], t["time_constant"]] for t in (first, other)]
-    assert np.allclose(found, [[25, 5, 400], [33, 7, 500]], rtol=0.01)
+def test_each_module_has_its_time_constant_and_the_u0_and_u1_of_coefficients():
+    modules = module(), module(u0=33, u1=7, c=20)
+    results = compare_modules(modules[0], {"b": FurtherModule(modules[1])}, wind_height=5)
+    for table, result, seconds in zip(modules, results, (400, 500), strict=True):
+        thermal, faiman = result["thermal"], coefficients(table, wind_height=5)["faiman"]
+        assert thermal["time_constant"] == pytest.approx(seconds, rel=0.01)
+        for name, value in faiman["parameters"].items():
+            assert thermal[name] == {"value": value, "half_width": faiman["half_widths"][name]}
 
 
 @pytest.mark.slow
@@ -78,7 +82,7 @@ def test_the_temperature_coefficient_is_separated_from_the_loss_in_dim_light():
     watts = 300 * suns * (1 - 0.0042 * (cell - 25) + 0.03 * np.log(suns.clip(0.001)))
     watts *= 1 + tables.slow_noise(len(table), 0.005, seed=1, rows=24)
     data = Measurements(table.assign(power_measured=watts))
-    result = analyse_power(data, data.usable().mask, module_data({"power": 310, "gamma": -0.003}))
+    result = analyse_power(data, data.usable().mask, Datasheet({"power": 310, "gamma": -0.003}))
     assert abs(result.gamma.value + 0.42) < result.gamma.half_width < 0.05
     assert result.rating == pytest.approx(300, abs=2)
     assert result.expected == pytest.approx((310 * suns * (1 - 0.003 * (cell - 25)))[DAYLIGHT])

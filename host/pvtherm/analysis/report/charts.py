@@ -142,7 +142,7 @@ def hours_per_day(data: Measurements, used: Mask) -> Figure:
     return _figure("Hours used each day", "", "Hours", [bars])
 
 
-def efficiency(data: Measurements, used: Mask, module: dict[str, float]) -> Figure:
+def efficiency(data: Measurements, used: Mask, module: Mapping[str, Floats]) -> Figure:
     cell = conversions.cell_from_module(data.measured[used], data.poa[used], module["delta_t"])
     percent = 100 * conversions.efficiency(cell, module["efficiency"], module["gamma"])
     title = "Efficiency against temperature (calculated)"

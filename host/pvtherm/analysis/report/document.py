@@ -6,8 +6,10 @@ from typing import Any
 import pandas as pd
 
 from pvrig.thermal import DAYLIGHT
+from pvtherm.analysis import rig_history
+from pvtherm.analysis.datasheets import ModuleData
 from pvtherm.analysis.module_comparison import FurtherModule
-from pvtherm.analysis.prediction import ModuleData
+from pvtherm.analysis.rig_history import RigHistory
 from pvtherm.analysis.validation import with_datetime_index
 
 
@@ -28,7 +30,8 @@ def report(
     """Return a report on the measurements, as one HTML page that needs no network.
 
     It covers the data's gaps and faults, the ranking of the models, a fit of one model with its
-    residuals, the operating temperature, and the energy lost to heat.
+    residuals, the result of `coefficients`, the operating temperature,
+    and the energy lost to heat.
 
     Parameters
     ----------
@@ -45,18 +48,20 @@ def report(
     module : str or dict, optional
         The module's datasheet: a preset such as "heliene_215ma", or the keys of a rig file's
         [module] table, such as efficiency [0 to 1], gamma [1/K], noct [C] and delta_t [K].
+        The default for a table from `read_database` is the rig's own, period by period.
     wind_height : float, optional
         The anemometer's height [m]. If given, the wind speed is converted to the height that a
-        model is defined for, where it has one.
+        model is defined for, where it has one. A table from `read_database` has the rig's.
     min_poa : float, default 20
         Rows with less irradiance than this are left out [W/m2].
     day_thresholds : (float, float), optional
         The daily irradiation [kWh/m2] and the mean daylight air temperature [C] from which a day
         counts as High. The default is the median of each.
     history : sequence of dict, optional
-        The rig's notes and changes of settings, as ``pvtherm history --json`` prints them.
+        The rig's notes and changes of settings, as ``pvtherm history --json`` prints them. A table
+        from `read_database` has its own.
     keep_flagged : bool, default False
-        Whether to keep the readings of a dead, stuck or spiking sensor.
+        Whether to keep the readings in which the sensors themselves show a fault.
     others : dict of str to FurtherModule, optional
         Further modules by name. Each is compared with the module of `table`.
 
@@ -85,15 +90,10 @@ def report(
     """
     from pvtherm.analysis.report.page import render  # plotly is slow to import
 
-    options = {"module": module, "wind_height": wind_height, "min_poa": min_poa}
-    options["keep_flagged"] = keep_flagged
-    return render(
-        with_datetime_index(table),
-        model,
-        title,
-        options,
-        fitted,
-        day_thresholds,
-        history,
-        others or {},
-    )
+    table = with_datetime_index(table)
+    if history:
+        table = table.copy(deep=False)
+        rig_history.attach(table, RigHistory(table).device, list(map(dict, history)), {})
+    options = {"module": module, "min_poa": min_poa, "keep_flagged": keep_flagged}
+    options["wind_height"] = wind_height or RigHistory(table).wind_height()
+    return render(table, model, title, options, fitted, day_thresholds, others or {})

@@ -1,17 +1,15 @@
-"""The report's figures of merit: coverage, Faiman's coefficients, heat and extremes."""
+"""The report's figures of merit: coverage, heat and extremes."""
 
 from typing import Any
 
 import numpy as np
 
 from pvrig.durations import DAY_S, HOUR_S, MINUTE_S
-from pvrig.thermal import DAYLIGHT, conversions, published
-from pvtherm.analysis.fitting import fit_model
+from pvrig.thermal import DAYLIGHT, conversions
+from pvtherm.analysis.datasheets import Datasheet
 from pvtherm.analysis.measurements import Measurements
-from pvtherm.analysis.prediction import ConfiguredModel
 
 _YEAR_DAYS = 360  # enough days of readings to count as a whole year
-_NOMINAL_WEATHER = (800, 20, 1)  # W/m2, C and m/s
 _WELL_COVERED = 0.6  # a day's daylight data, as a share of the best day's
 
 
@@ -36,26 +34,11 @@ def coverage(data: Measurements) -> dict[str, Any]:
     }
 
 
-def faiman(data: Measurements, wind_height: float | None, min_poa: float) -> dict[str, Any]:
-    """Fit Faiman's model, and return the fit and the temperature in nominal weather.
-
-    With no anemometer, U0 is the whole loss coefficient at the site's usual wind speed.
-    """
-    held = {} if data.has_wind else {"u1": 0.0}
-    data = data if data.has_wind else Measurements(data.table().assign(wind_speed=0.0))
-    result = fit_model(
-        ConfiguredModel("faiman", held, wind_height=wind_height), data, held, min_poa, []
-    )
-    return {
-        "fit": result,
-        "temperature": published.faiman(*_NOMINAL_WEATHER, **result.coefficients),
-    }
-
-
-def heat(data: Measurements, module: dict[str, float]) -> dict[str, float]:
+def heat(data: Measurements, datasheet: Datasheet) -> dict[str, float]:
     """Return the yield and the loss to heat at the measured temperature, in kWh per rated kW."""
     rows = ~np.isnan(data.poa + data.measured)
     poa, hours = data.poa[rows], data.step[rows] / HOUR_S
+    module = datasheet.by_row(data.seconds[rows])
     cell = conversions.cell_from_module(data.measured[rows], poa, module["delta_t"])
     expected, lost = (float(p @ hours) for p in conversions.power(poa, cell, 1, module["gamma"]))
     return {"expected": expected, "lost": lost, "share": lost / (expected + lost)}

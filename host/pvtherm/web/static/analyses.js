@@ -72,7 +72,7 @@ function moduleRemark({ name, problem, in_other_light: isInOtherLight }) {
 
 function incidentWarning({ name, incidents }) {
   const text = `${name || FIRST} had ${plural(incidents, "incident")} in this range.`;
-  return incidents ? [notice(`${text} For a fair comparison, choose a range without one.`)] : [];
+  return incidents ? [notice(`${text} For a fair comparison, exclude it, or choose a range without one.`)] : [];
 }
 
 function showComparison({ modules }) {
@@ -80,7 +80,8 @@ function showComparison({ modules }) {
   const method =
     "In daylight, with 95 % intervals from whole days, which leave out the sensors' own errors. " +
     "The energy is calculated from the temperatures. U0 is the cooling in still air, " +
-    "and U1 what each m/s adds.";
+    "and U1 what each m/s adds. They are Faiman's, fitted to hourly means, " +
+    "as pvtherm coefficients gives them.";
   const remarks = [method, ...modules.map(moduleRemark)].join(" ");
   fill(
     "compared",

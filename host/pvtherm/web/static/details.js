@@ -5,10 +5,10 @@ import { number, wallClock } from "./format.js";
 import { BLUE, COLORS, draw, GOLD, GREEN, line, ORANGE, timeAxis } from "./plot.js";
 
 const COEFFICIENTS = {
-  u0: "Cooling in still air, W/m²/K",
-  u1: "More for each m/s of wind",
-  c: "Heat capacity, kJ/m²/K",
-  q: "Loss to the sky, W/m²",
+  u0: "u0: cooling in still air, W/m²/K",
+  u1: "u1: more for each m/s of wind",
+  c: "c: heat capacity, kJ/m²/K",
+  q: "q: loss to the sky, W/m²",
 };
 
 function drawPanel(id, rows, xaxis) {
@@ -93,7 +93,12 @@ function drawLearning(days, learning, hasWind) {
   drawPanel("learning", [{ title: "", traces: days.length ? traces : [] }], timeAxis());
   if (learning) {
     const settled = number(100 * learning.settled.u0, 0, "%");
-    fill("settled", `The data has so far removed ${settled} of the doubt about its cooling.`);
+    fill(
+      "settled",
+      `The data has so far reduced the uncertainty of u0 by ${settled}. ` +
+        "These are the adaptive model's own coefficients, and hold only together. " +
+        "For Faiman's U0 and U1, open the report or run pvtherm coefficients.",
+    );
   }
 }
 
