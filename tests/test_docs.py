@@ -20,7 +20,7 @@ from pvtherm.analysis import predict
 from pvtherm.cli.dispatch import COMMANDS, build_parser
 from pvtherm.mqtt.messages import json_schema
 from pvtherm.rig.table import Table
-from support import ROOT, eventually, tables
+from support import ROOT, eventually, tables, weather_year
 
 PAGES = [
     ROOT / "README.md",
@@ -54,6 +54,7 @@ def broker_url(page, spawn, tmp_path):
         return eventually(lambda: re.search(r"subscribed to (\S+)", serve.output()))[1]
     table = tables.weather(3, minutes=2).tz_localize(None).rename_axis("time")
     table.assign(temp_pv=predict(table, "transient")).round(2).to_csv(tmp_path / "site.csv")
+    shutil.copy(weather_year.TMY3, tmp_path / "tmy.csv")
     shutil.copy(ROOT / "tests" / "fixtures" / "0.1" / "rigs.sqlite", tmp_path / "rigs.db")
     return ""
 
