@@ -250,7 +250,7 @@ class _Split:
 
 
 def _predict_rows(model: ConfiguredModel, data: Measurements, rows: Mask, fitted: bool) -> Floats:
-    """Predict `rows`: by cross-validation if `fitted`, and otherwise as published."""
+    """Predict `rows`: by cross-validation if `fitted`, and otherwise with the defaults."""
     held_out = (
         LeastSquares(model, data, rows).cross_validate() if fitted and model.spec.fitted else None
     )
