@@ -48,7 +48,7 @@ def follow(folder, database):
         "database": analysis.read_database(database, "new")["pressure"].iloc[0],
         "file": analysis.read(path)["pressure"].iloc[0],
         "metrics": next(float(x.split()[1]) for x in metrics.splitlines() if '"pressure"' in x),
-        "columns": path.read_text().splitlines()[0].split(",")[-2:],
+        "columns": path.read_text().splitlines()[0].split(","),
         "events": [event["flag"] for event in store.events("new")],
         "diagnosis": list(analysis.diagnose(analysis.read(path))["flag"]),
         "unit": json.loads("".join(announced))["components"]["pressure"]["unit_of_measurement"],

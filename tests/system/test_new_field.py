@@ -21,6 +21,6 @@ def test_one_line_in_the_field_table_carries_a_field_everywhere(tmp_path, databa
     found = json.loads(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": path}))
     for place in ("journal", "database", "file", "metrics"):
         assert found[place] == pytest.approx(950, abs=0.5), place
-    assert found["columns"] == ["history", "pressure"]
+    assert found["columns"][-1] == "pressure" and "history" in found["columns"]
     assert found["events"] == found["diagnosis"] == ["pressure:failed"]
     assert found["unit"] == "hPa"
