@@ -43,9 +43,8 @@ FIELDS = {
     "temp_module_std": Field(2, "K", 0, 100, DERIVED, shared=False),
 }
 
-MIN_WIND_READING = (
-    -0.5
-)  # m/s: wind speeds from here to 0 are an anemometer's offset, and are read as 0
+# Wind speeds from here to 0 m/s are an anemometer's offset, and are read as 0.
+MIN_WIND_READING = -0.5
 
 # A flag is "<field>:<reason>", or a bare reason when it concerns the whole record.
 # The journal stores a reason by its position here, so only ever append.

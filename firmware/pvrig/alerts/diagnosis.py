@@ -2,16 +2,14 @@
 
 from pvrig import record
 from pvrig.alerts.rule_context import INPUTS, RuleContext, mean
+from pvrig.alerts.rules import RULES
 from pvrig.alerts.scores import AlertScores
-from pvrig.on_demand import OnDemand
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Mapping
     from typing import Any
 
-    from pvrig.alerts.rules import Symptom
-    from pvrig.alerts.scores import AlertTiming
     from pvrig.interfaces import Json
     from pvrig.schemas import AlertLimits, Record
     from pvrig.thermal.learner import Learner
@@ -19,19 +17,6 @@ if TYPE_CHECKING:
 # Above this score a fault is suspected. Learning from that day could absorb a step into the model.
 _SUSPECTED_SCORE = 0.35
 _DERIVED = ["temp_module", "temp_predicted"]
-
-
-def _load_checks() -> "list[tuple[str, tuple[str, ...], Symptom, AlertTiming, bool]]":
-    """Return the rules without their message texts, which would hold too much heap."""
-    with OnDemand():
-        from pvrig.alerts.rules import RULES
-
-    return [
-        (rule.name, rule.fields, rule.symptom, rule.timing, rule.blocks_learning) for rule in RULES
-    ]
-
-
-_CHECKS = _load_checks()
 
 
 class Diagnosis:
@@ -44,10 +29,8 @@ class Diagnosis:
         kinds = [
             (f, record.ANY_SENSOR if record.is_module_sensor(f) else f) for f in fields + _DERIVED
         ]
-        # For each check, the fields of this rig that it applies to.
-        self._fields = [
-            tuple(f for f, kind in kinds if kind in watched) for _, watched, _, _, _ in _CHECKS
-        ]
+        # For each rule, the fields of this rig that it applies to.
+        self._fields = [tuple(f for f, kind in kinds if kind in rule.fields) for rule in RULES]
 
     def set_limits(self, limits: "AlertLimits") -> None:
         self._context.limits = limits
@@ -62,11 +45,7 @@ class Diagnosis:
 
     def restore(self, state: "Json") -> None:
         """Restore saved alert scores, ignoring sensors that were removed."""
-        flags = [
-            f + ":" + alert
-            for (alert, _, _, _, _), fields in zip(_CHECKS, self._fields)
-            for f in fields
-        ]
+        flags = [f + ":" + rule.name for rule, fields in zip(RULES, self._fields) for f in fields]
         for name, scores in self.state().items():
             scores.update(
                 {flag: min(state[name][flag], 1) for flag in flags if flag in state[name]}
@@ -107,7 +86,7 @@ class Diagnosis:
         `in_doubt`: an alert that blocks learning is open. `suspected`: such an alert may soon open.
         """
         scores, in_doubt, suspected = self._scores, False, False
-        for (name, _, symptom, timing, blocks_learning), fields in zip(_CHECKS, self._fields):
+        for (name, _, symptom, timing, blocks_learning), fields in zip(RULES, self._fields):
             for field in fields:
                 verdict = symptom(self._context, field)
                 if verdict > 0 or scores.open or scores.pending:

@@ -1,6 +1,5 @@
 """Alert events: an alert's flag appears or disappears between two records."""
 
-from pvrig.alerts.rules import RULES
 from pvrig.record import ALERTS, all_flags, describe, is_module_sensor, module_view
 
 TYPE_CHECKING = False
@@ -10,6 +9,41 @@ if TYPE_CHECKING:
     from pvrig.interfaces import Json
     from pvrig.schemas import Record
 
+# For each alert: what was seen, and its usual causes.
+TEXTS = {
+    "failed": ("gives no usable reading", "wiring, power or the sensor: pvtherm doctor says more"),
+    "stuck": ("has not changed in daylight", "a hung converter or a damaged sensor"),
+    "stopped": (
+        "has been 0 through hours of sun",
+        "a seized anemometer, a cut cable or a dead calm",
+    ),
+    "spiking": ("keeps jumping", "a loose contact, moisture or interference"),
+    "left_out": (
+        "is far from most other sensors, and is left out",
+        "it is loose, shaded or faulty",
+    ),
+    "disagrees": ("is far from another sensor", "one is loose or faulty, or the module is uneven"),
+    "suspect": ("is the further from the model", "it is the likelier of them to be wrong"),
+    "over_limit": (
+        "has a sensor above the set limit",
+        "extreme weather, poor cooling or a hot spot",
+    ),
+    "night_offset": ("is not near 0 at night", "an offset, moisture or a lamp"),
+    "dark": ("is dark while the module is warm", "the pyranometer is covered, shaded or cut off"),
+    "colder": (
+        "is colder than expected",
+        "a loose sensor or an offset, shade, snow, or unmeasured wind",
+    ),
+    "hotter": (
+        "stays hotter than expected",
+        "blocked ventilation, a hot spot, an open circuit or a sensor's offset",
+    ),
+    "drifted": ("has moved over 7 K since it settled", "a slow change: look, then send relearn"),
+    "not_learning": (
+        "has learnt nothing from three sunny days",
+        "a fault or a real change: look, then mend it or send relearn",
+    ),
+}
 _HINDRANCES = {
     "days_in_doubt": "an alert put each of them in doubt",
     "days_incomplete": "too few of their records were complete and sound",
@@ -32,9 +66,9 @@ def alert_events(before: list[str], record: "Record") -> "Iterator[Json]":
             if module:
                 event["module"] = module
             if key in now:
-                rule = next(rule for rule in RULES if rule.name == reason)
+                seen, causes = TEXTS[reason]
                 details = _details(field, reason, module_view(record, module) if module else record)
-                event["seen"], event["causes"] = f"{field} {rule.seen} ({details})", rule.causes
+                event["seen"], event["causes"] = f"{field} {seen} ({details})", causes
             yield event
 
 

@@ -1,9 +1,12 @@
 """Alert hysteresis. Each alert has a score: it opens when that reaches 1, and ends at 0."""
 
+from pvrig.durations import MINUTE_S
+
 # A symptom's verdict on a record. A multiple moves the score that many times as fast.
 PRESENT, UNKNOWN, ABSENT = 1.0, 0.0, -1.0
 CERTAIN = float("inf")  # opens the alert at once
 _FULL = 0.999  # since fractions may add up to just under 1
+_LIMIT_HYSTERESIS_K = 2
 
 
 class AlertTiming:
@@ -18,6 +21,16 @@ class AlertTiming:
         self.delay, self.records = delay, records
         self.forgets = forgets or delay
         self.clears = clears or self.forgets
+
+
+# The timing of the alerts that light mode has too.
+FAILED = AlertTiming(delay=2 * MINUTE_S, forgets=10 * MINUTE_S)
+OVER_LIMIT = AlertTiming(delay=2 * MINUTE_S, forgets=20 * MINUTE_S)
+
+
+def verdict_on_limit(margin: float) -> float:
+    """Return the verdict on a temperature that is `margin` K above its limit."""
+    return PRESENT if margin > 0 else ABSENT if margin < -_LIMIT_HYSTERESIS_K else UNKNOWN
 
 
 class AlertScores:

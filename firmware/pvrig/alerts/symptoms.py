@@ -5,7 +5,7 @@ Each returns a verdict: PRESENT, ABSENT, UNKNOWN, CERTAIN or a multiple (see `sc
 """
 
 from pvrig.alerts.agreement import RECOVERED
-from pvrig.alerts.scores import ABSENT, CERTAIN, PRESENT, UNKNOWN
+from pvrig.alerts.scores import ABSENT, CERTAIN, PRESENT, UNKNOWN, verdict_on_limit
 from pvrig.alerts.thresholds import (
     CLEAR_RISE_K,
     DARK_POA,
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 # A sensor with a resolution in this range (K or m/s) often repeats a value, so it gets more time.
 _MIN_COARSE, _MAX_COARSE, _COARSE_SLOWDOWN = 0.4, 3, 4
 _CERTAIN_ALLOWANCES = 3  # a sensor this far from the median is left out at once
-_LIMIT_HYSTERESIS_K = 2
 
 _NO_OFFSET = 10  # W/m2 at night
 _NOT_DARK = 100  # W/m2
@@ -112,8 +111,7 @@ def over_limit(context: "RuleContext", field: str) -> float:
     """The hottest trusted sensor is above `max_temperature`."""
     if not context.trusted:
         return UNKNOWN
-    margin = max(context.trusted.values()) - context.limits["max_temperature"]
-    return _verdict(margin > 0, margin < -_LIMIT_HYSTERESIS_K)
+    return verdict_on_limit(max(context.trusted.values()) - context.limits["max_temperature"])
 
 
 def night_offset(context: "RuleContext", field: str) -> float:

@@ -3,6 +3,7 @@ import shutil
 
 import pytest
 
+from pvrig.alerts.events import TEXTS
 from pvrig.alerts.rules import RULES
 from pvrig.record import ALERTS
 from pvtherm.analysis import predict, read
@@ -99,7 +100,7 @@ def test_state_learnt_by_release_0_1_gives_the_same_prediction(tmp_path):
 
 def test_every_alert_has_a_rule_and_a_line_in_the_manual():
     manual = (ROOT / "docs" / "alerts.md").read_text()
-    assert {rule.name for rule in RULES} == set(ALERTS)
+    assert {rule.name for rule in RULES} == set(TEXTS) == set(ALERTS)
     assert [name for name in ALERTS if f"`{name}`" not in manual] == []
 
 
