@@ -1,7 +1,7 @@
 """Home Assistant's MQTT device discovery."""
 
 from pvrig import VERSION
-from pvrig.link.json_chunks import iter_json
+from pvrig.journal.json_chunks import iter_json
 from pvrig.record import describe, qualified
 
 TYPE_CHECKING = False

@@ -8,8 +8,8 @@ import asyncio
 import os
 from collections import OrderedDict
 
+from pvrig.journal.json_chunks import iter_json
 from pvrig.link.client import Client, MqttError
-from pvrig.link.json_chunks import iter_json
 from pvrig.on_demand import OnDemand
 from pvrig.record import ALERTS, WIRE_VERSION, all_flags, qualified
 
