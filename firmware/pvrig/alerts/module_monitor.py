@@ -8,7 +8,7 @@ from pvrig.on_demand import OnDemand
 from pvrig.record import qualified
 from pvrig.thermal import ADAPTIVE
 from pvrig.thermal.learner import LONG_AGO, Learner
-from pvrig.thermal.terms import starting_values
+from pvrig.thermal.terms import NAMES, starting_values
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ class ModuleMonitor:
     ) -> None:
         self._config = config
         self._module = module
-        self._path = f"{storage}/examiner{'-' if module else ''}{module}.json"
+        self._path = flash.module_path(storage, "examiner", module)
         self._path_of_0_1 = None if module else storage + "/learned.json"
         self._has_wind = "wind_speed" in fields
         self._given: dict[str, float] = {}  # the configured starting coefficients
@@ -39,7 +39,11 @@ class ModuleMonitor:
         self._uptime: int | None = None
         self._unmodelled = LONG_AGO  # seconds since the last prediction
         self._unsaved = 0  # seconds of records since the last save
-        saved = flash.load(self._path) or self._migrate_0_1(config["model"])
+        with OnDemand():
+            from pvrig.alerts.saved_state import is_sound
+
+        saved = flash.load(self._path, lambda saved: is_sound(saved, self.learner.state()))
+        saved = saved or self._migrate_0_1(config["model"])
         if saved:
             self._given, self._time = saved["given"], saved["time"]
             self.learner.restore(saved["learner"])
@@ -48,19 +52,23 @@ class ModuleMonitor:
 
     def _migrate_0_1(self, model: "ModelConfig") -> "Json":
         """Return release 0.1's saved state in the current format, or {} if none is usable."""
-        old = self._path_of_0_1 and flash.load(self._path_of_0_1)
-        if not old:
+        if not (self._path_of_0_1 and flash.exists(self._path_of_0_1)):
             return {}
         with OnDemand():
             from pvrig.thermal.migrate_0_1 import convert_state, has_same_start
 
         given = model["coefficients"] if model["id"] == ADAPTIVE else {}
-        if model["id"] == ADAPTIVE and not has_same_start(old, given):
-            return {}
         self.learner.relearn(starting_values(given))
-        learner = convert_state(old["learner"], self.learner.state())
-        alerts = {"open": old["alerts"], "growing": {}}
-        return {"given": given, "time": old["time"], "learner": learner, "alerts": alerts}
+        saved: Json = {}
+
+        def convert(old: "Json") -> bool:
+            if model["id"] != ADAPTIVE or has_same_start(old, given):
+                learner = convert_state(old["learner"], self.learner.state())
+                alerts = {"open": old["alerts"], "growing": {}}
+                saved.update(given=given, time=old["time"], learner=learner, alerts=alerts)
+            return not saved or len(saved["learner"]["progress"]["values"]) == len(NAMES)
+
+        return saved if flash.load(self._path_of_0_1, convert) else {}
 
     def configure(self) -> None:
         """Apply the settings. New starting coefficients for `adaptive` restart the learning."""

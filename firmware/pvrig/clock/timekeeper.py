@@ -42,9 +42,12 @@ class Timekeeper:
 
             self.chip = Ds3231(board.buses.i2c())
         self._path = board.storage + "/time.json"
-        self._saved = flash.load(self._path)
+        had_file = flash.exists(self._path)
+        self._saved = flash.load(self._path, lambda s: is_credible(s["last"]) and "lent" in s)
         self._from_host: bool = self._saved.get("from_host", False)
         now = board.time_ms()
+        if had_file and not self._saved and now and config["mqtt"]["tls"]:
+            self._save(now // 1000, True)  # the damaged file may have said that this time is lent
         if now is not None and not self._saved.get("lent"):
             clock.set(now, self._source_name("rtc"))
         self._sync_chip()

@@ -1,6 +1,8 @@
 """Settings changed by remote commands. A change lasts until its table in the rig file is edited."""
 
+from pvrig.control.update_files import SETTINGS
 from pvrig.journal import flash
+from pvrig.on_demand import OnDemand
 from pvrig.record import qualified
 
 TYPE_CHECKING = False
@@ -23,8 +25,11 @@ class Settings:
     """
 
     def __init__(self, config: "Config", storage: str, on_trial: bool) -> None:
-        self._path = storage + "/settings.json"
-        saved = flash.load(self._path)
+        with OnDemand():
+            from pvrig.control.limits import check_saved_changes
+
+        self._path = storage + SETTINGS
+        saved = flash.load(self._path, check_saved_changes)
         self._done: list[str] = saved.get("done", [])
         self._changes: Json = {}  # table: [as deployed, as changed]
         live: Any = {table: config[table] for table in _TABLES}

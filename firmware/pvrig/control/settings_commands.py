@@ -1,6 +1,6 @@
 """The commands that change a rig's settings. Each checks everything before it changes anything."""
 
-from pvrig.control.limits import ALERT_LIMITS, check_timing
+from pvrig.control.limits import check_alerts, check_timing
 from pvrig.on_demand import OnDemand
 from pvrig.record import qualified
 
@@ -86,14 +86,8 @@ class SettingsCommands:
         self._settings.change("timing", timing)
 
     def _set_alerts(self, command: "Json") -> None:
-        limits = command.get("limits")
-        if not isinstance(limits, dict) or set(limits) - set(ALERT_LIMITS):
-            raise ValueError("limits may have " + ", ".join(ALERT_LIMITS))
-        for name, value in limits.items():
-            low, high = ALERT_LIMITS[name]
-            if type(value) not in (int, float) or not low <= value <= high:
-                raise ValueError(f"{name} must be a number from {low} to {high}")
-        self._change(command, "alerts", limits)
+        check_alerts(command.get("limits"))
+        self._change(command, "alerts", command["limits"])
 
     def _freeze(self, command: "Json") -> None:
         if not isinstance(command.get("frozen"), bool):

@@ -1,10 +1,13 @@
 """The history of a rig's settings: each change, and the first record that it applies to.
 
 The file has one line of JSON for each change. `n` numbers the changes, `log` and `seq` identify the
-record, and `name` and `value` give the new content of one table or sensor.
+record, and `name` and `value` give the new content of one table or sensor. Each line has a checksum,
+as a state file has.
 """
 
 import json
+
+from pvrig.journal import flash
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -47,7 +50,9 @@ class ChangeLog:
                 return
             offset += len(line)
             try:
+                flash.verify(line.rstrip())
                 change = json.loads(line)
+                change = {key: change[key] for key in ("v", "n", "log", "seq", "name", "value")}
                 if change["log"] == self._journal.log and change["n"] > after:
                     yield change
             except (ValueError, KeyError, TypeError):
@@ -61,12 +66,13 @@ class ChangeLog:
         common = {"v": _VERSION, "log": self._journal.log, "seq": self._journal.next_seq()}
         last = self.last
         try:
-            with open(self._path, "a" if last >= self.first else "w") as file:
+            with open(self._path, "ab" if last >= self.first else "wb") as file:
                 for name, value in settings.items():
                     # Compare after a JSON round trip, which can change a board's floats slightly.
                     if name not in logged or logged[name] != json.loads(json.dumps(value)):
                         last += 1
-                        file.write(json.dumps(dict(common, n=last, name=name, value=value)) + "\n")
+                        line = json.dumps(dict(common, n=last, name=name, value=value))
+                        file.write(flash.with_checksum(line.encode()) + b"\n")
         except OSError:
             return  # a flash failure must not stop the logger
         self.last = last

@@ -101,7 +101,7 @@ class Segment:
     def read(self, first: int, last: int, limit: int) -> "list[Record]":
         """Return up to `limit` readable records with `seq` from `first` to `last`."""
         records = []
-        offset = flash.load(self.path + ".time").get("offset") if self.is_undated() else 0
+        offset = self._time_offset() if self.is_undated() else 0
         with open(self.path, "rb") as file:
             for entry, end in self.entries(file, first - self.first + 1):
                 index, _, _, _ = entry
@@ -114,6 +114,10 @@ class Segment:
                     if len(records) == limit:
                         break
         return records
+
+    def _time_offset(self) -> int | None:
+        """Return what dates these undated records, or None if that is not known."""
+        return flash.load(self.path + ".time", lambda s: type(s["offset"]) is int).get("offset")
 
     def entries(self, file: "BinaryIO", index: int) -> "Iterator[tuple[Entry, int]]":
         """Yield each readable entry with the file offset at which it ends.

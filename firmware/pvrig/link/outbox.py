@@ -32,7 +32,7 @@ class Outbox:
         self.acknowledged = 0  # the highest `seq` that the broker acknowledged in this boot
         self._changes_sent = 0
         self._path = storage + "/sent.json"
-        saved = flash.load(self._path)
+        saved = flash.load(self._path, lambda s: type(s["seq"]) is type(s["dropped"]) is int)
         is_same_log = saved.get("log") == journal.log
         self._sent: int = min(saved["seq"], journal.last) if is_same_log else 0
         self._dropped: int = saved["dropped"] if is_same_log else 0

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from pvrig.control.update_files import IMAGE, KEY, RIG
+from pvrig.journal.flash import with_checksum
 from pvtherm.deploy import image
 from pvtherm.deploy.keys import Key
 from pvtherm.errors import UserError
@@ -58,7 +59,7 @@ def rig_json(rig: Rig, secrets: bool = True) -> bytes:
     for key, path in (config["mqtt"]["tls"] or {}).items():
         if path:
             config["mqtt"]["tls"][key] = {"der": _base64_der(Path(path), key)}
-    return json.dumps(config, ensure_ascii=False).encode()
+    return with_checksum(json.dumps(config, ensure_ascii=False).encode())
 
 
 def _base64_der(path: Path, key: str) -> str:

@@ -20,6 +20,7 @@ def save_as_sent(key: Key, rig_json: bytes) -> None:
 def flatten(key: Key, rig_json: bytes) -> Json:
     """Return the settings by dotted name. Secrets become HMACs, which only show a change."""
     config = json.loads(rig_json)
+    config.pop("crc", None)
     sensors = {spec.pop("field"): spec for spec in config.pop("sensors")}
     return {
         name: key.update_key().file_mac([value.encode()]) if value and _is_secret(name) else value

@@ -12,6 +12,7 @@ from typing import Any, Self
 import platformdirs
 
 from pvrig.control.update_key import UpdateKey
+from pvrig.journal.flash import with_checksum
 from pvtherm.errors import UserError
 
 FOLDER_VARIABLE = "PVTHERM_KEYS"
@@ -58,18 +59,17 @@ class Key:
     def for_board(cls, device: str, board_file: bytes) -> Self:
         """Return the key in a board's key file if this computer has it too, or else a new key."""
         try:
-            known = cls.find(str(json.loads(board_file)["id"]))
+            theirs = json.loads(board_file)
+            known = cls.find(str(theirs["id"]))
+            if known and known.key == theirs["key"]:
+                return replace(known, device=device)
         except (json.JSONDecodeError, UnicodeError, KeyError, TypeError):
-            known = None
-        return (
-            replace(known, device=device)
-            if known and known.board_file() == board_file
-            else cls(device)
-        )
+            pass
+        return cls(device)
 
     def board_file(self) -> bytes:
         """Return the content of the board's key file."""
-        return json.dumps({"v": _VERSION, "id": self.id, "key": self.key}).encode()
+        return with_checksum(json.dumps({"v": _VERSION, "id": self.id, "key": self.key}).encode())
 
     def update_key(self) -> UpdateKey:
         return UpdateKey(bytes.fromhex(self.key))
