@@ -45,7 +45,7 @@ def check_saved_changes(saved: "Json") -> bool:
             check_alerts(changed)
         elif changed["id"] != ADAPTIVE:
             with OnDemand():
-                from pvrig.thermal.catalogue import MODELS
+                from pvrig.model_lookup import find_model
 
-            MODELS[changed["id"]].resolve(changed["coefficients"], {})
+            find_model(changed["id"]).resolve(changed["coefficients"], {})
     return isinstance(saved["done"], list)

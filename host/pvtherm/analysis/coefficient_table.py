@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from pvrig.thermal import published
+from pvrig.thermal.published.heat_loss import faiman
 from pvtherm.analysis.measurements import describe_rows
 from pvtherm.formatting import plural
 
@@ -123,7 +123,7 @@ def notes(result: Json) -> Iterator[str]:
         if has_wind or name != "wind_speed"
     )
     yield f"+- sensors does not shrink with more days. Its 95 % uncertainties are: {budget}."
-    reference = published.faiman(*_REFERENCE_WEATHER, **result["faiman"]["parameters"])
+    reference = faiman(*_REFERENCE_WEATHER, **result["faiman"]["parameters"])
     yield (
         f"At 800 W/m2, 20 C and {'1 m/s' if has_wind else 'the usual wind'}, Faiman's model gives "
         f"{reference:.1f} C. This is not the NMOT procedure of any standard."

@@ -7,7 +7,7 @@ import numpy as np
 
 from pvrig.thermal.fuentes import Fuentes
 from pvrig.thermal.prilliman import WINDOW_S, decay_rate
-from pvrig.thermal.published import king
+from pvrig.thermal.published.empirical import king
 from pvtherm.files.arrays import Floats
 
 _JITTER = 1.001  # keeps a row at the very edge of the window inside it

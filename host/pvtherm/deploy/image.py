@@ -15,7 +15,7 @@ PACKAGE = Path(pvrig.__file__).parent
 _FORMAT = b"pvtherm image 1\n"
 _WINDOW_BITS = 10  # small, because a board needs the zlib window as one block of heap
 _FOLDER = -1  # in place of an offset
-_HOST_ONLY = ("thermal/presets.py", "thermal/origins.py")
+_HOST_ONLY = ("thermal/presets.py", "thermal/origins.py", "thermal/catalogue.py")
 
 
 @cache

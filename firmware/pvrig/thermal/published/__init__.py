@@ -6,7 +6,3 @@ full. "As given in" marks a model that we know only from the paper named after t
 
 The examples' results were worked out by hand from the papers, unless a comment names pvlib.
 """
-
-# The host imports these two from here.
-from pvrig.thermal.published.empirical import king as king
-from pvrig.thermal.published.heat_loss import faiman as faiman
