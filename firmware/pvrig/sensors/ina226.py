@@ -31,6 +31,8 @@ class Ina226(Sensor):
         self._i2c = buses.i2c()
         self._address: int = spec["address"]
         self._shunt_ohm: float = spec["shunt_ohm"]
+        self._voltage_gain: float = spec.get("voltage_gain", 1)
+        self._voltage_offset: float = spec.get("voltage_offset", 0)
         self._wait = wait
         self.voltage = 0.0
 
@@ -46,10 +48,11 @@ class Ina226(Sensor):
             raise SensorFault("timeout", "the conversion did not finish")
         (shunt_register, shunt_lsb), (bus_register, bus_lsb) = self.SHUNT, self.BUS
         shunt = self._result(shunt_register)
-        self.voltage = self._result(bus_register) * bus_lsb
+        volts = self._result(bus_register) * bus_lsb
+        self.voltage = volts * self._voltage_gain + self._voltage_offset
         if abs(shunt) >= _NEARLY_FULL * (1 << self.RESULT_BITS - 1):
             raise SensorFault("saturated", "too much current for the shunt, or its wire is cut")
-        if self.voltage > self.MAX_VOLTS:
+        if volts > self.MAX_VOLTS:
             raise SensorFault("saturated", "more volts than the chip may take: disconnect it")
         return shunt * shunt_lsb / self._shunt_ohm
 

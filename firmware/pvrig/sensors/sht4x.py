@@ -20,7 +20,7 @@ def crc8(word: int) -> int:
 class Sht4x(Sensor):
     """Sensirion SHT4x, an I2C sensor: measures air temperature in C, and relative humidity."""
 
-    read_ms = 10  # a conversion takes up to 8.3 ms
+    read_ms = CONVERSION_MS = 10  # a conversion takes up to 8.3 ms
     MEASURE = b"\xfd"  # high repeatability
     HUMIDITY = (125, -6)  # span and offset, in %
 
@@ -34,7 +34,7 @@ class Sht4x(Sensor):
 
     async def read(self) -> float:
         self._i2c.writeto(self._address, self.MEASURE)
-        await self._wait(self.read_ms)
+        await self._wait(self.CONVERSION_MS)
         self._i2c.readfrom_into(self._address, self._reply)
         span, offset = self.HUMIDITY
         humidity = span * self._fraction(_HUMIDITY_WORD) + offset

@@ -75,7 +75,8 @@ class RigHistory:
     def warnings(self, seconds: Floats, columns: Mapping[str, Floats]) -> Iterator[str]:
         """Yield a warning for each change of a sensor that has data on both sides, uncorrected."""
         for before, change in pairwise(self._changes):
-            old, new, time = before["settings"], change["settings"], change["time"]
+            old, new = _with_voltage(before["settings"]), _with_voltage(change["settings"])
+            time = change["time"]
             for field, values in columns.items():
                 text = _sensor_change(field, old, new)
                 if not text or self._corrects(field, time):
@@ -114,6 +115,19 @@ class RigHistory:
             values = f"--gain {gain:.6g} --offset={now['offset'] - gain * was['offset']:.6g}"
         until = pd.Timestamp(end, unit="s", tz="UTC").isoformat()
         return f"pvtherm correct {shlex.quote(self.device)} {field} {values} --end {until} --db DB"
+
+
+def _with_voltage(settings: Json) -> Json:
+    """Return the settings with the voltage as a sensor of its own. It is the current's chip."""
+    if not (monitor := settings.get("current")):
+        return settings
+    current = {key: value for key, value in monitor.items() if not key.startswith("voltage_")}
+    voltage = {key: monitor.get(key) for key in ("driver", "serial")}
+    voltage["gain"], voltage["offset"] = (
+        monitor.get("voltage_gain", 1),
+        monitor.get("voltage_offset", 0),
+    )
+    return settings | {"current": current, "voltage": voltage}
 
 
 def _changed_keys(was: Json, now: Json) -> set[str]:

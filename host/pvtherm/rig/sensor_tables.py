@@ -249,7 +249,8 @@ class Modbus(Sensor):
 class PowerMonitor(Sensor):
     """An INA228 or INA226, which measures a module's voltage and current.
 
-    `coldest` is the module's lowest temperature in sunlight, in C.
+    `coldest` is the module's lowest temperature in sunlight, in C. `gain` and `offset` calibrate
+    the current, and the two keys with `voltage_` the voltage.
     """
 
     BUS = "i2c"
@@ -258,6 +259,12 @@ class PowerMonitor(Sensor):
     address: int = Field(default=0x40, ge=0x40, le=0x4F)
     shunt_ohm: float = Field(gt=0, le=100)
     coldest: float = Field(default=-10.0, ge=-60, le=25)
+    voltage_gain: float | None = Field(default=None, ge=0.5, le=2)
+    voltage_offset: float | None = Field(default=None, ge=-5, le=5)
+
+    def spec(self) -> dict[str, Any]:
+        unset = {key for key in ("voltage_gain", "voltage_offset") if getattr(self, key) is None}
+        return self.model_dump(exclude=unset)
 
 
 AnySensor = Annotated[

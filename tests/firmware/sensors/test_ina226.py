@@ -55,3 +55,11 @@ def test_one_chip_is_not_taken_for_the_other(tmp_path):
     bench = monitor(tmp_path, "ina228")
     bench.board.buses.wired["i2c", 0x40] = Ina226(bench.chips["current"].probe)
     assert "another kind of chip" in bench.read("current").hint
+
+
+def test_the_voltage_has_a_calibration_of_its_own(tmp_path):
+    sensor = {"quantity": "current", "driver": "ina226", "shunt_ohm": 0.002}
+    bench = Bench(tmp_path, sensor=[sensor | {"voltage_gain": 0.95, "voltage_offset": 0.5}])
+    (record,) = bench.run(60)
+    expected = {"voltage": 29, "current": 8, "power_measured": 232}
+    assert {name: record[name] for name in expected} == pytest.approx(expected, rel=0.002)

@@ -3,7 +3,7 @@
 from pvtherm.sim.chips.chip import Chip
 from pvtherm.sim.chips.probe import Probe
 
-_NACK = 5  # EIO, the error that a Pico gives
+NACK = 5  # EIO, the error that a Pico gives
 
 
 def _crc_of_byte(byte: int) -> int:
@@ -37,18 +37,24 @@ class Sht4x(Chip):
 
     def write(self, data: bytes) -> None:
         if data != self.COMMAND:
-            raise OSError(_NACK)
+            raise OSError(NACK)
         self._ready_ms = self.clock.ms + self.CONVERSION_MS
+
+    def heating(self) -> float:
+        """Return how far the chip's heater warms it, in K. An SHT4x's switches itself off."""
+        return 0
 
     def read(self, count: int) -> bytes:
         celsius = self.probe.sense(0.013)
         if self._ready_ms is None or self.clock.ms < self._ready_ms or celsius is None:
-            raise OSError(_NACK)
+            raise OSError(NACK)
         self._ready_ms = None
         humidity = self.probe.weather.value("relative_humidity", self.clock.ms)
         low, high = self.HUMIDITY
         humidity_fraction = ((humidity or 0) - low) / (high - low)
-        reply = bytearray(_with_crc((celsius + 45) / 175) + _with_crc(humidity_fraction))
+        reply = bytearray(
+            _with_crc((celsius + self.heating() + 45) / 175) + _with_crc(humidity_fraction)
+        )
         if self.fault == "garbled":
             reply[0] ^= 0x08
         return bytes(reply[:count])
