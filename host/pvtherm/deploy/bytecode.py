@@ -6,7 +6,8 @@ from pathlib import Path
 
 import mpy_cross
 
-_WITHOUT_ASSERTS = "-O1"  # the firmware's asserts are only for the type checker
+# No asserts, which are only for the type checker, and no line numbers, which take 3 kB of heap.
+_OPTIMISATION = "-O3"
 
 
 def compile_module(text: str, name: str) -> bytes:
@@ -14,7 +15,7 @@ def compile_module(text: str, name: str) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         source, output = Path(folder, "in.py"), Path(folder, "out.mpy")
         source.write_text(text, encoding="utf-8")
-        arguments = _WITHOUT_ASSERTS, "-s", name, "-o", str(output), str(source)
+        arguments = _OPTIMISATION, "-s", name, "-o", str(output), str(source)
         process = mpy_cross.run(*arguments, stderr=subprocess.PIPE)
         errors = process.communicate()[1]
         if process.returncode:

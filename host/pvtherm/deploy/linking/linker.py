@@ -1,5 +1,7 @@
 """Merges the modules that a board always loads into one module for each package.
 
+The modules that only full mode loads are merged in the same way, but apart from the others.
+
 A module costs a board about 150 bytes of heap besides its code, and there are over fifty.
 """
 
@@ -11,11 +13,18 @@ from pvtherm.deploy.linking import constants
 from pvtherm.deploy.linking.errors import LinkError
 from pvtherm.deploy.linking.interning import intern_strings
 from pvtherm.deploy.linking.names import bindings, strings
-from pvtherm.deploy.linking.printing import on_its_own_lines
+from pvtherm.deploy.linking.short_names import shorten
 from pvtherm.deploy.linking.start_only import Function, start_only
 
 _ENTRY = "pvrig.boards.start"
-_KEPT_APART = (_ENTRY, "pvrig.app")  # they import packages that import their own
+_IN_BOTH_MODES = "pvrig.alerts.scores"  # though only the two modes' monitors import it
+# For each package, the module that takes in those that only full mode loads. It imports them all.
+_FULL_MODE = {
+    "pvrig.thermal": "pvrig.thermal.learner",
+    "pvrig.alerts": "pvrig.alerts.module_monitor",
+}
+# The first two import packages that import their own. Light mode loads the last with the catalogue.
+_KEPT_APART = (_ENTRY, "pvrig.app", "pvrig.thermal.terms")
 _LINK_TABLES = "pvrig.boards.linked"
 
 
@@ -33,16 +42,17 @@ def link(sources: Mapping[str, str], callers: Iterable[str]) -> dict[str, str]:
     _refuse_clashes(trees, merged_into)
     freed = start_only(trees, builder=Function(_ENTRY, "", "load"))
     unneeded = [(merged_into[each.module], each.owner, each.name) for each in freed]
+    shorten(trees, scripts)
     linked: dict[str, list[str]] = {}
-    starts: dict[str, list[tuple[int, str]]] = {}
     for module, target in merged_into.items():
-        lines = linked.setdefault(target, [])
-        if target != module:
-            starts.setdefault(target, []).append((len(lines), module))
-        lines += on_its_own_lines(_Imports(target, merged_into).visit(trees[module]))
-    resident = [tree for module, tree in trees.items() if merged_into[module] != module]
+        tree = _Imports(target, merged_into).visit(trees[module])
+        linked.setdefault(target, []).append(ast.unparse(tree))
+    full = [tree for module, tree in trees.items() if merged_into[module] in _FULL_MODE.values()]
+    resident = [tree for m, tree in trees.items() if merged_into[m] != m and tree not in full]
     linked["pvrig"].append(intern_strings(resident))
-    linked[_LINK_TABLES] = [f"LINE_OFFSETS = {starts!r}", f"START_ONLY = {unneeded!r}"]
+    if lines := linked.get(_FULL_MODE["pvrig.thermal"], []):
+        lines.append(intern_strings(full))
+    linked[_LINK_TABLES] = [f"START_ONLY = {unneeded!r}"]
     return {target: "\n".join(lines) + "\n" for target, lines in linked.items()}
 
 
@@ -73,13 +83,17 @@ def _merged_into(trees: Mapping[str, ast.Module]) -> dict[str, str]:
     packages = {module.rpartition(".")[0] for module in trees}
     merged_into = {module: module for module in trees if module in packages}
 
-    def add(module: str) -> None:
+    def add(module: str, targets: Mapping[str, str]) -> None:
         if module in trees and module not in merged_into:
             for imported in _imported(trees[module]):
-                add(imported)
-            merged_into[module] = module if module in _KEPT_APART else module.rpartition(".")[0]
+                add(imported, targets)
+            package = module.rpartition(".")[0]
+            merged_into[module] = module if module in _KEPT_APART else targets.get(package, package)
 
-    add(_ENTRY)
+    for module in _ENTRY, _IN_BOTH_MODES:
+        add(module, {})
+    for module in _FULL_MODE.values():
+        add(module, _FULL_MODE)
     return merged_into | {module: module for module in trees if module not in merged_into}
 
 

@@ -47,9 +47,12 @@ def _callers(
         for part in _run_at_once(definition)
         if isinstance(part, ast.Call)
     }
+    drivers = [tree for module, tree in trees.items() if module.startswith(_DRIVERS)]
+    classes = (node for tree in drivers for node in tree.body if isinstance(node, ast.ClassDef))
+    bases = {id(base) for node in classes for base in node.bases}  # a subclass is a driver too
     callers: dict[str, set[Function | None]] = defaultdict(set)
     for node in (node for tree in trees.values() for node in ast.walk(tree)):
-        if isinstance(node, ast.Name | ast.Attribute):
+        if isinstance(node, ast.Name | ast.Attribute) and id(node) not in bases:
             name = node.id if isinstance(node, ast.Name) else node.attr
             callers[name].add(caller_of.get(id(node)))
         for name in _used_indirectly(node):
