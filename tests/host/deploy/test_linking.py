@@ -80,6 +80,24 @@ ORDINARY = {
         "class T:\n def __init__(self): self._days = 1\n def run(self): return self.__dict__",
         "{'_days': 1}",
     ),
+    "a private attribute by a computed name": (
+        "class T:\n def __init__(self): self._last = 7\n"
+        " def run(self): return getattr(self, '_la' + 'st'.lower())",
+        "7",
+    ),
+    "a private attribute of another object": (
+        "class T:\n def __init__(self): self._n = 1\n def run(self): return one.Base()._scale",
+        "2.0",
+    ),
+    "arguments by computed names": (
+        "class T:\n def run(self): return one.f(**{k.lower(): len(k) for k in ('ALPHA', 'BETA')})",
+        "1",
+    ),
+    "a parameter that a nested function and a default also use": (
+        "scale = 2\ndef g(scale=scale): return (lambda n: n * scale)(4)\n"
+        "class T:\n def run(self): return g()",
+        "8",
+    ),
     "a method that is called by its name": (
         "class T:\n def __init__(self): self.setup()\n def setup(self): return 4\n"
         " def run(self): return getattr(self, 'setup')()",
@@ -130,6 +148,8 @@ def test_ordinary_python_keeps_its_meaning(tmp_path, two, expected):
         ("def twice():\n    return [LIMIT for LIMIT in 'a']", 3, "LIMIT is also an imported"),
         ("from pvrig.part import one\ndef twice(): one.LIMIT = 2", 3, "LIMIT is a constant"),
         ("def twice():\n    global once", 3, "global would reach"),
+        ("def twice(x):\n    return x.__dict__", 3, "use __dict__ only as self.__dict__"),
+        ("def twice(): pass\nclass A(twice()): pass", 3, "write a base class by its own name"),
     ],
 )
 def test_what_would_change_its_meaning_is_refused_with_file_and_line(two, line, problem):
