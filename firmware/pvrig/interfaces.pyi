@@ -5,9 +5,12 @@ from collections.abc import Awaitable, Callable
 from ssl import SSLContext
 from typing import Any, Protocol, TypeAlias
 
+from pvrig.schemas import Record
+
 Json: TypeAlias = dict[str, Any]
-Handlers: TypeAlias = dict[str, Callable[[Json], Json | None]]
-"""Handlers by command name. Each raises ValueError to refuse, and may add keys to the reply."""
+Handler: TypeAlias = Callable[[Json], Json | None]
+"""Carries out a command. It raises ValueError to refuse, and may add keys to the reply."""
+Handlers: TypeAlias = dict[str, Handler]
 Streams: TypeAlias = tuple[StreamReader, StreamWriter]
 Wait: TypeAlias = Callable[[int], Awaitable[None]]
 """Sleeps for a number of milliseconds."""
@@ -62,6 +65,8 @@ class Buses(Protocol):
 class Network(Protocol):
     """Wi-Fi, TCP and NTP. Failures raise OSError. `join` and `time_ms` have their own timeouts."""
 
+    off_until_ms: int
+    """Until this uptime, `join` fails without starting the radio."""
     async def join(self) -> None: ...
     def suspect(self) -> None:
         """Make the next `join` reconnect from scratch. Call it when the broker stops answering."""
@@ -73,6 +78,27 @@ class Network(Protocol):
     async def close(self, streams: Streams) -> None: ...
     async def time_ms(self, server: str) -> int | None:
         """Return Unix time by NTP, or None while there is no network."""
+
+class Coefficients(Protocol):
+    """The source of the adaptive model's coefficients: the learner, or light mode's stand-in."""
+
+    model_id: str
+    def as_transient(self) -> list[float]: ...
+    def coefficients(self) -> dict[str, float]: ...
+    def band_at(self, rise: float) -> float | None: ...
+    def summary(self) -> Json | None: ...
+
+class Monitor(Protocol):
+    """One module's learner and alerts: ModuleMonitor in full mode, LightMonitor in light mode."""
+
+    @property
+    def learner(self) -> Coefficients: ...
+    def configure(self) -> None: ...
+    def relearn(self, reset: bool) -> None: ...
+    def module_mean(self, values: Json) -> float | None: ...
+    def alerts(self) -> list[str]: ...
+    def process_record(self, row: Record, uptime: int) -> float | None: ...
+    def save(self) -> None: ...
 
 class Module(Protocol):
     """A PV module, as the uplink sees it."""
@@ -97,6 +123,12 @@ class Board(Protocol):
     """Whether this boot runs an update's staged files."""
     reset_cause: str
     last_crash: str | None
+    failure: str | None
+    """How the last run failed: "memory", "crash" or "watchdog". None if it did not."""
+    needs_light_mode: bool
+    """Whether this board has too little memory for full mode, whatever its sensors."""
+    runs_spare_image: bool
+    """Whether main.py has started the spare image, because the usual one failed."""
     @property
     def buses(self) -> Buses: ...
     @property
@@ -110,13 +142,13 @@ class Board(Protocol):
         """Return Unix time from the board's own clock, or None if it cannot be trusted."""
 
     def set_time(self, unix: int) -> None: ...
-    def memory(self) -> Json:
-        """Return "free_heap" and "largest_free_block" for the status, in bytes or None."""
+    def status(self) -> Json:
+        """Return "free_heap" and "largest_free_block" in bytes, and "rssi" in dBm, or None."""
 
     def flash_bytes(self) -> tuple[int, int]:
         """Return the file system's free and total bytes."""
 
     def image_renamed(self) -> None:
-        """Note that the running image has been renamed from its staged name to its usual one."""
+        """Note that the running image has been renamed to its usual name."""
 
     def log(self, text: str) -> None: ...

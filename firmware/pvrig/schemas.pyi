@@ -3,7 +3,7 @@
 A key that is computed at run time, such as temp_module_1 or cooled/model, cannot be checked.
 """
 
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 class Record(TypedDict, total=False):
     """A record or a live message, or one module's part of either.
@@ -39,9 +39,10 @@ class WifiConfig(TypedDict):
     country: str | None
     security: str
     dns: list[str]
+    fallback: NotRequired[WifiConfig]
 
 class TlsConfig(TypedDict):
-    """Each is a file's path, or {"der": its content in base64}."""
+    """Each is a file's path, or {"der": its content in base64}. More CAs are "der_2" and so on."""
 
     ca: dict[str, str] | str | None
     cert: dict[str, str] | str | None
@@ -106,6 +107,7 @@ class Config(TypedDict):
     mains_hz: int
     led: int | None
     spread: bool
+    mode: str
     timing: Timing
     wifi: WifiConfig | None
     mqtt: MqttConfig
@@ -130,4 +132,5 @@ class LiveConfig(TypedDict):
     alerts: AlertLimits
     mqtt: MqttConfig
     spread: bool
+    mode: str  # as the rig file has it
     on_trial: bool

@@ -17,7 +17,7 @@ from support import ROOT
 def schemas(monkeypatch):
     text = (ROOT / "firmware" / "pvrig" / "schemas.pyi").read_text()
     text = text.replace(
-        "import Any, TypedDict", "import Any\nfrom typing_extensions import TypedDict"
+        "NotRequired, TypedDict", "NotRequired\nfrom typing_extensions import TypedDict"
     )
     monkeypatch.setitem(sys.modules, "schemas", module := ModuleType("schemas"))
     exec("from __future__ import annotations\n" + text, vars(module))

@@ -43,7 +43,7 @@ class Diagnosis:
         """Return the scores to save. These are the live dictionaries, not copies."""
         return {"open": self._scores.open, "growing": self._scores.pending}
 
-    def restore(self, state: "Json") -> None:
+    def restore_scores(self, state: "Json") -> None:
         """Restore saved alert scores, ignoring sensors that were removed."""
         flags = [f + ":" + rule.name for rule, fields in zip(RULES, self._fields) for f in fields]
         for name, scores in self.state().items():

@@ -47,7 +47,8 @@ class ModuleMonitor:
         if saved:
             self._given, self._time = saved["given"], saved["time"]
             self.learner.restore(saved["learner"])
-            self._diagnosis.restore(saved["alerts"])
+            self._diagnosis.restore_scores(saved["alerts"])
+        flash.remove(flash.module_path(storage, "alerts", module))  # light mode's, now stale
         self.configure()
 
     def _migrate_0_1(self, model: "ModelConfig") -> "Json":

@@ -2,6 +2,12 @@
 
 from pvrig.durations import MINUTE_S
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import TypeAlias
+
+    AlertTiming: TypeAlias = tuple[int, int, int, int]
+
 # A symptom's verdict on a record. A multiple moves the score that many times as fast.
 PRESENT, UNKNOWN, ABSENT = 1.0, 0.0, -1.0
 CERTAIN = float("inf")  # opens the alert at once
@@ -9,23 +15,19 @@ _FULL = 0.999  # since fractions may add up to just under 1
 _LIMIT_HYSTERESIS_K = 2
 
 
-class AlertTiming:
-    """How fast an alert's score rises and falls.
+def timing(delay: int, records: int = 2, forgets: int = 0, clears: int = 0) -> "AlertTiming":
+    """Return how fast an alert's score rises and falls. A tuple takes less heap than an object.
 
     The alert opens after its symptom has shown for `delay` seconds and at least `records` records.
     Without the symptom, a score falls from 1 to 0 in `forgets` seconds before the alert opens, and
     in `clears` seconds after. `forgets` defaults to `delay`, and `clears` to `forgets`.
     """
-
-    def __init__(self, delay: int, records: int = 2, forgets: int = 0, clears: int = 0) -> None:
-        self.delay, self.records = delay, records
-        self.forgets = forgets or delay
-        self.clears = clears or self.forgets
+    return delay, records, forgets or delay, clears or forgets or delay
 
 
 # The timing of the alerts that light mode has too.
-FAILED = AlertTiming(delay=2 * MINUTE_S, forgets=10 * MINUTE_S)
-OVER_LIMIT = AlertTiming(delay=2 * MINUTE_S, forgets=20 * MINUTE_S)
+FAILED = timing(delay=2 * MINUTE_S, forgets=10 * MINUTE_S)
+OVER_LIMIT = timing(delay=2 * MINUTE_S, forgets=20 * MINUTE_S)
 
 
 def verdict_on_limit(margin: float) -> float:
@@ -43,16 +45,16 @@ class AlertScores:
     def is_open(self, field: str, alert: str) -> bool:
         return bool(self.open) and field + ":" + alert in self.open
 
-    def update(self, flag: str, timing: AlertTiming, verdict: float, seconds: float) -> None:
+    def update(self, flag: str, speeds: "AlertTiming", verdict: float, seconds: float) -> None:
         """Apply one record's verdict to an alert's score, which may open or end the alert."""
-        is_open = flag in self.open
+        is_open, (delay, records, forgets, clears) = flag in self.open, speeds
         if verdict == CERTAIN:
             change = 1.0
         elif verdict > 0:
-            max_change = 1 / timing.records
-            change = min(verdict * min(seconds / timing.delay, max_change), max_change)
+            max_change = 1 / records
+            change = min(verdict * min(seconds / delay, max_change), max_change)
         else:
-            change = verdict * seconds / (timing.clears if is_open else timing.forgets)
+            change = verdict * seconds / (clears if is_open else forgets)
         scores = self.open if is_open else self.pending
         score = scores.pop(flag, 0) + change
         if change > 0 and score >= _FULL:

@@ -34,6 +34,7 @@ class Settings:
         self._changes: Json = {}  # table: [as deployed, as changed]
         live: Any = {table: config[table] for table in _TABLES}
         live.update(spread=config.get("spread", False), on_trial=on_trial)
+        live["mode"] = config.get("mode", "full")
         live["mqtt"] = {key: config["mqtt"][key] for key in _MQTT_KEYS}
         self.config: LiveConfig = live
         for name, datasheet in config.get("modules", {}).items():

@@ -8,7 +8,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pvrig.control.settings import Settings
     from pvrig.interfaces import Board, Handlers, Json
-    from pvrig.link.outbox import Outbox
     from pvrig.measure.module_recorder import ModuleRecorder
     from pvrig.measure.recorder import Recorder
     from pvrig.measure.sampler import Sampler
@@ -22,10 +21,8 @@ class SettingsCommands:
         settings: "Settings",
         sampler: "Sampler",
         recorder: "Recorder",
-        outbox: "Outbox",
         board: "Board",
     ) -> None:
-        self._outbox = outbox
         self._board = board
         self._settings = settings
         self._sampler = sampler
@@ -36,10 +33,10 @@ class SettingsCommands:
             "set_model": self._set_model,
             "set_timing": self._set_timing,
             "set_alerts": self._set_alerts,
+            "set_mode": self._set_mode,
             "freeze": self._freeze,
             "relearn": self._relearn,
             "reboot": self._reboot,
-            "update": self._update,
         }
 
     def _module(self, command: "Json") -> "ModuleRecorder":
@@ -65,11 +62,11 @@ class SettingsCommands:
         This is a separate method so that the catalogue is freed before anything is saved.
         """
         with OnDemand():
-            from pvrig.thermal.catalogue import MODELS
+            from pvrig.model_lookup import find_model
 
-        if not isinstance(name, str) or name not in MODELS or not isinstance(given, dict):
-            raise ValueError("model must be in the catalogue, and coefficients an object")
-        model = MODELS[name]
+        model = find_model(name)
+        if not isinstance(given, dict):
+            raise ValueError("coefficients must be an object")
         model.resolve(given, datasheet)
         if model.needs_wind() and "wind_speed" not in self._sampler.fields(""):
             raise ValueError("this model needs an anemometer")
@@ -89,6 +86,13 @@ class SettingsCommands:
         check_alerts(command.get("limits"))
         self._change(command, "alerts", command["limits"])
 
+    def _set_mode(self, command: "Json") -> None:
+        with OnDemand():
+            from pvrig.control.mode import set_mode
+
+        set_mode(self._board, self._settings.config["mode"], command.get("mode"))
+        self._recorder.stop("command")
+
     def _freeze(self, command: "Json") -> None:
         if not isinstance(command.get("frozen"), bool):
             raise ValueError("frozen must be true or false")
@@ -99,11 +103,3 @@ class SettingsCommands:
 
     def _reboot(self, command: "Json") -> None:
         self._recorder.stop("command")
-
-    def _update(self, command: "Json") -> "Json":
-        with OnDemand():
-            from pvrig.control.ota_receiver import OtaReceiver
-
-        return OtaReceiver(
-            self._board, self._recorder.stop, self._outbox.free_space
-        ).handle_command(command)

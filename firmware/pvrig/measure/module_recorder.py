@@ -1,7 +1,6 @@
 """One module's part of each sample and record: its mean, prediction, power and alerts."""
 
 from pvrig import record
-from pvrig.alerts.module_monitor import ModuleMonitor
 from pvrig.measure.averager import Averager
 from pvrig.on_demand import OnDemand
 from pvrig.thermal import ADAPTIVE, conversions
@@ -10,7 +9,7 @@ from pvrig.thermal.running_errors import RunningErrors
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pvrig.interfaces import Json
+    from pvrig.interfaces import Json, Monitor
     from pvrig.measure.sample import Sample
     from pvrig.measure.sampler import Sampler
     from pvrig.schemas import LiveConfig, Record, Timing
@@ -22,15 +21,24 @@ class ModuleRecorder:
 
     The first module's `name` is "", and its part of a record also holds the weather. `fields` are
     the fields of a sample. `recorded_fields` adds the minimum, maximum and standard deviation, if
-    the rig file asks for them.
+    the rig file asks for them. In light mode, the learner's code is never loaded.
     """
 
-    def __init__(self, name: str, sampler: "Sampler", config: "LiveConfig", storage: str) -> None:
+    def __init__(
+        self, name: str, sampler: "Sampler", config: "LiveConfig", storage: str, is_light: bool
+    ) -> None:
         self.name = name
         self._config = config
         own = sampler.fields(name)
         borrowed = [f for f in sampler.fields("") if record.is_shared(f) and f not in own]
-        self.monitor = ModuleMonitor(config, borrowed + own, storage, name)
+        if is_light:
+            from pvrig.alerts.light_monitor import LightMonitor
+
+            self.monitor: Monitor = LightMonitor(config, borrowed + own, storage, name)
+        else:
+            from pvrig.alerts.module_monitor import ModuleMonitor
+
+            self.monitor = ModuleMonitor(config, borrowed + own, storage, name)
         power = ["power_expected", "heat_loss"] if "power" in self.table("module") else []
         self.fields = own + ["temp_module", "temp_predicted"] + power + ["temp_predicted_band"]
         self.fields += ["power_measured"] if "current" in own else []
@@ -143,10 +151,10 @@ class ModuleRecorder:
         if settings["id"] == ADAPTIVE:
             return AdaptivePredictor(self.monitor.learner)
         with OnDemand():
-            from pvrig.thermal.catalogue import MODELS
+            from pvrig.model_lookup import find_model
             from pvrig.thermal.predictor import Predictor
 
-        return Predictor(MODELS[settings["id"]], settings, self.table("module"), self._interval)
+        return Predictor(find_model(settings["id"]), settings, self.table("module"), self._interval)
 
     def _predict(self, sample: "Sample") -> None:
         """Step the model, and add its prediction, band and flags to the sample."""

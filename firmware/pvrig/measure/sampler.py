@@ -2,7 +2,7 @@
 
 from pvrig.measure.channel import Channel
 from pvrig.measure.sample import Sample
-from pvrig.sensors.sensor import load
+from pvrig.sensors.sensor import build_driver
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ class Sampler:
         self._board = board
         self._clock = clock
         self._sampled_ms = self._polled_ms = board.uptime_ms()
-        self.channels = [Channel(s, load(s, board.buses, self.wait)) for s in specs]
+        self.channels = [Channel(s, build_driver(s, board.buses, self.wait)) for s in specs]
         # Reading starts this early, so that a sample lies inside the interval that it ends.
         self.lead_ms = sum(c.sensor.read_ms for c in self.channels) + SLACK_MS
         self._counters = [c.sensor for c in self.channels if c.sensor.is_polled]

@@ -35,7 +35,7 @@ class Sensor:
         """Do any work that is needed between samples. Called each second if `is_polled`."""
 
 
-def load(spec: "Json", buses: "Buses", wait: "Wait") -> Sensor:
+def build_driver(spec: "Json", buses: "Buses", wait: "Wait") -> Sensor:
     """Build the driver that a spec names. The driver "abc" is the class Abc in the module abc."""
     name = spec["driver"]
     module = __import__("pvrig.sensors." + name, None, None, (name,))

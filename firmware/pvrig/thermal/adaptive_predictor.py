@@ -1,25 +1,26 @@
 """Live predictions of the `adaptive` model, between records."""
 
-from pvrig.thermal import ADAPTIVE, ASSUMED_WIND
+from pvrig.thermal import ASSUMED_WIND
 from pvrig.thermal.heat_balance import ThermalMass, transient
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Mapping
 
-    from pvrig.thermal.learner import Learner
+    from pvrig.interfaces import Coefficients
 
 
 class AdaptivePredictor:
     """Runs the learner's current model sample by sample.
 
-    It has the same methods as `Predictor`, but does not need the catalogue in the heap.
+    It has the same methods as `Predictor`, but does not need the catalogue in the heap. In light
+    mode, the learner is a stand-in with fixed coefficients.
     """
 
-    model_id = ADAPTIVE
     uses_wind = True
 
-    def __init__(self, learner: "Learner") -> None:
+    def __init__(self, learner: "Coefficients") -> None:
+        self.model_id = learner.model_id
         self._learner = learner
         self._mass = ThermalMass()
         self._unmodelled = 0.0  # seconds since the last step that had all its inputs
@@ -40,7 +41,7 @@ class AdaptivePredictor:
         """Return the half-width of the 90 % prediction band in K, or None without a prediction."""
         if predicted is None or temp_air is None:
             return None
-        return float(self._learner.track_record.band(predicted - temp_air))
+        return self._learner.band_at(predicted - temp_air)
 
     def coefficients(self) -> dict[str, float]:
         return self._learner.coefficients()

@@ -44,7 +44,7 @@ class Estimator:
         """Return the matrices and `settled` as rows of hex text, to be saved as JSON."""
         return {name: [pack_floats(row) for row in rows] for name, rows in self._rows().items()}
 
-    def restore(self, state: dict[str, list[str]]) -> None:
+    def restore_sums(self, state: dict[str, list[str]]) -> None:
         for name, rows in self._rows().items():
             for row, text in zip(rows, state[name]):
                 row[:] = array("f", bytes.fromhex(text))

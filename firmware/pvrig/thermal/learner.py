@@ -1,6 +1,6 @@
 """The online learner of the `adaptive` model's coefficients."""
 
-from pvrig.thermal import ASSUMED_WIND, DAYLIGHT
+from pvrig.thermal import ADAPTIVE, ASSUMED_WIND, DAYLIGHT
 from pvrig.thermal.adaptive import HeatBalanceStep
 from pvrig.thermal.elementwise import total
 from pvrig.thermal.error_stats import DayStats, ErrorStats
@@ -89,6 +89,7 @@ class Learner:
     45
     """
 
+    model_id = ADAPTIVE
     _Filters, _Estimator = Filters, Estimator  # the host replaces these with array versions
 
     def __init__(self, start: list[float], has_wind: bool) -> None:
@@ -113,7 +114,7 @@ class Learner:
         return dict(state, estimator=self.estimator.state())
 
     def restore(self, state: "dict[str, Any]") -> None:
-        self.estimator.restore(state["estimator"])
+        self.estimator.restore_sums(state["estimator"])
         for part in _SAVED_PARTS:
             for name, value in state[part].items():
                 setattr(getattr(self, part), name, value)
@@ -202,6 +203,10 @@ class Learner:
             loss, heat, wind = self._loss_heat_wind
             u0, q = max(loss - u1 * wind, MIN_U), -heat
         return [u0, u1, c, q]
+
+    def band_at(self, rise: float) -> float:
+        """Return the half-width of the 90 % band in K, for a prediction this far above the air."""
+        return float(self.track_record.band(rise))
 
     def coefficients(self) -> dict[str, float]:
         return dict(zip(NAMES, self.progress.values))

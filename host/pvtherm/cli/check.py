@@ -23,7 +23,7 @@ def run(arguments: Namespace) -> None:
     rig = load(arguments.file)
     for warning in consistency.warnings(rig):
         log.warning("%s", warning)
-    for login in (rig.wifi, rig.mqtt):
+    for login in (rig.wifi, rig.wifi and rig.wifi.fallback, rig.mqtt):
         if login and login.password_env and login.password_env not in os.environ:
             log.warning("set %s before you deploy", login.password_env)
     print(

@@ -25,10 +25,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("device", metavar="DEVICE", help="a rig, which stands for its first module, or RIG/MODULE")
     add(
         "action",
-        choices=("model", "timing", "alerts", *_SIMPLE_ACTIONS),
+        choices=("model", "mode", "timing", "alerts", *_SIMPLE_ACTIONS),
         help="relearn goes on from the present coefficients, and reset from the starting ones",
     )
-    add("model", nargs="?", metavar="ID", help="for model")
+    add("model", nargs="?", metavar="ID", help="for model; or full or light, for mode")
     data_options.add_coefficients(parser, "a coefficient; sample or record; or an alert limit")
     add("--timeout", type=options.positive, default=15, metavar="SECONDS")
     options.add_broker(parser)
@@ -39,20 +39,23 @@ def run(arguments: Namespace) -> None:
     from pvtherm.rig.model_tables import ALIASES
 
     values = {name: int(v) if v.is_integer() else v for name, v in arguments.set}
-    if (arguments.action == "model") != bool(arguments.model):
-        raise UserError("the action model takes a model's ID, and the others take none")
-    if arguments.action != "model" and bool(values) == (arguments.action in _SIMPLE_ACTIONS):
+    if arguments.action == "mode" and arguments.model not in ("full", "light"):
+        raise UserError("the action mode takes full or light")
+    if (arguments.action in ("model", "mode")) != bool(arguments.model):
+        raise UserError("the action model takes a model's ID, and the others but mode take none")
+    if arguments.action != "model" and bool(values) != (arguments.action in ("timing", "alerts")):
         raise UserError(
             "timing and alerts need --set NAME=VALUE, and the others but model take none"
         )
     if arguments.action == "timing" and set(values) - {"sample", "record"}:
         raise UserError("timing takes --set sample=SECONDS and --set record=SECONDS")
-    is_rig_wide = arguments.action in ("timing", "reboot")
+    is_rig_wide = arguments.action in ("timing", "mode", "reboot")
     if is_rig_wide and "/" in arguments.device:
         raise UserError(f"{arguments.action} is for the whole rig: name no module")
     model = ALIASES.get(arguments.model, arguments.model)  # the rig checks it: it may be newer
     commands: dict[str, tuple[str, dict[str, Any]]] = _SIMPLE_ACTIONS | {
         "model": ("set_model", {"model": model, "coefficients": values}),
+        "mode": ("set_mode", {"mode": arguments.model}),
         "timing": ("set_timing", values),
         "alerts": ("set_alerts", {"limits": values}),
     }

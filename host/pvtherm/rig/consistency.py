@@ -5,7 +5,7 @@ from typing import Any
 
 from pvrig.measure.sampler import SLACK_MS
 from pvrig.record import qualified
-from pvrig.sensors.sensor import Sensor, load
+from pvrig.sensors.sensor import Sensor, build_driver
 from pvrig.thermal.catalogue import MODELS
 from pvtherm.rig import module_checks
 from pvtherm.rig.pinouts import BOARDS
@@ -34,8 +34,8 @@ def warnings(rig: Rig) -> Iterator[str]:
             yield f"{key}: pin {pin} does not exist on a module with PSRAM, such as a WROVER"
     if board.port == "esp32" and rig.wifi and rig.wifi.country:
         yield "wifi.country: MicroPython ignores it on an ESP32"
-    if rig.board == "esp32" and (url := rig.mqtt.url()) and url.tls:
-        yield "mqtt.broker: an ESP32 with no PSRAM may lack the memory for TLS: run pvtherm doctor"
+    if board.port == "esp32" and rig.wifi:
+        yield "board: with Wi-Fi, an ESP32 needs PSRAM, and a build of MicroPython that uses it"
 
 
 def pins(rig: Rig) -> Iterator[tuple[str, int]]:
@@ -141,7 +141,7 @@ def _drivers(rig: Rig) -> list[Sensor]:
     """Build the rig's drivers with no hardware, to learn their fields and reading times."""
     dummy: Any = _DummyBuses()
     specs = rig.board_config(secrets=False)["sensors"]
-    return [load(spec, dummy, dummy.wait) for spec in specs]
+    return [build_driver(spec, dummy, dummy.wait) for spec in specs]
 
 
 def read_ms(rig: Rig) -> int:

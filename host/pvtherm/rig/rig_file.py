@@ -54,13 +54,30 @@ def _ipv4(text: str) -> str:
     return str(IPv4Address(text))
 
 
-class Wifi(Login):
-    """The [wifi] table."""
+class Network(Login):
+    """The keys of one Wi-Fi network."""
 
     ssid: str = Field(min_length=1, max_length=32)
     country: str | None = Field(default=None, pattern="^[A-Z]{2}$")
     security: Literal["wpa2", "wpa3"] = "wpa2"
     dns: list[Annotated[str, AfterValidator(_ipv4)]] = Field(default=[], max_length=2)
+
+    def settings(self, secrets: bool) -> dict[str, Any]:
+        """Return the settings as a board takes them, with the password only if `secrets` is set."""
+        keys = {"ssid", "country", "security", "dns"}
+        return self.model_dump(include=keys) | {"password": self.secret() if secrets else None}
+
+
+class Wifi(Network):
+    """The [wifi] table. The rig tries the `fallback` network when this one fails."""
+
+    fallback: Network | None = None
+
+    def settings(self, secrets: bool) -> dict[str, Any]:
+        if not self.fallback:
+            return super().settings(secrets)
+        country = {"country": self.fallback.country or self.country}
+        return super().settings(secrets) | {"fallback": self.fallback.settings(secrets) | country}
 
 
 class Mqtt(Login):
@@ -156,6 +173,7 @@ class Rig(Table):
     mains_hz: Literal[50, 60]
     led: int | None = None
     spread: bool = False
+    mode: Literal["full", "light"] = "full"
     site: Site = Site()
     timing: Timing = Timing()
     wifi: Wifi | None = None
@@ -188,9 +206,7 @@ class Rig(Table):
         """
         board = BOARDS[self.board]
         config = self.model_dump(exclude={"sensor", "site"})
-        if self.wifi:
-            password = self.wifi.secret() if secrets else None
-            config["wifi"] = self.wifi.model_dump(exclude={"password_env"}) | {"password": password}
+        config["wifi"] = self.wifi and self.wifi.settings(secrets)
         config["mqtt"] = self.mqtt.settings(secrets)
         config["model"] = self.model.settings()
         config["modules"] = self.datasheets()

@@ -66,7 +66,9 @@ class SimulatedFlash:
     def _wifi_error(self, wifi: Json | None) -> str | None:
         """Return why these Wi-Fi settings would fail at the site, or None if they would work."""
         site = self._site["wifi"]
-        if not (wifi and site) or _matches(wifi, site, ("ssid", "password")):
+        if not (wifi and site):
+            return None
+        if any(n and _matches(n, site, ("ssid", "password")) for n in (wifi, wifi.get("fallback"))):
             return None
         return "wrong password" if wifi["ssid"] == site["ssid"] else "no such network"
 

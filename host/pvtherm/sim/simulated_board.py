@@ -27,6 +27,7 @@ class HostNetwork:
     """
 
     wifi_error: str | None = None
+    off_until_ms = 0
 
     async def join(self) -> None:
         if self.wifi_error:
@@ -63,7 +64,8 @@ class SimulatedBoard:
 
     name = "simulator"
     bytecode = 6  # as MicroPython from 1.19 on
-    on_trial = False
+    on_trial = needs_light_mode = runs_spare_image = False
+    failure: str | None = None
     reset_cause = "power_on"
     last_crash: str | None = None
     rtc_error: int | None = 0  # seconds; None means that the board's clock is not set
@@ -103,8 +105,8 @@ class SimulatedBoard:
     def set_time(self, unix: int) -> None:
         self.rtc_error = unix - self.clock.ms // 1000
 
-    def memory(self) -> "Json":
-        return {"free_heap": None, "largest_free_block": None}
+    def status(self) -> "Json":
+        return {"free_heap": None, "largest_free_block": None, "rssi": None}
 
     def flash_bytes(self) -> tuple[int, int]:
         return _AMPLE_BYTES, _AMPLE_BYTES

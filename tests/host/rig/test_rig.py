@@ -114,13 +114,12 @@ def test_the_wiring_pages_match_the_example_rigs_and_those_match_init():
     [
         ("cs = 25", "cs = 16", "pin 16 does not exist on a module with PSRAM"),
         ('# country = "SN"', 'country = "SN"', "wifi.country: MicroPython ignores it"),
-        ('broker = "mqtt:', 'ca = "CA"\nbroker = "mqtts:', "may lack the memory for TLS"),
+        ("", "", "with Wi-Fi, an ESP32 needs PSRAM"),
     ],
 )
 def test_check_allows_but_warns_of_what_an_esp32_may_not_do(
-    cli, tmp_path, caplog, certificates, old, new, warning
+    cli, tmp_path, caplog, old, new, warning
 ):
-    new = new.replace("CA", str(certificates / "ca.crt"))
     (tmp_path / "rig.toml").write_text(template("esp32").replace(old, new, 1))
     assert cli("check", tmp_path / "rig.toml").code == 0 and warning in caplog.text
 
