@@ -89,3 +89,19 @@ def test_home_assistant_discovery_is_opt_in_and_its_templates_find_the_values(
     value = Template(sensor["value_template"]).render(value_json=last[config["state_topic"]])
     assert float(value) == pytest.approx(45, abs=0.2)
     assert len({part["unique_id"] for part in config["components"].values()}) == 10
+
+
+def test_home_assistant_is_told_again_when_the_sample_period_changes(tmp_path, broker, cleanup):
+    watcher = cleanup(Watcher(broker.port, "homeassistant/#"))
+    rig = Bench(tmp_path, mqtt={"broker": broker.url, "home_assistant": True})
+
+    async def slow_down():
+        rig.app.handle_command(
+            b'{"id": "1", "command": "set_timing", "sample": 600, "record": 600}'
+        )
+        await rig.advance(60)
+        await until(lambda: len(watcher.messages) == 2)
+
+    online(rig, slow_down)
+    announced = [json.loads(m.payload)["components"]["temp_air"] for m in watcher.messages]
+    assert [each["expire_after"] for each in announced] == [180, 1800]

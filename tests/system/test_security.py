@@ -78,6 +78,19 @@ def test_neither_side_trusts_another_authority_or_another_host_s_certificate(
         run_on_micropython(bytecode, tmp_path, {"broker": url, "ca": ca}, "once")
 
 
+@pytest.mark.parametrize("authorities", [("stranger", "ca"), ("ca", "stranger")])
+def test_a_board_trusts_every_authority_in_its_ca_file(
+    secured, certificates, bytecode, tmp_path, authorities, cleanup
+):
+    texts = [(certificates / f"{name}.crt").read_text() for name in authorities]
+    (tmp_path / "both.crt").write_text("".join(texts))
+    broker = secured()
+    viewer = cleanup(Watcher(broker.port, "#", ("viewer", "hunter2")))
+    mqtt = {"broker": broker.as_user("rig-1"), "ca": str(tmp_path / "both.crt")}
+    run_on_micropython(bytecode, tmp_path, mqtt, "once")
+    assert eventually(lambda: viewer.of("status"))
+
+
 def test_a_wrong_password_is_told_without_being_shown(secured, certificates, cli, monkeypatch):
     url = secured().as_user("viewer")
     monkeypatch.setenv("PVTHERM_MQTT_PASSWORD", "hunter3")

@@ -17,7 +17,10 @@ _FLASH_S, _CYCLE_S = 0.1, 2
 
 async def indicate(recorder: "Recorder", uplink: "Uplink", led: int | str | None) -> None:
     """Print each new sample, and flash the LED: 1 flash for OK, 2 for offline, 3 for a flag."""
-    pin = None if led is None else Pin(led, Pin.OUT)
+    try:
+        pin = None if led is None else Pin(led, Pin.OUT)
+    except (OSError, ValueError):
+        pin = None  # a Pico W's LED is part of its radio, which logging must not need
     shown, flagged = recorder.latest, False
     while True:
         if recorder.latest is not shown:

@@ -13,17 +13,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from network import WLAN
 
-    from pvrig.interfaces import Json
-    from pvrig.schemas import WifiConfig
-
-JOIN_FAILURES = {
-    2: "joined, but given no address",
-    -1: 'the join failed: a network with only WPA3 needs wifi.security = "wpa3"',
-    -2: "no such network (it must be 2.4 GHz)",
-    -3: "wrong password",
-}
+WIFI = "pvrig.boards.rp2_wifi"
 LED = "LED"
 TLS_BYTES = 21_248  # of Python's heap, for the TLS buffers: 16,725 bytes in and 4,437 out
 _WATCHDOG_MS = 8388  # the RP2040's maximum
@@ -37,7 +28,11 @@ counter = PioCounter
 largest_free_block = heap.largest_block
 
 
-def reset_cause() -> str:
+def is_short_of_memory() -> bool:
+    return False
+
+
+def read_reset_cause() -> str:
     """Return why the board started.
 
     machine.reset_cause() reports the last hard reset, even after a soft one. A hard reset puts the
@@ -56,20 +51,9 @@ def time_ms() -> int:
     return time.time_ns() // 1_000_000
 
 
-def watchdog(each_second: "Callable[[Timer], None]") -> tuple[WDT, Timer]:
+def start_watchdog(each_second: "Callable[[Timer], None]") -> tuple[WDT, Timer]:
     """Start the hardware watchdog, and a timer that calls `each_second`.
 
     The timer is a hard interrupt, so that it also runs during a TLS handshake.
     """
     return WDT(timeout=_WATCHDOG_MS), Timer(-1, period=1000, callback=each_second, hard=True)
-
-
-def cut_radio_power(wlan: "WLAN") -> None:
-    """Power the radio off. active(False) leaves it running, with any stall and its old country."""
-    wlan.deinit()
-
-
-def connect(wlan: "WLAN", settings: "WifiConfig") -> None:
-    """Start joining the network."""
-    options: Json = {"security": wlan.SEC_WPA3} if settings.get("security") == "wpa3" else {}
-    wlan.connect(settings["ssid"], settings["password"] or "", **options)

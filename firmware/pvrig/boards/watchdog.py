@@ -19,7 +19,7 @@ class Watchdog:
 
     def __init__(self, port: "Any") -> None:
         self._credit = _CREDIT_S
-        self._hardware, self._timer = port.watchdog(self._each_second)
+        self._hardware, self._timer = port.start_watchdog(self._each_second)
 
     def allow(self, seconds: int) -> None:
         """Put off the reset for this long. Use it once `supervise` has stopped."""

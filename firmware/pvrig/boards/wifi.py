@@ -3,8 +3,6 @@
 import asyncio
 import errno
 
-import network
-
 from pvrig.boards.heap import TlsReserve
 from pvrig.on_demand import OnDemand
 
@@ -17,20 +15,22 @@ if TYPE_CHECKING:
     from pvrig.interfaces import Streams
     from pvrig.schemas import Config, WifiConfig
 
-_JOIN_POLLS, _JOIN_POLL_S = 80, 0.25
 _POWER_CUT_EVERY_MS = 300_000  # no more often: a Pico's radio blocks every task as it starts
-_MULTICAST_DNS = ("224.0.0.251", 5353)
-_DNS_PORT, _NTP_PORT = 53, 123
+_NTP_PORT = 123
 
 
 class Wifi:
     """The board's network: implements `interfaces.Network`. `port` is the module rp2 or esp32."""
 
     def __init__(self, config: "Config", port: "Any", uptime_ms: "Callable[[], int]") -> None:
-        self.wlan = network.WLAN(network.WLAN.IF_STA)
+        self.wlan: Any = None  # made at the first `join`: it takes memory, and may fail
+        self.off_until_ms = 0
         # Without [wifi] there is no broker, and so nothing calls `join`.
         self._settings: WifiConfig = config["wifi"]  # type: ignore[assignment]
+        self._other = config["wifi"] and config["wifi"].get("fallback")
+        self._has_worked = True  # whether the broker was reached since the last `join`
         self._port = port
+        self._notes: set[str] = set()
         self._uptime_ms = uptime_ms
         self._suspect = True  # a soft reset leaves Wi-Fi joined, perhaps with old settings
         self._power_cut_due_ms = 0
@@ -42,24 +42,36 @@ class Wifi:
         self._suspect = True
 
     async def join(self) -> None:
-        """Join the network unless already connected. Raise OSError with the reason on failure."""
-        wlan = self.wlan
-        if wlan.isconnected() and not self._suspect:
+        """Join a network unless already connected. Raise OSError with the reason on failure.
+
+        With a fallback network, it changes to the other one whenever one has not led to the broker.
+        """
+        if self._uptime_ms() < self.off_until_ms:
+            raise OSError("Wi-Fi: it stays off for an hour, after repeated failures")
+        if not self._suspect and self.wlan.isconnected():
             return
-        self._suspect = False
-        await self._switch_off()  # connect raises if an earlier attempt is under way
-        if self._settings["country"]:
-            network.country(self._settings["country"])
-        wlan.active(True)
-        wlan.config(pm=wlan.PM_NONE)
-        self._port.connect(wlan, self._settings)
-        reason = "no answer"
-        for _ in range(_JOIN_POLLS):
-            await asyncio.sleep(_JOIN_POLL_S)
-            if wlan.isconnected():
-                return
-            reason = self._port.JOIN_FAILURES.get(wlan.status(), reason)
-        raise OSError("Wi-Fi: " + reason)
+        if self._other and not self._has_worked:
+            self._settings, self._other = self._other, self._settings
+        self._has_worked = False
+        if cut_power := self._uptime_ms() >= self._power_cut_due_ms:
+            self._power_cut_due_ms = self._uptime_ms() + _POWER_CUT_EVERY_MS
+        try:
+            with OnDemand():
+                from pvrig.boards.joining import join, station
+
+                port = __import__(self._port.WIFI, None, None, ("connect",))
+
+            self.wlan, self._suspect = self.wlan or station(), False
+            await join(self.wlan, self._settings, port, cut_power, self._notes)
+        except (ImportError, RuntimeError) as error:
+            raise OSError(f"Wi-Fi: the radio failed ({error})")
+
+    def rssi(self) -> int | None:
+        """Return the signal's strength in dBm, or None if the rig has not joined."""
+        try:
+            return self.wlan.status("rssi") if self.wlan and self.wlan.isconnected() else None
+        except OSError:
+            return None
 
     async def open(self, host: str, port: int, tls: "SSLContext | None") -> "Streams":
         """Open a connection. Raise MemoryError if there is too little memory for it."""
@@ -81,6 +93,7 @@ class Wifi:
         return streams
 
     def handshake_done(self) -> None:
+        self._has_worked = True
         self._tls_reserve.collect_early()
 
     async def close(self, streams: "Streams") -> None:
@@ -92,7 +105,7 @@ class Wifi:
             self._tls_reserve.reserve()
 
     async def time_ms(self, server: str) -> int | None:
-        if not self.wlan.isconnected():
+        if not (self.wlan and self.wlan.isconnected()):
             return None
         address = await self._resolve(server)
         with OnDemand():
@@ -100,35 +113,21 @@ class Wifi:
 
         return await ntp_time_ms((address, _NTP_PORT), self._uptime_ms)
 
-    async def _switch_off(self) -> None:
-        if self.wlan.active():
-            self.wlan.disconnect()
-            self.wlan.active(False)
-        if self._uptime_ms() >= self._power_cut_due_ms:
-            self._power_cut_due_ms = self._uptime_ms() + _POWER_CUT_EVERY_MS
-            self._port.cut_radio_power(self.wlan)
-        await asyncio.sleep(1)
-
     async def _resolve(self, host: str) -> str:
-        """Return a host's IP address. If the DNS look-up fails, use the last address found."""
+        """Return a host's IP address. If the DNS look-up fails, use the last address found.
+
+        MicroPython shows only the first server from DHCP, and most routers also answer DNS.
+        """
         if host.replace(".", "").isdigit():
             return host
         with OnDemand():
-            from pvrig.link.dns import resolve
+            from pvrig.link.dns import name_servers, resolve
 
+        _, _, gateway, first = self.wlan.ifconfig()
+        servers = name_servers(host, self._settings.get("dns", []) + [first, gateway])
         try:
-            self._addresses[host] = await resolve(host, self._name_servers(host))
+            self._addresses[host] = await resolve(host, servers)
         except OSError:
             if host not in self._addresses:
                 raise
         return self._addresses[host]
-
-    def _name_servers(self, host: str) -> list[tuple[str, int]]:
-        """Return the DNS servers to try: the rig file's, then DHCP's, then the gateway.
-
-        MicroPython shows only the first server from DHCP, and most routers also answer DNS.
-        """
-        if host.endswith(".local"):
-            return [_MULTICAST_DNS]
-        _, _, gateway, first = self.wlan.ifconfig()
-        return [(server, _DNS_PORT) for server in self._settings.get("dns", []) + [first, gateway]]

@@ -5,6 +5,7 @@ import struct
 
 from pvrig.link.udp import udp_request
 
+_MULTICAST, _PORT = ("224.0.0.251", 5353), 53
 _A_RECORD, _CLASS_IN = 1, 1
 _RECURSION_DESIRED = 0x0100
 _HEADER_BYTES = 12
@@ -15,6 +16,11 @@ _POINTER = 0xC0  # a length byte from here up starts a two-byte pointer to anoth
 _RECORD_HEADER_BYTES = 10  # after a record's name: type, class, time to live and data size
 _IPV4_BYTES = 4
 _ROUNDS = 2  # through the list of servers
+
+
+def name_servers(host: str, addresses: list[str]) -> list[tuple[str, int]]:
+    """Return the servers to ask: multicast DNS for a name in .local, and otherwise those given."""
+    return [_MULTICAST] if host.endswith(".local") else [(each, _PORT) for each in addresses]
 
 
 async def resolve(name: str, servers: list[tuple[str, int]]) -> str:

@@ -15,12 +15,14 @@ def context(settings: "TlsConfig") -> ssl.SSLContext:
     """Return a TLS client context that verifies the broker's certificate.
 
     The settings "ca", "cert" and "key" are each a file's path, or {"der": the content in base64}.
+    "ca" may have more certificates, under other keys.
     """
-    ca, cert, key = (_source(settings[name]) for name in ("ca", "cert", "key"))
+    ca, cert, key = settings["ca"], _source(settings["cert"]), _source(settings["key"])
     result = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     result.verify_mode = ssl.CERT_REQUIRED
-    if isinstance(ca, bytes):
-        result.load_verify_locations(cadata=ca)
+    if isinstance(ca, dict):
+        for der in ca.values():
+            result.load_verify_locations(cadata=a2b_base64(der))
     else:
         result.load_verify_locations(cafile=ca)
     if cert:

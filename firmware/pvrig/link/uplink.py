@@ -66,13 +66,17 @@ class Uplink:
         self._status_due = False
         self._commands_left = _MAX_COMMANDS_PER_SECOND
         self._backoff = 1
-        self._had_session, self._memory_errors = False, 0
-        self._tls = None
+        self._memory_errors = 0
+        self._announced_period = 0  # the sample period that Home Assistant was last told
+        self._tls, self._tls_error = None, ""
         if config["mqtt"]["tls"]:
             with OnDemand():
                 from pvrig.link import tls
 
-            self._tls = tls.context(config["mqtt"]["tls"])
+            try:
+                self._tls = tls.context(config["mqtt"]["tls"])
+            except (OSError, ValueError) as error:  # logging does not need the link
+                self._tls_error = f"cannot use the certificates ({error})"
 
     def wake(self) -> None:
         """Make the connection's task check for something to send."""
@@ -92,12 +96,9 @@ class Uplink:
         self._stopping = True
         self.wake()
 
-    def tls_out_of_memory(self) -> bool:
-        """Whether the heap no longer has room for a session, though it had earlier in this boot.
-
-        A reboot will fix that.
-        """
-        return self._had_session and self._memory_errors >= _MAX_MEMORY_ERRORS
+    def is_out_of_memory(self) -> bool:
+        """Whether the link keeps failing for lack of memory. A restart gives it a new heap."""
+        return self._memory_errors >= _MAX_MEMORY_ERRORS
 
     async def run(self) -> None:
         """Connect, and reconnect after every failure, until `stop` is called."""
@@ -152,6 +153,8 @@ class Uplink:
     async def session(self) -> None:
         """Run one connection, from joining the network until `stop` or the first error."""
         settings, board = self._settings, self._board
+        if self._tls_error:
+            raise OSError(self._tls_error)
         await board.network.join()
         opening = board.network.open(settings["host"], settings["port"], self._tls)
         streams = await self._with_timeout(opening)
@@ -170,11 +173,8 @@ class Uplink:
             await self._with_timeout(client.flush())
             board.network.handshake_done()
             client.subscribe(self._topic + "command")
-            if settings["home_assistant"]:
-                period = self._status()["timing"]["sample"]
-                for module in self._modules:
-                    self._announce(client, module, period)
-                    await self._with_timeout(client.send())
+            self._announced_period = 0
+            await self._announce_all(client)
             self._publish_status(client)
             await self._with_timeout(client.flush())
             self.connected = True
@@ -193,6 +193,15 @@ class Uplink:
             except _LINK_ERRORS:
                 pass  # already broken; the error that ended the session is the one to report
 
+    async def _announce_all(self, client: Client) -> None:
+        """Tell Home Assistant of every module, and again when the sample period has changed."""
+        if self._settings["home_assistant"]:
+            period = self._status()["timing"]["sample"]
+            for module in self._modules if period != self._announced_period else ():
+                self._announce(client, module, period)
+                await self._with_timeout(client.send())
+            self._announced_period = period
+
     def _announce(self, client: Client, module: "Module", period: int) -> None:
         """Publish a module's Home Assistant discovery message."""
         with OnDemand():
@@ -209,6 +218,7 @@ class Uplink:
             if self._answer_commands(client):
                 status_delay = 1
             if self._outbox.has_changes():
+                await self._announce_all(client)
                 await self._send_changes(client)
             if self._live:
                 client.publish(self._topic + "live", self.encode(self._live()), qos=0)
@@ -228,8 +238,7 @@ class Uplink:
             elif self.seconds - acked_at >= self._settings["keepalive"] // 2:
                 client.ping()
             if await self._with_timeout(client.flush()):
-                acked_at, self._backoff = self.seconds, 1
-                self._had_session, self._memory_errors = True, 0
+                acked_at, self._backoff, self._memory_errors = self.seconds, 1, 0
             if pending:
                 self._outbox.acknowledge()
             else:

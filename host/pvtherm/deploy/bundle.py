@@ -15,6 +15,7 @@ from pvtherm.rig.rig_file import Rig
 LOOSE_MODULES = "lib/pvrig"  # where release 0.1 kept its firmware
 KIB = 1024
 BLOCK = 4 * KIB  # of the flash file system
+_MAX_CAS = 4  # each holds over 1 kB of a board's heap
 _SPARE_BYTES = 14 * BLOCK  # for folders, small files and littlefs's copy-on-write
 
 
@@ -35,7 +36,7 @@ def build(rig: Rig, key: Key) -> dict[str, bytes]:
 def flash_needed(rig: Rig, files: Mapping[str, bytes]) -> int:
     """Return the bytes of flash that a rig needs, for a full journal and two images.
 
-    The second image is the next update, which is stored beside the one in use.
+    The second image is the spare, or the next update while that arrives.
     """
     return KIB * rig.quota_kib() + on_flash(2 * [len(files[IMAGE])]) + _SPARE_BYTES
 
@@ -58,16 +59,20 @@ def rig_json(rig: Rig, secrets: bool = True) -> bytes:
     config = rig.board_config(secrets)
     for key, path in (config["mqtt"]["tls"] or {}).items():
         if path:
-            config["mqtt"]["tls"][key] = {"der": _base64_der(Path(path), key)}
+            first, *more = _base64_ders(Path(path), key)
+            further = {f"der_{n}": der for n, der in enumerate(more, 2)}
+            config["mqtt"]["tls"][key] = {"der": first} | further
     return with_checksum(json.dumps(config, ensure_ascii=False).encode())
 
 
-def _base64_der(path: Path, key: str) -> str:
-    """Return a PEM file's one certificate or key as base64 DER. Not every port reads PEM."""
+def _base64_ders(path: Path, key: str) -> list[str]:
+    """Return a PEM file's certificates or its key as base64 DER. Not every port reads PEM."""
     kind = "[A-Z ]*PRIVATE KEY" if key == "key" else "CERTIFICATE"
     blocks = re.findall(
         rf"-----BEGIN {kind}-----(.*?)-----END", path.read_text("latin-1"), re.DOTALL
     )
-    if len(blocks) != 1:
-        raise UserError(f"mqtt.{key}: a board takes exactly one, and {path} has {len(blocks)}")
-    return "".join(blocks[0].split())
+    most = _MAX_CAS if key == "ca" else 1
+    if not 1 <= len(blocks) <= most:
+        allowed = f"1 to {most}" if most > 1 else "exactly one"
+        raise UserError(f"mqtt.{key}: a board takes {allowed}, and {path} has {len(blocks)}")
+    return ["".join(block.split()) for block in blocks]

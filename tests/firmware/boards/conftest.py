@@ -10,6 +10,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from pvrig.journal.flash import with_checksum
 from pvtherm.sim.simulated_buses import SimulatedBuses
 from support import ROOT
 from support.bench import NOON, SetWeather, config
@@ -51,7 +52,7 @@ class Hardware:
         self.world.port = "esp32" if "esp" in board else "rp2"
         self.world.buses = SimulatedBuses(self.config, SetWeather(), self, 0)
         with open("rig.json", "w") as file:
-            json.dump(self.config, file)
+            file.write(with_checksum(json.dumps(self.config).encode()).decode())
 
     def load(self):
         from pvrig.boards import start
@@ -156,6 +157,7 @@ def hardware(monkeypatch, tmp_path):
     for module, name, function in (
         (time, "ticks_ms", ticks(1)),
         (time, "ticks_us", ticks(1000)),
+        (time, "ticks_add", lambda a, b: (a + b) % _PERIOD),
         (time, "ticks_diff", lambda a, b: (a - b + _PERIOD // 2) % _PERIOD - _PERIOD // 2),
         (time, "sleep", bench.sleep),
         (time, "sleep_ms", lambda ms: setattr(bench.loop, "now", bench.loop.now + ms / 1000)),

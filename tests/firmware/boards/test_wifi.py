@@ -118,9 +118,10 @@ def test_an_esp32_short_of_memory_for_tls_says_so_and_goes_on_logging(
     monkeypatch.setattr(asyncio, "open_connection", open_connection)
     hardware.wire("esp32")
     hardware.world.idf_blocks = (9000, 4000)
-    assert hardware.boot(70) == "repl"
+    assert hardware.boot(59.9) == "repl"
     assert "too little memory: the largest free block is 9000" in capsys.readouterr().out
-    assert hardware.app.status()["largest_free_block"] == 9000 and hardware.app.journal.last == 1
+    assert hardware.app.status()["largest_free_block"] == 9000
+    assert hardware.boot(130) == "soft reset" and hardware.app.journal.last >= 1
 
 
 def test_dns_tries_every_known_server_and_falls_back_on_the_cached_address(hardware, monkeypatch):
@@ -140,15 +141,14 @@ def test_dns_tries_every_known_server_and_falls_back_on_the_cached_address(hardw
     hardware.wire(wifi=LAB | {"dns": ["127.0.0.4"]})
     hardware.world.addresses = ("127.0.0.1", "255.0.0.0", "127.0.0.2", "127.0.0.3")
     network = hardware.load().board.network
+    hardware.run(network.join())
     for _ in range(2):
         hardware.run(network.open("broker.lab", 1883, None))
     assert asked[0] == ["127.0.0.4", "127.0.0.3", "127.0.0.2"] and opened == 2 * ["127.0.0.9"]
 
 
-@pytest.mark.parametrize(("was_online", "end"), [(True, "soft reset"), (False, "repl")])
-def test_running_out_of_memory_restarts_only_a_rig_that_has_been_online(
-    hardware, monkeypatch, was_online, end
-):
+@pytest.mark.parametrize("was_online", [True, False])
+def test_running_out_of_memory_restarts_a_rig(hardware, monkeypatch, was_online):
     def exhaust_memory():
         monkeypatch.setattr("pvrig.link.client.Client.publish", lambda *_, **__: bytes(2**60))
 
@@ -156,4 +156,45 @@ def test_running_out_of_memory_restarts_only_a_rig_that_has_been_online(
     hardware.load().app.timekeeper.set(hardware.ms, "host")
     hardware.serve(monkeypatch)
     hardware.loop.call_later(100 * was_online, exhaust_memory)
-    assert hardware.boot(400) == end
+    assert hardware.boot(400) == "soft reset"
+
+
+@BOTH
+def test_a_new_password_can_be_sent_ahead_as_the_fallback(hardware, monkeypatch, board):
+    broker = hardware.serve(monkeypatch)
+    hardware.wire(board, wifi=LAB | {"password": "next", "fallback": LAB})
+
+    def change_the_router():
+        assert hardware.radio["login"] == ["lab", "s3cret"] and broker.of("record")
+        hardware.world.access_point = ("lab", "next")
+        hardware.radio["stalled"], hardware.radio["state"] = False, "idle"
+        broker.reader.feed_eof()
+
+    hardware.loop.call_at(200, change_the_router)
+    assert hardware.boot(430) == "repl" and hardware.radio["login"] == ["lab", "next"]
+    assert {record["uptime"] for record in broker.of("record")} == set(range(60, 421, 60))
+    assert broker.of("status")[-1]["rssi"] == -61
+
+
+@pytest.mark.parametrize(("first", "joined"), [(-80, -55), (-60, -60)])
+def test_an_esp32_with_a_weak_signal_moves_to_the_strongest_access_point(hardware, first, joined):
+    hardware.wire("esp32")
+    hardware.world.signals = {b"first ": first, b"second": -55, b"third ": -70}
+    network = hardware.load().board.network
+    hardware.run(network.join())
+    assert network.rssi() == joined
+
+
+@pytest.mark.parametrize("error", [OSError(5), RuntimeError("Wifi Unknown Error 0x0101")])
+@pytest.mark.parametrize("changes", [{}, {"wifi": None, "mqtt": {}}])
+def test_logging_does_not_need_the_radio(hardware, monkeypatch, error, changes):
+    tries = []
+
+    def broken(interface):
+        tries.append(interface)
+        raise error
+
+    hardware.wire("esp32", **changes)
+    monkeypatch.setattr("network.WLAN.__init__", lambda self, interface: broken(interface))
+    assert hardware.boot(130) == "repl" and hardware.app.journal.last == 2
+    assert bool(tries) == (not changes)

@@ -8,7 +8,7 @@ _CAUSES = {
     "rp2": {"power_on": 1, "watchdog": 3, "reset": 3},  # machine.reset() fires the watchdog
     "esp32": {"power_on": 1, "reset": 2, "watchdog": 3},
 }
-_ESP32_SOFT_RESET = 5
+PWRON_RESET, _ESP32_SOFT_RESET = 1, 5
 _WATCHDOG_REASON = 0x40058008  # on an RP2040
 
 

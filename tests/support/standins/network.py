@@ -59,6 +59,7 @@ class WLAN:
 
     def connect(self, ssid, password, **options):
         radio = world.kept["radio"]
+        bssid = options.pop("bssid", None) or next(iter(world.signals))
         if options and world.port == "esp32":
             raise TypeError("extra keyword arguments given")
         if not (radio["active"] and radio["powered"]) or radio["state"] != "idle":
@@ -66,6 +67,11 @@ class WLAN:
         offered = "wpa3" if options.get("security") == WLAN.SEC_WPA3 else "wpa2"
         speaks = [offered] if world.port == "rp2" else ["wpa2", "wpa3"]
         self._change(state="joining", login=[ssid, password], speaks=speaks, since=world.now_ms())
+        self._change(rssi=world.signals[bssid])
+
+    def scan(self):
+        ssid = world.access_point[0].encode()
+        return [(ssid, bssid, 6, dbm, 3, False) for bssid, dbm in world.signals.items()]
 
     def disconnect(self):
         if not world.kept["radio"]["active"]:
@@ -82,7 +88,7 @@ class WLAN:
 
     def status(self, what=None):
         if what == "rssi":
-            return -61
+            return world.kept["radio"]["rssi"]
         radio = world.kept["radio"]
         due = radio["state"] == "joining" and world.now_ms() - radio["since"] >= _JOIN_MS
         if due and not radio["stalled"]:

@@ -14,6 +14,7 @@ class VirtualTime:
     """`start` is in Unix seconds. `on_passing` is called whenever time has moved on."""
 
     gmtime, ticks_diff = staticmethod(real_time.gmtime), staticmethod(real_time.ticks_diff)
+    ticks_add = staticmethod(real_time.ticks_add)
 
     def __init__(self, start, on_passing):
         self.now, self._start_ms, self._on_passing = 0, 1000 * start, on_passing
@@ -34,6 +35,9 @@ class VirtualTime:
 
     def ticks_ms(self):
         return self.now % _PERIOD
+
+    def ticks_us(self):
+        return 1000 * self.now % _PERIOD
 
     def time_ns(self):
         return 1_000_000 * world.rtc_ms()

@@ -3,6 +3,7 @@
 They follow MicroPython's source and the chips' documents, and raise where a real port would.
 """
 
+import gc
 import sys
 
 port = "rp2"
@@ -15,6 +16,8 @@ access_point = None  # (ssid, password), or None when it is off
 security = "wpa2"  # the access point's: or "wpa3", or "enterprise"
 addresses = ("127.0.0.1",) * 4  # from DHCP: ours, the mask, the gateway, the first DNS server
 idf_blocks = (35_512, 15_036)  # on an ESP32, the free blocks outside Python's heap
+psram = 4 << 20  # bytes, on an ESP32
+signals = {b"first ": -61}  # the network's access points, with dBm. An ESP32 joins the first
 i2c_bits_owed = 0  # a chip that was cut off in a read holds SDA low for this many clocks
 
 
@@ -49,3 +52,12 @@ def forget_plain_firmware():
     """Unload what the simulator has imported of pvrig, or it would hide the image's modules."""
     for name in [name for name in sys.modules if name.split(".")[0] == "pvrig"]:
         del sys.modules[name]
+
+
+def grow_the_table_of_names():
+    """It grows in large steps. A board stays below the next, but the stand-ins' names do not."""
+    n, step = 0, 0
+    while step < 8000:
+        before, n = gc.mem_alloc(), n + 1
+        getattr(sys, f"n{n}", None)
+        step = gc.mem_alloc() - before

@@ -49,7 +49,12 @@ def wifi() -> tuple[str, int] | None:
     if not config["wifi"]:
         return None
     board.network.suspect()  # release 0.1 would trust a link made with other settings
-    asyncio.run(board.network.join())
+    try:
+        asyncio.run(board.network.join())
+    except OSError:
+        if not config["wifi"].get("fallback"):
+            raise
+        asyncio.run(board.network.join())
     return board.network.wlan.ifconfig()[0], board.network.wlan.status("rssi")
 
 
