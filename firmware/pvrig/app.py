@@ -1,12 +1,13 @@
 """The logger's parts, and how they are wired together."""
 
 import asyncio
+import os
 
 from pvrig import VERSION
 from pvrig.clock.clock import Clock
 from pvrig.clock.timekeeper import Timekeeper
 from pvrig.control.settings import Settings
-from pvrig.control.update_files import KEY, STATE, TRIAL
+from pvrig.control.update_files import KEY, RIG, STATE, TRIAL
 from pvrig.journal import flash
 from pvrig.journal.change_log import ChangeLog
 from pvrig.journal.journal import Journal
@@ -20,7 +21,7 @@ from pvrig.record import qualified
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pvrig.interfaces import Board, Json
+    from pvrig.interfaces import Board, Handler, Json
     from pvrig.schemas import Config, LiveConfig
 
 _GRACE_S = 60  # beyond a task's longest wait, before it counts as stalled
@@ -39,8 +40,12 @@ class App:
 
     def __init__(self, config: "Config", board: "Board") -> None:
         self._board = board
+        with OnDemand():
+            from pvrig.control.mode import choose_mode
+
+        self.mode = choose_mode(board, config.get("mode", "full"))
         on_trial = False
-        if flash.load(board.storage + TRIAL):
+        if flash.exists(board.storage + TRIAL):
             with OnDemand():
                 from pvrig.control.trial import UpdateTrial, finish_pending_update
 
@@ -50,21 +55,28 @@ class App:
         self.clock = Clock(board.uptime_ms)
         self.sampler = Sampler(config["sensors"], settings["timing"]["sample"], board, self.clock)
         names = [""] + sorted(config.get("modules", ()))
-        modules = [ModuleRecorder(name, self.sampler, settings, board.storage) for name in names]
+        is_light = self.mode["mode"] == "light"
+        modules = [
+            ModuleRecorder(name, self.sampler, settings, board.storage, is_light) for name in names
+        ]
         self.journal = Journal(
             board.storage,
             quota=1024 * config["journal"]["quota_kib"],
             fields=[qualified(m.name, field) for m in modules for field in m.recorded_fields()],
             write_every=config["journal"]["write_every"],
         )
-        history = ChangeLog(board.storage, self.journal, _provenance(config, settings))
+        history = ChangeLog(board.storage, self.journal, _provenance(config, settings, self.mode))
         self.outbox = Outbox(self.journal, history, board.storage)
         self.uplink = Uplink(config, modules, board, self.outbox, self.status, self.handle_command)
         self.timekeeper = Timekeeper(config, board, self.clock, self._date_records)
         self.recorder = Recorder(
             settings, self.sampler, modules, self.journal, history, board.uptime_ms
         )
-        self._trial = UpdateTrial(board, config, self.outbox, self.uplink) if on_trial else None
+        self._trial = (
+            UpdateTrial(board, config, self.outbox, self.uplink, self.handle_command)
+            if on_trial
+            else None
+        )
 
     async def run(self) -> None:
         await asyncio.gather(self.measure(), self.uplink.run(), self.timekeeper.run())
@@ -77,14 +89,27 @@ class App:
         """Carry out a command, and return the reply."""
         with OnDemand():
             from pvrig.control.commands import dispatch
-            from pvrig.control.settings_commands import SettingsCommands
-            from pvrig.control.sync_commands import SyncCommands
 
-        sync = SyncCommands(self.journal, self.outbox, self.timekeeper, self._board.uptime_ms)
-        settings_commands = SettingsCommands(
-            self.settings, self.sampler, self.recorder, self.outbox, self._board
+        return dispatch(payload, self.settings, self._handler)
+
+    def _handler(self, name: str) -> "Handler | None":
+        """Return a command's handler. Only its own code is loaded, to save heap."""
+        board = self._board
+        with OnDemand():
+            if name == "update":
+                from pvrig.control.ota_receiver import OtaReceiver
+
+                return OtaReceiver(board, self.recorder.stop, self.outbox.free_space).handle_command
+            if name in ("resend", "set_time"):
+                from pvrig.control.sync_commands import SyncCommands
+
+                sync = SyncCommands(self.journal, self.outbox, self.timekeeper, board.uptime_ms)
+                return sync.handlers()[name]
+            from pvrig.control.settings_commands import SettingsCommands
+
+        return (
+            SettingsCommands(self.settings, self.sampler, self.recorder, board).handlers().get(name)
         )
-        return dispatch(payload, self.settings, sync.handlers(), settings_commands.handlers())
 
     def tasks(self) -> list[tuple[str, int, int]]:
         """Return, for the watchdog, each task's name, progress counter and timeout in seconds."""
@@ -114,11 +139,23 @@ class App:
             "timing": config["timing"],
             "wind_height": config["model"]["wind_height"],
             "update": dict(update, key=flash.load(board.root + KEY).get("id")),
+            "spare_image": board.runs_spare_image,
+            "damaged": self._damaged_files(),
         }
-        status.update(board.memory())
-        for part in (self.clock, self.recorder.modules[0]):
+        status.update(self.mode)
+        for part in (board, self.clock, self.recorder.modules[0]):
             status.update(part.status())
         return status
+
+    def _damaged_files(self) -> list[str]:
+        """Return the names of the files that have been set aside."""
+        root, suffix = self._board.root, flash.DAMAGED
+        names = [name + suffix for name in (RIG, KEY) if flash.exists(root + name + suffix)]
+        try:
+            names += os.listdir(self._board.storage)
+        except OSError:
+            pass  # the journal reports a failed flash
+        return sorted({name[: -len(suffix)] for name in names if name.endswith(suffix)})
 
     def _on_sample(self) -> None:
         """Queue the live values, and check the outcome of an update that is on trial."""
@@ -144,12 +181,15 @@ class App:
             self.outbox.rewind(first)
 
 
-def _provenance(config: "Config", settings: "LiveConfig") -> "Json":
+def _provenance(config: "Config", settings: "LiveConfig", mode: "Json") -> "Json":
     """Return all settings that affect a record. Network settings and passwords are left out."""
     sensors = {spec["field"]: spec for spec in config["sensors"]}
     tables = {
         name: settings[name] for name in settings if name.rpartition("/")[2] in _LOGGED_TABLES
     }
     tables.update(config.get("description", {}))  # an older rig.json has none
+    tables["mode"] = mode["mode"] + (
+        ", since " + mode["mode_reason"] if mode["mode_reason"] else ""
+    )
     tables.update(sensors, firmware=VERSION, sensors=sorted(sensors))
     return tables

@@ -13,7 +13,7 @@ from pvrig.boards import restart_note
 from pvrig.boards.buses import Buses
 from pvrig.boards.wifi import Wifi
 from pvrig.clock import calendar
-from pvrig.control.update_files import IMAGE
+from pvrig.control.update_files import IMAGE, SPARE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -44,8 +44,11 @@ class Board:
         self.port = __import__("pvrig.boards." + name, None, None, (name,))
         self.led: int | str | None = self.port.LED if config["led"] is None else config["led"]
         self.storage = restart_note.STORAGE
-        self.reset_cause: str = self.port.reset_cause()
+        self.reset_cause: str = self.port.read_reset_cause()
         self.last_crash: str | None = None
+        self.failure: str | None = None
+        self.needs_light_mode: bool = bool(config["wifi"]) and self.port.is_short_of_memory()
+        self.runs_spare_image: bool = bool(image) and image.path == IMAGE + SPARE
         self._ticks = time.ticks_ms()
         self._uptime_ms = self._probe_due_ms = self._largest_block = 0
         self.buses = Buses(config, self.port.counter)
@@ -83,9 +86,14 @@ class Board:
             now = note["time_ms"] + time.ticks_ms()  # the ticks count from the reset
             time.sleep_ms(-now % 1000)
             self.set_time(-(-now // 1000))
-        if self.reset_cause != "watchdog":  # after a watchdog reset, the note may be older
-            self.reset_cause = note.get("cause") or self.reset_cause
-        self.last_crash = note.get("crash")
+        cause, self.last_crash = note.get("cause"), note.get("crash")
+        if cause in ("memory", "crash", "watchdog"):
+            self.failure = "memory" if "MemoryError" in (self.last_crash or "") else cause
+        elif not cause and self.reset_cause != "power_on":  # it ended with no time for a note
+            self.failure = "watchdog" if self.reset_cause == "watchdog" else "crash"
+        # After a watchdog reset, the note may be older.
+        if cause and cause != restart_note.STOPPED and self.reset_cause != "watchdog":
+            self.reset_cause = cause
 
     def flash_bytes(self) -> tuple[int, int]:
         _, block, total, _, free = os.statvfs(self.storage)[:5]
@@ -94,13 +102,15 @@ class Board:
     def image_renamed(self) -> None:
         if self._image:
             self._image.path = IMAGE
+        self.runs_spare_image = False
 
     def log(self, text: str) -> None:
         print(text)
 
-    def memory(self) -> "Json":
+    def status(self) -> "Json":
         if self.uptime_ms() >= self._probe_due_ms:
             self._probe_due_ms = self.uptime_ms() + _PROBE_EVERY_MS
             self._largest_block = self.port.largest_free_block()
         gc.collect()
-        return {"free_heap": gc.mem_free(), "largest_free_block": self._largest_block}
+        memory = {"free_heap": gc.mem_free(), "largest_free_block": self._largest_block}
+        return dict(memory, rssi=self.network.rssi())

@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from pvrig.interfaces import Json
 
 STORAGE = "data"
+STOPPED = "stopped"  # the cause after Ctrl-C. Whatever reset follows is not a failure
 _PATH = STORAGE + "/restart.json"
 
 
@@ -19,7 +20,7 @@ def leave(cause: str | None, crash: str | None = None, time_ms: int | None = Non
 
 def take() -> "Json":
     """Return the note, and clear its cause. A crash stays until the next note replaces it."""
-    note = flash.load(_PATH)
+    note = flash.load(_PATH, lambda note: set(note) == {"cause", "crash", "time_ms"})
     if note.get("cause"):
         leave(None, note.get("crash"))
     return note

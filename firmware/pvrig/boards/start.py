@@ -1,7 +1,6 @@
 """Starts the logger on a board, and restarts it whatever goes wrong."""
 
 import asyncio
-import json
 import os
 import sys
 import time
@@ -14,8 +13,9 @@ from pvrig.boards import restart_note
 from pvrig.boards.board import Board
 from pvrig.boards.indicator import indicate
 from pvrig.boards.watchdog import Watchdog
-from pvrig.control.update_files import RIG
+from pvrig.control.update_files import FAILURES, RIG, STARTS
 from pvrig.durations import DAY_S, HOUR_S
+from pvrig.journal import flash
 from pvrig.on_demand import OnDemand
 
 TYPE_CHECKING = False
@@ -28,6 +28,8 @@ _REPL_S = 900  # after Ctrl-C, the watchdog restarts the logger in this time
 _RESTART_S = 5
 _OFFLINE_HOURS = 6  # until the first hard reset; the next ones come a day apart
 _POLL_S = 10
+_SOUND_RUN_S = 6 * HOUR_S  # after a run this long, earlier failures no longer count
+_FEW_UNDATED_MS = 900_000
 
 app: App | None = None
 watchdog: Watchdog | None = None
@@ -46,8 +48,7 @@ def load(
     """
     global watchdog
     try:
-        with open(rig) as file:
-            config = json.load(file)
+        config: Any = flash.read(rig)
         if config["version"] != 1:
             raise ValueError("it is of another version")
         try:
@@ -58,9 +59,22 @@ def load(
         if to_run:  # before the journal is read: the watchdog runs on through a soft reset
             watchdog = Watchdog(board.port)
             board.read_restart_note()
-        return config, board, App(config, board)
-    except (OSError, ValueError, KeyError, TypeError, ImportError) as error:
-        raise ConfigError(f"cannot start from rig.json ({error!r}): run pvtherm deploy again")
+        built = App(config, board)
+    except (OSError, ValueError, LookupError, TypeError, ImportError, ArithmeticError) as error:
+        with OnDemand():
+            from pvrig.control.spares import restore_rig
+
+        is_restored = not on_trial and restore_rig()
+        cure = "its spare copy is restored" if is_restored else "run pvtherm deploy again"
+        raise ConfigError(f"cannot start from rig.json ({error!r}): {cure}")
+    if to_run and not built.settings.config["on_trial"]:
+        with OnDemand():
+            from pvrig.control.spares import keep_spare_image, keep_spare_rig
+
+        keep_spare_rig(board.root)
+        if image:  # release 0.2's main.py passes none, and cannot use a spare
+            keep_spare_image(free_bytes=board.flash_bytes()[0])
+    return config, board, built
 
 
 def main(image: "Any" = None, rig: str = RIG, on_trial: bool = False) -> None:
@@ -73,6 +87,7 @@ def main(image: "Any" = None, rig: str = RIG, on_trial: bool = False) -> None:
     except KeyboardInterrupt:
         if watchdog:
             watchdog.allow(_REPL_S)
+        restart_note.leave(restart_note.STOPPED, restart_note.take().get("crash"))
         print(f"stopped: Ctrl-D restarts, and so does the watchdog in {_REPL_S} s")
         return
     machine.soft_reset()  # a hard reset would clear a Pico's clock
@@ -136,21 +151,32 @@ async def _run(board: Board, app: App) -> None:
         restart_note.leave("watchdog", crash="stalled: " + stalled)
 
     async def reset_when_long_offline() -> None:
-        """Restart after hours offline, or when TLS has run out of memory: the last resort.
+        """Restart after hours offline, or when the link has run out of memory: the last resort.
 
-        It waits for the clock to be set, because a record can be dated only in its own boot.
+        A record can be dated only in its own boot. So it waits for the clock to be set, unless
+        there are only a few records so far.
         """
         limit_s = _OFFLINE_HOURS * HOUR_S
         remaining_s = DAY_S if board.reset_cause == "offline" else limit_s
         while remaining_s > 0 or not app.clock.is_set():
             await asyncio.sleep(_POLL_S)
-            if app.uplink.tls_out_of_memory() and app.clock.is_set():
+            may_restart = app.clock.is_set() or board.uptime_ms() < _FEW_UNDATED_MS
+            if app.uplink.is_out_of_memory() and may_restart:
                 app.recorder.stop("memory")
             remaining_s = limit_s if app.uplink.connected else remaining_s - _POLL_S
         app.recorder.stop("offline")
 
+    async def forget_failures() -> None:
+        """Clear main.py's count at the first record, and the app's after a long run."""
+        while app.journal.capacity() is None:
+            await asyncio.sleep(1)
+        flash.remove(board.storage + STARTS)
+        await asyncio.sleep(_SOUND_RUN_S)
+        flash.remove(board.storage + FAILURES)
+
     tasks = [
         app.run(),
+        forget_failures(),
         supervise(),
         indicate(app.recorder, app.uplink, board.led),
     ]

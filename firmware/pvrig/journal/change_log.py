@@ -1,8 +1,8 @@
 """The history of a rig's settings: each change, and the first record that it applies to.
 
 The file has one line of JSON for each change. `n` numbers the changes, `log` and `seq` identify the
-record, and `name` and `value` give the new content of one table or sensor. Each line has a checksum,
-as a state file has.
+record, and `name` and `value` give the new content of one table or sensor.
+Each line has a checksum, as a state file has.
 """
 
 import json

@@ -39,7 +39,7 @@ def verify(text: bytes, crc: int = 0) -> None:
 def read(path: str) -> "Json":
     """Return a JSON file's object. Raises OSError, or ValueError if the file is damaged."""
     with open(path, "rb") as file:
-        left, crc = os.stat(path)[ST_SIZE] - _ENDING_BYTES, 0
+        left, crc = int(os.stat(path)[ST_SIZE]) - _ENDING_BYTES, 0
         while left > 0 and (chunk := file.read(min(left, 256))):
             left, crc = left - len(chunk), crc32(chunk, crc)
         verify(file.read(), crc)

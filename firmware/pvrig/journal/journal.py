@@ -31,7 +31,7 @@ def _random_id() -> str:
     return hexlify(os.urandom(4)).decode()
 
 
-def _layout(fields: list[str]) -> "Json":
+def _describe_fields(fields: list[str]) -> "Json":
     """Return the part of a segment's header that describes the fields, as strings to save heap.
 
     "follows" has a 1 for each field with the same unit and decimals as the preceding field. Such
@@ -70,7 +70,7 @@ class Journal:
         self._directory = storage + "/journal"
         self._quota = quota
         self._write_every = write_every
-        self._layout = _layout(fields)
+        self._layout = _describe_fields(fields)
         self._undated: list[int] = []  # the first `seq` of each undated segment of this boot
         self._pending: list[bytes] = []  # encoded records that are not yet written
         self._writing: Segment | None = None
