@@ -59,13 +59,16 @@ class Owner(BrokerStream):
         self.answer({0x10: b"\x20\2\0\0", 0xC0: b"\xd0\0"}.get(kind, b""))
         if kind == 0x82:
             self.answer(b"\x90\3" + body[:2] + b"\1")
-            self._send(self.update["offer"])
+            self._has_offered = False
         elif kind & 0xF6 == 0x32:
             end = 2 + body[1]
             self.answer(b"\x40\2" + body[end : end + 2])
             self._hear(body[2:end].decode().split("/")[-1], json.loads(body[end + 2 :]))
 
     def _hear(self, kind, message):
+        if kind == "status" and not self._has_offered and message["update"].get("state") != "trial":
+            self._has_offered = True
+            self._send(self.update["offer"])
         if kind == "record":
             self.records[message["seq"]] = message["time"]
         elif kind == "status" and message["update"].get("counter") == self.update["counter"]:

@@ -1,9 +1,10 @@
-"""Updates for a board on the unix port, sealed beforehand by the host's own code."""
+"""Updates for a board on the unix port, signed beforehand by the host's own code."""
 
 import json
 from pathlib import Path
 
-from pvrig.control.update_files import IMAGE, RIG
+from pvrig.control.update_files import IMAGE, RIG, STATE
+from pvrig.journal import flash
 from pvtherm import rig
 from pvtherm.deploy import bundle, image
 from pvtherm.deploy.keys import Key
@@ -11,6 +12,7 @@ from pvtherm.deploy.update_messages import UpdateMessages
 from support import micropython
 
 BOARD_ID = "e6614104032b5f2a"  # the stand-in's
+COUNTER = 2**40  # the board's, before its first update
 PIECE = 540  # bytes
 NETWORK = {
     "wifi": {"ssid": "lab", "password": "s3cret"},
@@ -35,11 +37,11 @@ def firmware(module="pvrig", appended="VERSION = 'next'"):
     return {IMAGE: image.build(sources | {module: f"{sources[module]}{appended}\n"})}
 
 
-def commands(key, files):
+def commands(key, files, counter=COUNTER + 1):
     def command(name, fields):
         return json.dumps({"id": name, "command": "update"} | fields)
 
-    orders = UpdateMessages(key, BOARD_ID, files)
+    orders = UpdateMessages(key, BOARD_ID, files, counter)
     pieces = {
         name: {
             at: command("piece", orders.piece(name, at, PIECE))
@@ -65,7 +67,10 @@ def run(library, folder, updates, *arguments):
 
 def send(library, folder, key, updates, *arguments):
     """To the board whose files are in `folder`/flash."""
-    (folder / "updates.json").write_text(json.dumps([commands(key, files) for files in updates]))
+    (folder / "flash" / "data").mkdir(exist_ok=True)
+    flash.save(f"{folder}/flash/data{STATE}", {"counter": COUNTER})
+    sent = [commands(key, files, n) for n, files in enumerate(updates, COUNTER + 1)]
+    (folder / "updates.json").write_text(json.dumps(sent))
     script = Path(__file__).with_name("update_script.py")
     output = micropython.run(library, script, folder, *arguments, heap="24M")
     return json.loads(output.splitlines()[-1])

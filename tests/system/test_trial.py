@@ -11,6 +11,7 @@ pytestmark = pytest.mark.slow
 
 CRASH = "Recorder._record = lambda self: 1 / 0"
 HANG = "async def _for_ever(self):\n    await __import__('asyncio').Event().wait()\n"
+RECEIVER = "pvrig.control.ota_receiver"
 MUTE = "Outbox.backlog = lambda self: 0"
 
 
@@ -30,6 +31,13 @@ def test_an_update_is_kept_at_the_cost_of_no_record(bytecode, tmp_path):
         (lambda: firmware("pvrig.measure", HANG + "Sampler.next = _for_ever"), "stalled: sampler"),
         (lambda: firmware("pvrig.journal", "Journal.append = lambda *_: 0"), "it wrote no record"),
         (lambda: firmware("pvrig.link", MUTE), "no record of its own was acknowledged"),
+        (lambda: firmware(RECEIVER, "import nothing"), "could not take another update: Import"),
+        (
+            lambda: firmware(RECEIVER, "OtaReceiver._piece = lambda *_: None"),
+            "rig.json arrived damaged",
+        ),
+        (lambda: firmware("pvrig.control.commands", "dispatch = 0"), "could not take another"),
+        (lambda: firmware("pvrig.thermal.learner", "bytes(10**9)"), "MemoryError"),
         (lambda: rig_file(wifi={"ssid": "lab", "password": "typo"}), "Wi-Fi: wrong password"),
         (lambda: rig_file(mqtt={"broker": "mqtt://127.0.0.1:1884"}), "did not reach the broker"),
     ],

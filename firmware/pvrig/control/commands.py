@@ -6,14 +6,17 @@ from pvrig.link.outbox import MAX_RANGES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from pvrig.control.settings import Settings
-    from pvrig.interfaces import Handlers, Json
+    from pvrig.interfaces import Handler, Json
 
 _MAX_ID = 64
+_ALWAYS_ALLOWED = ("resend", "set_time")  # the collector needs them
 
 
 def dispatch(
-    payload: bytes, settings: "Settings", sync: "Handlers", settings_commands: "Handlers"
+    payload: bytes, settings: "Settings", find_handler: "Callable[[str], Handler | None]"
 ) -> "Json":
     """Run a command's handler, and return the reply.
 
@@ -24,11 +27,11 @@ def dispatch(
         command = _parse(payload)
         reply["id"], name = command["id"], command["command"]
         if not settings.has_done(command["id"]):
-            if name in settings_commands and not settings.config["mqtt"]["remote_control"]:
+            if name not in _ALWAYS_ALLOWED and not settings.config["mqtt"]["remote_control"]:
                 raise ValueError("the rig file switches remote control off")
-            if name in settings_commands and settings.config["on_trial"]:
+            if name not in _ALWAYS_ALLOWED + ("update",) and settings.config["on_trial"]:
                 raise ValueError("an update is on trial")
-            handler = sync.get(name) or settings_commands.get(name)
+            handler = find_handler(name)
             if not handler:
                 raise ValueError("unknown command")
             reply.update(handler(command) or {})

@@ -2,9 +2,14 @@
 
 from hashlib import sha256
 
+from pvrig.control.update_files import KEY
+from pvrig.journal import flash
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
+
+    from pvrig.interfaces import Board
 
 _BLOCK, _DIGEST = 64, 32  # bytes, of SHA-256
 
@@ -28,6 +33,10 @@ class UpdateKey:
         """Return a message's HMAC for one board, in hex."""
         return self.hmac(f"order {board_id} {message}").hex()
 
+    def prove(self, board_id: str, *facts: object) -> str:
+        """Return the HMAC, in hex, with which a board vouches for what it reports."""
+        return self.hmac(f"report {board_id} " + " ".join(map(str, facts))).hex()
+
     def verify(self, board_id: str, message: str, mac: str) -> bool:
         """Whether `mac` is the message's HMAC. Both are hashed again, against timing attacks."""
         return self.hmac("same " + mac) == self.hmac("same " + self.sign(board_id, message))
@@ -44,3 +53,11 @@ class UpdateKey:
         return (int.from_bytes(data, "big") ^ int.from_bytes(keystream, "big")).to_bytes(
             len(data), "big"
         )
+
+
+def load_key(board: "Board") -> UpdateKey:
+    """Return the board's update key, or raise ValueError."""
+    key = flash.load(board.root + KEY, lambda key: bytes.fromhex(key["key"]))
+    if not key:
+        raise ValueError("this rig has no key: it needs one pvtherm deploy by USB")
+    return UpdateKey(bytes.fromhex(key["key"]))

@@ -41,6 +41,7 @@ class Outbox:
         self._missing: list[list[int]] = []
         # The range that the current batch is from, and the batch's last `seq`. [1, 0] is empty.
         self._in_flight = ([1, 0], 0)
+        self._advances = False  # whether that batch follows on from `_sent`
         self._unsaved_in_flight = 0
         self._previous: tuple[str, int, list[str]] = ("", 0, [])  # log, seq and flags
 
@@ -54,6 +55,11 @@ class Outbox:
         """Queue ranges to send again. They replace any earlier request, so a repeat is harmless."""
         clipped = [[max(a, self._journal.first), min(b, self._sent)] for a, b in ranges]
         self._requested = [pair for pair in clipped if pair[_FIRST] <= pair[_LAST]]
+
+    def send_ahead(self, seq: int) -> None:
+        """Send one record before the backlog. It is sent again in its turn."""
+        if seq > self._sent + _BATCH and [seq, seq] not in self._requested:
+            self._requested.insert(0, [seq, seq])
 
     def resend_changes(self) -> None:
         """Queue the whole settings history to send again."""
@@ -86,7 +92,7 @@ class Outbox:
         pending = self._requested[0] if self._requested else [self._sent + 1, journal.last]
         seq = max(pending[_FIRST], journal.first)
         last = min(pending[_LAST], seq + _BATCH - 1)
-        self._in_flight = (pending, last)
+        self._in_flight, self._advances = (pending, last), not self._requested
         for record in journal.records(seq, last):
             self._add_missing(seq, record["seq"] - 1)
             seq = record["seq"] + 1
@@ -110,9 +116,11 @@ class Outbox:
         """Count the last batch as delivered to the broker."""
         self._journal.forget_unsaved(up_to=self._unsaved_in_flight)
         pending, last = self._in_flight
+        if self._advances:
+            self._sent = max(self._sent, last)
         pending[_FIRST] = last + 1
         self._requested = [pair for pair in self._requested if pair[_FIRST] <= pair[_LAST]]
-        self._sent, self.acknowledged = max(self._sent, last), max(self.acknowledged, last)
+        self.acknowledged = max(self.acknowledged, last)
         if self._sent - self._saved >= _SAVE_EVERY:
             self.save()
 

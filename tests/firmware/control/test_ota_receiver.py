@@ -10,10 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pvrig.app import Reboot
+from pvrig.control.ota_receiver import OtaReceiver
 from pvrig.control.update_files import IMAGE, KEY, RIG
 from pvrig.control.update_key import UpdateKey
 from pvtherm.deploy.keys import Key
-from pvtherm.deploy.update_messages import UpdateMessages
+from pvtherm.deploy.update_messages import UpdateMessages, signed
 from support.bench import Bench
 
 FILES = {IMAGE: bytes(range(256)) * 5, RIG: b'{"password": "s3cret"}'}
@@ -27,7 +28,13 @@ class Rig:
         self.bench = Bench(folder, **changes)
 
     def messages(self, files=FILES, key=None, board_id=None):
-        return UpdateMessages(key or self.key, board_id or self.bench.board.id, files)
+        counter = self.query()["counter"] + 1
+        return UpdateMessages(key or self.key, board_id or self.bench.board.id, files, counter)
+
+    def query(self):
+        board = self.bench.board
+        query = signed(self.key.update_key(), board.id, step="query", challenge="1")
+        return OtaReceiver(board, None, None).handle_command(query)
 
     def handle_command(self, fields, command="update"):
         return self.bench.app.handle_command(
@@ -87,10 +94,10 @@ def tampered(fields):
 @pytest.mark.parametrize(
     ("make_command", "error"),
     [
-        (lambda rig: rig.messages(key=Key("rig-1")).offer(0), "not sealed with this rig's key"),
-        (lambda rig: rig.messages(board_id="another").offer(0), "not sealed"),
-        (lambda rig: tampered(rig.messages().offer(0)), "not sealed"),
-        (lambda rig: {"order": [], "mac": None}, "not sealed"),
+        (lambda rig: rig.messages(key=Key("rig-1")).offer(0), "not signed with this rig's key"),
+        (lambda rig: rig.messages(board_id="another").offer(0), "not signed"),
+        (lambda rig: tampered(rig.messages().offer(0)), "not signed"),
+        (lambda rig: {"order": [], "mac": None}, "not signed"),
         (lambda rig: rig.messages().install(), "of an earlier update"),
         (lambda rig: rig.messages().offer(2**30), "quota_kib leaves none for the next update"),
         (lambda rig: rig.messages({IMAGE: bytes(2**24)}).offer(0), "too little flash: 16396 KiB"),
@@ -101,12 +108,14 @@ def tampered(fields):
     ],
 )
 def test_a_refused_offer_changes_nothing(rig, make_command, error):
-    before = rig.files()
-    assert error in rig.handle_command(make_command(rig))["error"] and rig.files() == before
+    command, before = make_command(rig), rig.files()
+    assert error in rig.handle_command(command)["error"] and rig.files() == before
 
 
 def test_an_update_cannot_be_replayed_once_it_has_ended_or_another_has_begun(rig):
-    abandoned, done = all_commands(rig.messages()), all_commands(rig.messages())
+    abandoned = all_commands(rig.messages())
+    assert rig.handle_command(abandoned[0])["ok"]
+    done = all_commands(rig.messages())
     assert all(rig.handle_command(fields)["ok"] for fields in done)
     assert all("on trial" in rig.handle_command(fields)["error"] for fields in abandoned + done)
     rig = Rig(rig.folder, rig.key)
@@ -165,3 +174,40 @@ def test_on_a_full_flash_only_delivered_records_are_dropped_for_an_update(tmp_pa
         outbox.acknowledge()
     assert rig.handle_command(rig.messages().offer(0))["ok"]
     assert journal.first > 1 and outbox.status()["dropped"] == 0
+
+
+def test_no_counter_locks_out_later_updates_and_none_survives_a_wiped_flash(rig):
+    recorded, board_id = all_commands(rig.messages()), rig.bench.board.id
+    from_a_fast_clock = UpdateMessages(rig.key, board_id, FILES, 2**52).offer(0)
+    assert not rig.handle_command(from_a_fast_clock)["ok"]
+    (rig.folder / "update.json").unlink()
+    assert not rig.handle_command(recorded[0])["ok"]
+    fresh = rig.messages().offer(0)
+    assert not rig.handle_command(recorded[0])["ok"] and rig.handle_command(fresh)["ok"]
+
+
+def test_an_update_takes_the_spare_image_s_room_unless_that_is_the_one_running(rig):
+    image, spare = rig.folder / IMAGE, rig.folder / f"{IMAGE}.old"
+    for runs_spare, left in ((False, b"usual"), (True, b"spare")):
+        image.write_bytes(b"usual")
+        spare.write_bytes(b"spare")
+        rig.bench.board.runs_spare_image = runs_spare
+        assert rig.handle_command(rig.messages().offer(0))["ok"]
+        assert image.read_bytes() == left and not spare.exists()
+
+
+@pytest.mark.slow
+def test_a_trial_sends_its_own_record_ahead_of_a_backlog_and_skips_none(tmp_path):
+    before = Rig(tmp_path, Key("rig-1"), timing={"sample": 60})
+    before.bench.run(6 * 3600)
+    for fields in all_commands(before.messages()):
+        before.handle_command(fields)
+    rig = Rig(tmp_path, before.key, prepare=lambda b: setattr(b, "on_trial", True)).bench
+    rig.run(70)
+    sent, outbox = [], rig.app.outbox
+    while outbox.backlog():
+        sent += [record["seq"] for record in outbox.next_batch()]
+        outbox.acknowledge()
+        rig.run(5 * (len(sent) == 1))
+        assert rig.app.status()["update"]["state"] == "kept"
+    assert sent == [361, *range(1, 362)]
