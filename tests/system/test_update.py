@@ -1,6 +1,7 @@
 """pvtherm update, rehearsed on simulated rigs."""
 
 import stat
+import threading
 from contextlib import closing
 
 import pytest
@@ -85,3 +86,71 @@ def test_what_is_not_for_this_rig_is_refused_before_any_order(
     monkeypatch.setenv("PVTHERM_KEYS", str(tmp_path / "elsewhere"))
     assert "does not have a's key: copy" in update("a", "--rig", path).err
     assert not watcher.of("command")
+
+
+def test_a_dry_run_shows_what_a_stale_rig_file_would_undo_and_changes_nothing(
+    start, update, cli, broker, watcher, tmp_path, keys, caplog
+):
+    path, stale = start("a"), tmp_path / "stale.toml"
+    stale.write_text(path.read_text())
+    key = keys / f"{watcher.of('status')[-1]['update']['key']}.json"
+    colleague_s_key = key.read_bytes()
+    edit(path, "sensitivity = 10.0", "sensitivity = 9.5")
+    assert update("a", "--rig", path).code == 0
+    assert cli("send", "a", "alerts", "--set", "hotter=9", "--broker", broker.url).code == 0
+    key.write_bytes(colleague_s_key)
+    stale.write_text(stale.read_text() + "[alerts]\nmax_temperature = 70\n")
+    before = (
+        (tmp_path / "a" / "rig.json").read_bytes(),
+        (tmp_path / "a" / "update.json").read_bytes(),
+    )
+    assert update("a", "--rig", stale, "--dry-run").out.splitlines() == [
+        "a would change:",
+        "  alerts.hotter: 9 -> 4.0",
+        "  alerts.max_temperature: 85.0 -> 70.0",
+        "  sensor.poa_global.sensitivity: 9.5 -> 10.0",
+    ]
+    assert "last sent from another computer" in caplog.text
+    after = (
+        (tmp_path / "a" / "rig.json").read_bytes(),
+        (tmp_path / "a" / "update.json").read_bytes(),
+    )
+    assert after == before and b"s3cret" not in b"".join(m.payload for m in watcher.messages)
+
+
+def test_a_forged_outcome_is_not_believed(start, update, watcher, monkeypatch):
+    path, finished = start("a"), threading.Event()
+
+    def forge():
+        while not finished.wait(0.05):
+            latest = watcher.of("status")[-1]
+            if latest.get("update", {}).get("state") == "trial":
+                forged = latest["update"] | {"state": "kept", "proof": "0" * 64}
+                watcher.publish("pvtherm/a/status", latest | {"update": forged})
+
+    forger = threading.Thread(target=forge)
+    forger.start()
+    monkeypatch.setenv("WIFI_PASSWORD", "typo")
+    result = update("a", "--rig", path)
+    finished.set()
+    forger.join()
+    assert any(each.get("update", {}).get("state") == "kept" for each in watcher.of("status"))
+    assert "undid the update" in result.err and "keeps it" not in result.out
+
+
+def test_a_new_password_is_kept_when_the_old_one_is_its_fallback(start, update, monkeypatch):
+    path = start("a")
+    path.write_text(
+        path.read_text() + '[wifi.fallback]\nssid = "my-network"\npassword = "s3cret"\n'
+    )
+    monkeypatch.setenv("WIFI_PASSWORD", "next")
+    result = update("a", "--rig", path)
+    assert "keeps it" in result.out and "s3cret" not in result.out
+
+
+def test_a_rig_is_sent_to_light_mode_and_back(start, cli, broker, watcher):
+    start("a")
+    for mode, model in (("light", "transient"), ("full", "adaptive")):
+        assert cli("send", "a", "mode", mode, "--broker", broker.url).code == 0
+        eventually(lambda mode=mode: watcher.of("status")[-1].get("mode") == mode)
+        eventually(lambda model=model: [r["model"] for r in watcher.of("record")[-1:]] == [model])

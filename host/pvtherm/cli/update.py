@@ -18,6 +18,7 @@ from pvtherm.errors import UserError
 
 if TYPE_CHECKING:
     from pvtherm.deploy.ota import OtaUpdate
+    from pvtherm.mqtt.remote_control import RemoteControl
     from pvtherm.rig import Rig
 
 log = logging.getLogger(__name__)
@@ -32,11 +33,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--rig", metavar="FILE", help="each rig's own; with none, only the firmware", **files)
     text = "how long to wait for a rig that has gone quiet (300)"
     add("--timeout", type=options.positive, default=300, metavar="SECONDS", help=text)
+    add("--dry-run", action="store_true", help="only show what would change")
     options.add_broker(parser)
 
 
 def run(arguments: Namespace) -> None:
-    from pvtherm.deploy.ota import OtaUpdate
     from pvtherm.mqtt.remote_control import RemoteControl
 
     rigs = _load_rigs(arguments.rig, arguments.devices)
@@ -45,7 +46,7 @@ def run(arguments: Namespace) -> None:
         try:
             with closing(RemoteControl(broker, prefix, device)) as remote:
                 remote.connect(_CONNECT_TIMEOUT_S)
-                _run_update(OtaUpdate(remote, device, rigs.get(device), arguments.timeout), device)
+                _update(remote, device, rigs.get(device), arguments)
         except UserError as error:
             remaining = ", ".join(arguments.devices[n:])
             raise UserError(
@@ -76,15 +77,31 @@ def _load_rigs(paths: list[Path], devices: list[str]) -> "dict[str, Rig]":
     return rigs
 
 
-def _run_update(update: "OtaUpdate", device: str) -> None:
-    """Offer, send and install an update, and print its changes and progress."""
+def _update(remote: "RemoteControl", device: str, rig: "Rig | None", arguments: Namespace) -> None:
+    """Print what would change on one rig and, unless it is a dry run, update it."""
+    from pvtherm.deploy.ota import OtaUpdate
+    from pvtherm.deploy.remote_rig import RemoteRig
+
+    update = OtaUpdate(RemoteRig(remote, device, arguments.timeout), rig)
+    if not (changes := update.changes()):
+        print(f"{device} is up to date: nothing was sent")
+        return
+    verb = "would" if arguments.dry_run else "will"
+    print(f"{device} {verb} change:", *changes, sep="\n  ", flush=True)
+    if arguments.dry_run:
+        return
+    update.offer()
+    if update.has_files():
+        _send(update, device)
+    else:
+        print(f"{device}'s spare image is this firmware, and has replaced the one that failed")
+
+
+def _send(update: "OtaUpdate", device: str) -> None:
+    """Send and install an update, and print its progress."""
     from rich.console import Console
     from rich.progress import BarColumn, DownloadColumn, Progress, TimeRemainingColumn
 
-    if not (changes := update.offer()):
-        print(f"{device} is up to date: nothing was sent")
-        return
-    print(f"{device} will change:", *changes, sep="\n  ", flush=True)
     columns = "sending", BarColumn(), DownloadColumn(), TimeRemainingColumn()
     with Progress(*columns, console=Console(stderr=True)) as bar:
         task = bar.add_task("")

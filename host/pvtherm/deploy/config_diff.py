@@ -1,6 +1,7 @@
 """Lists the differences between two rig configurations, without showing secrets."""
 
 import json
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,7 +9,7 @@ from pvtherm.deploy.keys import Key
 
 Json = dict[str, Any]
 
-_SECRET_KEYS = ("password", "der")
+_SECRET_KEYS = ("password", "der")  # a further CA is der_2
 
 
 def save_as_sent(key: Key, rig_json: bytes) -> None:
@@ -17,10 +18,18 @@ def save_as_sent(key: Key, rig_json: bytes) -> None:
     key.save()
 
 
-def flatten(key: Key, rig_json: bytes) -> Json:
-    """Return the settings by dotted name. Secrets become HMACs, which only show a change."""
-    config = json.loads(rig_json)
+def flatten(key: Key, rig_json: bytes, remote_changes: bytes = b"") -> Json:
+    """Return the settings by dotted name. Secrets become HMACs, which only show a change.
+
+    `remote_changes` is the rig's file of what `send` has changed. They apply as on the board.
+    """
+    config = {"mode": "full"} | json.loads(rig_json)
     config.pop("crc", None)
+    deployed = dict(config)
+    for table, (was, changed) in json.loads(remote_changes or "{}").get("changes", {}).items():
+        module, _, kind = table.rpartition("/")
+        if module in ("", *config.get("modules", ())):
+            config[table] = changed if _is_close(was, deployed[kind]) else deployed[kind]
     sensors = {spec.pop("field"): spec for spec in config.pop("sensors")}
     return {
         name: key.update_key().file_mac([value.encode()]) if value and _is_secret(name) else value
@@ -42,6 +51,14 @@ def diff(old: Json, new: Json) -> list[str]:
     return sorted(lines)
 
 
+def _is_close(ours: Any, theirs: Any) -> bool:
+    """Whether two settings are equal, apart from the rounding of a board's floats."""
+    if isinstance(ours, dict) and isinstance(theirs, dict):
+        return ours.keys() == theirs.keys() and all(_is_close(ours[k], theirs[k]) for k in ours)
+    is_number = isinstance(ours, float | int) and isinstance(theirs, float | int)
+    return math.isclose(ours, theirs, rel_tol=1e-6) if is_number else bool(ours == theirs)
+
+
 def _leaves(table: Json, prefix: str) -> Iterator[tuple[str, Any]]:
     """Yield the dotted name and the value of each setting in nested tables."""
     for name, value in table.items():
@@ -52,7 +69,7 @@ def _leaves(table: Json, prefix: str) -> Iterator[tuple[str, Any]]:
 
 
 def _is_secret(name: str) -> bool:
-    return name.rpartition(".")[2] in _SECRET_KEYS
+    return name.rpartition(".")[2].startswith(_SECRET_KEYS)
 
 
 def _sensor_or_module(name: str) -> str | None:

@@ -4,7 +4,6 @@ import json
 import os
 import re
 import secrets
-import time
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
@@ -30,8 +29,8 @@ def folder() -> Path:
 class Key:
     """The secret that authorises updates of one rig, and what was last sent to that rig.
 
-    `counter` is that of the last update. `settings` are those of the last rig.json, with no
-    secrets, and `mark` is that file's HMAC. The attributes' names are the key file's JSON keys.
+    `settings` are those of the last rig.json, with no secrets, and `mark` is that file's HMAC. The
+    attributes' names are the key file's JSON keys. Only release 0.2 uses `counter`.
     """
 
     device: str
@@ -73,15 +72,6 @@ class Key:
 
     def update_key(self) -> UpdateKey:
         return UpdateKey(bytes.fromhex(self.key))
-
-    def next_counter(self) -> int:
-        """Return a new, higher update counter, and save it.
-
-        It is the time in ms where possible, so that it also rises from one computer to the next.
-        """
-        self.counter = max(self.counter + 1, time.time_ns() // 1_000_000)
-        self.save()
-        return self.counter
 
     def save(self) -> None:
         folder().mkdir(mode=0o700, parents=True, exist_ok=True)

@@ -3,6 +3,7 @@
 import base64
 import json
 
+from pvrig.control.update_key import UpdateKey
 from pvtherm.deploy import image
 from pvtherm.deploy.keys import Key
 
@@ -12,19 +13,19 @@ Fields = dict[str, str]
 class UpdateMessages:
     """The messages of one update. Each method returns the fields of an `update` command.
 
-    `files` are keyed by their paths on the board.
+    `files` are keyed by their paths on the board. `counter` must be the rig's own plus 1.
     """
 
-    def __init__(self, key: Key, board_id: str, files: dict[str, bytes]) -> None:
-        self.counter = key.next_counter()
+    def __init__(self, key: Key, board_id: str, files: dict[str, bytes], counter: int) -> None:
+        self.counter = counter
         self._update_key = key.update_key()
         self._board_id = board_id
         self._files = files
-        self._macs = {name: self._update_key.file_mac([content]) for name, content in files.items()}
+        self.macs = {name: self._update_key.file_mac([content]) for name, content in files.items()}
 
     def offer(self, flash_bytes: int) -> Fields:
         """Return the offer: each file's size and HMAC, and the flash size that the rig needs."""
-        files = {name: [len(content), self._macs[name]] for name, content in self._files.items()}
+        files = {name: [len(content), self.macs[name]] for name, content in self._files.items()}
         return self._signed(
             "offer", files=files, bytecode=image.bytecode_version(), flash=flash_bytes
         )
@@ -32,7 +33,7 @@ class UpdateMessages:
     def piece(self, name: str, offset: int, size: int) -> Fields:
         """Return up to `size` bytes of a file, encrypted."""
         encrypted = self._update_key.encrypt(
-            self._macs[name], offset, self._files[name][offset:][:size]
+            self.macs[name], offset, self._files[name][offset:][:size]
         )
         return self._signed(
             "piece", file=name, offset=offset, data=base64.b64encode(encrypted).decode()
@@ -42,8 +43,10 @@ class UpdateMessages:
         return self._signed("install")
 
     def _signed(self, step: str, **fields: object) -> Fields:
-        """Return a message as JSON, with an HMAC that is valid only for this board."""
-        message = json.dumps(
-            {"step": step, "counter": self.counter} | fields, separators=(",", ":")
-        )
-        return {"order": message, "mac": self._update_key.sign(self._board_id, message)}
+        return signed(self._update_key, self._board_id, step=step, counter=self.counter, **fields)
+
+
+def signed(key: UpdateKey, board_id: str, **fields: object) -> Fields:
+    """Return a message as JSON, with an HMAC that is valid only for this board."""
+    message = json.dumps(fields, separators=(",", ":"))
+    return {"order": message, "mac": key.sign(board_id, message)}

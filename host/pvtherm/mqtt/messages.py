@@ -158,14 +158,15 @@ class ModuleStatus(Part):
 class Update(Part):
     """The state of the last over-the-air update.
 
-    `key` is the id of the rig's update key. `counter` is the Unix time of the update's offer, in
-    ms. `why` is the reason that the update was undone.
+    `key` is the id of the rig's update key. `counter` numbers the updates. `why` is the reason
+    that the update was undone. `proof` is the rig's HMAC of the outcome.
     """
 
     key: Text | None
     counter: Count = 0
     state: Text | None = None
     why: Text | None = None
+    proof: Text | None = None
 
 
 class Status(ModuleStatus, Message):
@@ -191,14 +192,21 @@ class Status(ModuleStatus, Message):
     timing: dict[Text, Count] | None = None
     wind_height: Value | None = None
     update: Update | None = None
+    mode: Text | None = None
+    mode_reason: Text | None = None
+    fell_back: bool | None = None
+    rssi: Annotated[int, Field(ge=-1000, le=1000)] | None = None
+    spare_image: bool | None = None
+    damaged: Annotated[list[Text], Field(max_length=64)] | None = None
     modules: Annotated[dict[ModuleName, ModuleStatus], _MODULE_LIMIT] | None = None
 
 
 class Reply(Message):
     """A rig's answer to the command with this `id`.
 
-    `have` and `running` answer an update: the bytes received of each file, and the HMAC of each
-    file in use.
+    The other fields answer an update. `have` is the bytes received of each file, and `running` is
+    the HMAC of each file in use. `proof` vouches for those and the `counter`. `data` is a piece of
+    the rig's settings, encrypted.
     """
 
     id: Text | None
@@ -206,6 +214,9 @@ class Reply(Message):
     error: Text | None = None
     have: dict[Text, Count] | None = None
     running: dict[Text, Text | None] | None = None
+    counter: Count | None = None
+    proof: Text | None = None
+    data: Annotated[str, Field(pattern=r"^([A-Za-z0-9+/=]{4})*$")] | None = None
 
 
 class Command(Part):
@@ -219,6 +230,7 @@ class Command(Part):
         "set_model",
         "set_timing",
         "set_alerts",
+        "set_mode",
         "freeze",
         "relearn",
         "reboot",
@@ -236,6 +248,7 @@ class Command(Part):
     sample: int | None = None
     record: int | None = None
     limits: dict[str, float] | None = None
+    mode: Literal["full", "light"] | None = None
     frozen: bool | None = None
     reset: bool | None = None
     order: str | None = None
