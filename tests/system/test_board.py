@@ -15,7 +15,7 @@ from pvtherm.deploy import bundle
 from pvtherm.deploy.keys import Key
 from pvtherm.rig.template import template
 from pvtherm.store import Store, logbook
-from support import ROOT, eventually, program
+from support import ROOT, eventually, program, updating
 from support.virtual_board import VirtualBoard
 
 pytestmark = pytest.mark.slow
@@ -111,7 +111,8 @@ def test_a_0_1_board_is_served_as_it_is_and_loses_nothing_in_its_upgrade(
     assert len(before) > len(old_board["records"]) and "lib/pvrig/app.mpy" in files_on(board)
 
     deploy()
-    assert files_on(board) == ["lib", "lib/pvrig.img", "lib/update.key", "main.py", "rig.json"]
+    images, rest = ["lib/pvrig.img", "lib/pvrig.img.old"], ["lib/update.key", "main.py", "rig.json"]
+    assert files_on(board) == ["lib", *images, *rest, "rig.json.old"]
     assert next_record(watcher)["log"] == before[0]["log"]
     status = watcher.of("status")[-1]
     assert status["coefficients"].items() >= old_board["coefficients"].items()
@@ -152,6 +153,7 @@ def test_a_power_cut_between_the_renames_leaves_a_rig_that_logs(
 def test_a_broken_config_says_so_and_is_mended(deploy, board, spawn):
     deploy()
     (board.flash / "rig.json").write_text("{")
+    (board.flash / "rig.json.old").unlink()
     board.cut_power()
     monitor = spawn("monitor", "--serial", board.port)
     eventually(lambda: "cannot start from rig.json" in monitor.output())
@@ -253,3 +255,65 @@ def test_a_deployed_board_is_updated_over_the_air_and_keeps_its_key_at_the_next_
     assert 'model.id: "adaptive" -> "king"' in result.out and result.code == 0
     assert next_record(watcher)["model"] == "king"
     assert re.search(r"\b0 of 4 files to copy", deploy()) and key.decode() not in str(result)
+
+
+def flip_a_bit(path):
+    content = bytearray(path.read_bytes())
+    content[len(content) // 2] ^= 1
+    path.write_bytes(content)
+
+
+def test_a_damaged_image_gives_way_to_its_spare_and_update_heals_it(
+    deploy, board, cli, broker, watcher
+):
+    deploy()
+    image, sound = board.flash / "lib" / "pvrig.img", next_record(watcher)
+    flip_a_bit(image)
+    board.cut_power()
+    eventually(lambda: watcher.of("status")[-1].get("spare_image"), seconds=60)
+    assert next_record(watcher)["log"] == sound["log"] and board.watchdog_resets == 0
+    assert "has replaced the one that failed" in cli("update", "rig-1", "--broker", broker.url).out
+    eventually(lambda: not watcher.of("status")[-1]["spare_image"])
+    assert "up to date" in cli("update", "rig-1", "--broker", broker.url).out
+
+
+@pytest.mark.parametrize("start", ["while True: __import__('time').sleep(0.1)", "import nothing"])
+def test_an_image_that_hangs_or_fails_is_started_again_and_deploy_still_works(deploy, board, start):
+    deploy()
+    (content,) = updating.firmware("pvrig.app", start).values()
+    (board.flash / "lib" / "pvrig.img").write_bytes(content)
+    board.cut_power()
+    starts = board.flash / "data" / "starts.txt"
+    eventually(lambda: starts.exists() and starts.read_text() == "2")
+    assert board.watchdog_resets == start.startswith("while")
+    assert "USB" in deploy()
+
+
+def test_a_0_2_board_is_updated_over_the_air_and_then_shows_what_it_runs(
+    tmp_path, bytecode, cleanup, broker, watcher, cli, monkeypatch
+):
+    stored = ROOT / "tests" / "fixtures" / "0.2"
+    monkeypatch.setenv("PVTHERM_KEYS", str(shutil.copytree(stored / "keys", tmp_path / "keys")))
+    shutil.unpack_archive(stored / "board.zip", tmp_path / "old")
+    config = json.loads((tmp_path / "old" / "rig.json").read_text())
+    config["mqtt"] |= {"host": "127.0.0.1", "port": broker.port}
+    config["clock"]["ntp"], config["journal"]["write_every"] = "", 1
+    config["timing"] = {"sample": 2, "record": 2}
+    (tmp_path / "old" / "rig.json").write_text(json.dumps(config))
+    board = cleanup(VirtualBoard(tmp_path, bytecode, config))
+    board.wiring["access_point"] = [config["wifi"]["ssid"], config["wifi"]["password"]]
+    shutil.copytree(tmp_path / "old", board.flash, dirs_exist_ok=True)
+    board.cut_power()
+    before, device = next_record(watcher), config["device"]
+    assert "mode" not in watcher.of("status")[-1]
+
+    assert "keeps it" in cli("update", device, "--broker", broker.url).out
+    assert (
+        watcher.of("status")[-1]["mode"] == "full" and next_record(watcher)["log"] == before["log"]
+    )
+    assert (board.flash / "main.py").read_bytes() == (tmp_path / "old" / "main.py").read_bytes()
+    monkeypatch.setenv("WIFI_PASSWORD", config["wifi"]["password"])
+    dry_run = cli(
+        "update", device, "--rig", stored / "rig.toml", "--dry-run", "--broker", broker.url
+    )
+    assert "timing.sample: 2 -> " in dry_run.out and "sensor." not in dry_run.out

@@ -26,7 +26,7 @@ def run(arguments: Namespace) -> None:
     from rich.console import Console
 
     from pvtherm.cli import rig_table
-    from pvtherm.deploy import bundle, config_diff, install
+    from pvtherm.deploy import board_check, bundle, config_diff, install
     from pvtherm.deploy.keys import Key, folder
     from pvtherm.deploy.session import connect
     from pvtherm.rig import consistency, load
@@ -41,7 +41,7 @@ def run(arguments: Namespace) -> None:
         config_diff.save_as_sent(key, settings)
         return
     with connect(arguments.port) as session:
-        install.check_board(session, rig)
+        board_check.check_board(session, rig)
         key = install.key_for(session, rig)
         config_diff.save_as_sent(key, settings)
         install.copy(session, rig, bundle.build(rig, key))

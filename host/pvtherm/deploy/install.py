@@ -5,34 +5,20 @@ import logging
 import time
 from typing import Any
 
-from pvrig.control.update_files import IMAGE, KEY, STAGED
+from pvrig.control.mode import MODE
+from pvrig.control.update_files import FAILURES, IMAGE, KEY, RIG, SPARE, STAGED, STARTS, STATE
+from pvrig.journal.flash import DAMAGED
 from pvtherm.deploy import console
 from pvtherm.deploy.bundle import BLOCK, KIB, LOOSE_MODULES, flash_needed, on_flash
 from pvtherm.deploy.keys import Key
 from pvtherm.deploy.session import Session
 from pvtherm.errors import UserError
-from pvtherm.rig import consistency
-from pvtherm.rig.pinouts import BOARDS
 from pvtherm.rig.rig_file import Rig
 
 log = logging.getLogger(__name__)
 
-_MIN_MICROPYTHON = (1, 26)  # for hard timers on rp2 and the pulse counter on esp32
 START_TIMEOUT_S = 45  # for the board to start, and to connect or fail to
 _WORKING_ROOM = 2 * BLOCK  # what littlefs needs while it writes a file
-
-
-def check_board(session: Session, rig: Rig) -> None:
-    """Raise UserError unless the board's MicroPython, port and pins suit the rig file."""
-    platform, version, name = session.call("about")
-    log.info("%s, MicroPython %s", name, ".".join(map(str, version)))
-    if version[:2] < _MIN_MICROPYTHON:
-        raise UserError("pvtherm needs MicroPython 1.26 or later: install it from micropython.org")
-    if platform != BOARDS[rig.board].port and platform in {b.port for b in BOARDS.values()}:
-        raise UserError(f"board: the rig file says {rig.board}, but this is {name}")
-    keys = {pin: key for key, pin in consistency.pins(rig)}
-    for pin in session.call("missing_pins", list(keys)):
-        raise UserError(f"{keys[pin]}: this board has no pin {pin} to spare: choose another")
 
 
 def key_for(session: Session, rig: Rig) -> Key:
@@ -51,6 +37,8 @@ def copy(session: Session, rig: Rig, files: dict[str, bytes]) -> None:
         session.call("remove", path + STAGED)
     changed = [p for p, content in files.items() if session.call("digest", p) != _digest(content)]
     _check_quota(session, rig, files)
+    for path in IMAGE, RIG:  # the firmware makes new spares as it starts
+        session.call("remove", path + SPARE)
     _make_room(session, on_flash(len(files[path]) for path in changed))
     log.info("%d of %d files to copy", len(changed), len(files))
     for path in changed:
@@ -64,6 +52,7 @@ def copy(session: Session, rig: Rig, files: dict[str, bytes]) -> None:
 def start(session: Session, rig: Rig) -> dict[str, Any]:
     """Set the clock, restart the rig, log whether it gets online, and return its first sample."""
     session.set_time()
+    _forget_failures_and_updates(session)
     session.call("note_deploy")
     session.restart()
     sample, awaiting_link = None, bool(rig.mqtt.broker)
@@ -88,6 +77,13 @@ def start(session: Session, rig: Rig) -> dict[str, Any]:
     return sample
 
 
+def _forget_failures_and_updates(session: Session) -> None:
+    """Undo a fall-back, and make the board choose a new, random counter for its updates."""
+    damaged = [path for path in session.call("listing", ".") if path.endswith(DAMAGED)]
+    for path in [*damaged, *("data" + name for name in (MODE, FAILURES, STARTS, STATE))]:
+        session.call("remove", path)
+
+
 def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
@@ -97,9 +93,9 @@ def _check_quota(session: Session, rig: Rig, files: dict[str, bytes]) -> None:
 
     Only files that are not pvtherm's are subtracted, since `flash_needed` covers its own.
     """
-    ours = tuple(f"./{path}/" for path in (*files, LOOSE_MODULES, "data"))
+    ours = tuple(f"./{path}" for path in (*files, LOOSE_MODULES + "/", "data/"))
     sizes = session.call("listing", ".")
-    others = on_flash(size for path, size in sizes.items() if not f"{path}/".startswith(ours))
+    others = on_flash(size for path, size in sizes.items() if not path.startswith(ours))
     quota = KIB * rig.quota_kib()
     room = session.call("total_bytes") - others - flash_needed(rig, files) + quota
     if room < quota:

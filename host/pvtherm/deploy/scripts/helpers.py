@@ -1,5 +1,6 @@
 # Runs on the board, at the start of every session.
 import binascii
+import gc
 import hashlib
 import os
 import sys
@@ -31,9 +32,27 @@ elif hasattr(machine, "WDT"):  # a soft timer would not run during a TLS handsha
     _timer.init(period=1000, callback=_feed, hard=True)
 
 
-def about() -> tuple[str, tuple[object, ...], str]:
-    """Return the port, MicroPython's version and the board's name."""
-    return sys.platform, sys.implementation.version[:3], sys.implementation._machine
+def about() -> tuple[object, ...]:
+    """Return the facts that the host's board_check.py names."""
+    ram, python = 0, sys.implementation
+    if sys.platform == "esp32":
+        esp32 = __import__("esp32")
+        ram = sum(region[0] for region in esp32.idf_heap_info(esp32.HEAP_DATA))
+    try:
+        has_radio = hasattr(__import__("network"), "WLAN")
+    except ImportError:
+        has_radio = False
+    gc.collect()
+    heap = gc.mem_free() + gc.mem_alloc()
+    return (
+        sys.platform,
+        python.version[:3],
+        python._machine,
+        python._mpy & 0xFF,
+        heap,
+        ram,
+        has_radio,
+    )
 
 
 def board_id() -> str:
