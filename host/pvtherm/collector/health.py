@@ -1,5 +1,6 @@
 """Finds the current problems of the server and of the rigs."""
 
+import shlex
 import shutil
 import time
 from collections.abc import Iterator
@@ -80,7 +81,9 @@ class Health:
             is_silent = self._is_silent(rig, now)
             found += _silence(rig) if is_silent else []
             found += _overflow(rig, now) if is_silent or _backlog(rig) > _LARGE_BACKLOG else []
-        for check in (_name_clashes, self._clock_errors, _clock_steps, _future_records, _losses):
+            found += self._fallbacks(rig)
+        checks = _name_clashes, self._clock_errors, _clock_steps, _future_records, _losses, _damage
+        for check in checks:
             found += [p for p in check(store, now) if only in (None, p.device)]
         return found
 
@@ -96,6 +99,21 @@ class Health:
             if self._collector_status
             else now - last_seen >= SILENT_S
         )
+
+    def _fallbacks(self, rig: Json) -> Iterator[Problem]:
+        """Yield a problem if a rig has fallen back to light mode, or to its spare image."""
+        device, status = rig["device"], rig["status"]
+        if status.get("fell_back"):
+            text = f"{device} has fallen back to light mode, since {status.get('mode_reason')}. "
+            text += "It still logs, but does not learn, and raises only two kinds of alert. "
+            text += f"To try full mode again: pvtherm send {shlex.quote(device)} mode full"
+            ending = f"{device} is no longer in its fall-back mode."
+            yield Problem("light_mode", device, self._since("light_mode", device), text, ending)
+        if status.get("spare_image"):
+            text = f"{device} runs its spare image, since its usual firmware is damaged or did not "
+            text += "start. It still logs. Send it the firmware again, with pvtherm update."
+            ending = f"{device} runs its usual image again."
+            yield Problem("spare_image", device, self._since("spare_image", device), text, ending)
 
     def _clock_errors(self, store: Store, now: int) -> Iterator[Problem]:
         """Yield a problem for each rig whose clock disagrees with the server's."""
@@ -147,6 +165,14 @@ def _clock_steps(store: Store, now: int) -> Iterator[Problem]:
     for device, when, text in store.db.query(query, now - DAY_S):
         remedy = f"Records from before {utc(when)} may be misdated: pvtherm rigs shift mends them."
         yield Problem("clock", device, when, f"{device}: {text} {remedy}", detail=when)
+
+
+def _damage(store: Store, now: int) -> Iterator[Problem]:
+    """Yield a problem for each file that a board has recently found damaged."""
+    query = "SELECT device, time, text FROM notes WHERE kind = 'damage' AND time > ?"
+    for device, when, text in store.db.query(query, now - _LOSS_SHOWN_S):
+        remedy = "It logs on without what that file held. Check its power supply and its settings."
+        yield Problem("damage", device, when, f"{device}: {text} {remedy}", detail=text)
 
 
 def _future_records(store: Store, now: int) -> Iterator[Problem]:

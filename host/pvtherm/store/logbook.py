@@ -21,6 +21,7 @@ _MAX_NOTE_LENGTH = 500
 _WEATHER = [name for name, field in FIELDS.items() if field.shared]
 _SUBJECTS = {
     "firmware": "the firmware",
+    "mode": "the mode",
     "site": "the site",
     "installation": "the installation",
     "timing": "the timing",
@@ -146,7 +147,7 @@ def _of_module(settings: Json, module: str) -> Json:
     own = per_module.own(settings, module)
     shared = {
         name: settings[name]
-        for name in ("firmware", "site", "timing", *_WEATHER)
+        for name in ("firmware", "mode", "site", "timing", *_WEATHER)
         if name in settings
     }
     return own and shared | own

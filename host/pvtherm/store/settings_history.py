@@ -10,7 +10,17 @@ from pvtherm.store.record_rows import Json
 from pvtherm.store.selection import device_filter
 
 # Any other setting is named after its sensor.
-TABLES = ("firmware", "site", "timing", "model", "module", "installation", "alerts", "sensors")
+TABLES = (
+    "firmware",
+    "mode",
+    "site",
+    "timing",
+    "model",
+    "module",
+    "installation",
+    "alerts",
+    "sensors",
+)
 
 
 class _StoredChange(NamedTuple):

@@ -54,6 +54,10 @@ def write(db: Connection, device: str, status: Json, received: int, fresh: bool)
         write_log(db, device, status, received)
     if (update := status.get("update")) and update != old.get("update"):
         _note_update(db, device, update, status.get("time") or received)
+    for name in set(status.get("damaged") or ()) - set(old.get("damaged") or ()):
+        add_note(db, device, received, "damage", f"The board set aside a damaged file: {name}.")
+    if status.get("spare_image") and not old.get("spare_image"):
+        add_note(db, device, received, "update", "The board fell back to its spare image.")
 
 
 def _note_update(db: Connection, device: str, update: Json, time: int) -> None:

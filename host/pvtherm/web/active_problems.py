@@ -15,6 +15,9 @@ _PROBLEM_SUMMARIES = {
     "name_clash": "Two boards share its name",
     "clock": "Its clock is in doubt",
     "loss": "It has lost records",
+    "light_mode": "It has fallen back to light mode",
+    "spare_image": "It runs its spare image",
+    "damage": "It found a damaged file",
     "journal": "Its journal is about to overflow",
 }
 

@@ -96,3 +96,20 @@ def test_a_clock_error_is_reported_and_corrected_only_if_the_host_set_the_clock(
     write(store, "status", reported | {"time": now[0] + 1, "uptime": 101})
     (step,) = Health(database).problems()
     assert "put back by 5 h" in step.message and "rigs shift" in step.message
+
+
+@pytest.mark.parametrize(
+    ("changes", "kind", "text"),
+    [
+        ({"fell_back": True, "mode_reason": "it kept crashing"}, "light_mode", "it kept crashing"),
+        ({"spare_image": True}, "spare_image", "spare image"),
+        ({"damaged": ["examiner.json"]}, "damage", "damaged file: examiner.json"),
+    ],
+)
+def test_a_fall_back_or_a_damaged_file_is_one_problem(store, database, changes, kind, text):
+    write(store, "status", status(mode="light", fell_back=False, damaged=[]))
+    assert kinds(Health(database)) == []
+    for n in range(2):
+        write(store, "status", status(**changes), at=int(time.time()) + n)
+    (problem,) = Health(database).problems()
+    assert problem.kind == kind and text in problem.message

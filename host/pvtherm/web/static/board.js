@@ -35,6 +35,11 @@ function describeUpdate({ state, why }) {
   return state === "undone" ? `Undone: ${why}` : UPDATES[state];
 }
 
+function describeMode({ mode, mode_reason: reason }) {
+  const name = mode === "light" ? "Light, with no learning" : "Full";
+  return reason ? `${name}, since ${reason}` : name;
+}
+
 function describeMemory({ free_heap: free, largest_free_block: largest }) {
   const piece = largest ? `, with ${number(largest / 1000, 0, "kB")} in one piece` : "";
   return number(free / 1000, 0, "kB") + piece;
@@ -53,7 +58,10 @@ export function showBoard({ status, age, losses, undated }) {
   const rows = {
     "Last heard": ago(age),
     Board: BOARDS[board] ?? board,
-    Firmware: status.version,
+    Firmware: status.version && status.version + (status.spare_image ? ", the spare image" : ""),
+    Mode: status.mode && describeMode(status),
+    "Wi-Fi signal": status.rssi && number(status.rssi, 0, "dBm"),
+    "Damaged files": status.damaged?.join(", "),
     "Last update": status.update && describeUpdate(status.update),
     "Running for": uptime && `${duration(uptime)}, since ${restart}`,
     "Last crash": status.last_crash,
