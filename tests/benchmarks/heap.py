@@ -1,36 +1,59 @@
-"""Whether a rig can always reconnect over TLS: python -m benchmarks.heap MICROPYTHON [DAYS]
+"""Whether a rig delivers on a board's heap: python -m benchmarks.heap MICROPYTHON CASE [DAYS]
 
 MICROPYTHON is a 32-bit build of the unix port, whose objects are as large as a board's.
 """
 
+import os
 import sys
 import tempfile
 from pathlib import Path
 
-from support import ROOT, micropython
+from support import ROOT, micropython, updating
 from support.certificates import make_certificates
-from support.tight_heap import SPARE_ON_A_BOARD, TightHeap
+from support.tight_heap import TightHeap
 
+BALLAST = 12_000  # bytes: what MicroPython 1.29 takes of a Pico W's heap
+# Bytes that a Pico W has free with TLS up: those of benchmarks.pico_w for release 0.2, less what
+# the firmware has grown by since, rounded up, in benchmarks.quick_pico.
+FREE = {"pico_w.toml": 60_800 - 3_000, "four_modules.toml": 35_300 - 3_000}
+PICO_CASES = {
+    "reference-ballast": ("pico_w.toml", BALLAST),
+    "four": ("four_modules.toml", 0),
+    "four-ballast": ("four_modules.toml", BALLAST),
+}
+# Bytes of a heap that are gone before the firmware starts: asyncio, and the table of names.
+BEFORE_THE_START = 13_700
 _SUMMED = ("hours", "connections", "refused_memory", "out_of_memory", "restarts")
+_LAST = ("written", "delivered", "backlog", "light", "update")
 
 
 def summary(boots):
-    figures = {name: sum(boot[name] for boot in boots) for name in _SUMMED}
+    figures = {name: round(sum(boot[name] for boot in boots)) for name in _SUMMED}
     figures |= {name: min(boot[name] for boot in boots) for name in ("least_free", "least_block")}
-    figures |= {name: boots[-1][name] for name in ("written", "backlog")}
-    return ", ".join(f"{name} {figure:,.0f}" for name, figure in figures.items())
+    return figures | {name: boots[-1].get(name) for name in _LAST}
+
+
+def pico(library, port, case, days=30):
+    name, ballast = PICO_CASES[case]
+    heap = TightHeap(library, ROOT / "hardware" / name, make_certificates(library), port)
+    heap.leave("least_free", FREE[name]).size -= ballast
+    print("keeping no room for TLS:", summary([heap.run(2, guarded=False)]))
+    return heap.runs(24 * days)
+
+
+def esp32(library, port, case, days=7):
+    """The case esp32-112000 has a heap of that many bytes. It is sent a model and an update."""
+    heap = TightHeap(library, ROOT / "hardware" / "esp32.toml", None, port)
+    heap.leave("free_at_start", int(case.removeprefix("esp32-")) - BEFORE_THE_START)
+    command = {"id": "1", "command": "set_model", "model": "faiman"}
+    return heap.runs(24 * days, commands=[command], update=updating.firmware())
 
 
 if __name__ == "__main__":
-    days = float(sys.argv[2]) if sys.argv[2:] else 30
+    port, case, *days = sys.argv[1:]
     with tempfile.TemporaryDirectory() as name:
-        library = micropython.compile_tree(Path(name))
-        largest = ROOT / "hardware" / "four_modules.toml"
-        heap = TightHeap(
-            library, largest, make_certificates(library), SPARE_ON_A_BOARD, sys.argv[1]
-        )
-        print("keeping no room for TLS:", summary([heap.run(6, guarded=False)]))
-        boots = []
-        for boot in heap.runs(24 * days):
+        os.environ["PVTHERM_KEYS"] = name
+        library, boots = micropython.compile_tree(Path(name)), []
+        for boot in (pico if case in PICO_CASES else esp32)(library, port, case, *map(float, days)):
             boots.append(boot)
-            print("as it is, so far:", summary(boots))
+            print("so far:", summary(boots), flush=True)

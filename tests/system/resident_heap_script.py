@@ -2,7 +2,6 @@
 
 import asyncio  # noqa: F401
 import gc
-import sys
 
 import machine  # noqa: F401
 import network  # noqa: F401
@@ -25,17 +24,8 @@ def held():
     return gc.mem_alloc()
 
 
-def grow_the_table_of_names():
-    """It grows in large steps, at other counts than on a board. Take the next one now."""
-    n, step = 0, 0
-    while step < 16_000:
-        before, n = gc.mem_alloc(), n + 1
-        getattr(sys, f"n{n}", None)
-        step = gc.mem_alloc() - before
-
-
 world.buses, world.now_ms = Nothing(), lambda: 0
-grow_the_table_of_names()
+world.grow_the_table_of_names()
 before = held()
 __import__("main").mount_image()
 start = __import__("pvrig.boards.start", None, None, ("start",))

@@ -15,7 +15,9 @@ ALERTS_WORDS = 8000  # bytes, which are loaded on demand and must not stay
 
 
 def test_in_a_tight_heap_a_rig_reconnects_only_because_it_keeps_room(bytecode, certificates):
-    heap = TightHeap(bytecode, ROOT / "hardware" / "full.toml", certificates, SPARE)
+    heap = TightHeap(bytecode, ROOT / "hardware" / "full.toml", certificates).leave(
+        "least_free", SPARE
+    )
     guarded, unguarded = heap.run(hours=3), heap.run(hours=1, guarded=False)
     assert guarded["connections"] >= 3 and guarded["written"] - guarded["backlog"] >= 60
     assert guarded["records"] >= guarded["written"] - guarded["backlog"]
@@ -24,10 +26,18 @@ def test_in_a_tight_heap_a_rig_reconnects_only_because_it_keeps_room(bytecode, c
     assert guarded["free"] - guarded["least_free"] < ALERTS_WORDS
 
 
+def held(name, folder, **changes):
+    content = rig.read(ROOT / "hardware" / name) | {"wifi": {"ssid": "lab", "password": "x"}}
+    micropython.deploy(rig.Rig.checked(content | changes), folder)
+    script = Path(__file__).with_name("resident_heap_script.py")
+    return int(micropython.run(folder, script, folder=folder))
+
+
 @pytest.mark.parametrize("name", HELD_BY_0_2)
 def test_the_heap_that_a_rig_holds_is_under_its_ceiling(name, tmp_path):
-    content = rig.read(ROOT / "hardware" / name) | {"wifi": {"ssid": "lab", "password": "x"}}
-    micropython.deploy(rig.Rig.checked(content), tmp_path)
-    script = Path(__file__).with_name("resident_heap_script.py")
-    held = int(micropython.run(tmp_path, script, folder=tmp_path))
-    assert held <= HELD_BY_0_2[name] + ALLOWED_GROWTH
+    assert held(name, tmp_path) <= HELD_BY_0_2[name] + ALLOWED_GROWTH
+
+
+def test_light_mode_loads_no_learner_and_frees_a_fifth_of_the_heap(tmp_path):
+    full, light = (held("pico_w.toml", tmp_path / mode, mode=mode) for mode in ("full", "light"))
+    assert light < 0.8 * full
