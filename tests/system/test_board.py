@@ -316,4 +316,4 @@ def test_a_0_2_board_is_updated_over_the_air_and_then_shows_what_it_runs(
     dry_run = cli(
         "update", device, "--rig", stored / "rig.toml", "--dry-run", "--broker", broker.url
     )
-    assert "timing.sample: 2 -> " in dry_run.out and "sensor." not in dry_run.out
+    assert "timing.sample: 2 -> 5" in dry_run.out and "firmware" not in dry_run.out
