@@ -72,7 +72,9 @@ function moduleRemark({ name, problem, in_other_light: isInOtherLight }) {
 
 function incidentWarning({ name, incidents }) {
   const text = `${name || FIRST} had ${plural(incidents, "incident")} in this range.`;
-  return incidents ? [notice(`${text} For a fair comparison, exclude it, or choose a range without one.`)] : [];
+  return incidents
+    ? [notice(`${text} For a fair comparison, exclude it, or choose a range without one.`)]
+    : [];
 }
 
 function showComparison({ modules }) {
