@@ -41,9 +41,10 @@ PATTERNS = {
             "(date)?time(stamp)?|tmstamp",
             "(local|utc)?(date|time|timestamp|measuredon).*|ts|epoch|unix(time)?",
         ),
+        within="time(stamp)?",
         unless="zone|timezone|temp",
     ),
-    "date": HeaderPatterns(("date|day|datum|fecha",)),
+    "date": HeaderPatterns(("date|day|datum|fecha|d[ií]a|data",)),
     "poa_global": HeaderPatterns(
         ("poaglobal", _POA, "g|gt|gi|(solar)?(irr(ad(iance)?)?|radiation)"),
         within=_POA,

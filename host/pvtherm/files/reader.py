@@ -13,6 +13,7 @@ from pvtherm import advice
 from pvtherm.errors import UnresolvedInputError, UserError
 from pvtherm.files import columns, joining, names, one_file, range_check, transposition, units
 from pvtherm.files.read_options import AmbiguousInputError, ReadOptions, as_keywords, column_option
+from pvtherm.files.time_columns import PARTS
 from pvtherm.rig.table import one_of
 
 log = logging.getLogger(__name__)
@@ -35,7 +36,7 @@ def read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
         )
     for quantity in (*options.columns, *options.units):
         if not is_module_sensor(quantity):
-            one_of(quantity, names.QUANTITIES + names.HORIZONTAL, "quantity")
+            one_of(quantity, (*names.QUANTITIES, *names.HORIZONTAL, *PARTS), "quantity")
     transposition.check_options(options)
     try:
         return _read(paths, options)

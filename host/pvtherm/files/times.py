@@ -34,6 +34,7 @@ _EARLIEST_S, _LATEST_S = -2.1e9, 7.2e9  # about the years 1903 and 2198
 _MIN_SERIAL, _MAX_SERIAL = 29_000, 80_000  # spreadsheet days, about 1979 and 2119
 _MIN_UNIX_S, _MAX_UNIX_S = 3e8, 4e9  # about 1979 and 2096
 _MAX_FOOTER_ROWS = 40
+_MIN_SHARE_OF_HHMM = 0.1  # of the hours are above 24, if they are really HHMM
 _CLOCK = re.compile(rf"(\d\d?):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?([AP]M)? ?({OFFSET})", re.I)
 _DATE = re.compile(r"(\d{1,4})[-/.] ?(\d\d?)[-/.] ?(\d{1,4})\.?|(\d{4})(\d\d)(\d\d)")
 
@@ -72,8 +73,14 @@ def _read(cells: pd.DataFrame, order: str | None) -> tuple[Floats, Floats]:
         codes, clocks = pd.factorize(cells["clock"])
         since_midnight, offsets = np.array([_clock(text) for text in clocks])[codes].T
         return seconds + since_midnight, offsets
-    if "hhmm" in parts or ("minute" not in parts and np.mean(parts.get("hour", 0) > 24) > 0.5):
-        parts["hour"], parts["minute"] = np.divmod(parts.get("hhmm", parts.get("hour", 0)), 100)
+    hour = parts.get("hour", np.zeros(1))
+    if "hhmm" in parts or ("minute" not in parts and np.mean(hour > 24) > _MIN_SHARE_OF_HHMM):
+        digits = parts.get("hhmm", hour)
+        if np.mean(digits > 2400) > _MIN_SHARE_OF_HHMM:
+            digits, parts["second"] = np.divmod(digits, 100)
+        parts["hour"], parts["minute"] = np.divmod(digits, 100)
+    elif 2 * np.count_nonzero((hour > 0) & (hour < 1)) > len(hour) and not (hour > 1).any():
+        parts["hour"] = 24 * hour  # a spreadsheet's time of day is a fraction of the day
     for name, unit_s, limit in ("hour", HOUR_S, 24), ("minute", MINUTE_S, 60), ("second", 1, 60):
         if name in parts:
             seconds = seconds + unit_s * np.where(parts[name] <= limit, parts[name], np.nan)

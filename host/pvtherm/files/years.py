@@ -63,6 +63,7 @@ def as_one_year(seconds: Floats) -> Floats:
         (steps <= 0).any()
         or (into_month[jumps + 1] >= DAY_S).any()
         or steps[jumps].max() > 32 * DAY_S
+        or moved[-1] - moved[0] > 366 * DAY_S
     ):
         return seconds
     if steps[jumps].max() > 2 * DAY_S and len(jumps) < 3:
