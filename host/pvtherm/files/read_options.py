@@ -103,8 +103,12 @@ class AmbiguousInputError(UserError):
 
     def arguments(self) -> list[str]:
         """Return the command-line arguments that give the guess."""
-        value = self.guess or _PLACEHOLDER
+        value = self.guess or self.placeholder()
         return [f"--{self.option}", f"{self.key}={value}" if self.key else value]
+
+    def placeholder(self) -> str:
+        """Return the word that stands for an answer that only the user can give."""
+        return "ZONE" if self.option == "tz" else _PLACEHOLDER
 
     def with_guess(self, options: ReadOptions) -> ReadOptions:
         """Return the options with the guess applied."""
@@ -140,7 +144,7 @@ def as_keywords(ambiguities: Sequence[AmbiguousInputError], given: ReadOptions) 
     for each in ambiguities:
         if each.key:
             dicts[each.option][each.key] = each.guess or _PLACEHOLDER
-        values[each.option] = dicts[each.option] if each.key else each.guess
+        values[each.option] = dicts[each.option] if each.key else each.guess or each.placeholder()
     return ", ".join(f"{advice.keyword(option)}={value!r}" for option, value in values.items())
 
 

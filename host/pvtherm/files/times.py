@@ -23,7 +23,7 @@ from pvtherm.files.read_options import (
     skip_if_rare,
 )
 from pvtherm.files.time_columns import PARTS
-from pvtherm.files.zones import OFFSET, offset_seconds, zone
+from pvtherm.files.zones import ABBREVIATIONS, OFFSET, offset_seconds, zone
 
 log = logging.getLogger(__name__)
 
@@ -35,7 +35,11 @@ _MIN_SERIAL, _MAX_SERIAL = 29_000, 80_000  # spreadsheet days, about 1979 and 21
 _MIN_UNIX_S, _MAX_UNIX_S = 3e8, 4e9  # about 1979 and 2096
 _MAX_FOOTER_ROWS = 40
 _MIN_SHARE_OF_HHMM = 0.1  # of the hours are above 24, if they are really HHMM
-_CLOCK = re.compile(rf"(\d\d?):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?([AP]M)? ?({OFFSET})", re.I)
+_CLOCK = re.compile(
+    r"(\d\d?):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?([AP]M)? ?"
+    rf"(?:({OFFSET})|\(?(?P<zone>[A-Z]{{2,4}}T)\)?)",
+    re.I,
+)
 _DATE = re.compile(r"(\d{1,4})[-/.] ?(\d\d?)[-/.] ?(\d{1,4})\.?|(\d{4})(\d\d)(\d\d)")
 
 
@@ -47,6 +51,12 @@ def parse(cells: pd.DataFrame, options: ReadOptions) -> pd.DatetimeIndex:
     if not known.any():
         raise UserError(f"the time column is empty: choose another with {column_option('time')}")
     seconds = years.as_one_year(seconds)
+    if np.isinf(offsets).any():
+        if not options.tz:
+            example = " ".join(cells[np.isinf(offsets)].iloc[0])
+            text = f"a time such as {example!r} does not say which zone it is in: give "
+            raise AmbiguousInputError(text + advice.option("tz", "Europe/Athens"), "tz", None)
+        return _localize(seconds, options.tz)
     stated = offsets[known & ~np.isnan(offsets)]
     if len(stated) == known.sum():
         own = timezone(timedelta(seconds=stated[0]))
@@ -204,13 +214,17 @@ def _from_text(column: "pd.Series[str]", order: str | None) -> tuple[Floats, Flo
 def _clock(text: str) -> tuple[float, float]:
     """Return a clock time's seconds since midnight, and its UTC offset or NaN.
 
-    Empty text is midnight, because spreadsheets leave out a time of 00:00.
+    The offset is infinite for an abbreviation that does not tell it, such as DST or IST. Empty
+    text is midnight, because spreadsheets leave out a time of 00:00.
     """
     match = _CLOCK.fullmatch(text or "0:00")
     if not match or int(match[1]) > (12 if match[4] else 24):
         return np.nan, np.nan
     hour = int(match[1]) % 12 + 12 * (match[4].upper() == "PM") if match[4] else int(match[1])
     seconds = HOUR_S * hour + MINUTE_S * int(match[2]) + float((match[3] or "0").replace(",", "."))
+    if name := (match["zone"] or "").upper():
+        # CST is the time of China as well as of Chicago.
+        return seconds, np.inf if name == "CST" else HOUR_S * ABBREVIATIONS.get(name, np.inf)
     return seconds, offset_seconds(match[5]) if match[5] else np.nan
 
 

@@ -61,7 +61,7 @@ def stated(time_labels: Sequence[str], preamble: Sequence[Sequence[str]]) -> str
             "  the file names a time zone that is not understood: give %s", advice.option("tz")
         )
         return None
-    if preamble and len(first := preamble[0]) == _TMY3_FIRST_LINE_CELLS and first[0].isdigit():
+    if preamble and len(first := preamble[0]) >= _TMY3_FIRST_LINE_CELLS and first[0].isdigit():
         hours = first[_TMY3_ZONE_CELL]
         return find_in_text(f"UTC{'' if hours.startswith('-') else '+'}{hours}")
     offsets = (re.search(r"(UTC|GMT) ?[-+]\S+", cell) for row in preamble for cell in row)
