@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from pvrig.durations import MINUTE_S
 from pvtherm import advice
 from pvtherm.errors import UserError
 from pvtherm.files.arrays import Floats, mean_direction, unix_seconds
@@ -14,6 +15,7 @@ from pvtherm.files.read_options import column_option, is_rare
 log = logging.getLogger(__name__)
 
 _MAX_STEP_RATIO = 1.4  # a table with steps shorter by more than this factor is averaged
+_MIN_MINUTES, _MAX_ROUGHNESS = 10, 1.3  # for `_has_lost_its_seconds`
 _MAIN_QUANTITIES = ("poa_global", "temp_air", "temp_module", "temp_module_1", "wind_speed")
 
 
@@ -26,6 +28,12 @@ def drop_repeated_times(table: pd.DataFrame) -> pd.DataFrame:
         return table
     if table.index.is_unique:
         return table.sort_index()
+    if _has_lost_its_seconds(table):
+        log.warning("  the times have lost their seconds: taking the mean of each minute's rows")
+        means = table.groupby(level=0).mean()
+        if "wind_direction" in table:
+            means["wind_direction"] = table["wind_direction"].groupby(level=0).first()
+        return means
     conflicts = _conflicts(table).any(axis=1)
     conflict_times = pd.DatetimeIndex(conflicts.index[conflicts])
     step = pd.Timedelta(table.index.unique().sort_values().to_series().diff().median())
@@ -48,6 +56,21 @@ def drop_repeated_times(table: pd.DataFrame) -> pd.DataFrame:
         len(conflict_times),
     )
     return table.groupby(level=0).first()
+
+
+def _has_lost_its_seconds(table: pd.DataFrame) -> bool:
+    """Whether each minute has several rows of one site, as when a spreadsheet saves a file.
+
+    If the rows were of several sites in turn, a row would be more like the one a minute before it
+    than like its neighbour.
+    """
+    steps = np.diff(unix_seconds(table))
+    minutes = np.count_nonzero(steps)
+    if (steps < 0).any() or minutes < _MIN_MINUTES or np.median(steps[steps > 0]) != MINUTE_S:
+        return False
+    rows_a_minute = round(len(steps) / minutes)
+    from_neighbour, from_last_minute = (table.diff(n).abs().mean() for n in (1, rows_a_minute))
+    return rows_a_minute > 1 and not (from_neighbour > _MAX_ROUGHNESS * from_last_minute).any()
 
 
 def join(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
