@@ -67,7 +67,7 @@ def find(path: Path, options: ReadOptions) -> Layout:
         raise AmbiguousInputError(text, "sheet", tables[0])
     layout = max(sheets.values(), key=_layout_rank)
     if len(layout.headers) < 2 or not (layout.sample or layout.score):
-        expected = "expected a header, and commas, semicolons or tabs between cells"
+        expected = "expected a header, and commas, semicolons, tabs or spaces between cells"
         raise layout.failure or UserError(f"no table: {expected}")
     if not layout.sample:
         raise UserError("there are no rows of data below the header")
@@ -118,6 +118,8 @@ def _layout(source: Source, options: ReadOptions) -> Layout:
         for i, row in enumerate(top)
     ]
     header_at = ranks.index(max(ranks))
+    if is_data[header_at] and _are_alike(top[:2]):
+        return Layout(source, [f"#{n}" for n in range(1, len(top[0]) + 1)], sample=top)
     skip = next((i for i in range(header_at + 1, len(top)) if is_data[i]), len(top))
     layout = Layout(
         source,
@@ -130,7 +132,35 @@ def _layout(source: Source, options: ReadOptions) -> Layout:
     )
     if layout.is_campbell or len(layout.headers) < 2:
         return layout
-    return _with_stacked_headers(layout, options)
+    return _with_unnamed_columns(_with_stacked_headers(layout, options))
+
+
+def _are_alike(rows: Sequence[Row]) -> bool:
+    """Whether the same cells of two rows begin with a letter, so that neither is a header."""
+    texts = ([bool(re.match(r"(?i)\s*(?!nan?\b)[^\W\d]", cell)) for cell in row] for row in rows)
+    return len(set(map(tuple, texts))) == 1
+
+
+def _with_unnamed_columns(layout: Layout) -> Layout:
+    """Add empty headers if every row is longer than the header, and it is clear where they go.
+
+    That is so for a time of day that a space has split from its date, and for cells at the end.
+    It is not so if commas may be decimal marks, or if the first cell may be an unnamed index.
+    """
+    headers, sample = list(layout.headers), layout.sample
+    if len({len(row) for row in sample}) != 1 or (extra := len(sample[0]) - len(headers)) <= 0:
+        return layout
+    for i, cell in enumerate(sample[0][1 : len(headers)], 1):
+        is_clock = re.fullmatch(time_columns.CLOCK_ALONE, cell)
+        if is_clock and not time_columns.is_about_time(headers[i]):
+            return replace(layout, headers=[*headers[:i], "", *headers[i:]])
+    first_cells = [row[0].strip() for row in sample]
+    is_counter = all(map(str.isdigit, first_cells)) and len(set(first_cells)) == len(sample)
+    is_in_place = not headers[0].strip() or time_columns.is_about_time(headers[0])
+    has_points = any(re.fullmatch(r"\s*-?\d+\.\d+\s*", cell) for row in sample for cell in row)
+    if is_in_place and has_points and not is_counter:
+        return replace(layout, headers=headers + [""] * extra)
+    return layout
 
 
 def _with_stacked_headers(layout: Layout, options: ReadOptions) -> Layout:

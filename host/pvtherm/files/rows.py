@@ -77,7 +77,11 @@ def sources(path: Path, options: ReadOptions) -> dict[str | None, list[Source]]:
     encoding = options.encoding or _encoding(start)
     if start.lstrip(codecs.BOM_UTF8).startswith(b"LOCATION,") and b"DATA PERIODS" in start:
         return {None: [Source(partial(_epw_rows, path, encoding))]}
-    dialects = [(path, encoding, separator) for separator in _SEPARATORS]
+    # Spaces separate the cells only if most lines have no other separator.
+    lines = start.splitlines()
+    others = sum(any(mark.encode() in line for mark in _SEPARATORS) for line in lines)
+    separators = _SEPARATORS if 2 * others >= len(lines) else (*_SEPARATORS, " ")
+    dialects = [(path, encoding, separator) for separator in separators]
     return {None: [Source(partial(_text_rows, *d), partial(_text_bulk, *d)) for d in dialects]}
 
 
