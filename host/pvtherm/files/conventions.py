@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from pvrig.durations import HOUR_S, MINUTE_S
-from pvtherm.files import zones
+from pvtherm.files import weather_formats, zones
 from pvtherm.files.layout import Layout
 from pvtherm.files.names import fold
 from pvtherm.files.rows import Row
@@ -40,14 +40,14 @@ def stated(layout: Layout) -> Conventions:
     site = "(?:site |station )?"
     place = _number(f"{site}lat(?:itude)?", above), _number(f"{site}lon(?:g|gitude)?", above)
     offset_h = _number("irradiance time offset", above)
-    is_epw = "ghi_infrared" in headers and bool(above)
+    is_epw = ["EPW"] in above
     names_zone = not is_epw and any(zones.labelled(zones.LABEL, above))
     if offset_h is not None or ({"g(h)", "g(i)", "gb(i)"} & headers and place[0] is not None):
         # PVGIS's times are in UTC, even in an EPW file whose first line gives the local zone.
         zone, is_level = None if names_zone else "UTC", _number("slope", above) == 0
         return Conventions(*place, "PVGIS", "middle", HOUR_S * (offset_h or 0), zone, is_level)
-    if is_epw:
-        return Conventions(*place, "EPW")
+    if above and above[0][0] in weather_formats.NAMES:
+        return Conventions(*place, above[0][0])
     for row in above:  # station, name, state, zone, latitude, longitude, elevation
         numbers = [_parse("", cell) for cell in row[3:7]]
         if row[0].strip().isdigit() and len(numbers) == 4 and None not in numbers:

@@ -1,10 +1,9 @@
-"""Reads any supported file as rows of text: delimited text, EPW, Parquet or a workbook."""
+"""Reads any supported file as rows of text: delimited text, weather, Parquet or a workbook."""
 
 import codecs
 import csv
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ import pyarrow as pa
 
 from pvtherm import advice
 from pvtherm.errors import UserError
+from pvtherm.files import weather_formats
 from pvtherm.files.read_options import ReadOptions
 
 Row = Sequence[str]
@@ -32,32 +32,6 @@ _SNIFFED_BYTES = 65536  # the format and the encoding are guessed from this many
 _PARQUET_MAGIC = b"PAR1"
 _WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # zip (xlsx, ods) and OLE (xls)
 _SEPARATORS = (",", ";", "\t", "|")
-_EPW_PREAMBLE = 8  # lines
-_EPW_HEADERS = [
-    "year",
-    "month",
-    "day",
-    "hour",
-    "minute",
-    "data_source",
-    "temp_air",
-    "temp_dew",
-    "relative_humidity",
-    "pressure",
-    "etr",
-    "etrn",
-    "ghi_infrared",
-    "ghi",
-    "dni",
-    "dhi",
-    "global_illum",
-    "direct_illum",
-    "diffuse_illum",
-    "zenith_luminance",
-    "wind_direction",
-    "wind_speed",
-]
-_EPW_HOUR, _EPW_MINUTE = _EPW_HEADERS.index("hour"), _EPW_HEADERS.index("minute")
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -74,9 +48,9 @@ def sources(path: Path, options: ReadOptions) -> dict[str | None, list[Source]]:
         return {None: [Source(partial(_parquet_rows, path), partial(_parquet_bulk, path))]}
     if start.startswith(_WORKBOOK_MAGIC):
         return _sheets(path, options.sheet)
+    if weather := weather_formats.rows(path, start):
+        return {None: [Source(partial(iter, weather))]}
     encoding = options.encoding or _encoding(start)
-    if start.lstrip(codecs.BOM_UTF8).startswith(b"LOCATION,") and b"DATA PERIODS" in start:
-        return {None: [Source(partial(_epw_rows, path, encoding))]}
     # Spaces separate the cells only if most lines have no other separator.
     lines = start.splitlines()
     others = sum(any(mark.encode() in line for mark in _SEPARATORS) for line in lines)
@@ -139,29 +113,6 @@ def _text_bulk(
         )
     except (pa.ArrowException, UnicodeError):
         return None
-
-
-def _epw_rows(path: Path, encoding: str) -> Iterator[Row]:
-    """Yield an EnergyPlus weather file's rows, adding pvlib's column names as a header.
-
-    In this format, hour 1 ends at 01:00.
-    """
-    rows = _text_rows(path, encoding, ",")
-    location, *_, comments, periods = islice(rows, _EPW_PREAMBLE)
-    yield ["Latitude", *location[6:7]]
-    yield ["Longitude", *location[7:8]]
-    yield [cell for cell in comments if cell.startswith("Irradiance Time Offset")]  # PVGIS's
-    yield ["Time zone", *location[8:9]]
-    yield from [[]] * (_EPW_PREAMBLE - 5)
-    yield _EPW_HEADERS
-    is_hourly = list(periods[2:3]) == ["1"]  # records per hour
-    for row in rows:
-        cells = list(row[: len(_EPW_HEADERS)])
-        if cells[_EPW_MINUTE:] and is_hourly:
-            cells[_EPW_MINUTE] = "0"
-        elif cells[_EPW_MINUTE:] and cells[_EPW_HOUR].isdigit():
-            cells[_EPW_HOUR] = str(int(cells[_EPW_HOUR]) - 1)
-        yield cells
 
 
 def _parquet_bulk(path: Path, first: int, width: int, chosen: list[int]) -> pa.Table | None:
