@@ -4,13 +4,12 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from os import PathLike
-from pathlib import Path
 
 import pandas as pd
 
 from pvtherm.analysis.clock_shift import shift_module_times
 from pvtherm.errors import UserError
-from pvtherm.files import reader
+from pvtherm.files import reader, wildcards
 from pvtherm.files.read_options import Plane, ReadOptions
 
 
@@ -39,8 +38,9 @@ def read(
     Parameters
     ----------
     *paths : str or path-like
-        CSV, TSV, TOA5, EPW, xlsx or Parquet files. Files with the same quantities are appended.
-        Others are merged by time, at the longest time step.
+        Tables of text, workbooks, Parquet or weather files. A name may have wildcards, such as
+        "2024-*.csv". Files with the same quantities are appended. Others are merged by time, at
+        the longest time step.
     columns : dict, optional
         The header of each quantity, such as ``{"poa_global": "ModA"}``. "#3" is the third column.
         Give temp_module a list of headers if the module has several sensors.
@@ -80,8 +80,8 @@ def read(
     Raises
     ------
     ValueError
-        If a file cannot be understood, or is ambiguous, or if its horizontal irradiance is out of
-        step with the sun. The message says what to change.
+        If a file cannot be understood, or is ambiguous, or if its values are physically
+        impossible. The message says what to change.
     OSError
         If a file cannot be opened.
 
@@ -104,7 +104,7 @@ def read(
     file_format = tz, date_order, decimal, encoding, sheet
     plane = Plane(tilt, azimuth, latitude, longitude)
     options = ReadOptions(headers, units or {}, *file_format, plane=plane, time_label=time_label)
-    table = reader.read([Path(path) for path in paths], options)
+    table = reader.read(wildcards.expand(paths), options)
     return shift_module_times(table, _seconds(shift_module)) if shift_module else table
 
 

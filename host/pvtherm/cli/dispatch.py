@@ -15,6 +15,7 @@ import sys
 from pvrig import VERSION
 from pvtherm import advice
 from pvtherm.errors import UnresolvedInputError, UserError
+from pvtherm.files import wildcards
 
 COMMANDS: tuple[str, ...] = ("demo", "serve", "collect", "simulate", "monitor", "export")
 COMMANDS += ("models", "predict", "compare", "fit", "coefficients", "annual", "report")
@@ -57,6 +58,7 @@ def main(argv: list[str] | None = None) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with advice.on_the_command_line():
+            _expand_wildcards(arguments)
             arguments.run(arguments)
         sys.stdout.flush()
     except KeyboardInterrupt:
@@ -72,6 +74,12 @@ def main(argv: list[str] | None = None) -> int:
     except OSError as error:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     return 0
+
+
+def _expand_wildcards(arguments: argparse.Namespace) -> None:
+    for name in "files", "weather":
+        if paths := getattr(arguments, name, None):
+            setattr(arguments, name, wildcards.expand(paths))
 
 
 def _join_offsets(argv: list[str]) -> list[str]:

@@ -18,6 +18,7 @@ from pvtherm.errors import UserError
 Weather = tuple[pd.DataFrame, Mapping[str, Any]]
 
 _USED = r"^(ghi|dni|dhi|temp_air|relative_humidity|wind_speed|wind_direction)(_\d)?$"
+_BAD_FLAGS = (1, 3, 99)  # of SURFRAD and SOLRAD, of USCRN, and of SRML
 _STATION_LINES = r"[^\n,]+\n +[\d.]+ +-?[\d.]+ +\d+ +"  # a name, and then its place
 
 
@@ -40,7 +41,7 @@ def rows(path: Path, start: bytes) -> list[list[str]] | None:
 def _timed(table: pd.DataFrame, shift: str = "0min") -> pd.DataFrame:
     """Return the columns that are used, without flagged values, and with the times as a column."""
     used = table.filter(regex=_USED)
-    is_bad = table.reindex(columns=used.columns + "_flag").isin((1, 3, 99)).to_numpy()
+    is_bad = table.reindex(columns=used.columns + "_flag").isin(_BAD_FLAGS).to_numpy()
     return used.mask(is_bad).assign(time=table.index + pd.Timedelta(shift))
 
 
