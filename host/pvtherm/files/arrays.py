@@ -8,6 +8,12 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+_SUBSAMPLE_FROM_ROWS, _SUBSAMPLE_STEP = 100_000, 37  # a prime, so that every hour has rows
+
+
+def subsample(table: pd.DataFrame) -> pd.DataFrame:
+    """Return a table that is quick to check: only some of the rows, if it is long."""
+    return table[:: 1 if len(table) < _SUBSAMPLE_FROM_ROWS else _SUBSAMPLE_STEP]
 
 
 def unix_seconds(table: pd.DataFrame) -> Floats:

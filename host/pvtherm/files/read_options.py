@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any
 
-from pvrig.record import is_shared
+from pvrig.record import is_module_sensor, is_shared
 from pvtherm import advice
 from pvtherm.errors import UserError
-from pvtherm.files.names import QUANTITIES
+from pvtherm.files.names import HORIZONTAL, QUANTITIES
 
 log = logging.getLogger(__name__)
 
@@ -71,6 +71,14 @@ class ReadOptions:
         """Whether there is a tilt with which to compute poa_global."""
         return any(plane and plane.tilt is not None for plane in (self.plane, self.default_plane))
 
+    def is_needed(self, field: str) -> bool:
+        """Whether a fault in this field's column must stop the reading.
+
+        The user has named it, or the command needs it. With no command, it is a main quantity.
+        """
+        needed = (*self.columns, *(self.needs or ["temp_module"]), "poa_global", "temp_air")
+        return field in self.columns or quantity_of(field) in (*needed, *HORIZONTAL)
+
     def of_module(self, module: str) -> "ReadOptions":
         """Return the options for one module, where columns have keys like cooled/temp_module.
 
@@ -91,15 +99,37 @@ class ReadOptions:
         return replace(self, columns=own, other_modules_headers=other_modules_headers)
 
 
+class WrongColumnError(UserError):
+    """A column that cannot hold its quantity. One of `quantities` is wrong, likeliest the first."""
+
+    def __init__(self, text: str, *quantities: str) -> None:
+        super().__init__(text)
+        self.quantities = tuple(map(quantity_of, quantities))
+
+
 class AmbiguousInputError(UserError):
     """An ambiguity in a file that one option resolves.
 
     `guess` is the option's likeliest value. `key` is the quantity, for a column or a unit.
+    `others` are the values to try if the guess turns out to be a wrong column.
     """
 
-    def __init__(self, text: str, option: str, guess: str | None, key: str | None = None) -> None:
+    def __init__(
+        self,
+        text: str,
+        option: str,
+        guess: str | None,
+        key: str | None = None,
+        others: Sequence[str] = (),
+    ) -> None:
         super().__init__(text)
-        self.option, self.guess, self.key = option, guess, key
+        self.option, self.guess, self.key, self.others = option, guess, key, others
+
+    def is_answered_by(self, options: ReadOptions) -> bool:
+        """Whether the option that this error asks for is given already."""
+        if self.key:
+            return self.key in (options.columns if self.option == "column" else options.units)
+        return bool(getattr(options, self.option.replace("-", "_")))
 
     def arguments(self) -> list[str]:
         """Return the command-line arguments that give the guess."""
@@ -119,6 +149,11 @@ class AmbiguousInputError(UserError):
             return replace(options, units={**options.units, self.key: self.guess})
         change: dict[str, Any] = {self.option.replace("-", "_"): self.guess}
         return replace(options, **change)
+
+
+def quantity_of(field: str) -> str:
+    """Return the quantity that a field holds. Each module sensor holds temp_module."""
+    return "temp_module" if is_module_sensor(field) else field
 
 
 def column_option(quantity: str, header: str = _PLACEHOLDER) -> str:

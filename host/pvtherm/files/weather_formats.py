@@ -68,6 +68,8 @@ def _pvgis(path: Path) -> Weather:
     from pvlib.iotools import read_pvgis_hourly, read_pvgis_tmy
 
     content = {"meta": {"inputs": {}}} | json.loads(path.read_bytes())
+    for row in content["outputs"].get("hourly", ()):
+        row.setdefault("Int", 0)  # pvlib needs this flag and "meta", which an extract may lack
     read = read_pvgis_tmy if "tmy_hourly" in content["outputs"] else read_pvgis_hourly
     table = read(io.StringIO(json.dumps(content)), "json", map_variables=False)[0]
     place, mounting = (content["inputs"].get(key, {}) for key in ("location", "mounting_system"))
