@@ -25,7 +25,8 @@ def checked_records(
     table: pd.DataFrame, limits: Mapping[str, float] | None = None
 ) -> "Iterator[tuple[Record, Collection[str]]]":
     """Yield each row as a board would have recorded it, and the alerts that are building up."""
-    data = Measurements(table, ["temp_module"])
+    data = Measurements(table)  # with temp_module as a need, some faults would be errors
+    data.require("temp_module")
     sensors = [name for name in data.columns if is_module_sensor(name)]
     monitored = [*filter(is_monitored, FIELDS), *sensors]
     columns = {name: data.columns[name] for name in monitored if data.has(name)}

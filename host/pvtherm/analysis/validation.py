@@ -8,7 +8,7 @@ import pandas as pd
 
 from pvrig.record import is_module_sensor
 from pvtherm.errors import UserError
-from pvtherm.files import range_check, units
+from pvtherm.files import physics, range_check, units
 from pvtherm.files.arrays import Floats
 from pvtherm.files.columns import MEASURED
 from pvtherm.files.numbers import without_sentinels
@@ -51,7 +51,10 @@ def validated_table(
 
 
 def measured_columns(table: pd.DataFrame, needs: Collection[str]) -> dict[str, Floats]:
-    """Return the known columns that have data, with NaN in place of impossible values."""
+    """Return the known columns that have data, with NaN in place of impossible values.
+
+    A stored rig's columns are known to be right, and screening finds the faults of its sensors.
+    """
     found = {}
     for name in map(str, table):
         if name in MEASURED or is_module_sensor(name):
@@ -64,6 +67,12 @@ def measured_columns(table: pd.DataFrame, needs: Collection[str]) -> dict[str, F
     found = {
         name: range_check.mask_out_of_range(name, found[name], name in needs) for name in found
     }
+    if table.attrs.get("headers") != [] and "rig" not in table.attrs:
+        # Made-up weather is a fair input for a prediction, but not for a comparison with a module.
+        # A table from the file reader has had its warnings, but may have been changed since.
+        trusted = table.attrs.get("trusted", ()) if "temp_module" in needs else MEASURED
+        checked = pd.DataFrame(found, table.index, copy=False)
+        physics.check(checked, trusted, warn="headers" not in table.attrs)
     return {name: values for name, values in found.items() if not np.isnan(values).all()}
 
 
@@ -72,7 +81,7 @@ def _check_units(columns: dict[str, Floats], times: "pd.Index[Any]") -> None:
     for name, values in columns.items():
         column = pd.DataFrame({name: without_sentinels(values)}, times, copy=False)
         try:
-            units.check_plausible(column, settled=())
+            units.check_plausible(column, given=(), in_header=())
         except AmbiguousInputError as error:
             # The advice after the colon is about reading a file, so it is replaced.
             problem, unit = str(error).partition(": ")[0], units.describe(name).unit

@@ -6,11 +6,10 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from pvrig.record import is_module_sensor
-from pvtherm import advice
 from pvtherm.errors import UserError
 from pvtherm.files import names
 from pvtherm.files.names import fold
-from pvtherm.files.read_options import AmbiguousInputError, ReadOptions, column_option, tilt_options
+from pvtherm.files.read_options import AmbiguousInputError, ReadOptions, column_option
 
 log = logging.getLogger(__name__)
 
@@ -42,6 +41,12 @@ def _column_indices(given: Sequence[str], headers: Sequence[str]) -> list[int]:
     return columns
 
 
+def unique_name(column: int, headers: Sequence[str]) -> str:
+    """Return a column's header, or its place if another column has the same header."""
+    is_unique = list(map(fold, headers)).count(fold(headers[column])) == 1
+    return headers[column].strip() if is_unique else f"#{column + 1}"
+
+
 def assign(
     headers: Sequence[str],
     options: ReadOptions,
@@ -60,7 +65,9 @@ def assign(
     has_own = "poa_global" in options.columns or (_own_poa(headers, options) and not is_level)
     if not options.may_transpose or (options.plane.tilt is None and has_own):
         return _assign_measured(headers, options, campbell, taken)
-    horizontal = _horizontal(headers, options, is_level)
+    horizontal = _horizontal(
+        ["" if i in taken else h for i, h in enumerate(headers)], options, is_level
+    )
     taken = {*taken, *(i for found in horizontal.values() for i in found)}
     if horizontal and not is_level and (own := _own_poa(headers, options)):
         text = "  %r is not used: poa_global is computed from horizontal irradiance, as asked"
@@ -122,7 +129,7 @@ def _assign_measured(
             mapping |= sensors
             continue
         if len(found) > 1:
-            must_ask = quantity in options.needs or (is_sure and quantity not in _OPTIONAL)
+            must_ask = quantity in options.needs or (is_sure and options.is_needed(quantity))
             found = _choose_one(quantity, found, headers, must_ask or quantity in given)
         if found:
             mapping[quantity] = found
@@ -156,12 +163,9 @@ def _choose_one(
     """
     choices = " or ".join(repr(headers[i].strip()) for i in found)
     text = f"{quantity} could be {choices}: choose with {column_option(quantity)}"
-    first = headers[found[0]].strip()
+    first, *others = (unique_name(i, headers) for i in found)
     if must_ask:
-        is_unique = list(map(fold, headers)).count(fold(first)) == 1
-        raise AmbiguousInputError(
-            text, "column", first if is_unique else f"#{found[0] + 1}", quantity
-        )
+        raise AmbiguousInputError(text, "column", first, quantity, others)
     takes_one = quantity in _OPTIONAL
     log.warning("  %s. %s", text, f"Taking {first!r}" if takes_one else "Taking none")
     return found[:1] if takes_one else []
@@ -186,39 +190,3 @@ def _poa_components(headers: Sequence[str]) -> dict[str, list[int]]:
         if set(parts) <= set(folded):
             return {"poa_global": [folded.index(part) for part in parts]}
     return {}
-
-
-def check_missing(fields: Collection[str], unused: Sequence[str], options: ReadOptions) -> None:
-    """Raise for a required quantity that no file has. Warn if POA or wind may be overlooked.
-
-    `fields` are the fields found in all the files, and `unused` are the files' other headers.
-    """
-    if "poa_global" not in fields and options.plane.tilt is not None:
-        raise UserError(
-            f"{advice.option('tilt')} needs horizontal irradiance (GHI, or DNI and DHI), and the "
-            f"data has none. If it has in-plane irradiance, leave out {tilt_options()}. Or name "
-            f"the column with {column_option('ghi')}, from {list(unused)[:MAX_HEADERS_SHOWN]}"
-        )
-    for quantity in (q for q in MEASURED if q not in fields and q not in options.columns):
-        similar = names.similar_headers(quantity, unused)
-        ghi = [unused[i] for i in names.match("ghi", unused).columns if quantity == "poa_global"]
-        similar = similar or ghi
-        if similar and quantity == "poa_global" and names.is_of_another_plane(similar[0]):
-            text = (
-                f"{similar[0]!r} is horizontal, rear or partial irradiance, and the models need "
-                "that on the module's front. "
-            )
-            if ghi or names.match("dhi", unused).columns:
-                text += f"Give the module's {tilt_options()}, in degrees, to compute it. "
-                if options.default_plane:  # a weather year's GHI is never near enough
-                    raise UserError(text.strip())
-            text += f"If it is near enough, say {column_option(quantity, similar[0])}"
-        else:
-            text = (
-                f"the data has no {quantity}: name its column with {column_option(quantity)}, "
-                f"from {list(similar or unused)[:MAX_HEADERS_SHOWN]}"
-            )
-        if quantity in options.needs:
-            raise AmbiguousInputError(text, "column", similar[0] if similar else None, quantity)
-        if similar and quantity in ("poa_global", "wind_speed"):
-            log.warning("%s", text)

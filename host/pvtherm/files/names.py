@@ -106,6 +106,12 @@ _SIMILAR = {
     "temp_module": ".*temp.*|t|tcell|rtd",
     "wind_speed": "wind.*|ws.*|anemo.*|viento|vento?",
 }
+# Words for what follows the sun, but is not the irradiance that a module gets.
+_NOT_SUNLIGHT = (
+    "p|pac|pdc|pmp|power|ac|dc|energy|yield|current|voltage|temp(erature)?|angle|az(imuth)?|zenith"
+    "|elevation|clear(sky)?|etrn?|extra.*|toa|illum.*|.*luminance|uv.*|par|ppfd|net|ir|infrared"
+    "|pyrgeo.*|longwave|upwelling|type"
+)
 _NOT_THE_VALUE = (
     "std(ev)?|stddev|sd|dev(iation)?|max(imum)?|minimum|peak|gusts?|flags?|qc|source|uncert.*|units?"
     "|status|error|alarm|limit|predicted|expected|modell?ed|forecast"
@@ -116,7 +122,7 @@ _IGNORED_SUFFIX = re.compile(
 )
 _HEIGHT = re.compile(r"(\d+(?:\.\d+)?)[ _]?(m|ft|meters?|metres?)(?![a-z/\d^]|[ _.]s\b|-\d)")
 _PVGIS_NAMES = {"g(i)": "poa", "g(h)": "ghi", "gb(n)": "dni", "gd(h)": "dhi", "ir(h)": "infrared"}
-_TILTED = "south|north|east|west|refcell|incl.*|tilt"
+_TILTED = "south|north|east|west|refcell|incl.*|tilt(ed)?|poa"
 _MAX_WORDS = 4
 _FOOT_M = 0.3048
 
@@ -144,6 +150,8 @@ class ParsedHeader:
 
     def __init__(self, header: str) -> None:
         header = _PVGIS_NAMES.get(fold(header), header)
+        if part := re.search(r"wvc\((\d)\)", fold(header)):  # Campbell's WindVector: speed is first
+            header = "wind speed" if part[1] == "1" else "wind deviation"
         camel_split = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", header)
         height = _HEIGHT.search(fold(header))
         self.height = height and float(height[1]) * (_FOOT_M if height[2] == "ft" else 1)
@@ -212,22 +220,23 @@ def bare_temperatures(headers: Sequence[str]) -> list[int]:
     ]
 
 
-def similar_headers(quantity: str, headers: Sequence[str]) -> list[str]:
-    """Return the headers that might hold a quantity, the likeliest first."""
-    names = {header: parse_header(header) for header in headers}
-    found = [
-        h
-        for h, name in names.items()
-        if name.has(_SIMILAR.get(quantity, "")) and not name.is_statistic
-    ]
-    if quantity == "wind_speed":
-        found = [header for header in found if not names[header].has(PATTERNS[quantity].unless)]
+def is_similar(quantity: str, header: str) -> bool:
+    """Whether a header has a word that suggests the quantity."""
+    is_ghi = quantity == "poa_global" and bool(match("ghi", [header]).columns)
+    return is_ghi or parse_header(header).has(_SIMILAR.get(quantity, ""))
 
-    def unlikeliness(header: str) -> tuple[bool, ...]:
-        name = names[header]
-        return not name.has(_TILTED), name.letters != "ghi", name.has(PATTERNS[quantity].unless)
 
-    return sorted(found, key=unlikeliness)
+def is_ruled_out(quantity: str, header: str) -> bool:
+    """Whether a header has a word that shows its column to be something else."""
+    name = parse_header(header)
+    unless = _NOT_SUNLIGHT if quantity == "poa_global" else PATTERNS[quantity].unless
+    is_module = quantity == "temp_air" and bool(match("temp_module", [header]).columns)
+    return name.is_statistic or name.has(unless) or is_module
+
+
+def is_tilted(header: str) -> bool:
+    """Whether a header suggests a sensor in a tilted plane."""
+    return parse_header(header).has(_TILTED)
 
 
 def is_of_another_plane(header: str) -> bool:

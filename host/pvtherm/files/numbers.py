@@ -1,5 +1,8 @@
 """Parses cells of text as numbers."""
 
+import re
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -12,6 +15,7 @@ _MISSING = (
     r"(?i)|[-+]?(nan|inf|infinity)|n/?a|null|none|missing|unknown|unavailable|-+|\?|#.*"
     r"|err(or)?(:.*)?"
 )
+_COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 _SENTINELS = (-99999, -9999, -9900, -999, -99, -7999, -6999, 6999, 7999, 9999)
 
 
@@ -32,12 +36,31 @@ def decimal_mark(cells: pd.DataFrame) -> str:
     return max(votes, key=lambda mark: votes[mark])
 
 
+def parse_quietly(cells: "pd.Series[str]", decimal: str | None) -> "pd.Series[float]":
+    """Return what numbers a column has, without a word about its other cells."""
+    cells = cells if decimal == "." else cells.str.replace(",", ".", regex=False)
+    values = pd.to_numeric(cells, errors="coerce").to_numpy(float, na_value=np.nan)
+    return pd.Series(without_sentinels(values), cells.index)
+
+
 def parse(cells: "pd.Series[str]", decimal: str, header: str) -> "pd.Series[float]":
     """Return a column's numbers, with NaN for missing values. `header` is for messages."""
     values = _parse_fast(cells) if decimal == "." else None
     if values is None:
         values = _parse_tolerantly(cells, decimal, header)
     return pd.Series(without_sentinels(values), cells.index)
+
+
+def is_text(cells: Iterable[str]) -> bool:
+    """Whether most of the cells that are not missing are words with no digit."""
+    filled = [cell for cell in map(str.strip, cells) if not re.fullmatch(_MISSING, cell)]
+    return 2 * sum(not re.search(r"\d", cell) for cell in filled) > len(filled)
+
+
+def from_compass(cells: "pd.Series[str]") -> "pd.Series[str]":
+    """Replace the points of the compass, such as NNE, with degrees."""
+    degrees = {point: str(22.5 * n) for n, point in enumerate(_COMPASS.split())}
+    return cells.str.upper().map(degrees).astype(cells.dtype).fillna(cells)
 
 
 def without_sentinels(values: Floats) -> Floats:

@@ -2,20 +2,23 @@
 
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from pvtherm import advice
+from pvtherm.errors import UserError
 from pvtherm.files import (
     columns,
     conventions,
     joining,
     layout,
     long_format,
+    names,
     numbers,
     time_columns,
     times,
@@ -24,22 +27,27 @@ from pvtherm.files import (
     zones,
 )
 from pvtherm.files.names import HORIZONTAL
-from pvtherm.files.read_options import ReadOptions
+from pvtherm.files.read_options import ReadOptions, WrongColumnError, quantity_of
+from pvtherm.files.suggestions import Unused
 
 log = logging.getLogger(__name__)
+
+_SAMPLE_ROWS = 1000  # that show whether a column is text
 
 
 @dataclass
 class Contents:
-    """One file's headers, the headers that were not used, and its data.
+    """One file's headers, the columns that gave no data, and its data.
 
     A long-format file gives one table per quantity, because each quantity has its own times.
-    `transposition` says how poa_global was computed, if it was.
+    `in_header` has the quantities whose unit the file states. `transposition` says how poa_global
+    was computed, if it was.
     """
 
     headers: list[str]
-    unused: list[str]
+    unused: list[Unused] = field(default_factory=list)
     tables: list[pd.DataFrame] = field(default_factory=list)
+    in_header: set[str] = field(default_factory=set)
     transposition: dict[str, Any] | None = None
 
 
@@ -55,7 +63,9 @@ def read(path: Path, options: ReadOptions) -> Contents:
         contents = _read_wide(file_layout, time_indices, stated.is_level, options)
     if horizontal := [t for t in contents.tables if not set(t).isdisjoint(HORIZONTAL)]:
         table = joining.join(horizontal)
-        poa, contents.transposition = transposition.transpose(table, stated, options)
+        poa, contents.transposition = transposition.transpose(
+            table, stated, options, contents.in_header
+        )
         others = [t for t in contents.tables if set(t).isdisjoint(HORIZONTAL)]
         table = table.drop(columns=list(HORIZONTAL), errors="ignore")
         contents.tables = [pd.concat([poa.rename("poa_global"), table], axis=1), *others]
@@ -66,41 +76,66 @@ def _read_wide(
     file_layout: layout.Layout, time_indices: dict[str, int], is_level: bool, options: ReadOptions
 ) -> Contents:
     """Read a file that has a column for each quantity."""
-    mapping = columns.assign(
-        file_layout.headers, options, file_layout.is_campbell, time_indices.values(), is_level
-    )
-    used = {i for chosen in mapping.values() for i in chosen}
-    contents = _contents(list(file_layout.headers), {*used, *time_indices.values()})
-    if not mapping:
-        return contents
-    cells = layout.read_columns(file_layout, {*used, *time_indices.values()})
-    index, cells = _split_off_times(file_layout, time_indices, cells, options)
-    decimal = options.decimal or numbers.decimal_mark(cells[sorted(used)])
+    headers = [header.strip() for header in file_layout.headers]
+    others = [i for i, header in enumerate(headers) if header and i not in time_indices.values()]
+    taken = {*time_indices.values(), *(i for i in others if _is_misnamed(file_layout, i))}
+    mapping = columns.assign(headers, options, file_layout.is_campbell, taken, is_level)
+    contents = Contents(headers)
 
-    def values(name: str, i: int) -> "pd.Series[float]":
-        return _values(
-            name, file_layout.headers[i], file_layout.notes_of(i), cells[i], decimal, options
-        )
+    def read_cells(chosen: Collection[int]) -> tuple[pd.DatetimeIndex, pd.DataFrame]:
+        cells = layout.read_columns(file_layout, {*chosen, *time_indices.values()})
+        return _split_off_times(file_layout, time_indices, cells, options)
 
-    table = pd.DataFrame(
-        {name: _sum([values(name, i) for i in chosen]) for name, chosen in mapping.items()},
-        copy=False,
-    )
-    contents.tables.append(
-        joining.drop_repeated_times(table.set_axis(index).dropna(axis=1, how="all"))
-    )
+    if mapping:
+        index, cells = read_cells([i for chosen in mapping.values() for i in chosen])
+        decimal = options.decimal or numbers.decimal_mark(cells)
+
+        def values(name: str, i: int) -> "pd.Series[float]":
+            notes = file_layout.notes_of(i)
+            return _values(name, headers[i], notes, cells[i], decimal, options, contents)
+
+        table = pd.DataFrame(
+            {name: _sum([values(name, i) for i in chosen]) for name, chosen in mapping.items()},
+            copy=False,
+        ).dropna(axis=1, how="all")
+        contents.tables.append(joining.drop_repeated_times(table.set_axis(index)))
+        others = [i for i in others if not any(i in mapping[str(name)] for name in table)]
+    read_others = cache(partial(read_cells, others))
+
+    def unused_values(i: int) -> "pd.Series[float]":
+        index, cells = read_others()
+        return _numbers_by_time(cells[i], index, options)
+
+    contents.unused = [
+        Unused(columns.unique_name(i, headers), file_layout.notes_of(i), partial(unused_values, i))
+        for i in others
+    ]
     return contents
+
+
+def _is_misnamed(file_layout: layout.Layout, i: int) -> bool:
+    """Whether a column's header names a quantity, but its unit or its cells show otherwise."""
+    header, notes = file_layout.headers[i], file_layout.notes_of(i)
+    return any(
+        units.is_of_another_kind(name, header, notes)
+        or (
+            name != "wind_direction"
+            and numbers.is_text(row[i] for row in file_layout.sample if row[i:])
+        )
+        for name in (*columns.MEASURED, *HORIZONTAL)
+        if names.match(name, [header]).columns
+    )
 
 
 def _sum(parts: "list[pd.Series[float]]") -> "pd.Series[float]":
     return parts[0] + _sum(parts[1:]) if parts[1:] else parts[0]
 
 
-def _contents(headers: list[str], used: set[int]) -> Contents:
-    headers = [header.strip() for header in headers]
-    return Contents(
-        headers, [header for i, header in enumerate(headers) if header and i not in used]
-    )
+def _numbers_by_time(
+    cells: "pd.Series[str]", index: pd.DatetimeIndex, options: ReadOptions
+) -> "pd.Series[float]":
+    values = numbers.parse_quietly(cells, options.decimal).set_axis(index)
+    return values[~index.duplicated()].sort_index()
 
 
 def _read_long(
@@ -114,24 +149,27 @@ def _read_long(
     cells = layout.read_columns(
         file_layout, {long.value, *long.naming, *unit, *time_indices.values()}
     )
-    cells = cells[
-        cells[long.value] != file_layout.headers[long.value]
-    ]  # InfluxDB repeats its header
-    cells = cells[~cells[long.value].isin(("double", "long", "false"))]  # and annotates each table
-    index, cells = _split_off_times(file_layout, time_indices, cells, options)
+    # InfluxDB repeats its header, and annotates each table.
+    is_annotation = cells[long.value].isin(
+        (file_layout.headers[long.value], "double", "long", "false")
+    )
+    index, cells = _split_off_times(file_layout, time_indices, cells[~is_annotation], options)
     varying = [i for i in long.naming if cells[i].nunique() > 1] or long.naming
     series = {" ".join(key): rows for key, rows in _groups(cells, varying)}
-    headers = list(series)
-    mapping = columns.assign(headers, options)
-    contents = _contents(headers, {chosen[0] for chosen in mapping.values()})
-    contents.headers += file_layout.headers
-    for name, (i, *_) in mapping.items():
-        own = cells.iloc[series[headers[i]]]
-        decimal = options.decimal or numbers.decimal_mark(own[[long.value]])
-        notes = own[unit].iloc[0].tolist()
-        values = _values(name, headers[i], notes, own[long.value], decimal, options)
-        table = values.to_frame(name).set_axis(index[series[headers[i]]])
-        contents.tables.append(joining.drop_repeated_times(table))
+    mapping = columns.assign(list(series), options)
+    contents = Contents([*series, *file_layout.headers])
+    for i, (header, rows) in enumerate(series.items()):
+        own, notes = cells[long.value].iloc[rows], cells[unit].iloc[rows[0]].tolist()
+        quantities = [name for name, chosen in mapping.items() if chosen[0] == i]
+        for name in quantities:
+            decimal = options.decimal or numbers.decimal_mark(own.to_frame())
+            values = _values(name, header, notes, own, decimal, options, contents)
+            table = values.to_frame(name).set_axis(index[rows])
+            contents.tables.append(joining.drop_repeated_times(table))
+        if not quantities:
+            read_values = partial(_numbers_by_time, own, index[rows], options)
+            contents.unused.append(Unused(header, notes, read_values))
+    contents.tables.sort(key=lambda table: list(mapping).index(table.columns[0]))
     return contents
 
 
@@ -187,12 +225,27 @@ def _values(
     cells: "pd.Series[str]",
     decimal: str,
     options: ReadOptions,
+    contents: Contents,
 ) -> "pd.Series[float]":
-    """Parse one column, convert it to the field's unit, and log how it was read."""
-    header = header.strip()
-    given_unit = options.units.get(name) or options.units.get(name.rstrip("_0123456789"))
-    unit = units.given(name, given_unit) if given_unit else units.stated(name, header, notes)
-    values = units.convert(name, numbers.parse(cells, decimal, header), unit)
+    """Parse one column, convert it to the field's unit, and log how it was read.
+
+    A column that cannot be read is all NaN, unless it is needed.
+    """
+    given_unit = options.units.get(name) or options.units.get(quantity_of(name))
+    unit = given_unit and units.given(name, given_unit)
+    try:
+        if units.is_of_another_kind(name, header, notes):
+            raise UserError(f"{header!r} is in {units.kind(header, notes)}, so it is not {name}")
+        if not unit and (unit := units.stated(name, header, notes)):
+            contents.in_header.add(quantity_of(name))
+        if name == "wind_direction" and numbers.is_text(cells[:_SAMPLE_ROWS]):
+            cells = numbers.from_compass(cells)
+        values = units.convert(name, numbers.parse(cells, decimal, header), unit)
+    except UserError as error:
+        if options.is_needed(name):
+            raise WrongColumnError(str(error), name) from None
+        log.warning("  %s is left out: %s", name, error)
+        return pd.Series(float("nan"), cells.index)
     remark = "empty" if values.isna().all() else unit or f"taken as {units.describe(name).unit}"
     log.info("  %s <- %r (%s)", name, header, remark)
     return values

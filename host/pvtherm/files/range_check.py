@@ -6,23 +6,28 @@ import numpy as np
 import pandas as pd
 
 from pvrig.record import MIN_WIND_READING
-from pvtherm.errors import UserError
 from pvtherm.files.arrays import Floats
 from pvtherm.files.numbers import without_sentinels
+from pvtherm.files.read_options import WrongColumnError
 from pvtherm.files.units import describe
 
 log = logging.getLogger(__name__)
 
 _DARK = 1  # W/m2
+_MAX_FRACTION = 1.05  # a humidity sensor may read a little above saturation
 
 
 def mask_out_of_range(field: str, values: Floats, is_required: bool = False) -> Floats:
     """Replace values outside the field's range with NaN. Slightly negative wind becomes 0.
 
-    If the field `is_required` and most of its values are out of range, raise UserError.
+    A humidity that is a fraction becomes a percentage. If the field `is_required` and most of its
+    values are out of range, raise UserError.
     """
     info = describe(field)
     unit, low, high = info.unit, info.low, info.high
+    if field == "relative_humidity" and 0 < np.nanmax(values, initial=0) <= _MAX_FRACTION:
+        log.warning("relative_humidity is never above 1, so it is a fraction: taking 1 as 100 %")
+        values = np.minimum(100 * values, high).round(6)
     if not ((values < low) | (values > high)).any():
         return values
     values = without_sentinels(values)
@@ -31,7 +36,7 @@ def mask_out_of_range(field: str, values: Floats, is_required: bool = False) -> 
     outside = (values < low) | (values > high)
     text = f"{field}: {outside.sum():,} values outside {low} to {high} {unit}"
     if is_required and 2 * outside.sum() > (~np.isnan(values)).sum():
-        raise UserError(f"{text}, which is most of them: check its column and its unit")
+        raise WrongColumnError(f"{text}, which is most of them: check its column", field)
     if outside.any():
         log.warning("%s left out", text)
     return np.where(outside, np.nan, values)

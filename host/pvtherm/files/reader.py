@@ -11,14 +11,32 @@ import pyarrow as pa
 from pvrig.record import is_module_sensor
 from pvtherm import advice
 from pvtherm.errors import UnresolvedInputError, UserError
-from pvtherm.files import columns, joining, names, one_file, range_check, transposition, units
-from pvtherm.files.read_options import AmbiguousInputError, ReadOptions, as_keywords, column_option
+from pvtherm.files import (
+    columns,
+    joining,
+    names,
+    one_file,
+    physics,
+    range_check,
+    suggestions,
+    transposition,
+    units,
+)
+from pvtherm.files.read_options import (
+    AmbiguousInputError,
+    ReadOptions,
+    WrongColumnError,
+    as_keywords,
+    column_option,
+    quantity_of,
+)
 from pvtherm.files.time_columns import PARTS
 from pvtherm.rig.table import one_of
 
 log = logging.getLogger(__name__)
 
 _MAX_SENSOR_SPREAD = 6  # K
+_MAX_OTHER_GUESSES = 3  # each costs a reading of the files
 
 
 def read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
@@ -34,15 +52,18 @@ def read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
                 "give a file's path, or use read_database(database, device)",
             )
         )
-    for quantity in (*options.columns, *options.units):
-        if not is_module_sensor(quantity):
-            one_of(quantity, (*names.QUANTITIES, *names.HORIZONTAL, *PARTS), "quantity")
+    for quantity in (q for q in options.columns if q not in PARTS):
+        one_of(quantity_of(quantity), names.QUANTITIES + names.HORIZONTAL, "quantity")
+    for quantity in options.units:
+        one_of(quantity_of(quantity), columns.MEASURED + names.HORIZONTAL, "quantity")
     transposition.check_options(options)
     try:
         return _read(paths, options)
     except AmbiguousInputError as first:
+        if first.is_answered_by(options):  # asking again would lead the user in a circle
+            raise UserError(str(first)) from None
         with _warnings_suppressed():
-            ambiguities = _all_ambiguities(first, paths, options)
+            ambiguities, _ = _all_ambiguities(first, paths, options)
     arguments = [word for ambiguity in ambiguities for word in ambiguity.arguments()]
     # The command line adds an ending of its own: the whole command to run.
     keywords = as_keywords(ambiguities, options)
@@ -52,20 +73,28 @@ def read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
 
 def _all_ambiguities(
     first: AmbiguousInputError, paths: Sequence[Path], options: ReadOptions
-) -> list[AmbiguousInputError]:
-    """Find the ambiguities after the first, by reading again with each guess applied in turn."""
-    ambiguities = [first]
-    while True:
-        options = ambiguities[-1].with_guess(options)
+) -> tuple[list[AmbiguousInputError], tuple[str, ...]]:
+    """Return `first` and the ambiguities after it, found by reading again with each guess applied.
+
+    Also return the quantities whose columns are still wrong at the end. If that is so for a guessed
+    column, the next candidate becomes the guess.
+    """
+    guesses, outcomes = [first.guess, *first.others[:_MAX_OTHER_GUESSES]], []
+    for first.guess in guesses:
+        guessed, later, wrong = first.with_guess(options), [], ()
         try:
-            _read(paths, options)
-        except AmbiguousInputError as ambiguity:
-            if (ambiguity.option, ambiguity.key) not in [(q.option, q.key) for q in ambiguities]:
-                ambiguities.append(ambiguity)
-                continue
-        except UserError:
-            pass  # a wrong guess may have caused this error, so it is not reported
-        return ambiguities
+            _read(paths, guessed)
+        except AmbiguousInputError as error:
+            is_repeated = (error.option, error.key) == (first.option, first.key)
+            if not (is_repeated or error.is_answered_by(guessed)):
+                later, wrong = _all_ambiguities(error, paths, guessed)
+        except UserError as error:  # a wrong guess may have caused it, so it is not reported
+            wrong = getattr(error, "quantities", ())
+        if first.key not in wrong:
+            return [first, *later], wrong
+        outcomes.append(([first, *later], wrong))
+    first.guess = guesses[0]
+    return outcomes[0]
 
 
 @contextmanager
@@ -85,8 +114,11 @@ def _read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
     headers = [header for file in files for header in file.headers if header]
     _check_named(options, headers)
     tables = [table for file in files for table in file.tables]
-    fields = {"temp_module" if is_module_sensor(str(f)) else str(f) for t in tables for f in t}
-    columns.check_missing(fields, [header for file in files for header in file.unused], options)
+    unused = [column for file in files for column in file.unused]
+    table = joining.join(tables) if tables else pd.DataFrame()
+    with _warnings_suppressed():
+        suggestions.require(table, unused, options)
+    suggestions.mention(list(table), unused, options)
     for path, file in zip(paths, files, strict=True):
         if not file.tables:
             shown = file.headers[: columns.MAX_HEADERS_SHOWN]
@@ -94,20 +126,37 @@ def _read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
                 f"{path}: no column is known as poa_global or any other quantity: name one with "
                 f"{column_option('poa_global')}. The headers are {shown}"
             )
-    table = joining.join(tables)
     for name in [name for name in map(str, table) if name.startswith("temp_module")]:
         table[name] = range_check.without_night_zeros(table, name)
-    units.check_plausible(table, options.units)
-    for name in map(str, table):
-        table[name] = range_check.mask_out_of_range(
-            name, table[name].to_numpy(), name in options.needs
-        )
-    table = table.dropna(axis=1, how="all")
+    table = _checked(table, options, {name for file in files for name in file.in_header})
     _add_module_mean(table)
     table.attrs["headers"] = headers
     if methods := [file.transposition for file in files if file.transposition]:
         table.attrs["transposition"] = methods
     return table
+
+
+def _checked(table: pd.DataFrame, options: ReadOptions, in_header: set[str]) -> pd.DataFrame:
+    """Return the table without impossible values. Raise if a needed column is a wrong one."""
+    # To give a quantity's own unit is to vouch for its column. No guess of ours does that.
+    trusted = [
+        q for q, unit in options.units.items() if units.given(q, unit) == units.describe(q).unit
+    ]
+    try:
+        units.check_plausible(table, options.units, in_header)
+        masked = table.copy(deep=False)
+        for name in map(str, table):
+            values, is_required = table[name].to_numpy(), name in options.needs
+            masked[name] = range_check.mask_out_of_range(name, values, is_required)
+        physics.check(masked, trusted)
+    except (AmbiguousInputError, WrongColumnError) as error:
+        quantity = error.quantities[0] if isinstance(error, WrongColumnError) else error.key
+        if quantity != "temp_module" or options.is_needed(quantity):
+            raise
+        log.warning("temp_module is left out: %s", error)
+        return _checked(table.drop(columns=table.filter(like=quantity).columns), options, in_header)
+    masked.attrs["trusted"] = trusted
+    return masked.dropna(axis=1, how="all")
 
 
 def _read_one(path: Path, options: ReadOptions) -> one_file.Contents:

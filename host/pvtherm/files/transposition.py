@@ -4,6 +4,7 @@ pvlib is imported only when it is used, because that takes a while.
 """
 
 import logging
+from collections.abc import Collection
 from datetime import timedelta
 from typing import Any
 
@@ -51,16 +52,19 @@ def check_options(options: ReadOptions) -> None:
 
 
 def transpose(
-    table: pd.DataFrame, stated: Conventions, options: ReadOptions
+    table: pd.DataFrame, stated: Conventions, options: ReadOptions, in_header: Collection[str]
 ) -> "tuple[pd.Series[float], dict[str, Any]]":
-    """Return poa_global from a table's ghi, dni and dhi, and a record of how it was computed."""
+    """Return poa_global from a table's ghi, dni and dhi, and a record of how it was computed.
+
+    `in_header` has the quantities whose unit the file states.
+    """
     from pvlib import irradiance, solarposition
 
     plane = options.plane if options.plane.tilt is not None else options.default_plane
     tilt, azimuth = (plane or Plane()).orientation()
     latitude, longitude = (_coordinate(n, stated, options) for n in ("latitude", "longitude"))
     given = table[[name for name in HORIZONTAL if name in table]]
-    units.check_plausible(given, options.units)
+    units.check_plausible(given, options.units, in_header)
     given = given.apply(lambda c: range_check.mask_out_of_range(c.name, c.to_numpy(), True))
     times, timing = _sun_times(table, stated, options)
     sun = solarposition.ephemeris(times, latitude, longitude).set_axis(table.index)

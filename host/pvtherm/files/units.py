@@ -1,17 +1,20 @@
 """Reads units from headers, converts values, and detects values that are in the wrong unit."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from pvrig import record
 from pvrig.durations import HOUR_S
 from pvtherm import advice
 from pvtherm.errors import UserError
+from pvtherm.files.arrays import subsample
 from pvtherm.files.names import HORIZONTAL, fold
-from pvtherm.files.read_options import AmbiguousInputError
+from pvtherm.files.read_options import AmbiguousInputError, WrongColumnError, quantity_of
 
 
 class _Unit(NamedTuple):
@@ -49,14 +52,20 @@ _UNITS = {
 _MAX_MEDIAN_POA = 2200  # W/m2
 _MAX_P90_AIR, _MAX_P90_MODULE = 56, 100  # C, at the 90th percentile
 _MAX_MEDIAN_WIND = 18  # m/s
-_MAX_NIGHT_DIFFERENCE = 18  # K, between module and air
-_NIGHT_POA = 5  # W/m2
-# The plausibility check looks at only some rows of a long table.
-_SUBSAMPLE_FROM_ROWS, _SUBSAMPLE_STEP = 100_000, 37
+_MIN_ERROR_CODES = 3  # rows with the same impossible value
 # Units that are recognised, but cannot be converted.
 _UNSUPPORTED = re.compile(
-    r"[muμ]?v|ma|k?ohms?|[km]?jm2|k?whm2|m?wcm2|wft2|btu.*|k?lux|bft|beaufort|cms"
+    r"[muμ]?v|ma|k?ohms?|[km]?jc?m2|k?whm2|mwm2|m?wcm2|wft2|btu.*|k?lux|bft|beaufort|cms"
 )
+# Units that no column of another kind can have, as a header writes them.
+_DISTINCT = {
+    "C": r"(°|º|deg\.? ?)[cf]|celsius|fahrenheit",
+    "degrees": r"°|º|deg\.?|degrees?|graus|grados?|grad",
+    "%": "%|percent",
+    "m/s": r"m/s|m ?s-1|mps|km/?h|mph|knots?",
+    "W/m2": r"k?w ?/?m\^?-?2",
+    "W": "[km]?(w|wh|va)|a|amps?|hpa|mbar|mm",
+}
 
 
 def describe(field: str) -> record.Field:
@@ -94,16 +103,60 @@ def given(field: str, text: str) -> str:
     return unit
 
 
-def stated(field: str, header: str, notes: Iterable[str]) -> str | None:
-    """Return the unit in a header's brackets, a row below it or its last words, or None."""
-    explicit = [*re.findall(r"[(\[](.*?)[)\]]", header), *notes]
+def _labels(header: str, notes: Iterable[str]) -> list[str]:
+    """Return the texts that are in a unit's usual places: below, in brackets and at the end."""
     words = re.split(r"[\s_,]+", re.sub(r"(?i)[\s_]+(avg|mean|smp)$", "", header.strip()))
     endings = ["".join(words[-n:]) for n in (2, 1) if len(words) > n]
-    for text in filter(str.strip, [*explicit, *endings]):
-        if unit := _lookup(field, text):
-            return unit
+    if len(words) > 1 and words[-2][-1:].isdigit() and not _normalize(words[-1]).strip("deg"):
+        endings = []  # a tilt, as in "POA 30 deg"
+    after_commas = re.findall(r",([^,(\[]+)", header)
+    texts = [*notes, *re.findall(r"[(\[](.*?)[)\]]", header), *after_commas, *endings]
+    return [text.strip() for text in texts if text.strip()]
+
+
+def _within(header: str) -> list[str]:
+    """Return the words and pairs of words in a header that are long enough to be a sure unit."""
+    words = re.split(r"[\s_,;()\[\]]+", header)
+    texts = [*map(" ".join, pairwise(words)), *words, *re.findall(r"(?i)mph|km/?h|knots", header)]
+    return [t for t in texts if len(_normalize(t)) > 1 or re.match(r"(?i)deg|[^ -~]+[cfk]$", t)]
+
+
+def _own(field: str, header: str, notes: Sequence[str]) -> str | None:
+    """Return the first of the field's units that the header or its notes state, or None."""
+    fahrenheit = re.findall(r"(?i)temp(?:erature)?[ _]?(f)(?![a-z])", header)
+    texts = [*notes, *_within(header), *_labels(header, ()), *fahrenheit]
+    return next(filter(None, (_lookup(field, text) for text in texts if text.strip())), None)
+
+
+def kind(header: str, notes: Sequence[str]) -> str | None:
+    """Return the record's unit for the kind of unit that a header states, or None.
+
+    "W" stands for power and for anything else that is no weather.
+    """
+    labels = list(map(fold, _labels(header, notes)))
+    return next((k for k, unit in _DISTINCT.items() for t in labels if re.fullmatch(unit, t)), None)
+
+
+def is_of_another_kind(field: str, header: str, notes: Sequence[str]) -> bool:
+    """Whether a header's unit shows that its column cannot hold the field.
+
+    People write W for W/m2, and degrees for C.
+    """
+    ours = describe(field).unit
+    allowed = (None, ours, "W", "degrees" if ours == "C" else None)
+    return kind(header, notes) not in allowed and not (
+        ours in _UNITS and _own(field, header, notes)
+    )
+
+
+def stated(field: str, header: str, notes: Sequence[str]) -> str | None:
+    """Return the unit that is anywhere in a header or in a row below it, or None."""
+    if unit := _own(field, header, notes):
+        return unit
+    for text in _labels(header, notes):
         if _UNSUPPORTED.fullmatch(_normalize(text)):
-            raise UserError(f"{header!r} is in {text}, which is no unit of {field}: {_cure(field)}")
+            problem = f"{header!r} is in {text}, which is no unit of {field}"
+            raise WrongColumnError(f"{problem}: {_cure(field)}", field)
     return None
 
 
@@ -113,9 +166,15 @@ def convert(field: str, values: "pd.Series[float]", unit: str | None) -> "pd.Ser
     return values if factor == 1 and not offset else (values * factor + offset).round(6)
 
 
-def check_plausible(table: pd.DataFrame, settled: Collection[str]) -> None:
-    """Raise if values look like another unit. The user gave units for the `settled` fields."""
-    table = table[:: 1 if len(table) < _SUBSAMPLE_FROM_ROWS else _SUBSAMPLE_STEP]
+def check_plausible(
+    table: pd.DataFrame, given: Collection[str], in_header: Collection[str]
+) -> None:
+    """Raise if values look like another unit.
+
+    The user has `given` the units of some quantities, and those are believed. For those with a unit
+    `in_header`, no other unit is offered.
+    """
+    table = subsample(table).apply(_without_error_code)
     sensors = [name for name in table.columns if name.startswith("temp_module")]
     suspects = {}
     for name in table.columns.intersection(["poa_global", *HORIZONTAL]):
@@ -130,28 +189,24 @@ def check_plausible(table: pd.DataFrame, settled: Collection[str]) -> None:
         suspects["wind_speed"] = table["wind_speed"].median() > _MAX_MEDIAN_WIND
     if sensors:
         suspects["temp_module"] = table[sensors].quantile(0.9).min() > _MAX_P90_MODULE
-    for field, suspect in suspects.items():
-        if suspect and field not in settled:
-            values = table[field if field in table else sensors[0]]
-            span = f"{values.min():g} to {values.max():g} {describe(field).unit}"
-            text = f"{field} runs from {span}, which is implausible: {_cure(field)}"
-            raise AmbiguousInputError(text, "unit", _likeliest_unit(field, values.median()), field)
-    if (
-        sensors
-        and {"poa_global", "temp_air"} <= set(table)
-        and not {"temp_air", "temp_module"} & set(settled)
-    ):
-        night = table[table["poa_global"] < _NIGHT_POA]
-        difference = night[sensors].sub(night["temp_air"], axis=0).median().abs().min()
-        if difference > _MAX_NIGHT_DIFFERENCE:
-            both_units = advice.either(
-                "--unit temp_air=UNIT and --unit temp_module=UNIT",
-                "units={'temp_air': 'UNIT', 'temp_module': 'UNIT'}",
-            )
-            raise UserError(
-                f"module and air differ by {difference:.0f} K at night, which is implausible: "
-                f"give {both_units}"
-            )
+    for field in (field for field, suspect in suspects.items() if suspect and field not in given):
+        values = table[field if field in table else sensors[0]]
+        span = f"{values.min():g} to {values.max():g} {describe(field).unit}"
+        text = f"{field} runs from {span}, which is implausible"
+        if field in in_header:
+            cure = "its header states the unit, so the header or the column is wrong"
+            raise WrongColumnError(f"{text}: {cure}", field)
+        guess = _likeliest_unit(field, values.median())
+        raise AmbiguousInputError(f"{text}: {_cure(field)}", "unit", guess, field)
+
+
+def _without_error_code(values: "pd.Series[float]") -> "pd.Series[float]":
+    """Mask the impossible values if most are one number, which is a logger's code for no value."""
+    info = describe(str(values.name))
+    is_outside = (values < info.low) | (values > info.high)
+    most = np.max(values[is_outside].value_counts().to_numpy(), initial=0)
+    is_code = most >= max(_MIN_ERROR_CODES, is_outside.sum() / 2) and most < values.count()
+    return values.mask(is_outside) if is_code else values
 
 
 def _likeliest_unit(field: str, median: float) -> str:
@@ -169,6 +224,8 @@ def _cure(field: str) -> str:
 
     It must begin with "give", because `analysis.validation` cuts the message at ": give".
     """
-    name = "temp_module" if field.startswith("temp_module") else field
-    unit, column = advice.option("unit", "UNIT", name), advice.either("--column", "column")
+    unit, column = (
+        advice.option("unit", "UNIT", quantity_of(field)),
+        advice.either("--column", "column"),
+    )
     return f"give {unit} ({_choices(field)}), or another {column}"
