@@ -78,7 +78,7 @@ class Diagnosis:
         hindrance = self._learner.progress.hindrance
         if hindrance and scores.is_open("temp_predicted", "not_learning"):
             row["flags"].append("temp_predicted:" + hindrance)
-        return is_usable and row["temp_module"] is not None
+        return is_usable and row["temp_module"] is not None and context.air is not None
 
     def _update_scores(self, seconds: float) -> tuple[bool, bool]:
         """Update every alert's score, and return (in_doubt, suspected).

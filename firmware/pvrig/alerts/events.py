@@ -79,7 +79,8 @@ def _details(field: str, reason: str, record: "Record") -> str:
             return text
     if reason == "failed":
         faults = [f.split(":")[1] for f in record["flags"] if f.startswith(field + ":")]
-        return ", ".join(fault for fault in faults if fault not in ALERTS) or "no value"
+        otherwise = "exactly 0" if record.get(field) == 0 else "no value"
+        return ", ".join(fault for fault in faults if fault not in ALERTS) or otherwise
     others = ["temp_module", "temp_air", "poa_global"]
     if is_module_sensor(field) or field == "temp_module":
         others.insert(1, "temp_predicted")

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 INPUTS = ("poa_global", "temp_air", "wind_speed")
 _SLACK_PER_DAY_BIAS, _MIN_SLACK = 2.6, 0.7  # the slack is in bands
+_DOUBTFUL_SCORE = 0.25  # of an input's `stuck` alert
 
 
 class RuleContext:
@@ -25,8 +26,8 @@ class RuleContext:
 
     `limits` has "max_temperature" in C, and "disagreement" and "hotter" in K. `module` is the mean
     of the trusted sensors. `expected` is the model's temperature, set only if the model has learnt
-    from similar irradiance. `error` is module - expected, set only if no open alert casts doubt on
-    the model's inputs or on that mean.
+    from similar irradiance. `error` is module - expected, set only if the model's inputs and that
+    mean are not in doubt.
     """
 
     def __init__(
@@ -41,11 +42,11 @@ class RuleContext:
     ) -> None:
         """Derive the values for a new record, whose interval is `seconds`."""
         self.poa: float | None = row.get("poa_global")
-        self.air: float | None = row.get("temp_air")
         # 1 at solar noon and -1 at midnight. It is NaN while the time or solar noon is unknown,
         # so the rules write `not sun_height > 0`.
         self.sun_height: float = cos(self.learner.sun.hour_angle(time_of_day(row)))
         self._update_histories(row, seconds, after_gap)
+        self.air: float | None = None if self._is_dead("temp_air", row) else row.get("temp_air")
         working, self.trusted = self.working_sensors(row), self.trusted_sensors(row)
         limit = self.limits["disagreement"]
         self.agreement = (
@@ -60,14 +61,17 @@ class RuleContext:
             self.band: float = error_stats.tightest_band(self.expected_rise)
             # The CUSUM's slack: the error, in bands, that weather alone can cause for a day here.
             self.slack = max(_MIN_SLACK, _SLACK_PER_DAY_BIAS * error_stats.day_bias)
-            if self.module is not None and not any(map(_bars_comparison, self.scores.open)):
+            if self.module is not None and not self._is_in_doubt():
                 self.error = self.module - predicted
 
     def working_sensors(self, values: "Mapping[str, Any]") -> dict[str, float]:
-        """Return the readings of the module sensors that have a value and are not stuck."""
-        is_open = self.scores.is_open
+        """Return the readings of the module sensors that have a value and are not dead or stuck."""
         return {
-            f: values[f] for f in self.sensors if values[f] is not None and not is_open(f, "stuck")
+            f: values[f]
+            for f in self.sensors
+            if not (
+                values[f] is None or self._is_dead(f, values) or self.scores.is_open(f, "stuck")
+            )
         }
 
     def trusted_sensors(self, values: "Mapping[str, Any]") -> dict[str, float]:
@@ -75,10 +79,22 @@ class RuleContext:
         working = self.working_sensors(values)
         return {f: working[f] for f in working if not self.scores.is_open(f, "left_out")}
 
+    def _is_dead(self, field: str, values: "Mapping[str, Any]") -> bool:
+        return values.get(field) == 0 and self.histories[field].is_dead
+
+    def _is_in_doubt(self) -> bool:
+        """Whether a sensor has a fault, or soon may have, that the module would be blamed for."""
+        for field, history in self.histories.items():
+            is_sticking = self.scores.pending.get(field + ":stuck", 0) > _DOUBTFUL_SCORE
+            reads_zero = history.value == history.change == 0 and field.startswith("temp")
+            if (is_sticking and field in INPUTS) or reads_zero:
+                return True
+        return any(map(_bars_comparison, self.scores.open))
+
     def _update_histories(self, row: "Record", seconds: float, after_gap: bool) -> None:
         """Add the row to each sensor's history, and detect jumps in the temperatures."""
         for field, history in self.histories.items():
-            history.add(row[field], after_gap)
+            history.add(row[field], after_gap, field.startswith("temp"))
         sun_margin = 0.0  # K: the change in module temperature that the irradiance explains
         sun = self.histories.get("poa_global")
         if sun:

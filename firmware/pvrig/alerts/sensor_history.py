@@ -1,6 +1,6 @@
 """What the alert rules remember of a sensor's recent values."""
 
-from pvrig.alerts.thresholds import FLAT_POA, JUMP_K, JUMP_S_PER_K
+from pvrig.alerts.thresholds import DEAD_JUMP_K, FLAT_POA, JUMP_K, JUMP_S_PER_K
 from pvrig.durations import DAY_S
 
 _JUMP_PER_RMS = 6  # a jump is at least this many times the sensor's RMS change
@@ -16,13 +16,19 @@ class SensorHistory:
         self.change: float | None = None
         self.earlier_change = 0.0
         self.resolution = _INITIAL_RESOLUTION  # the smallest non-zero change so far
-        self.has_jumped = self.has_jumped_back = self._last_was_up = False
+        self.is_dead = self.has_jumped = self.has_jumped_back = self._last_was_up = False
         self.flat_s = 0.0
         self._low = self._high = self._mean_square = 0.0
 
-    def add(self, value: float | None, after_gap: bool) -> None:
-        """Take the next value. Its `change` is None after a gap or a missing value."""
-        last, self.value = self.value, value
+    def add(self, value: float | None, after_gap: bool, is_temperature: bool) -> None:
+        """Take the next value. Its `change` is None after a gap or a missing value.
+
+        A temperature that has jumped to exactly 0 counts as missing for as long as it stays there.
+        """
+        last = self.value
+        has_jumped = is_temperature and not after_gap and abs(last or 0) > DEAD_JUMP_K
+        self.is_dead = value == 0 and (self.is_dead or has_jumped)
+        self.value = value = None if self.is_dead else value
         self.earlier_change = self.change or 0
         self.change = None if value is None or last is None or after_gap else value - last
         if self.change:

@@ -49,7 +49,7 @@ def _verdict(present: bool, absent: bool) -> float:
 
 
 def failed(context: "RuleContext", field: str) -> float:
-    """The sensor gives no valid value."""
+    """The sensor gives no valid value, or a dead sensor's 0."""
     return PRESENT if context.histories[field].value is None else ABSENT
 
 
@@ -138,7 +138,9 @@ def dark(context: "RuleContext", field: str) -> float:
 
 def colder(context: "RuleContext", field: str) -> float:
     """The module is colder than the model: a sudden plunge, snow, or a lasting step."""
-    if context.error is None or context.module is None:
+    # An anemometer that has stopped makes the model too warm, hours before `stopped` can tell.
+    wind = context.histories.get("wind_speed")
+    if context.error is None or context.module is None or (wind and wind.value == wind.change == 0):
         return UNKNOWN
     shortfall, rise = -context.error, context.expected_rise
     plunge = max(_PLUNGE_FRACTION * rise, _PLUNGE_BANDS * context.band, _PLUNGE_K)

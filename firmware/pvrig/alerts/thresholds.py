@@ -19,6 +19,9 @@ DARK_POA, DARK_S, CLEAR_RISE_K = 20, 25 * MINUTE_S, 6
 FLAT_POA, FLAT_NIGHT_S = 3, 3 * HOUR_S
 MIN_OFFSET_POA, MAX_OFFSET_POA = 15, 100
 
+# A temperature that falls or rises to exactly 0 by more than this is a dead sensor's.
+DEAD_JUMP_K = 8
+
 DISAGREEMENT_S = 10 * MINUTE_S  # for which a module's sensors may be too far apart
 
 # From one record to the next, a temperature may change by JUMP_K + interval / JUMP_S_PER_K.

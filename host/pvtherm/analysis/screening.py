@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from pvrig.alerts.thresholds import (
     AIR_OR_WIND_STUCK_S,
+    DEAD_JUMP_K,
     IRRADIANCE_STUCK_S,
     JUMP_K,
     JUMP_K_PER_POA,
@@ -38,7 +39,6 @@ _MAX_REPEAT_CHANCE = 0.9
 _MIN_STUCK_RUNS = 4  # a stuck value lasts at least this many times the median run
 _MAX_BELOW_AIR_K = 20  # more than radiation to any night sky can cool a module
 _ERROR_CODES = (0, 85)  # C: what a logger and a DS18B20 give when they have no reading
-_CODE_JUMP_K = 8  # such a value is an error code if it is this far from both neighbours
 _SPIKE_FACTOR = 12  # times the median change between sunlit rows
 _MAX_SPIKE_ROWS = 5
 _MEAN_TOLERANCE_K = 0.1
@@ -139,7 +139,7 @@ def _check_runs(
     elif name.startswith("temp"):
         is_code = np.isin(level, _ERROR_CODES)
         neighbours = np.r_[np.nan, level[:-1]], np.r_[level[1:], np.nan]
-        is_code &= np.fmin(*(np.abs(level - other) for other in neighbours)) > _CODE_JUMP_K
+        is_code &= np.fmin(*(np.abs(level - other) for other in neighbours)) > DEAD_JUMP_K
         is_dead = np.repeat((level == 0) & (is_code | is_stuck), lengths)
         yield "dead", is_dead | (values < air - _MAX_BELOW_AIR_K)
         yield "spiking", np.repeat(is_code & (level != 0), lengths)
