@@ -24,7 +24,10 @@ if TYPE_CHECKING:
 def checked_records(
     table: pd.DataFrame, limits: Mapping[str, float] | None = None
 ) -> "Iterator[tuple[Record, Collection[str]]]":
-    """Yield each row as a board would have recorded it, and the alerts that are building up."""
+    """Yield each row as a board would have recorded it, and the alerts that are building up.
+
+    A row with no value at all is a gap in the data, and is passed over.
+    """
     data = Measurements(table)  # with temp_module as a need, some faults would be errors
     data.require("temp_module")
     sensors = [name for name in data.columns if is_module_sensor(name)]
@@ -38,15 +41,17 @@ def checked_records(
     pending = diagnosis.state()["growing"]
     values = pd.DataFrame(columns).to_numpy(float, na_value=np.nan)
     names = [*columns, "temp_predicted", "time", "interval"]
+    is_empty = np.isnan(values).all(axis=1)
+    after_gap = data.after_gap | np.r_[False, is_empty[:-1]]
     for day in learner.days():
         block = np.c_[values[day], learner.predicted[day], data.seconds[day], data.step[day]]
         cells_by_row = block.astype(object)
         cells_by_row[~np.isfinite(block)] = None
         for seq, cells in enumerate(cells_by_row.tolist(), day.start):
+            if is_empty[seq]:
+                continue
             row = cast("Record", dict(zip(names, cells, strict=True), log="", seq=seq, flags=[]))
-            can_learn = diagnosis.check_record(
-                row, row["temp_predicted"], after_gap=data.after_gap[seq]
-            )
+            can_learn = diagnosis.check_record(row, row["temp_predicted"], after_gap=after_gap[seq])
             can_learn = can_learn and row.get("wind_speed", 0) is not None
             learner.measured[seq] = row["temp_module"] if can_learn else np.nan
             yield row, pending
