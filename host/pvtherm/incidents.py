@@ -5,13 +5,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pvrig.alerts.rules import RULES
-from pvrig.durations import HOUR_S
+from pvrig.durations import DAY_S, HOUR_S
 from pvrig.record import is_module_sensor
 from pvtherm.phrases import advice, title
 
 Json = dict[str, Any]
 
 _SAME_FAULT_WITHIN_S = 2 * HOUR_S
+# An anemometer with a worn bearing stops in light wind, and starts again in a gust.
+_RECURRING_FLAGS, _RECURS_WITHIN_S = ("wind_speed:stopped", "wind_speed:stuck"), 30 * DAY_S
 _COMPARISON_ALERTS = {"left_out", "suspect", "disagrees", "colder", "hotter"}
 # The earlier an alert is in this list, the more it says about an incident's cause.
 _PRIORITY = ["failed", "stuck", "spiking", "left_out", "suspect", *(rule.name for rule in RULES)]
@@ -31,12 +33,20 @@ class Incident:
     """The alerts that one fault raised.
 
     `begins` has the event that began each alert. `end` is the event that closed the last alert, or
-    None while the incident is open.
+    None while the incident is open. `recurrences` has the events that opened it again.
     """
 
     begins: list[Json] = field(default_factory=list)
     open_flags: set[str] = field(default_factory=set)
     end: Json | None = None
+    recurrences: list[Json] = field(default_factory=list)
+
+    def recurs_with(self, event: Json) -> bool:
+        """Whether a new alert is this ended incident coming back, as a sticking anemometer does."""
+        if not self.end or self.end["log"] != event["log"]:
+            return False
+        is_soon = (event["time"] or 0) - (self.end["time"] or 0) <= _RECURS_WITHIN_S
+        return is_soon and all(e["flag"] in _RECURRING_FLAGS for e in (event, self.begins[0]))
 
     def accepts(self, event: Json) -> bool:
         """Whether a new alert belongs to this incident.
@@ -44,8 +54,11 @@ class Incident:
         It does if it is on the same field. It also does if it and the incident's first alert are
         both about module temperature, began close together, and at least one is a comparison. The
         time limit keeps an old fault of one sensor from hiding a new fault of another. An
-        `over_limit` alert is always an incident of its own.
+        `over_limit` alert is always an incident of its own. A faulty anemometer explains why the
+        model learns nothing.
         """
+        if _alert(event) == "not_learning" and self.begins[0]["flag"] in _RECURRING_FLAGS:
+            return True
         if _field(event) in map(_field, self.begins):
             return "over_limit" not in map(_alert, [event, *self.begins])
         both = [event, self.begins[0]]
@@ -68,6 +81,11 @@ class Incident:
             key=lambda e: _PRIORITY.index(_alert(e)) if _alert(e) in _PRIORITY else unknown,
         )
 
+    def describe(self, record: Json) -> str:
+        """Return the incident's message. `record` is that of its main event, or {}."""
+        times = f" It comes and goes: {len(self.recurrences) + 1} times in all."
+        return message(self.main_event(), record) + times * bool(self.recurrences)
+
     def to_json(self, record_of: Callable[[Json], Json]) -> Json:
         """Return the incident as the API shows it. `record_of` looks up an event's record."""
         return {
@@ -75,7 +93,7 @@ class Incident:
             "end": self.end and self.end["time"],
             "open": not self.end,
             "flags": sorted({event["flag"] for event in self.begins}),
-            "message": message(self.main_event(), record_of(self.main_event())),
+            "message": self.describe(record_of(self.main_event())),
             "advice": advice(self.main_event()["flag"], self.main_event().get("device", "DEVICE")),
         }
 
@@ -89,8 +107,7 @@ def group(events: Iterable[Json]) -> list[Incident]:
         if event["state"] == "begin":
             incident = next((i for i in current if i.accepts(event)), None)
             if not incident:
-                incidents.append(incident := Incident())
-                current.append(incident)
+                current.append(incident := _opened(incidents, event))
             incident.begins.append(event)
             incident.open_flags.add(event["flag"])
         for incident in [i for i in current if event["state"] == "end"]:
@@ -99,6 +116,17 @@ def group(events: Iterable[Json]) -> list[Incident]:
                 incident.end = event
                 current.remove(incident)
     return incidents
+
+
+def _opened(incidents: list[Incident], event: Json) -> Incident:
+    """Return the ended incident that an alert opens again, or else add a new one to the list."""
+    for incident in reversed(incidents) if event["flag"] in _RECURRING_FLAGS else ():
+        if incident.recurs_with(event):
+            incident.end = None
+            incident.recurrences.append(event)
+            return incident
+    incidents.append(Incident())
+    return incidents[-1]
 
 
 def message(event: Json, record: Json) -> str:

@@ -119,7 +119,7 @@ def diagnose(table: pd.DataFrame, limits: Mapping[str, float] | None = None) -> 
         if pending or onsets:
             onsets = {flag: onsets.get(flag, row["seq"]) for flag in pending}
     for number, incident in enumerate(incidents.group(events), 1):
-        message = incidents.message(incident.main_event(), incident.main_event()["record"])
+        message = incident.describe(incident.main_event()["record"])
         for event in incident.begins:
             event |= {"incident": number, "message": message}
     columns = ["flag", "begin", "end", "seen", "causes", "incident", "message", "onset"]

@@ -80,7 +80,8 @@ class PendingAlerts:
 def _incident_lines(store: Store, device: str, pending: list[Json]) -> list[str]:
     """Return a line for each incident that the pending events changed, or a summary of many.
 
-    An incident changes when it begins, when its main alert changes, and when it ends.
+    An incident changes when it begins, when its main alert changes, and when it ends. One that
+    comes and goes is notified when it first comes back, and not after that.
     """
     grouped = incidents.group(store.events(device))
     keys = {(event["log"], event["seq"], event["flag"]) for event in pending}
@@ -96,7 +97,11 @@ def _incident_lines(store: Store, device: str, pending: list[Json]) -> list[str]
             f"this has ended: {shown['message']} From {utc(shown['begin'])} to {utc(shown['end'])}."
         )
 
-    changed = [each for each in grouped if is_pending(each.end or each.main_event())]
+    changed = [
+        each
+        for each in grouped
+        if is_pending(each.recurrences[0] if each.recurrences else each.end or each.main_event())
+    ]
     if len(changed) <= _MAX_LISTED:
         return [f"{device}: {describe(each)}" for each in changed]
     began = sum(is_pending(each.begins[0]) for each in changed)
