@@ -41,7 +41,6 @@ PATTERNS = {
             "(date)?time(stamp)?|tmstamp",
             "(local|utc)?(date|time|timestamp|measuredon).*|ts|epoch|unix(time)?",
         ),
-        within="time(stamp)?",
         unless="zone|timezone|temp",
     ),
     "date": HeaderPatterns(("date|day|datum|fecha|d[ií]a|data",)),
@@ -212,12 +211,12 @@ def bare_temperatures(headers: Sequence[str]) -> list[int]:
 
     In a weather file such as NSRDB's, that is the air temperature.
     """
-    letters = [parse_header(header).letters for header in headers]
-    return [
-        i
-        for i, text in enumerate(letters)
-        if "ghi" in letters and re.fullmatch("temp(erature)?", text)
-    ]
+    has_ghi = any(parse_header(header).letters == "ghi" for header in headers)
+    return [i for i, header in enumerate(headers) if has_ghi and is_bare_temperature(header)]
+
+
+def is_bare_temperature(header: str) -> bool:
+    return bool(re.fullmatch("temp(erature)?", parse_header(header).letters))
 
 
 def is_similar(quantity: str, header: str) -> bool:

@@ -106,10 +106,10 @@ def _read_wide(
         index, cells = read_others()
         return _numbers_by_time(cells[i], index, options)
 
-    contents.unused = [
-        Unused(columns.unique_name(i, headers), file_layout.notes_of(i), partial(unused_values, i))
-        for i in others
-    ]
+    for i in others:
+        name, was_read = columns.unique_name(i, headers), [i] in mapping.values()
+        notes = file_layout.notes_of(i)
+        contents.unused.append(Unused(name, notes, partial(unused_values, i), was_read))
     return contents
 
 

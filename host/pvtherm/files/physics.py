@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pvrig.alerts.thresholds import MAX_OFFSET_POA, SUNNY_POA
+from pvrig.alerts.thresholds import FLAT_POA, MAX_OFFSET_POA, SUNNY_POA
 from pvrig.durations import DAY_S, HOUR_S
 from pvtherm.files.arrays import Floats, subsample, unix_seconds
 from pvtherm.files.read_options import WrongColumnError
@@ -157,7 +157,7 @@ def _irradiance_problem(seconds: Floats, poa: Floats) -> str | None:
     for hour in hours.index:
         night = hours[(hours.index - hour) % 24 < _NIGHT_HOURS]
         low, high = night["median"].min(), night["median"].max()
-        is_level = high - low <= _DARK + 0.03 * peak
+        is_level = high - low <= (FLAT_POA if low > _DARK else _DARK + 0.03 * peak)
         is_dark = low <= min(max(1, peak / 4), MAX_OFFSET_POA)
         is_daily = night["mean"].mean() <= brightest / 2 or brightest < _DARK  # or a polar night
         if is_level and is_dark and is_daily:
@@ -201,7 +201,7 @@ def _of_module(poa: Floats, rise: Floats) -> Iterator[Finding]:
     both, cure = ("temp_module", "temp_air"), "check the columns and units of both"
     dark, sunny = (rows & ~np.isnan(rise) for rows in (poa <= _DARK, poa > _FULL_SUN))
     # A sensor that is dead for a part of the time must not decide, so most rows must agree.
-    if dark.any() and (apart := np.quantile(np.abs(rise[dark]), 0.25)) > _ODD_AT_NIGHT_K:
+    if dark.sum() > 1 and (apart := np.quantile(np.abs(rise[dark]), 0.25)) > _ODD_AT_NIGHT_K:
         text = f"module and air differ by {apart:.0f} K at night: {cure}"
         yield Finding(text, both, apart > _MAX_AT_NIGHT_K)
     elif sunny.sum() >= _MIN_ROWS / 2 and (usual := np.quantile(rise[sunny], 0.75)) < _MIN_RISE_K:

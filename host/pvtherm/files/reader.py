@@ -116,6 +116,10 @@ def _read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
     tables = [table for file in files for table in file.tables]
     unused = [column for file in files for column in file.unused]
     table = joining.join(tables) if tables else pd.DataFrame()
+    for name in [name for name in map(str, table) if name.startswith("temp_module")]:
+        table[name] = range_check.without_night_zeros(table, name)
+    if not table.empty:
+        table = _checked(table, options, {name for file in files for name in file.in_header})
     with _warnings_suppressed():
         suggestions.require(table, unused, options)
     suggestions.mention(list(table), unused, options)
@@ -126,9 +130,6 @@ def _read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
                 f"{path}: no column is known as poa_global or any other quantity: name one with "
                 f"{column_option('poa_global')}. The headers are {shown}"
             )
-    for name in [name for name in map(str, table) if name.startswith("temp_module")]:
-        table[name] = range_check.without_night_zeros(table, name)
-    table = _checked(table, options, {name for file in files for name in file.in_header})
     _add_module_mean(table)
     table.attrs["headers"] = headers
     if methods := [file.transposition for file in files if file.transposition]:

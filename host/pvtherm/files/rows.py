@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
@@ -51,8 +52,8 @@ def sources(path: Path, options: ReadOptions) -> dict[str | None, list[Source]]:
     if weather := weather_formats.rows(path, start):
         return {None: [Source(partial(iter, weather))]}
     encoding = options.encoding or _encoding(start)
-    # Spaces separate the cells only if most lines have no other separator.
-    lines = start.splitlines()
+    # Spaces separate the cells only if most lines of data have no other separator.
+    lines = [line for line in start.splitlines() if re.match(rb"\W*\d", line)]
     others = sum(any(mark.encode() in line for mark in _SEPARATORS) for line in lines)
     separators = _SEPARATORS if 2 * others >= len(lines) else (*_SEPARATORS, " ")
     dialects = [(path, encoding, separator) for separator in separators]

@@ -35,6 +35,7 @@ class Unused(NamedTuple):
     header: str
     notes: Sequence[str]
     values: "Callable[[], pd.Series[float]]"
+    was_read: bool = False
 
     def looks_like(self, quantity: str) -> bool:
         """Whether its name or its unit suggests the quantity, and neither rules that out."""
@@ -50,7 +51,8 @@ class Unused(NamedTuple):
 def mention(fields: Collection[str], unused: Sequence[Unused], options: ReadOptions) -> None:
     """Log the unused columns that look like irradiance or wind. Warn if that quantity is absent."""
     for quantity in "poa_global", "wind_speed":
-        similar = list(dict.fromkeys(c.header for c in unused if c.looks_like(quantity)))
+        passed_over = (c for c in unused if not c.was_read and c.looks_like(quantity))
+        similar = list(dict.fromkeys(column.header for column in passed_over))
         if similar and (quantity in fields or quantity in options.columns):
             log.info("not used as %s: %s", quantity, ", ".join(map(repr, similar)))
         elif similar:
@@ -76,6 +78,9 @@ def require(table: pd.DataFrame, unused: Sequence[Unused], options: ReadOptions)
             text = f"the data has no {quantity}. These columns are empty of numbers: {empty}"
             raise WrongColumnError(text, quantity)
         text = _advice(quantity, ranked, unused, options)
+        if quantity == "temp_air" and ranked[1:]:
+            # The values cannot tell the air from the inside of an instrument.
+            ranked = [header for header in ranked if names.is_bare_temperature(header)]
         raise AmbiguousInputError(text, "column", next(iter(ranked), None), quantity, ranked[1:])
 
 

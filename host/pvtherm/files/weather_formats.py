@@ -18,6 +18,7 @@ from pvtherm.errors import UserError
 Weather = tuple[pd.DataFrame, Mapping[str, Any]]
 
 _USED = r"^(ghi|dni|dhi|temp_air|relative_humidity|wind_speed|wind_direction)(_\d)?$"
+_EPW_COMMAS = 34  # in a full row, which pvlib needs. Older files have fewer columns.
 _BAD_FLAGS = (1, 3, 99)  # of SURFRAD and SOLRAD, of USCRN, and of SRML
 _STATION_LINES = r"[^\n,]+\n +[\d.]+ +-?[\d.]+ +\d+ +"  # a name, and then its place
 
@@ -55,13 +56,13 @@ def _epw(path: Path) -> Weather:
     from pvlib.iotools import read_epw
 
     text = path.read_text("utf-8-sig", errors="replace")
-    table, meta = read_epw(io.StringIO(text))
-    is_hourly = re.search(r"DATA PERIODS,\d+,1,", text)
+    lines = (line + "," * (_EPW_COMMAS - line.count(",")) for line in text.splitlines() if line)
+    table, meta = read_epw(io.StringIO("\n".join(lines)))
+    is_hourly = re.search(r"DATA PERIODS,\d+,1\b", text)
     clock = {"minute": 0} if is_hourly else {"hour": table["hour"] - 1}
-    times = table[["year", "month", "day", "hour", "minute"]].assign(**clock)
     offset = re.search(r"Irradiance Time Offset \(h\): ?([-\d.]+)", text)  # PVGIS's
     labels = _place(meta) | {"Irradiance Time Offset": offset and offset[1]}
-    return pd.concat([times, table.filter(regex=_USED)], axis=1), labels
+    return table.assign(**clock), labels
 
 
 def _pvgis(path: Path) -> Weather:
@@ -121,6 +122,14 @@ def _srml(path: Path) -> Weather:
     return _timed(table, str(table.index[1] - table.index[0])), {}
 
 
+def _cams(path: Path) -> Weather:
+    """pvlib labels an interval by its start, and converts Wh/m2 to W/m2."""
+    from pvlib.iotools import read_cams
+
+    table, meta = read_cams(path)
+    return _timed(table, meta["time_step"]), _place(meta)
+
+
 # For each format, a pattern for how its files begin, and its reader.
 _FORMATS = {
     "EPW": (r"LOCATION,(?s:.*)DATA PERIODS", _epw),
@@ -128,6 +137,7 @@ _FORMATS = {
     "TMY2": (r" ?\d{5} .* [NS] +\d+ +\d+ [EW] +\d+ +\d+ +-?\d+\s*\n", _tmy2),
     "SURFRAD": (_STATION_LINES + "m +version", _surfrad),
     "SOLRAD": (_STATION_LINES + r"-?\d+ +version", _solrad),
+    "CAMS": (r"# Coding(?s:.*)# Title: CAMS Radiation", _cams),
     "USCRN": (r"\s*\d{5}( \d{8} \d{4}){2} ", _crn),
     "SRML": (r"\d{5}\t\d{4}(\t\d{4}\t0)+\s*\n", _srml),
 }
