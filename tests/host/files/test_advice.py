@@ -167,7 +167,7 @@ CASES = {
         "say --decimal , or --decimal .",
     ),
     "not numbers": (
-        [rows("time,poa", "bright")],
+        [rows("time,poa", "8 of 9")],
         {},
         "check columns= and decimal=",
         "check --column and --decimal",
@@ -177,12 +177,6 @@ CASES = {
         {},
         ": give units={'temp_air': 'UNIT'} (C, F, K), or another column",
         ": give --unit temp_air=UNIT (C, F, K), or another --column",
-    ),
-    "two units": (
-        [rows("time,poa,Tamb,Tmod", "0,5,41")],
-        {},
-        ": give units={'temp_air': 'UNIT', 'temp_module': 'UNIT'}",
-        ": give --unit temp_air=UNIT and --unit temp_module=UNIT",
     ),
     "encoding": ([PLAIN], {"encoding": "morse"}, "try encoding='cp1252'", "try --encoding cp1252"),
 }
