@@ -41,3 +41,11 @@ def test_an_old_fault_or_another_sensor_s_hides_no_new_one():
 def test_an_alert_of_a_later_release_is_still_reported():
     (incident,) = incidents.group(events((1, "-temp_air:failed"), (2, "voltage:reversed")))
     assert incident.to_json(lambda event: {})["message"] == "voltage:reversed."
+
+
+def test_an_anemometer_s_incident_opens_again_within_a_month():
+    begin, end, day = "wind_speed:stopped", "-wind_speed:stopped", 1440
+    changes = [(0, begin), (day, end), (9 * day, begin), (10 * day, end), (50 * day, begin)]
+    first, second = (each.to_json(lambda event: {}) for each in incidents.group(events(*changes)))
+    assert (first["begin"], first["end"]) == (0, 600 * day) and "2 times" in first["message"]
+    assert second["open"] and "times" not in second["message"]

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pvtherm.analysis import diagnose, predict, read
+from pvtherm.analysis import diagnose, incident_list, predict, read
 from support import measured, tables
 
 SIXTH = "2025-03-06"
@@ -120,3 +120,38 @@ def test_the_report_shows_the_snow_on_6_january(data, cli, tmp_path):
         if t.startswith("<tr><td>2022-01-06")
     ]
     assert "temp_module:colder" in line and "snow" in line
+
+
+@pytest.mark.parametrize(
+    ("field", "flag"),
+    [
+        ("wind_speed", "wind_speed:stopped"),
+        ("temp_air", "temp_air:failed"),
+        ("temp_module", "temp_module_1:failed"),
+    ],
+)
+def test_a_sensor_that_reads_zero_is_blamed_and_the_module_is_not(field, flag):
+    table = site(wind_speed=lambda t: t.wind_speed + 6)
+    table.loc[f"{SIXTH} 10:00" :, field] = 0
+    assert list(diagnose(table[:SIXTH]).flag) == [flag]
+
+
+def test_an_anemometer_that_sticks_on_and_off_is_one_incident():
+    table = site(40, minutes=15)
+    table.loc[(table.index >= SIXTH) & (table.index.day_of_year % 8 > 3), "wind_speed"] = 0
+    found = diagnose(table)
+    assert (found.flag == "wind_speed:stopped").sum() > 3 and set(found.incident) == {1}
+    assert "It comes and goes" in found.message[0]
+
+
+def test_empty_rows_are_a_gap_and_no_failure():
+    table = site()
+    table.loc[f"{SIXTH} 09:00" : f"{SIXTH} 13:00"] = np.nan
+    assert diagnose(table).empty
+
+
+@pytest.mark.slow
+def test_the_means_at_the_edges_of_a_gap_are_no_failure():
+    table = site(160)
+    table = table.drop(table["2025-04-09 19:00":"2025-04-10 08:55"].index)
+    assert incident_list.find(table) == ([], 10)
