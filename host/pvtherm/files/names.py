@@ -57,7 +57,7 @@ PATTERNS = {
     "wind_speed": HeaderPatterns(
         ("windspeed", f"{_WIND}|vwind|vw"),
         within=f"{_WIND}|anemometer",
-        unless="dir(ection)?|wd|chill|run|vertical|vane|temp(erature)?|[uvw]",
+        unless="dir(ection)?|wd|chill|run|type|vertical|vane|temp(erature)?|[uvw]",
     ),
     "temp_module": HeaderPatterns(
         ("tempmodule", f"{_MODULE}{_T}[a-h]?|{_T}{_MODULE}[a-h]?|tm"),

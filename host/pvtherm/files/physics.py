@@ -191,7 +191,8 @@ def _of_air(
         text = f"temp_air jumps by about {np.median(changes):.0f} K a row: check its column"
         yield Finding(text, ("temp_air",), not is_confirmed)
     if correlation(air, poa) > _GOOD_CORRELATION and np.nanmax(poa) > _FULL_SUN:
-        slope = np.polyfit(*(values[~np.isnan(air + poa)] for values in (poa, air)), 1)[0]
+        both = ~np.isnan(air + poa)
+        slope = np.polyfit(poa[both], air[both], 1)[0]
         if slope > _MAX_AIR_SLOPE and not is_confirmed:
             text = f"temp_air rises by {1000 * slope:.0f} K in full sun, as a module does"
             yield Finding(f"{text}: check its column", ("temp_air",))
@@ -210,4 +211,4 @@ def _of_module(poa: Floats, rise: Floats) -> Iterator[Finding]:
             yield Finding(f"{text}: are their columns swapped?", both[::-1], is_certain=True)
         else:
             text = f"the module is no warmer than the air in full sun: {cure}"
-            yield Finding(text, both, is_certain=usual > -_MIN_RISE_K)
+            yield Finding(text, both, bool(usual > -_MIN_RISE_K))

@@ -81,7 +81,9 @@ def _all_ambiguities(
     """
     guesses, outcomes = [first.guess, *first.others[:_MAX_OTHER_GUESSES]], []
     for first.guess in guesses:
-        guessed, later, wrong = first.with_guess(options), [], ()
+        guessed = first.with_guess(options)
+        later: list[AmbiguousInputError] = []
+        wrong: tuple[str, ...] = ()
         try:
             _read(paths, guessed)
         except AmbiguousInputError as error:
@@ -122,7 +124,7 @@ def _read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
         table = _checked(table, options, {name for file in files for name in file.in_header})
     with _warnings_suppressed():
         suggestions.require(table, unused, options)
-    suggestions.mention(list(table), unused, options)
+    suggestions.mention(list(table.columns), unused, options)
     for path, file in zip(paths, files, strict=True):
         if not file.tables:
             shown = file.headers[: columns.MAX_HEADERS_SHOWN]

@@ -103,7 +103,7 @@ def _parts_from_cells(sample: Sequence[Row]) -> dict[str, int]:
         return i < len(cells) and all((low <= cells[i]) & (cells[i] <= high) & (cells[i] % 1 == 0))
 
     def mostly_repeats(i: int) -> bool:
-        return i < len(cells) and 2 * np.count_nonzero(np.diff(cells[i])) < len(sample)
+        return i < len(cells) and bool(2 * np.count_nonzero(np.diff(cells[i])) < len(sample))
 
     first = next((i for i in range(len(cells) - 2) if is_within(i, 1950, 2100)), None)
     if first is None or not (mostly_repeats(first) and is_within(first + 1, 1, 366)):

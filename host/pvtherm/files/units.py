@@ -109,6 +109,8 @@ def _labels(header: str, notes: Iterable[str]) -> list[str]:
     endings = ["".join(words[-n:]) for n in (2, 1) if len(words) > n]
     if len(words) > 1 and words[-2][-1:].isdigit() and not _normalize(words[-1]).strip("deg"):
         endings = []  # a tilt, as in "POA 30 deg"
+    if re.search(r"(?i)type[\s_]+k$", header.strip()):
+        endings = []  # a thermocouple
     after_commas = re.findall(r",([^,(\[]+)", header)
     texts = [*notes, *re.findall(r"[(\[](.*?)[)\]]", header), *after_commas, *endings]
     return [text.strip() for text in texts if text.strip()]

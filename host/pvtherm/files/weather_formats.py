@@ -36,7 +36,7 @@ def rows(path: Path, start: bytes) -> list[list[str]] | None:
         raise UserError(f"it begins as {name} does, but cannot be read so: {error!r}") from None
     above = [[f"{label}: {value}"] for label, value in labels.items() if value is not None]
     cells = table.astype(str).where(table.notna(), "").to_numpy().tolist()
-    return [[name], *above, list(table), *cells]
+    return [[name], *above, list(table.columns), *cells]
 
 
 def _timed(table: pd.DataFrame, shift: str = "0min") -> pd.DataFrame:

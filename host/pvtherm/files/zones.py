@@ -56,14 +56,15 @@ def stated(time_labels: Sequence[str], preamble: Sequence[Sequence[str]]) -> str
             "UTC" + ("" if "-" in text else "+") + text.strip(" +") if is_hours else text
         ):
             return found
+    if preamble and len(first := preamble[0]) >= _TMY3_FIRST_LINE_CELLS and first[0].isdigit():
+        hours = first[_TMY3_ZONE_CELL].strip()
+        if re.fullmatch(r"-?(1[0-4]|\d)(\.\d+)?", hours):
+            return find_in_text(f"UTC{'' if hours.startswith('-') else '+'}{hours}")
     if texts or any(re.search(r"\b[A-Z]{1,2}[SD]T\b", text) for text in time_labels):
         log.warning(
             "  the file names a time zone that is not understood: give %s", advice.option("tz")
         )
         return None
-    if preamble and len(first := preamble[0]) >= _TMY3_FIRST_LINE_CELLS and first[0].isdigit():
-        hours = first[_TMY3_ZONE_CELL]
-        return find_in_text(f"UTC{'' if hours.startswith('-') else '+'}{hours}")
     offsets = (re.search(r"(UTC|GMT) ?[-+]\S+", cell) for row in preamble for cell in row)
     return next((find_in_text(match[0]) for match in offsets if match), None)
 
