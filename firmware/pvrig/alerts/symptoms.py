@@ -34,6 +34,8 @@ _MELTING_C = 1  # a module under snow stays below this
 _SURGE_BANDS = 2.5
 _PLUNGE_SPEED, _SURGE_SPEED, _SNOW_SPEED = 17, 3.5, 2.5  # each divides the alert's delay
 
+# Scores of `stopped`, reached in less time than a plunge and a step take to raise `colder`.
+_PLUNGE_CALM, _STEP_CALM = 0.03, 0.2
 _COLD_STEP_K = 3
 _NO_WIND_SLACK = 0.3  # bands: unmeasured wind may cool a module by this much for days
 _MAX_BANDS = 4  # the error is clipped to this, so that a brief large error is not taken for a step
@@ -139,12 +141,12 @@ def dark(context: "RuleContext", field: str) -> float:
 def colder(context: "RuleContext", field: str) -> float:
     """The module is colder than the model: a sudden plunge, snow, or a lasting step."""
     # An anemometer that has stopped makes the model too warm, hours before `stopped` can tell.
-    wind = context.histories.get("wind_speed")
-    if context.error is None or context.module is None or (wind and wind.value == wind.change == 0):
+    calm = context.scores.pending.get("wind_speed:stopped", 0)
+    if context.error is None or context.module is None or calm > _STEP_CALM:
         return UNKNOWN
     shortfall, rise = -context.error, context.expected_rise
     plunge = max(_PLUNGE_FRACTION * rise, _PLUNGE_BANDS * context.band, _PLUNGE_K)
-    if shortfall > plunge and rise > CLEAR_RISE_K:
+    if shortfall > plunge and rise > CLEAR_RISE_K and calm < _PLUNGE_CALM:
         return _PLUNGE_SPEED * PRESENT
     is_icy = context.module < _MELTING_C and (context.poa or 0) > 2 * LIT_POA
     if is_icy and shortfall > max(_SNOW_FRACTION * rise, _SNOW_K):

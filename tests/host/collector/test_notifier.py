@@ -86,6 +86,15 @@ def test_each_incident_is_notified_once_and_a_restart_repeats_none(inbox, store,
 
 
 @pytest.mark.slow
+def test_a_sticking_anemometer_is_notified_when_it_first_comes_back(inbox, store, start):
+    start()
+    for n, count in enumerate((1, 2, 3, 3, 3), 1):
+        write(store, "record", *minutes(n, n, flags=["wind_speed:stopped"] * (n % 2)))
+        last = wait_for_messages(inbox, count)
+    assert "It comes and goes" in last
+
+
+@pytest.mark.slow
 def test_a_backlog_gives_one_summary(inbox, store, start):
     start()
     write(store, "status", status(last=900, journal={"backlog": 800}))
