@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -30,3 +31,10 @@ def mean_direction(degrees: Floats, mean: Callable[[Floats], Floats]) -> Floats:
     """
     angle = np.radians(degrees)
     return np.degrees(np.arctan2(mean(np.sin(angle)), mean(np.cos(angle)))) % 360
+
+
+def may_contain(cells: "pd.Series[str]", characters: str) -> bool:
+    """Whether any cell may have one of the characters. This is far quicker than a true search."""
+    texts = pa.array(cells, pa.large_string())
+    buffers = (chunk.buffers()[2].to_pybytes() for chunk in getattr(texts, "chunks", [texts]))
+    return any(character.encode() in data for data in buffers for character in characters)

@@ -13,6 +13,7 @@ import pandas as pd
 from pvtherm import advice
 from pvtherm.errors import UserError
 from pvtherm.files import columns, long_format, names, time_columns, zones
+from pvtherm.files.arrays import may_contain
 from pvtherm.files.read_options import AmbiguousInputError, ReadOptions, skip_if_rare
 from pvtherm.files.rows import Row, Source, sources
 from pvtherm.progress import progress
@@ -22,6 +23,7 @@ _SEARCHED_ROWS = 100
 _MAX_NOTE_ROWS = 12  # data must begin within this many rows of a header
 _ISO_DATE = r"\s*\d{4}-\d\d-\d\d"
 _CHUNK_ROWS = 20_000
+_PADDING = " \t\xa0\0\x1a\ufeff"
 
 
 @dataclass
@@ -191,8 +193,8 @@ def read_columns(layout: Layout, chosen: Collection[int]) -> pd.DataFrame:
     wanted = sorted(chosen)
     table = _read_in_bulk(layout, wanted)
     table = _read_row_by_row(layout, wanted) if table is None else table
-    for column in wanted:
-        table[column] = table[column].str.strip(" \t\xa0\0\x1a\ufeff")
+    for column in (column for column in wanted if may_contain(table[column], _PADDING)):
+        table[column] = table[column].str.strip(_PADDING)
     is_filled = (table != "").any(axis=1)
     if not is_filled.any():
         raise UserError("there are no rows of data below the header")

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from pvtherm import advice
-from pvtherm.files.arrays import Floats
+from pvtherm.files.arrays import Floats, may_contain
 from pvtherm.files.read_options import AmbiguousInputError, skip_if_rare
 
 _MISSING = (
@@ -21,7 +21,8 @@ _SENTINELS = (-99999, -9999, -9900, -999, -99, -7999, -6999, 6999, 7999, 9999)
 
 def decimal_mark(cells: pd.DataFrame) -> str:
     """Return the decimal mark that the cells use, "." or ",". Raise if it is ambiguous."""
-    if not any(cells[name].str.contains(",", regex=False).any() for name in cells):
+    with_commas = (cells[name] for name in cells if may_contain(cells[name], ","))
+    if not any(column.str.contains(",", regex=False).any() for column in with_commas):
         return "."
     votes = {}
     for mark in ".,":

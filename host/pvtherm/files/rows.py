@@ -30,6 +30,7 @@ class Source(NamedTuple):
 
 
 _SNIFFED_BYTES = 65536  # the format and the encoding are guessed from this many bytes
+_SNIFFED_LINES = 100
 _PARQUET_MAGIC = b"PAR1"
 _WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # zip (xlsx, ods) and OLE (xls)
 _SEPARATORS = (",", ";", "\t", "|")
@@ -53,7 +54,7 @@ def sources(path: Path, options: ReadOptions) -> dict[str | None, list[Source]]:
         return {None: [Source(partial(iter, weather))]}
     encoding = options.encoding or _encoding(start)
     # Spaces separate the cells only if most lines of data have no other separator.
-    lines = [line for line in start.splitlines() if re.match(rb"\W*\d", line)]
+    lines = [line for line in start.splitlines()[:_SNIFFED_LINES] if re.match(rb"\W*\d", line)]
     others = sum(any(mark.encode() in line for mark in _SEPARATORS) for line in lines)
     separators = _SEPARATORS if 2 * others >= len(lines) else (*_SEPARATORS, " ")
     dialects = [(path, encoding, separator) for separator in separators]

@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from pvrig import record
@@ -206,7 +205,7 @@ def _without_error_code(values: "pd.Series[float]") -> "pd.Series[float]":
     """Mask the impossible values if most are one number, which is a logger's code for no value."""
     info = describe(str(values.name))
     is_outside = (values < info.low) | (values > info.high)
-    most = np.max(values[is_outside].value_counts().to_numpy(), initial=0)
+    most = values[is_outside].value_counts().max() if is_outside.any() else 0
     is_code = most >= max(_MIN_ERROR_CODES, is_outside.sum() / 2) and most < values.count()
     return values.mask(is_outside) if is_code else values
 
