@@ -54,7 +54,7 @@ def parse(cells: pd.DataFrame, options: ReadOptions) -> pd.DatetimeIndex:
     if np.isinf(offsets).any():
         if not options.tz:
             example = " ".join(cells[np.isinf(offsets)].iloc[0])
-            text = f"a time such as {example!r} does not say which zone it is in: give "
+            text = f"a time such as {example!r} does not say which zone it is in: name it, as in "
             raise AmbiguousInputError(text + advice.option("tz", "Europe/Athens"), "tz", None)
         return _localize(seconds, options.tz)
     stated = offsets[known & ~np.isnan(offsets)]
