@@ -23,7 +23,7 @@ _DARK, _FULL_SUN = 5, 400  # W/m2
 _NIGHT_HOURS = 4  # the shortest night, outside the polar regions
 _SHORTEST_DAY_S = 2 * HOUR_S  # a shorter day has no strong sun
 _FIRST_ROWS = 5000  # in which to measure the length of a day
-_GOOD_CORRELATION = 0.7
+_SOME_CORRELATION, _GOOD_CORRELATION = 0.5, 0.7
 _MAX_AIR_STEP_K = 5  # the usual change between rows that are at most an hour apart
 # Rises in K for each W/m2. A module rises by 0.02 to 0.05, and the air by less than 0.015.
 _MAX_AIR_SLOPE, _MIN_COOLED_SLOPE = 0.022, -0.015
@@ -71,7 +71,7 @@ def findings(table: pd.DataFrame) -> Iterator[Finding]:
         )
         yield Finding(text, ("poa_global",), is_certain)
     yield from _of_air(seconds, poa, air, module, is_confirmed)
-    yield from _of_module(poa, module - air)
+    yield from _of_module(poa, module - air, correlation(module, poa) > _SOME_CORRELATION)
 
 
 def _columns(table: pd.DataFrame, *names: str) -> list[Floats]:
@@ -154,6 +154,9 @@ def _irradiance_problem(seconds: Floats, poa: Floats) -> str | None:
     if (hours := _by_hour(seconds, poa)) is None:
         return None
     peak, brightest = hours["median"].max(), hours["mean"].max()
+    changes = np.diff(hours["median"], append=hours["median"].iloc[0]) / max(peak, _DARK)
+    if (changes < -0.01).sum() == 1 and (changes > 0.01).sum() > _NIGHT_HOURS and peak > _DARK:
+        return "it only grows until it starts again, as a daily total or an azimuth does"
     for hour in hours.index:
         night = hours[(hours.index - hour) % 24 < _NIGHT_HOURS]
         low, high = night["median"].min(), night["median"].max()
@@ -190,6 +193,9 @@ def _of_air(
     if len(changes) >= _MIN_ROWS and np.median(changes) > _MAX_AIR_STEP_K:
         text = f"temp_air jumps by about {np.median(changes):.0f} K a row: check its column"
         yield Finding(text, ("temp_air",), not is_confirmed)
+    if correlation(air, poa) < -_SOME_CORRELATION and np.ptp(seconds[known]) > 1.5 * DAY_S:
+        text = "temp_air falls as the sun rises, as humidity does: check its column"
+        yield Finding(text, ("temp_air",), not is_confirmed)
     if correlation(air, poa) > _GOOD_CORRELATION and np.nanmax(poa) > _FULL_SUN:
         both = ~np.isnan(air + poa)
         slope = np.polyfit(poa[both], air[both], 1)[0]
@@ -198,13 +204,14 @@ def _of_air(
             yield Finding(f"{text}: check its column", ("temp_air",))
 
 
-def _of_module(poa: Floats, rise: Floats) -> Iterator[Finding]:
+def _of_module(poa: Floats, rise: Floats, is_working: bool) -> Iterator[Finding]:
+    """Judge the module's rise above the air. If its sensor `is_working`, the air may be wrong."""
     both, cure = ("temp_module", "temp_air"), "check the columns and units of both"
     dark, sunny = (rows & ~np.isnan(rise) for rows in (poa <= _DARK, poa > _FULL_SUN))
     # A sensor that is dead for a part of the time must not decide, so most rows must agree.
     if dark.sum() > 1 and (apart := np.quantile(np.abs(rise[dark]), 0.25)) > _ODD_AT_NIGHT_K:
         text = f"module and air differ by {apart:.0f} K at night: {cure}"
-        yield Finding(text, both, apart > _MAX_AT_NIGHT_K)
+        yield Finding(text, both[::-1] if is_working else both, apart > _MAX_AT_NIGHT_K)
     elif sunny.sum() >= _MIN_ROWS / 2 and (usual := np.quantile(rise[sunny], 0.75)) < _MIN_RISE_K:
         if np.quantile(rise[sunny] / poa[sunny], 0.75) < _MIN_COOLED_SLOPE:
             text = f"the module is {-usual:.0f} K colder than the air in full sun"

@@ -78,10 +78,21 @@ def require(table: pd.DataFrame, unused: Sequence[Unused], options: ReadOptions)
             text = f"the data has no {quantity}. These columns are empty of numbers: {empty}"
             raise WrongColumnError(text, quantity)
         text = _advice(quantity, ranked, unused, options)
-        if quantity == "temp_air" and ranked[1:]:
-            # The values cannot tell the air from the inside of an instrument.
-            ranked = [header for header in ranked if names.is_bare_temperature(header)]
-        raise AmbiguousInputError(text, "column", next(iter(ranked), None), quantity, ranked[1:])
+        safe = _safe_guesses(quantity, ranked, unused)
+        raise AmbiguousInputError(text, "column", next(iter(safe), None), quantity, safe[1:])
+
+
+def _safe_guesses(quantity: str, ranked: list[str], unused: Sequence[Unused]) -> list[str]:
+    """Return the ranked headers that are sure enough to go in a command to paste.
+
+    Values cannot tell the air from the inside of an instrument. Nor can they tell irradiance from
+    power, unless there is GHI to compare with.
+    """
+    if quantity == "temp_air" and ranked[1:]:
+        return [header for header in ranked if names.is_bare_temperature(header)]
+    has_ghi = names.match("ghi", _headers(unused, None)).columns
+    labelled = [column.header for column in unused if column.looks_like(quantity)]
+    return [header for header in ranked if has_ghi or header in labelled]
 
 
 def _empty(quantity: str, unused: Sequence[Unused]) -> list[str]:

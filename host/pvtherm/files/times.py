@@ -91,10 +91,20 @@ def _read(cells: pd.DataFrame, order: str | None) -> tuple[Floats, Floats]:
         parts["hour"], parts["minute"] = np.divmod(digits, 100)
     elif 2 * np.count_nonzero((hour > 0) & (hour < 1)) > len(hour) and not (hour > 1).any():
         parts["hour"] = 24 * hour  # a spreadsheet's time of day is a fraction of the day
+    elif _are_hours_dot_minutes(hour):
+        parts["hour"], parts["minute"] = np.divmod(np.round(100 * hour), 100)
     for name, unit_s, limit in ("hour", HOUR_S, 24), ("minute", MINUTE_S, 60), ("second", 1, 60):
         if name in parts:
             seconds = seconds + unit_s * np.where(parts[name] <= limit, parts[name], np.nan)
     return (np.round(seconds) if parts else seconds), offsets
+
+
+def _are_hours_dot_minutes(hours: Floats) -> bool:
+    """Whether 10.30 is half past ten. Decimal hours would also have fractions from 0.6 up."""
+    known = hours[~np.isnan(hours)]
+    minutes = set(np.round(100 * (known % 1), 3)) - {0}
+    is_a_clock = minutes <= set(range(60)) and (len(minutes) > 1 or minutes == {30})
+    return is_a_clock and bool(np.ptp(known) > 1)
 
 
 def _check_unreadable(cells: pd.DataFrame, last_read: float, total: int) -> None:

@@ -17,6 +17,14 @@ WRONG = {
     "a zenith angle": ({"poa_global": 75 + 55 * np.cos(np.pi * HOURS / 12)}, "day and night"),
     "a direction": ({"poa_global": 360 * RANDOM}, "day and night"),
     "a pressure": ({"poa_global": 1000 + RANDOM}, "day and night"),
+    "a daily total": (
+        {"poa_global": CLEAN.poa_global.groupby(CLEAN.index.day).cumsum() / 9},
+        "total",
+    ),
+    "humidity as air": (
+        {"temp_air": 45 - CLEAN.poa_global / 60, "temp_module": 30 + 45 * RANDOM},
+        "humidity",
+    ),
     "dead air": ({"temp_air": 0.0}, "temp_air is 0"),
     "stuck air": ({"temp_air": 16.0}, "temp_air is 16"),
     "noise as air": ({"temp_air": 50 * RANDOM}, "temp_air jumps"),
@@ -100,6 +108,35 @@ def test_a_column_that_is_not_needed_never_stops_a_file(cli, tmp_path, module):
     table.to_csv(tmp_path / "a.csv")
     result = cli("predict", tmp_path / "a.csv")
     assert not result.code and "temp_module" not in result.out
+
+
+def test_a_working_module_shows_that_the_air_is_wrong_even_for_a_prediction(cli, tmp_path):
+    CLEAN.assign(temp_air=CLEAN.temp_air + 20).to_csv(tmp_path / "a.csv", index_label="time")
+    result = cli("predict", tmp_path / "a.csv")
+    assert result.code and "K at night" in result.err
+
+
+def test_a_column_that_could_be_power_is_listed_but_not_guessed(cli, tmp_path):
+    CLEAN.rename(columns={"poa_global": "Leistung"}).to_csv(tmp_path / "a.csv", index_label="time")
+    error = cli("predict", tmp_path / "a.csv").err
+    assert "from ['Leistung']" in error and error.endswith("poa_global=HEADER\n")
+
+
+@pytest.mark.parametrize(
+    "clock",
+    [
+        lambda t: t.strftime("%H.%M"),
+        lambda t: t.hour + t.minute / 60,
+        lambda t: (t.hour + t.minute / 60) / 24,
+        lambda t: 100 * t.hour + t.minute,
+    ],
+)
+@pytest.mark.parametrize("step", ["10min", "30min"])
+def test_a_time_of_day_as_a_number(tmp_path, clock, step):
+    table = CLEAN.resample(step).interpolate()
+    columns = {"date": table.index.strftime("%F"), "time": clock(table.index)}
+    table.assign(**columns).to_csv(tmp_path / "a.csv", index=False)
+    assert list(read(tmp_path / "a.csv").index) == list(table.index)
 
 
 def test_a_wrong_candidate_is_not_the_guess(load):
