@@ -71,7 +71,9 @@ def findings(table: pd.DataFrame) -> Iterator[Finding]:
         )
         yield Finding(text, ("poa_global",), is_certain)
     yield from _of_air(seconds, poa, air, module, is_confirmed)
-    yield from _of_module(poa, module - air, correlation(module, poa) > _SOME_CORRELATION)
+    is_on_or_off = len(poa) >= _MIN_ROWS and len(set(poa[poa > _DARK])) == 1  # so not the sun
+    if not is_on_or_off:
+        yield from _of_module(poa, module - air, correlation(module, poa) > _SOME_CORRELATION)
 
 
 def _columns(table: pd.DataFrame, *names: str) -> list[Floats]:

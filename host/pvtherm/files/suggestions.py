@@ -175,6 +175,6 @@ def _passes_as_irradiance(
         return False
     if not ghi:
         return physics.has_night(trial) or physics.agreement(trial) > _MIN_CORRELATION
-    level = ghi[0].reindex(poa.index).to_numpy(np.float64)
-    is_alike = physics.correlation(poa.to_numpy(), level) > _MIN_CORRELATION
+    level = np.asarray(ghi[0].reindex(poa.index), np.float64)
+    is_alike = physics.correlation(poa.to_numpy(np.float64), level) > _MIN_CORRELATION
     return is_alike and 1 / _MAX_RATIO_TO_GHI < poa.mean() / np.nanmean(level) < _MAX_RATIO_TO_GHI
