@@ -8,6 +8,7 @@ import pytest
 from pvlib import temperature
 
 from pvrig.thermal.catalogue import MODELS
+from pvrig.thermal.families import empirical
 from pvrig.thermal.model_spec import Coefficient, ModelSpec
 from pvrig.thermal.origins import ORIGINS
 from pvrig.thermal.predictor import Predictor
@@ -171,7 +172,8 @@ def another_model(monkeypatch):
     """Add a model with an extra input, whose arguments are not listed in the formula's order."""
     fitted = Coefficient("h", 0.05, "K/%", 0, 1), Coefficient("k", 0.02, "K m2/W", 0, 0.1)
     inputs = "poa_global", "temp_air", "relative_humidity"
-    monkeypatch.setitem(MODELS, "humid", ModelSpec(humid, inputs, fitted))
+    for table in empirical.MODELS, MODELS:
+        monkeypatch.setitem(table, "humid", ModelSpec(humid, inputs, fitted))
 
 
 def test_a_board_binds_any_field_and_the_coefficients_by_name(another_model, tmp_path):
