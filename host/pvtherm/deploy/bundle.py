@@ -15,6 +15,7 @@ from pvtherm.rig.rig_file import Rig
 LOOSE_MODULES = "lib/pvrig"  # where release 0.1 kept its firmware
 KIB = 1024
 BLOCK = 4 * KIB  # of the flash file system
+_INLINE_BYTES = 128  # littlefs keeps so small a file in its folder's own block
 _MAX_CAS = 4  # each holds over 1 kB of a board's heap
 _SPARE_BYTES = 14 * BLOCK  # for folders, small files and littlefs's copy-on-write
 
@@ -43,7 +44,7 @@ def flash_needed(rig: Rig, files: Mapping[str, bytes]) -> int:
 
 def on_flash(sizes: Iterable[int]) -> int:
     """Return the bytes that files of these sizes take on flash, in whole blocks."""
-    return sum(-(-size // BLOCK) * BLOCK for size in sizes)
+    return sum(-(-size // BLOCK) * BLOCK for size in sizes if size > _INLINE_BYTES)
 
 
 def _main_script() -> bytes:
