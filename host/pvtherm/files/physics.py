@@ -23,7 +23,7 @@ _DARK, _FULL_SUN = 5, 400  # W/m2
 _NIGHT_HOURS = 4  # the shortest night, outside the polar regions
 _SHORTEST_DAY_S = 2 * HOUR_S  # a shorter day has no strong sun
 _FIRST_ROWS = 5000  # in which to measure the length of a day
-_SOME_CORRELATION, _GOOD_CORRELATION = 0.5, 0.7
+_SOME_CORRELATION, GOOD_CORRELATION = 0.5, 0.7
 _MAX_AIR_STEP_K = 5  # the usual change between rows that are at most an hour apart
 # Rises in K for each W/m2. A module rises by 0.02 to 0.05, and the air by less than 0.015.
 _MAX_AIR_SLOPE, _MIN_COOLED_SLOPE = 0.022, -0.015
@@ -55,14 +55,14 @@ def check(table: pd.DataFrame, trusted: Collection[str] = (), warn: bool = True)
 
 
 def findings(table: pd.DataFrame) -> Iterator[Finding]:
-    """Yield what is wrong with a table in the record's names and units, in order of time."""
+    """Yield what is wrong with a table. It must be sorted, with the record's names and units."""
     if len(table) >= _MIN_ROWS:
         yield from _of_times(table)
     sample = subsample(table)
     seconds, (poa, air) = unix_seconds(sample), _columns(sample, "poa_global", "temp_air")
     module = _best_sensor(sample)
     # If the module warms with it, the irradiance is right, and may be that of lamps.
-    is_confirmed = correlation(module - air, poa) > _GOOD_CORRELATION
+    is_confirmed = correlation(module - air, poa) > GOOD_CORRELATION
     if problem := _irradiance_problem(seconds, poa):
         is_constant = np.nanmin(poa) == np.nanmax(poa)
         is_certain = not (is_confirmed or is_constant or _is_midnight_sun(seconds, poa))
@@ -96,7 +96,7 @@ def _best_sensor(table: pd.DataFrame) -> Floats:
     return max(sensors, key=lambda values: correlation(values - air, poa))
 
 
-def agreement(table: pd.DataFrame) -> float:
+def rise_correlation(table: pd.DataFrame) -> float:
     """Return the correlation between the irradiance and the module's rise above the air."""
     poa, air = _columns(table, "poa_global", "temp_air")
     return correlation(_best_sensor(table) - air, poa)
@@ -195,10 +195,11 @@ def _of_air(
     if len(changes) >= _MIN_ROWS and np.median(changes) > _MAX_AIR_STEP_K:
         text = f"temp_air jumps by about {np.median(changes):.0f} K a row: check its column"
         yield Finding(text, ("temp_air",), not is_confirmed)
-    if correlation(air, poa) < -_SOME_CORRELATION and np.ptp(seconds[known]) > 1.5 * DAY_S:
+    with_sun = correlation(air, poa)
+    if with_sun < -_SOME_CORRELATION and np.ptp(seconds[known]) > 1.5 * DAY_S:
         text = "temp_air falls as the sun rises, as humidity does: check its column"
         yield Finding(text, ("temp_air",), not is_confirmed)
-    if correlation(air, poa) > _GOOD_CORRELATION and np.nanmax(poa) > _FULL_SUN:
+    if with_sun > GOOD_CORRELATION and np.nanmax(poa) > _FULL_SUN:
         both = ~np.isnan(air + poa)
         slope = np.polyfit(poa[both], air[both], 1)[0]
         if slope > _MAX_AIR_SLOPE and not is_confirmed:

@@ -133,12 +133,11 @@ class AmbiguousInputError(UserError):
 
     def arguments(self) -> list[str]:
         """Return the command-line arguments that give the guess."""
-        value = self.guess or self.placeholder()
-        return [f"--{self.option}", f"{self.key}={value}" if self.key else value]
+        return [f"--{self.option}", f"{self.key}={self.answer()}" if self.key else self.answer()]
 
-    def placeholder(self) -> str:
-        """Return the word that stands for an answer that only the user can give."""
-        return "ZONE" if self.option == "tz" else _PLACEHOLDER
+    def answer(self) -> str:
+        """Return the guess, or else a placeholder for the user to replace."""
+        return self.guess or ("ZONE" if self.option == "tz" else _PLACEHOLDER)
 
     def with_guess(self, options: ReadOptions) -> ReadOptions:
         """Return the options with the guess applied."""
@@ -178,8 +177,8 @@ def as_keywords(ambiguities: Sequence[AmbiguousInputError], given: ReadOptions) 
     values: dict[str, object] = {}
     for each in ambiguities:
         if each.key:
-            dicts[each.option][each.key] = each.guess or _PLACEHOLDER
-        values[each.option] = dicts[each.option] if each.key else each.guess or each.placeholder()
+            dicts[each.option][each.key] = each.answer()
+        values[each.option] = dicts[each.option] if each.key else each.answer()
     return ", ".join(f"{advice.keyword(option)}={value!r}" for option, value in values.items())
 
 

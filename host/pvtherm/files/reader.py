@@ -80,7 +80,8 @@ def _all_ambiguities(
     column, the next candidate becomes the guess.
     """
     guesses, outcomes = [first.guess, *first.others[:_MAX_OTHER_GUESSES]], []
-    for first.guess in guesses:
+    for guess in guesses:
+        first.guess = guess
         guessed = first.with_guess(options)
         later: list[AmbiguousInputError] = []
         wrong: tuple[str, ...] = ()
@@ -90,8 +91,10 @@ def _all_ambiguities(
             is_repeated = (error.option, error.key) == (first.option, first.key)
             if not (is_repeated or error.is_answered_by(guessed)):
                 later, wrong = _all_ambiguities(error, paths, guessed)
-        except UserError as error:  # a wrong guess may have caused it, so it is not reported
-            wrong = getattr(error, "quantities", ())
+        except WrongColumnError as error:
+            wrong = error.quantities
+        except UserError:
+            pass  # a wrong guess may have caused this error, so it is not reported
         if first.key not in wrong:
             return [first, *later], wrong
         outcomes.append(([first, *later], wrong))

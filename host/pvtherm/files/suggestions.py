@@ -22,7 +22,6 @@ from pvtherm.files.read_options import (
 log = logging.getLogger(__name__)
 
 _MIN_PEAK, _MAX_PEAK = 200, 1600  # W/m2, for a column to pass as irradiance by its values alone
-_MIN_CORRELATION = 0.7
 _MAX_RATIO_TO_GHI = 2.5
 
 
@@ -69,9 +68,11 @@ def require(table: pd.DataFrame, unused: Sequence[Unused], options: ReadOptions)
             f"the column with {column_option('ghi')}, from {_headers(unused)}"
         )
     absent = [q for q in MEASURED if q in options.needs and table.filter(like=q).empty]
-    for quantity in (q for q in absent if options.columns.get(q, True)):
+    for quantity in absent:
         if named := options.columns.get(quantity):
             raise WrongColumnError(f"the data has no {quantity}: {named[0]!r} is empty", quantity)
+        if quantity in options.columns:  # it was given no column on purpose
+            continue
         ranked = _ranked(quantity, table, unused)
         if not ranked and _empty(quantity, unused):
             empty = ", ".join(repr(header) for q in absent for header in _empty(q, unused))
@@ -90,19 +91,24 @@ def _safe_guesses(quantity: str, ranked: list[str], unused: Sequence[Unused]) ->
     """
     if quantity == "temp_air" and ranked[1:]:
         return [header for header in ranked if names.is_bare_temperature(header)]
-    has_ghi = names.match("ghi", _headers(unused, None)).columns
+    has_ghi = bool(_named("ghi", unused))
     labelled = [column.header for column in unused if column.looks_like(quantity)]
     return [header for header in ranked if has_ghi or header in labelled]
 
 
 def _empty(quantity: str, unused: Sequence[Unused]) -> list[str]:
     """Return the headers that name the quantity, but have no number below them."""
-    named = (unused[i] for i in names.match(quantity, _headers(unused, None)).columns)
-    return [column.header for column in named if not column.values().count()]
+    return [column.header for column in _named(quantity, unused) if not column.values().count()]
 
 
-def _headers(columns: Sequence[Unused], most: int | None = MAX_HEADERS_SHOWN) -> list[str]:
-    return [column.header for column in columns][:most]
+def _named(quantity: str, unused: Sequence[Unused]) -> list[Unused]:
+    """Return the columns whose headers name the quantity."""
+    return [unused[i] for i in names.match(quantity, [column.header for column in unused]).columns]
+
+
+def _headers(columns: Sequence[Unused]) -> list[str]:
+    """Return the headers to show in a message."""
+    return [column.header for column in columns[:MAX_HEADERS_SHOWN]]
 
 
 def _advice(
@@ -119,7 +125,7 @@ def _advice(
         f"{ranked[0]!r} is horizontal, rear or partial irradiance, and the models need that on the "
         "module's front. "
     )
-    if any(names.match(name, _headers(unused, None)).columns for name in ("ghi", "dhi")):
+    if _named("ghi", unused) or _named("dhi", unused):
         text += f"Give the module's {tilt_options()}, in degrees, to compute it. "
         if options.default_plane:  # a weather year's GHI is never near enough
             raise UserError(text.strip())
@@ -135,23 +141,29 @@ def _plane_rank(header: str) -> int:
 
 def _ranked(quantity: str, table: pd.DataFrame, unused: Sequence[Unused]) -> list[str]:
     """Return the headers of the columns that behave like the quantity, the likeliest first."""
-    ghi = [unused[i].values() for i in names.match("ghi", _headers(unused, None)).columns]
+    ghi = [column.values() for column in _named("ghi", unused)[:1]]
     ranks = {}
     for column in unused:
         is_similar = column.looks_like(quantity)
         if column.is_ruled_out(quantity) or not (is_similar or quantity == "poa_global"):
             continue
         trial = _with_column(table, quantity, column)
-        if trial is None or any(
-            quantity in finding.quantities[: 1 + finding.is_certain]
-            and (finding.is_certain or quantity != "poa_global")
-            for finding in physics.findings(trial)
-        ):
+        if trial is None or any(_rules_out(each, quantity) for each in physics.findings(trial)):
             continue
-        if is_similar or _passes_as_irradiance(trial, column, ghi[:1]):
+        if is_similar or _passes_as_irradiance(trial, column, ghi):
             plane = _plane_rank(column.header) if quantity == "poa_global" else 0
-            ranks[column.header] = plane, -round(physics.agreement(trial), 2), not is_similar
+            ranks[column.header] = plane, -round(physics.rise_correlation(trial), 2), not is_similar
     return sorted(ranks, key=lambda header: ranks[header])
+
+
+def _rules_out(finding: physics.Finding, quantity: str) -> bool:
+    """Whether a finding keeps a column from being suggested.
+
+    A doubt is enough for its likeliest quantity, but not for irradiance: that may be polar.
+    """
+    if finding.is_certain:
+        return quantity in finding.quantities
+    return quantity == finding.quantities[0] and quantity != "poa_global"
 
 
 def _with_column(table: pd.DataFrame, quantity: str, column: Unused) -> pd.DataFrame | None:
@@ -174,7 +186,9 @@ def _passes_as_irradiance(
     if units.kind(column.header, column.notes) or not _MIN_PEAK < poa.max() < _MAX_PEAK:
         return False
     if not ghi:
-        return physics.has_night(trial) or physics.agreement(trial) > _MIN_CORRELATION
+        return (
+            physics.has_night(trial) or physics.rise_correlation(trial) > physics.GOOD_CORRELATION
+        )
     level = np.asarray(ghi[0].reindex(poa.index), np.float64)
-    is_alike = physics.correlation(poa.to_numpy(np.float64), level) > _MIN_CORRELATION
+    is_alike = physics.correlation(poa.to_numpy(np.float64), level) > physics.GOOD_CORRELATION
     return is_alike and 1 / _MAX_RATIO_TO_GHI < poa.mean() / np.nanmean(level) < _MAX_RATIO_TO_GHI

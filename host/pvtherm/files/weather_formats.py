@@ -52,7 +52,7 @@ def _place(meta: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _epw(path: Path) -> Weather:
-    """In this format hour 1 ends at 01:00, and a minute counts from the hour's start."""
+    """Read an EPW file. Hour 1 ends at 01:00, and a minute counts from the hour's start."""
     from pvlib.iotools import read_epw
 
     text = path.read_text("utf-8-sig", errors="replace")
@@ -82,7 +82,7 @@ def _pvgis(path: Path) -> Weather:
 
 
 def _tmy2(path: Path) -> Weather:
-    """The temperature and the wind speed are in tenths."""
+    """Read a TMY2 file. Its temperature and wind speed are in tenths."""
     from pvlib.iotools import read_tmy2
 
     table, meta = read_tmy2(path)
@@ -92,7 +92,7 @@ def _tmy2(path: Path) -> Weather:
 
 
 def _surfrad(path: Path) -> Weather:
-    """Every station is in the west, but older files give the longitude with no sign."""
+    """Read a SURFRAD file. Every station is in the west, but older files leave out the sign."""
     from pvlib.iotools import read_surfrad
 
     table, meta = read_surfrad(path)
@@ -115,7 +115,7 @@ def _crn(path: Path) -> Weather:
 
 
 def _srml(path: Path) -> Weather:
-    """The file labels an interval by its end, and pvlib by its start."""
+    """Read an SRML file. It labels an interval by its end, and pvlib by its start."""
     from pvlib.iotools import read_srml
 
     table = read_srml(path)
@@ -123,7 +123,7 @@ def _srml(path: Path) -> Weather:
 
 
 def _cams(path: Path) -> Weather:
-    """pvlib labels an interval by its start, and converts Wh/m2 to W/m2."""
+    """Read a CAMS file. pvlib labels an interval by its start, and converts Wh/m2 to W/m2."""
     from pvlib.iotools import read_cams
 
     table, meta = read_cams(path)
