@@ -36,20 +36,18 @@ def offset_irradiance(poa: Floats, step: Floats, is_day: Mask) -> Mask:
 def outliers(sensors: Floats, air: Floats, step: Floats, limit: float) -> Mask:
     """Return, for each sensor (first axis), the rows in which it is far from a majority."""
     count = (~np.isnan(sensors)).sum(axis=0)
-    median = _upper_median(sensors)
-    distance = np.abs(sensors - median) / _allowance(median, air, limit)
+    distance, rise = _distance_and_rise(sensors, air, limit)
     has_majority = (count > 2) & (2 * (distance <= 1).sum(axis=0) > count)
-    return np.array([_apart(each, median - air, step) & has_majority for each in distance])
+    return np.array([_apart(each, rise, step) & has_majority for each in distance])
 
 
 def disagreement(sensors: Floats, air: Floats, step: Floats, limit: float) -> Mask:
     """Return the rows in which the sensors are too far apart, and no majority settles it."""
     count = (~np.isnan(sensors)).sum(axis=0)
-    median = _upper_median(sensors)
-    distance = np.abs(sensors - median) / _allowance(median, air, limit)
+    distance, rise = _distance_and_rise(sensors, air, limit)
     is_split = (count > 1) & (2 * (distance <= 1).sum(axis=0) <= count)
     width = np.where(is_split | (count == 2), np.fmax.reduce(distance), 0)
-    return np.asarray(_apart(width, median - air, step) & (count > 1))
+    return np.asarray(_apart(width, rise, step) & (count > 1))
 
 
 def _upper_median(sensors: Floats) -> Floats:
@@ -59,8 +57,11 @@ def _upper_median(sensors: Floats) -> Floats:
     return np.asarray(np.take_along_axis(np.sort(sensors, axis=0), middle, axis=0)[0])
 
 
-def _allowance(median: Floats, air: Floats, limit: float) -> Floats:
-    return np.asarray(limit + ALLOWANCE_PER_RISE * np.fmax(median - air, 0))
+def _distance_and_rise(sensors: Floats, air: Floats, limit: float) -> tuple[Floats, Floats]:
+    """Return each sensor's distance from the median in allowances, and the median's rise in K."""
+    median = _upper_median(sensors)
+    rise = median - air
+    return np.abs(sensors - median) / (limit + ALLOWANCE_PER_RISE * np.fmax(rise, 0)), rise
 
 
 def _apart(allowances: Floats, rise: Floats, step: Floats) -> Mask:

@@ -65,9 +65,7 @@ def assign(
     has_own = "poa_global" in options.columns or (_own_poa(headers, options) and not is_level)
     if not options.may_transpose or (options.plane.tilt is None and has_own):
         return _assign_measured(headers, options, campbell, taken)
-    horizontal = _horizontal(
-        ["" if i in taken else h for i, h in enumerate(headers)], options, is_level
-    )
+    horizontal = _horizontal(_free(headers, taken), options, is_level)
     taken = {*taken, *(i for found in horizontal.values() for i in found)}
     if horizontal and not is_level and (own := _own_poa(headers, options)):
         text = "  %r is not used: poa_global is computed from horizontal irradiance, as asked"
@@ -76,10 +74,15 @@ def assign(
     return horizontal | _assign_measured(headers, options, campbell, taken)
 
 
+def _free(headers: Sequence[str], taken: Collection[int]) -> list[str]:
+    """Return the headers, with those of the `taken` columns blank so that nothing matches them."""
+    return ["" if i in taken else header for i, header in enumerate(headers)]
+
+
 def _own_poa(headers: Sequence[str], options: ReadOptions) -> list[int]:
     """Return the columns that look like in-plane irradiance, and that the user has not named."""
     taken = {i for q in options.columns for i in named_by_user(q, headers, options)}
-    free = ["" if i in taken else header for i, header in enumerate(headers)]
+    free = _free(headers, taken)
     return names.match("poa_global", free).columns or _poa_components(free).get("poa_global", [])
 
 
@@ -91,7 +94,7 @@ def _horizontal(
         q: named_by_user(q, headers, options) for q in names.HORIZONTAL if q in options.columns
     }
     taken = {i for found in given.values() for i in found}
-    free = ["" if i in taken else header for i, header in enumerate(headers)]
+    free = _free(headers, taken)
     mapping = {}
     for quantity in names.HORIZONTAL:
         found = given.get(quantity, names.match(quantity, free).columns)
@@ -112,7 +115,7 @@ def _assign_measured(
     }
     taken = {*taken, *(i for columns in given.values() for i in columns)}
     taken |= set(_column_indices(options.other_modules_headers, headers))
-    free = ["" if i in taken else header for i, header in enumerate(headers)]
+    free = _free(headers, taken)
     mapping = {q: columns[:1] for q, columns in given.items() if is_module_sensor(q) and columns}
     for quantity in MEASURED:
         if quantity in given:
