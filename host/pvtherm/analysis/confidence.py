@@ -26,8 +26,9 @@ class Estimate(NamedTuple):
 
 def blocks_of_days(day: NDArray[Any]) -> NDArray[Any]:
     """Return each row's block number. With many days, a block is several consecutive days."""
-    days, day_number = np.unique(day, return_inverse=True)
-    return np.asarray(day_number * min(len(days), _MAX_BLOCKS) // len(days))
+    day_number = np.cumsum(np.diff(day, prepend=day[0]) > 0)  # the rows are in order of time
+    days = day_number[-1] + 1
+    return np.asarray(day_number * min(days, _MAX_BLOCKS) // days)
 
 
 def student_t(blocks: int) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import scipy  # which loads its slow parts only when they are used
@@ -14,12 +15,31 @@ from pvtherm.files.arrays import Floats, Mask
 from pvtherm.progress import progress
 
 FOLDS = 7
-_MANY_DAYS = 60  # from here on, cross-validation tries one Gauss-Newton step before a full fit
+# From here on, Gauss-Newton steps are tried before scipy's solver, which is slow with many rows.
+_MANY_DAYS = 60
+_MAX_STEPS = 8
+_CONVERGED = 1e-5  # the share of the sum of squares that one more step would remove
 _MIN_DAYS = 4  # with fewer days, the jackknife's blocks are this many equal parts of the rows
 # As shares of a coefficient's allowed range:
 _SMALL_STEP = 0.01  # the largest Gauss-Newton step that can replace a full fit
 _DERIVATIVE_STEP = 1e-7
 _AT_BOUND = 1e-3
+
+
+class _Linearised(NamedTuple):
+    """A model near one set of coefficients, each of which is scaled by its range."""
+
+    predicted: Floats
+    terms: Floats  # the slope with each coefficient, and last the residual, by row
+
+    def products(self, rows: slice = slice(None)) -> Floats:
+        """Return the sums of products of the terms, which make up the normal equations."""
+        return np.asarray(self.terms[:, rows] @ self.terms[:, rows].T)
+
+    def products_by(self, group: NDArray[np.intp]) -> Floats:
+        """Return the `products` of each run of rows that have one `group` number."""
+        starts = np.flatnonzero(np.diff(group, prepend=-1))
+        return np.array(list(map(self.products, map(slice, starts, [*starts[1:], None]))))
 
 
 class LeastSquares:
@@ -39,14 +59,15 @@ class LeastSquares:
         self.free = [each.name for each in free]
         self.low = np.array([each.low for each in free], float)
         self.high = np.array([each.high for each in free], float)
-        self.measured = data.measured[rows]
-        self.day = np.unique(data.day[rows], return_inverse=True)[1]
+        self._span = self.high - self.low
+        self.measured, day = data.measured[rows], data.day[rows]
+        self.day = np.cumsum(np.diff(day, prepend=day[0]) > 0)
         self.days = int(self.day[-1]) + 1
         self._values = model.values
         self._function = model.bind(data, rows, self.free)
-        self.best = self._solve(
-            np.array([model.values[name] for name in self.free], float), slice(None)
-        )
+        self.best = np.array([model.values[name] for name in self.free], float)
+        if self.free and not (self.days >= _MANY_DAYS and self._converge()):
+            self.best = self._solve(self.best, slice(None))
 
     def values(self, free: Floats) -> dict[str, float]:
         """Return all the coefficients by name, given the values of the free ones."""
@@ -57,43 +78,31 @@ class LeastSquares:
 
     def at_bound(self) -> list[str]:
         """Return the coefficients that stopped at a bound."""
-        margin = np.minimum(self.best - self.low, self.high - self.best) / (self.high - self.low)
+        margin = np.minimum(self.best - self.low, self.high - self.best) / self._span
         return [name for name, each in zip(self.free, margin, strict=True) if each < _AT_BOUND]
 
     def cross_validate(self) -> Floats | None:
-        """Predict each day from a fit that left it out. Return None if there is only one day."""
+        """Predict each day from a fit that left it out. Return None if there is only one day.
+
+        With many days, leaving a fold out moves the fit so little that one Gauss-Newton step is
+        usually enough, and the model is linear over that step.
+        """
         if self.days < 2:
             return None
         predicted = np.empty(len(self.day))
+        linear = self._at_best if self.days >= _MANY_DAYS else None
+        by_day = linear.products_by(self.day) if linear else np.empty(0)
+        fold_of_row = self.day % FOLDS
         for fold in progress(range(min(FOLDS, self.days)), "held-out fits"):
-            held_out = self.day % FOLDS == fold
-            if self.days >= _MANY_DAYS:
-                refitted = self._refit_in_one_step(~held_out)
-            else:
-                refitted = self._solve(self.best, ~held_out)
-            predicted[held_out] = self.predict(refitted)[held_out]
+            held_out = fold_of_row == fold
+            if linear:
+                step = self._step(self.best, by_day.sum(axis=0) - by_day[fold::FOLDS].sum(axis=0))
+                if np.abs(step).max() < _SMALL_STEP:
+                    rows = np.flatnonzero(held_out)
+                    predicted[rows] = linear.predicted[rows] + step @ linear.terms[:-1, rows]
+                    continue
+            predicted[held_out] = self.predict(self._solve(self.best, ~held_out))[held_out]
         return predicted
-
-    def _refit_in_one_step(self, rows: Mask) -> Floats:
-        """Refit to `rows` by one Gauss-Newton step, or in full if that is large or out of bounds.
-
-        With many days, leaving a fold out moves the fit so little that one step is usually enough.
-        """
-        jacobian, residual = self._linearised
-        slopes = jacobian[rows]
-        step = np.linalg.lstsq(slopes.T @ slopes, slopes.T @ residual[rows], rcond=1e-10)[0]
-        result: Floats = self.best - step * (self.high - self.low)
-        is_inside = ((result > self.low) & (result < self.high)).all()
-        if is_inside and np.abs(step).max() < _SMALL_STEP:
-            return result
-        return self._solve(self.best, rows)
-
-    @cached_property
-    def _linearised(self) -> tuple[Floats, Floats]:
-        """The Jacobian and the residuals at `best`, with each coefficient scaled by its range."""
-        base, steps = self.predict(self.best), _DERIVATIVE_STEP * np.diag(self.high - self.low)
-        slopes = [(self.predict(self.best + step) - base) / _DERIVATIVE_STEP for step in steps]
-        return np.array(slopes).T, base - self.measured
 
     def uncertainty(self) -> tuple[Floats, Floats]:
         """Return the standard errors and 95 % half-widths. An undetermined coefficient has inf.
@@ -101,38 +110,69 @@ class LeastSquares:
         Residuals are autocorrelated, so this is a jackknife over blocks of whole days. Each refit
         is approximated by one Gauss-Newton step.
         """
-        jacobian, residual = self._linearised
         if self.days >= _MIN_DAYS:
             block = blocks_of_days(self.day)
         else:
-            block = np.arange(len(residual)) * _MIN_DAYS // len(residual)
-        count = int(block[-1]) + 1
-        normal, gradient = jacobian.T @ jacobian, jacobian.T @ residual
-        # The ridge term keeps the matrix invertible when the data leaves a coefficient free.
-        ridge = (1e-10 * np.trace(normal) + 1e-12) * np.eye(len(normal))
-        shifts = []
-        for part in (block == b for b in range(count)):
-            slopes = jacobian[part]
-            rest = normal - slopes.T @ slopes + ridge
-            shifts.append(np.linalg.solve(rest, gradient - slopes.T @ residual[part]))
+            block = np.arange(len(self.day)) * _MIN_DAYS // len(self.day)
+        by_block = self._at_best.products_by(block)
+        total, count = by_block.sum(axis=0), len(by_block)
+        normal = total[:-1, :-1]
+        ridge = _ridge(normal)
+        shifts = [np.linalg.solve(r[:-1, :-1] + ridge, r[-1, :-1]) for r in total - by_block]
         undetermined = np.diag(np.linalg.inv(normal + ridge)) * ridge[0, 0] > 1e-4
-        errors = np.sqrt((count - 1) * np.var(shifts, axis=0)) * (self.high - self.low)
+        errors = np.sqrt((count - 1) * np.var(shifts, axis=0)) * self._span
         errors[undetermined] = np.inf
         return errors, errors * student_t(count)
 
+    @cached_property
+    def _at_best(self) -> _Linearised:
+        return self._linearise(self.best)
+
+    def _linearise(self, free: Floats) -> _Linearised:
+        predicted, terms = self.predict(free), np.empty((len(free) + 1, len(self.day)))
+        for slopes, step in zip(terms, _DERIVATIVE_STEP * np.diag(self._span), strict=False):
+            np.subtract(self.predict(free + step), predicted, out=slopes)
+            slopes /= _DERIVATIVE_STEP
+        terms[-1] = predicted - self.measured
+        return _Linearised(predicted, terms)
+
+    def _step(self, start: Floats, products: Floats) -> Floats:
+        """Return the Gauss-Newton step that stays within the bounds, in shares of their ranges."""
+        normal, gradient = products[:-1, :-1], products[-1, :-1]
+        root = np.linalg.cholesky(normal + _ridge(normal))
+        bounds = (self.low - start) / self._span, (self.high - start) / self._span
+        target = -np.linalg.solve(root, gradient)
+        return np.asarray(scipy.optimize.lsq_linear(root.T, target, bounds, method="bvls").x)
+
+    def _converge(self) -> bool:
+        """Find `best` by Gauss-Newton steps. Return False if they do not lead steadily to it."""
+        free, least = self.best, np.inf
+        for _ in range(_MAX_STEPS):
+            linear = self._linearise(free)
+            products = linear.products()
+            if not products[-1, -1] < least:
+                return False
+            self.best, least, step = free, products[-1, -1], self._step(free, products)
+            if least - np.r_[step, 1] @ products @ np.r_[step, 1] <= _CONVERGED * least:
+                self._at_best = linear
+                return True
+            free = np.clip(free + step * self._span, self.low, self.high)
+            del linear  # before the next one is made
+        return False
+
     def _solve(self, start: Floats, rows: NDArray[np.bool_] | slice) -> Floats:
-        if not self.free:
-            return start
         measured = self.measured[rows]
 
         def misfit(free: Floats) -> Floats:
             return self.predict(free)[rows] - measured
 
+        bounds = self.low, self.high
         result = scipy.optimize.least_squares(
-            misfit,
-            start,
-            bounds=(self.low, self.high),
-            x_scale=self.high - self.low,
-            ftol=1e-4,
+            misfit, start, bounds=bounds, x_scale=self._span, ftol=1e-4
         )
         return np.asarray(result.x)
+
+
+def _ridge(normal: Floats) -> Floats:
+    """Return a term that keeps the normal matrix invertible when a coefficient is undetermined."""
+    return np.asarray((1e-10 * np.trace(normal) + 1e-12) * np.eye(len(normal)))

@@ -73,3 +73,18 @@ def test_nguyen_s_curve_falls_with_the_time_step_for_a_module_with_mass():
 )
 def test_transient_on_measured_days_left_out(data, site, rmse):
     assert round(fit(read(data / "clean" / f"{site}.csv")).held_out["rmse"], 2) <= rmse
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", ["transient", "nguyen_wind", "faiman_rad", "diouf_2", "ross"])
+def test_the_quick_fit_of_many_days_equals_the_full_one(model, monkeypatch):
+    table = measured(
+        "transient", {"u1": 0}, days=63, minutes=15, noise=1.5
+    )  # a wind term stops at 0
+    quick = fit(table, model)
+    monkeypatch.setattr("pvtherm.analysis.least_squares._MANY_DAYS", 64)
+    full = fit(table, model)
+    assert quick.held_out["rmse"] == pytest.approx(full.held_out["rmse"], abs=0.002)
+    assert quick.in_sample["rmse"] <= full.in_sample["rmse"] + 1e-4
+    for name, width in full.half_widths.items():
+        assert quick.coefficients[name] == pytest.approx(full.coefficients[name], abs=width / 2)
