@@ -68,3 +68,10 @@ def test_statistics_by_hand():
 
 def test_normalised_errors_are_withheld_near_zero_celsius():
     assert np.isnan(statistics([1, 2, 3], [-1, 0, 2])["nrmse"])
+
+
+def test_prilliman_s_quick_weights_for_even_steps_change_nothing(monkeypatch):
+    table = tables.weather(1).drop(index=tables.weather(1).index[700:707])
+    whole = predict(table, "prilliman")
+    monkeypatch.setattr("pvtherm.analysis.stepped._BLOCK_ROWS", 15)
+    assert predict(table, "prilliman").tolist() == pytest.approx(whole.tolist(), abs=1e-9)
