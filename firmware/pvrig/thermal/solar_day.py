@@ -12,9 +12,9 @@ if TYPE_CHECKING:
 _HOUR_S = 3600
 _DAY_S = 24 * _HOUR_S
 # A day ends after this long without daylight, if dawn was at least this long ago.
-_DARK_S, _SINCE_DAWN_S = 3 * _HOUR_S, 14 * _HOUR_S
-_ENDLESS_DAY_S = 23 * _HOUR_S  # after this long, a day ends at midnight even in daylight
-_MIDNIGHT = -0.99  # the cosine of the hour angle
+DARK_S, SINCE_DAWN_S = 3 * _HOUR_S, 14 * _HOUR_S
+ENDLESS_DAY_S = 23 * _HOUR_S  # after this long, a day ends at midnight even in daylight
+MIDNIGHT = -0.99  # the cosine of the hour angle
 _MIN_IRRADIATION = 1e6  # J/m2, needed to estimate noon
 _NOON_FORGETTING = 0.9  # the forgetting factor of the sums, per night
 
@@ -48,10 +48,10 @@ class SolarDay:
         """
         self.dark_s += elapsed
         self.day_s += elapsed
-        is_night = self.dark_s >= _DARK_S
-        ended = is_night and self.day_s >= _SINCE_DAWN_S
+        is_night = self.dark_s >= DARK_S
+        ended = is_night and self.day_s >= SINCE_DAWN_S
         # "not >=" is also true for NaN, when the hour angle is unknown.
-        if self.day_s >= _ENDLESS_DAY_S and not cos(self.hour_angle(time)) >= _MIDNIGHT:
+        if self.day_s >= ENDLESS_DAY_S and not cos(self.hour_angle(time)) >= MIDNIGHT:
             ended = True
         if ended or (is_night and poa >= DAYLIGHT):
             self.day_s = 0

@@ -6,9 +6,11 @@ from typing import Any, Self
 import numpy as np
 
 from pvrig.durations import DAY_S
+from pvrig.thermal import DAYLIGHT
 from pvrig.thermal.estimator import FORGETTING_FACTOR, MAX_STEP, Estimator
 from pvrig.thermal.filters import Filters
 from pvrig.thermal.learner import LONG_AGO, Learner
+from pvrig.thermal.solar_day import DARK_S, ENDLESS_DAY_S, MIDNIGHT, SINCE_DAWN_S
 from pvtherm.analysis.measurements import Measurements
 from pvtherm.analysis.recurrence import Recurrence
 from pvtherm.progress import progress
@@ -97,12 +99,31 @@ class FileLearner(Learner):
             self.end_day()
 
     def _solar_days(self) -> Iterator[slice]:
-        """Yield each day's rows lazily: a day's end depends on the noon found from earlier days."""
-        data, first = self._data, 0
-        elapsed = np.r_[data.step[0], data.elapsed[1:]]
-        columns = data.seconds % DAY_S, elapsed, np.nan_to_num(data.poa)
-        for row, ended in enumerate(map(self.sun.has_ended, *(c.data for c in columns))):
-            if ended and row:
-                yield slice(first, row)
-                first = row
-        yield slice(first, len(elapsed))
+        """Yield each day's rows lazily: a day's end depends on the noon found from earlier days.
+
+        This is `SolarDay.has_ended`, for a day of rows at once.
+        """
+        data = self._data
+        times, start = data.seconds, data.seconds[0] - data.step[0]
+        is_lit = data.poa >= DAYLIGHT
+        last_lit = np.maximum.accumulate(np.r_[start, np.where(is_lit, times, start)[:-1]])
+        is_night = times - last_lit >= DARK_S
+        is_dawn = is_night & is_lit
+        first = row = 0
+        while row < len(times):
+            rows = slice(row, np.searchsorted(times, times[row] + DAY_S, side="right"))
+            day_s = times[rows] - start
+            ended = is_night[rows] & (day_s >= SINCE_DAWN_S)
+            if not ended[: np.searchsorted(day_s, ENDLESS_DAY_S)].any():
+                is_midnight = ~(np.cos(self.sun.hour_angle(times[rows] % DAY_S)) >= MIDNIGHT)
+                ended |= (day_s >= ENDLESS_DAY_S) & is_midnight
+            resets = np.flatnonzero(ended | is_dawn[rows])
+            if not len(resets):
+                row = rows.stop
+                continue
+            found = row + int(resets[0])
+            if ended[resets[0]] and found:
+                yield slice(first, found)
+                first = found
+            start, row = times[found], found + 1
+        yield slice(first, len(times))

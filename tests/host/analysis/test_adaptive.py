@@ -6,7 +6,10 @@ import pytest
 
 from pvrig.alerts.module_monitor import ModuleMonitor
 from pvrig.thermal.catalogue import MODELS
+from pvrig.thermal.solar_day import SolarDay
+from pvrig.thermal.terms import starting_values
 from pvtherm.analysis import diagnose, predict, predict_band, read
+from pvtherm.analysis.learning import FileLearner
 from pvtherm.analysis.measurements import Measurements
 from support import measured, tables
 from support.bench import config
@@ -118,3 +121,24 @@ def test_nonsense_cannot_push_it_beyond_its_bounds():
     lowest_loss = MODELS["adaptive"].coefficients[0].low
     assert (predict(table) - table.temp_air).max() < (1100 + 1000) / lowest_loss
     assert np.isfinite(predict(table)).all()
+
+
+@pytest.mark.parametrize("night", ["dark", "light", "absent", "patchy"])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_file_s_days_end_where_a_board_s_do(night, seed):
+    random, table = np.random.default_rng(seed), tables.weather(9, seed, minutes=10)[40 * seed :]
+    table = {
+        "dark": table,
+        "light": table.assign(poa_global=table.poa_global + 25),
+        "absent": table[table.poa_global > 20],
+        "patchy": table[np.repeat(random.random(60) < 0.5, 30)[: len(table)]],
+    }[night]
+    data = Measurements(table)
+    learner, board, ends = FileLearner(data, starting_values({})), SolarDay(), []
+    elapsed = np.r_[data.step[0], data.elapsed[1:]]
+    for row, (time, poa) in enumerate(zip(data.seconds % 86400, data.poa, strict=True)):
+        if board.has_ended(time, elapsed[row], poa) and row:
+            board.find_noon()
+            ends.append(row)
+        board.add(time, poa * min(data.step[row], elapsed[row]))
+    assert len(ends) > 3 and [day.start for day in learner.days()][1:] == ends
