@@ -4,28 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from pvrig.thermal import DAYLIGHT
-from pvrig.thermal.catalogue import MODELS
 from pvtherm.analysis import incident_list
-from pvtherm.analysis.bins import IRRADIANCE_EDGES, bin_values
 from pvtherm.analysis.datasheets import Datasheet, ModuleData
 from pvtherm.analysis.fitting import MIN_ROWS, data_warnings
-from pvtherm.analysis.least_squares import LeastSquares
 from pvtherm.analysis.measurements import Measurements, require_rows
-from pvtherm.analysis.prediction import ConfiguredModel
-from pvtherm.analysis.statistics import Metrics
+from pvtherm.analysis.ranking import Ranking
 from pvtherm.errors import UserError
-from pvtherm.files.arrays import Floats, Mask
 from pvtherm.progress import progress
-
-DEFAULT_MODELS = [model for model in MODELS if model != "fuentes"]  # fuentes is slow
-_STEP_MINUTES = (1, 5, 10, 15)
-_DAY_CLASSES = ("HH", "HL", "LH", "LL")
-_J_PER_KWH = 3.6e6
 
 
 @dataclass(frozen=True)
@@ -108,6 +96,7 @@ def compare(
     min_poa: float = DAYLIGHT,
     day_thresholds: tuple[float, float] | None = None,
     keep_flagged: bool = False,
+    by_step: bool = True,
 ) -> Comparison:
     """Rank module temperature models by their RMSE on the same measurements.
 
@@ -136,6 +125,8 @@ def compare(
         counts as High. The default is the median of each.
     keep_flagged : bool, default False
         Whether to keep the readings in which the sensors themselves show a fault.
+    by_step : bool, default True
+        Whether to also judge the models at longer time steps, which takes about as long again.
 
     Returns
     -------
@@ -166,117 +157,30 @@ def compare(
     >>> compare(table, ["ross", "king", "faiman"], fitted=True).ranking.index[0]
     'faiman'
     """
-    datasheet = Datasheet(module, table)
-    candidates = [
-        ConfiguredModel(name, datasheet=datasheet, wind_height=wind_height)
-        for name in models or DEFAULT_MODELS
-    ]
     data = Measurements(table, ["temp_module"], screened=not keep_flagged)
-    had_wind = data.has_wind
-    data = data.without_sparse_wind(min_poa)
-    reason = "most rows have no wind speed" if had_wind else "no wind speed"
-    skipped = {m.id: reason for m in candidates if m.spec.needs_wind() and not data.has_wind}
-    skipped |= {
-        m.id: f"no {n}" for m in candidates for n in m.spec.extra_inputs() if not data.has(n)
-    }
-    candidates = [model for model in candidates if model.id not in skipped]
-    if not candidates:
-        raise UserError(f"{next(iter(skipped.values()))}, which these models need")
-    wind = any(model.uses_wind for model in candidates)
-    extra = sorted({name for model in candidates for name in model.spec.extra_inputs()})
-    rows, left_out = data.usable(min_poa, wind, extra)
-    require_rows(rows, left_out, MIN_ROWS if fitted else 1)
-    if fitted and _count_days(data, rows) < 2:
-        raise UserError("fitted models are judged on days left out: give two days or more")
-
-    classes, thresholds = _day_classes(data, rows, day_thresholds)
-    bands = _Split(*bin_values(data.poa[rows], min_poa, IRRADIANCE_EDGES))
-    steps, min_days = {}, 2 if fitted else 1
-    for minutes in _STEP_MINUTES:
-        if means := data.averaged(minutes):
-            usable = means.usable(min_poa, wind, extra).mask
-            if _count_days(means, usable) >= min_days:
-                steps[f"{minutes} min"] = (means, usable)
-
-    measured = data.measured[rows]
-    metrics = Metrics(measured)
-    ranking, by_class, by_band, by_step = {}, {}, {}, {}
-    for model in progress(candidates, "models"):
-        predicted = _predict_rows(model, data, rows, fitted)
-        ranking[model.id] = metrics.score(predicted, len(model.spec.fitted))
-        squares = np.square(predicted - measured)
-        by_class[model.id], by_band[model.id] = classes.rmse(squares), bands.rmse(squares)
-        by_step[model.id] = {
-            name: _root_mean(
-                squares if means is data
-                else np.square(_predict_rows(model, means, usable, fitted) - means.measured[usable])
-            )
-            for name, (means, usable) in steps.items()
-        }  # fmt: skip
-
-    order = sorted(ranking, key=lambda name: ranking[name]["rmse"])
-    overall, class_table, band_table, step_table = (
-        pd.DataFrame([results[name] for name in order], pd.Index(order, name="model"))
-        for results in (ranking, by_class, by_band, by_step)
-    )
-    counts = classes.counts | bands.counts | {name: int(u.sum()) for name, (_, u) in steps.items()}
+    ranking = Ranking(data, models, Datasheet(module, table), wind_height, min_poa, day_thresholds)
+    data, rows = ranking.data, ranking.rows
+    if fitted:
+        require_rows(rows, ranking.left_out, MIN_ROWS)
+        if len(ranking.rows_by_day) < 2:
+            raise UserError("fitted models are judged on days left out: give two days or more")
+    scores, steps = {}, {}
+    for name, model in progress(ranking.models.items(), "models"):
+        scores[name] = ranking.score(model, ranking.predict(model, fitted))
+        rmse = scores[name].statistics["rmse"]
+        steps[name] = ranking.by_step(model, fitted, rmse) if by_step else {}
+    order = pd.Index(sorted(scores, key=lambda name: scores[name].statistics["rmse"]), name="model")
     return Comparison(
-        ranking=overall,
-        by_day_class=class_table,
-        by_irradiance=band_table,
-        by_step=step_table,
-        split_rows=counts,
-        day_thresholds=thresholds,
+        ranking=pd.DataFrame([scores[name].statistics for name in order], order),
+        by_day_class=pd.DataFrame([scores[name].by_day_class for name in order], order),
+        by_irradiance=pd.DataFrame([scores[name].by_irradiance for name in order], order),
+        by_step=pd.DataFrame([steps[name] for name in order], order),
+        split_rows=ranking.split_rows() | (ranking.step_rows(fitted) if by_step else {}),
+        day_thresholds=ranking.day_thresholds,
         fitted=fitted,
         rows_used=int(rows.sum()),
-        rows_left_out=left_out,
-        skipped=skipped,
+        rows_left_out=ranking.left_out,
+        skipped=ranking.skipped,
         warnings=data_warnings(data),
         incidents=incident_list.in_use(incident_list.find(table)[0], data, rows) if fitted else [],
     )
-
-
-class _Split:
-    """A division of the rows into groups. `group` has each row's index into `names`."""
-
-    def __init__(self, names: Sequence[str], group: NDArray[np.intp]) -> None:
-        self._names, self._group = names, group
-        self.counts = {n: int(c) for n, c in zip(names, np.bincount(group), strict=False) if c}
-
-    def rmse(self, squares: Floats) -> dict[str, float]:
-        """Return the RMSE of each group that has rows, from the rows' squared errors."""
-        sums = dict(zip(self._names, np.bincount(self._group, squares), strict=False))
-        return {name: float(np.sqrt(sums[name] / count)) for name, count in self.counts.items()}
-
-
-def _predict_rows(model: ConfiguredModel, data: Measurements, rows: Mask, fitted: bool) -> Floats:
-    """Predict `rows`: by cross-validation if `fitted`, and otherwise with the defaults."""
-    held_out = (
-        LeastSquares(model, data, rows).cross_validate() if fitted and model.spec.fitted else None
-    )
-    return model.bind(data, rows)(model.values) if held_out is None else held_out
-
-
-def _count_days(data: Measurements, rows: Mask) -> int:
-    return int(np.count_nonzero(np.bincount(data.day[rows])))
-
-
-def _root_mean(squares: Floats) -> float:
-    return float(np.sqrt(squares.mean()))
-
-
-def _day_classes(
-    data: Measurements, rows: Mask, thresholds: tuple[float, float] | None
-) -> tuple[_Split, tuple[float, float]]:
-    """Split the rows by Diouf's day classes, and return the thresholds too.
-
-    The first letter is for High or Low irradiation, and the second for daylight air temperature.
-    """
-    day = data.day[rows]
-    count = np.bincount(day)
-    joules = np.bincount(data.day, np.nan_to_num(data.poa) * data.step)
-    irradiation = joules[: len(count)] / _J_PER_KWH
-    air = np.bincount(day, data.air[rows]) / np.maximum(count, 1)
-    sunny, warm = thresholds or (np.median(irradiation[count > 0]), np.median(air[count > 0]))
-    group = (2 * (irradiation < sunny) + (air < warm))[day]
-    return _Split(_DAY_CLASSES, group), (float(sunny), float(warm))

@@ -20,7 +20,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     data_options.add_source(parser)
     data_options.add_ranking(parser)
     parser.add_argument("--model", action="append", metavar="ID", help="only this; repeatable")
-    parser.add_argument("--json", action="store_true")
+    text = "also print the RMSE by class of day, by irradiance and by time step"
+    parser.add_argument("--splits", action="store_true", help=text)
+    parser.add_argument("--json", action="store_true", help="print everything, for a program")
 
 
 def run(arguments: Namespace) -> None:
@@ -33,6 +35,7 @@ def run(arguments: Namespace) -> None:
         fitted=arguments.fitted,
         **data_options.row_keywords(arguments),
         day_thresholds=arguments.day_thresholds,
+        by_step=arguments.splits or arguments.json,
         **data_options.site_keywords(arguments, table),
     )
     if arguments.json:
@@ -41,6 +44,8 @@ def run(arguments: Namespace) -> None:
         print_json(vars(result) | splits | {"ranking": ranking})
     else:
         _print(result)
+        if arguments.splits:
+            _print_splits(result)
 
 
 def _print(result: "Comparison") -> None:
@@ -67,6 +72,9 @@ def _print(result: "Comparison") -> None:
         "r2_adjusted": 3,
     }
     print(result.ranking[list(columns)].round(columns).to_string(index_names=False, na_rep="-"))
+
+
+def _print_splits(result: "Comparison") -> None:
     sunny, warm = result.day_thresholds
     titles = (
         f"day: High or Low irradiation ({sunny:.2f} kWh/m2), then air temperature ({warm:.1f} C)",

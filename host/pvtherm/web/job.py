@@ -30,7 +30,7 @@ def _ranking(database: str, selection: Selection) -> None:
     from pvtherm.analysis.rig_history import RigHistory
 
     table = stored_rig.load(database, selection)
-    result = compare(table, wind_height=RigHistory(table).wind_height())
+    result = compare(table, wind_height=RigHistory(table).wind_height(), by_step=False)
     models = nan_to_none(result.ranking.reset_index().to_dict("records"))
     print(json.dumps({"rows": result.rows_used, "models": models}))
 

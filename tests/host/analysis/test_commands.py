@@ -40,6 +40,7 @@ def test_a_fit_drops_into_predict_and_into_a_rig_file(cli, site, tmp_path):
 
 def test_compare_prints_text_and_strict_json(cli, site):
     assert "rows used; left out" in cli("compare", site).out
+    assert "RMSE by time step" in cli("compare", site, "--splits").out
     text = cli("compare", site, "--json", "--fitted", "--model", "faiman", "--model", "ross").out
     assert json.loads(text, parse_constant=pytest.fail)["ranking"][0]["model"] == "faiman"
 
