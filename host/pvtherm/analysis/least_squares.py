@@ -61,7 +61,7 @@ class LeastSquares:
         self.high = np.array([each.high for each in free], float)
         self._span = self.high - self.low
         self.measured, day = data.measured[rows], data.day[rows]
-        self.day = np.cumsum(np.diff(day, prepend=day[0]) > 0)
+        self.day: NDArray[np.intp] = np.cumsum(np.diff(day, prepend=day[0]) > 0)
         self.days = int(self.day[-1]) + 1
         self._values = model.values
         self._function = model.bind(data, rows, self.free)

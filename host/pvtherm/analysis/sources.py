@@ -1,17 +1,20 @@
 """Reads tables from the database."""
 
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import astuple
 from datetime import UTC
 from os import PathLike
 
+import numpy as np
 import pandas as pd
 
 from pvrig.record import FIELDS
-from pvtherm.analysis import rig_history
+from pvtherm.analysis import record_columns, rig_history
 from pvtherm.analysis.times import TimeLike, floor_seconds, to_timestamp
 from pvtherm.errors import UserError
 from pvtherm.files.writers import warn_of_future_records
+from pvtherm.mqtt.topics import join_device, split_device
 from pvtherm.store import Selection, Store, clashes, logbook
 
 
@@ -82,20 +85,29 @@ def _range_limit(name: str, value: TimeLike | None) -> pd.Timestamp | None:
 
 def read_selection(database: str, selection: Selection) -> pd.DataFrame:
     """Return the selected records as a table, with one row for each time."""
-    device, start, end, board = astuple(selection)
+    module = split_device(selection.device)[1]
     with closing(Store(database)) as store:
-        clashes.require_one_board(store, selection)
-        if end is None:
-            warn_of_future_records(store, device, "they are left out")
-            _, end = store.span(device)
-        columns = ["time", *FIELDS, *store.module_sensors(device)]
-        rows = (
-            [record.get(name) for name in columns]
-            for record in store.records(device, start or 0, end, board)
-        )
-        table = pd.DataFrame(rows, columns=columns, dtype=float)
-        history, status = logbook.entries(store, device, board), store.devices(device)[0]["status"]
-    table.index = pd.DatetimeIndex(pd.to_datetime(table.pop("time"), unit="s", utc=True))
-    table = table[~table.index.duplicated()].dropna(axis=1, how="all")
-    rig_history.attach(table, device, logbook.in_range(history, start, selection.end), status)
-    return table
+        return read_modules(store, selection, [module], list(FIELDS))[module]
+
+
+def read_modules(
+    store: Store, selection: Selection, modules: Sequence[str], fields: Sequence[str]
+) -> dict[str, pd.DataFrame]:
+    """Return a table for each of these modules of the selected rig, with `fields` and sensors."""
+    device, start, end, board = astuple(selection)
+    clashes.require_one_board(store, selection)
+    if end is None:
+        warn_of_future_records(store, device, "they are left out")
+        end = store.span(device)[1] or 0
+    found = record_columns.read(store, device, (start or 0, end), board, modules, fields)
+    tables = {}
+    for module, columns in found.items():
+        times = (1e6 * columns.pop("time", np.empty(0))).astype("datetime64[us]")
+        columns = {name: values for name, values in columns.items() if not np.isnan(values).all()}
+        table = pd.DataFrame(columns, pd.DatetimeIndex(times, tz=UTC, name="time"), copy=False)
+        is_repeated = np.r_[False, times[1:] == times[:-1]]
+        tables[module] = table = table[~is_repeated] if is_repeated.any() else table
+        name = join_device(split_device(device)[0], module)
+        history = logbook.in_range(logbook.entries(store, name, board), start, selection.end)
+        rig_history.attach(table, name, history, store.devices(name)[0]["status"])
+    return tables

@@ -1,14 +1,15 @@
 """Loads a range of a stored rig's records, for each of its modules."""
 
-from contextlib import closing, suppress
-from dataclasses import replace
+from contextlib import closing
 
 import pandas as pd
 
+from pvrig.record import FIELDS
 from pvtherm.analysis.module_comparison import FurtherModule
-from pvtherm.analysis.sources import read_selection
+from pvtherm.analysis.sources import read_modules, read_selection
 from pvtherm.errors import UserError
-from pvtherm.mqtt.topics import join_device
+from pvtherm.files.columns import MEASURED
+from pvtherm.mqtt.topics import split_device
 from pvtherm.store import Selection, Store
 
 
@@ -18,19 +19,26 @@ class NoRecords(UserError):
 
 def load(database: str, selection: Selection) -> pd.DataFrame:
     """Return the selected records, with the rig's history. Raises NoRecords if there are none."""
-    table = read_selection(database, selection)
+    return _require_records(read_selection(database, selection))
+
+
+def load_modules(
+    database: str, selection: Selection
+) -> tuple[pd.DataFrame, dict[str, FurtherModule]]:
+    """Return what the analyses use of a device, and of its further modules that have records.
+
+    rig/NAME has no further modules. Raises NoRecords if the device has no records in the range.
+    """
+    first = split_device(selection.device)[1]
+    with closing(Store(database)) as store:
+        names = [] if first else store.modules(selection.device)
+        fields = [name for name in FIELDS if name in MEASURED]
+        tables = read_modules(store, selection, [first, *names], fields)
+    others = {name: FurtherModule(tables[name]) for name in names if not tables[name].empty}
+    return _require_records(tables[first]), others
+
+
+def _require_records(table: pd.DataFrame) -> pd.DataFrame:
     if table.empty:
         raise NoRecords("there are no records in this range")
     return table
-
-
-def further_modules(database: str, selection: Selection) -> dict[str, FurtherModule]:
-    """Return a rig's further modules that have records in the range. rig/NAME has none."""
-    with closing(Store(database)) as store:
-        names = [] if "/" in selection.device else store.modules(selection.device)
-    found = {}
-    for name in names:
-        with suppress(NoRecords):
-            table = load(database, replace(selection, device=join_device(selection.device, name)))
-            found[name] = FurtherModule(table)
-    return found

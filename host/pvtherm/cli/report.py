@@ -46,8 +46,8 @@ def _from_database(arguments: Namespace) -> dict[str, Any]:
     """Return the report's arguments for a stored rig. Options override the rig's own settings."""
     from pvtherm.analysis import FurtherModule, stored_rig
 
-    table = data_options.read_table(arguments)
-    further = stored_rig.further_modules(arguments.db, data_options.selection(arguments))
+    table, further = stored_rig.load_modules(arguments.db, data_options.selection(arguments))
+    table = data_options.apply_time_options(table, arguments)
     others = {}
     for name, other in further.items():
         with suppress(UserError):  # it has no rows outside the excluded periods

@@ -1,11 +1,10 @@
 """Converts between records and rows of the table `records`."""
 
-import json
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, cast
 
-from pydantic_core import to_json
+from pydantic_core import from_json, to_json
 
 from pvrig.record import FIELDS, all_flags, is_module_sensor
 from pvtherm.store.connection import Connection
@@ -47,14 +46,14 @@ def to_row(record: Json, module_sensors: list[float | None]) -> tuple[Any, ...]:
 def from_row(row: Sequence[Any]) -> Json:
     """Return the record in a row from SELECT, with each module's flags back in its own part."""
     *cells, module_sensors, flags, modules = row
-    record = dict(zip(COLUMNS, cells, strict=True), flags=json.loads(flags))
+    record = dict(zip(COLUMNS, cells, strict=True), flags=from_json(flags))
     if modules:
-        record["modules"], every_flag, record["flags"] = json.loads(modules), record["flags"], []
+        record["modules"], every_flag, record["flags"] = from_json(modules), record["flags"], []
         for flag in every_flag:
             name, _, own = flag.partition("/")
             part = record["modules"].get(name)
             (part or record)["flags"].append(own if part else flag)
-    return record | {f"{_PREFIX}{n}": t for n, t in enumerate(json.loads(module_sensors), 1)}
+    return record | {f"{_PREFIX}{n}": t for n, t in enumerate(from_json(module_sensors), 1)}
 
 
 def gaps(db: Connection, device: str, log: str, span: Range, limit: int) -> list[Range]:

@@ -3,6 +3,7 @@
 import json
 import time
 from collections.abc import Iterator
+from itertools import pairwise
 
 from pvrig.durations import DAY_S
 from pvtherm.errors import UserError
@@ -192,6 +193,18 @@ class Store:
                     corrector.apply(record)
                 if view := per_module.record_view(record, module):
                     yield view
+
+    def corrected_spans(self, rig: str, start: int, end: int) -> list[tuple[int, int, bool]]:
+        """Cut a range into (start, end, whether a correction or an exclusion covers it)."""
+        periods = [(c.after, c.end) for c in correction_rows.in_force(self.db, rig, start, end)]
+        edges = sorted({start, end, *(t for period in periods for t in period if start < t < end)})
+        spans: list[tuple[int, int, bool]] = []
+        for after, until in pairwise(edges) if start < end else ():
+            is_covered = any(first <= after < last for first, last in periods)
+            if spans and spans[-1][2] == is_covered:
+                after = spans.pop()[0]
+            spans.append((after, until, is_covered))
+        return spans
 
     def _corrector(self, rig: str, start: int, end: int) -> Corrector | None:
         """Return what corrects a rig's records in a range, or None if nothing changes them."""

@@ -39,8 +39,8 @@ def _comparison(database: str, selection: Selection) -> None:
     from pvtherm.analysis import stored_rig
     from pvtherm.analysis.module_comparison import compare_modules
 
-    table = stored_rig.load(database, selection)
-    modules = compare_modules(table, stored_rig.further_modules(database, selection))
+    table, others = stored_rig.load_modules(database, selection)
+    modules = compare_modules(table, others)
     first, last = (table.index[i].timestamp() for i in (0, -1))
     with closing(Store(database)) as store:
         for module in modules:
@@ -54,8 +54,7 @@ def _comparison(database: str, selection: Selection) -> None:
 def _report(database: str, selection: Selection) -> None:
     from pvtherm.analysis import report, stored_rig
 
-    table = stored_rig.load(database, selection)
-    others = stored_rig.further_modules(database, selection)
+    table, others = stored_rig.load_modules(database, selection)
     title = f"Module temperature: {selection.device}"
     html = report(table, title=title, others=others)
     sys.stdout.buffer.write(html.encode())
