@@ -103,4 +103,6 @@ def shift_module_times(table: pd.DataFrame, seconds: float) -> pd.DataFrame:
         raise UserError("there is no temp_module to shift")
     step = pd.Timedelta(table.index.to_series().diff().median())
     moved = table[fields].shift(freq=pd.Timedelta(seconds=seconds))
-    return table.assign(**moved.reindex(table.index, method="nearest", tolerance=step / 2))
+    shifted = table.assign(**moved.reindex(table.index, method="nearest", tolerance=step / 2))
+    shifted.attrs["module_shift_s"] = seconds
+    return shifted

@@ -63,8 +63,10 @@ def select(table: "pd.DataFrame", arguments: Namespace) -> "pd.DataFrame":
         return np.asarray((after is None or index > after) & (index <= (until or index[-1])))
 
     in_range, excluded = within(start, end), np.zeros(len(index), bool)
+    periods = []
     for first, last in arguments.exclude:
-        rows = within(*limits(first, last, index.tz, "--exclude"))
+        periods.append(limits(first, last, index.tz, "--exclude"))
+        rows = within(*periods[-1])
         if not (rows & in_range).any():
             log.warning("--exclude %s/%s matches no row", first, last)
         excluded |= rows
@@ -73,6 +75,7 @@ def select(table: "pd.DataFrame", arguments: Namespace) -> "pd.DataFrame":
         raise UserError(f"--start, --end and --exclude leave no rows: {span}")
     chosen: pd.DataFrame = table[in_range & ~excluded]
     chosen.attrs["rows_excluded"] = int((in_range & excluded).sum())
+    chosen.attrs["periods_excluded"] = [[t.isoformat() for t in each if t] for each in periods]
     return chosen
 
 

@@ -20,6 +20,7 @@ from pvtherm.files import (
     long_format,
     names,
     numbers,
+    provenance,
     time_columns,
     times,
     transposition,
@@ -49,6 +50,7 @@ class Contents:
     tables: list[pd.DataFrame] = field(default_factory=list)
     in_header: set[str] = field(default_factory=set)
     transposition: dict[str, Any] | None = None
+    reading: provenance.Reading = field(default_factory=provenance.Reading)
 
 
 def read(path: Path, options: ReadOptions) -> Contents:
@@ -61,6 +63,7 @@ def read(path: Path, options: ReadOptions) -> Contents:
         contents = _read_long(file_layout, time_indices, long, options)
     else:
         contents = _read_wide(file_layout, time_indices, stated.is_level, options)
+    contents.reading.is_simulated = provenance.says_simulated(file_layout.preamble)
     if horizontal := [t for t in contents.tables if not set(t).isdisjoint(HORIZONTAL)]:
         table = joining.join(horizontal)
         poa, contents.transposition = transposition.transpose(
@@ -84,7 +87,7 @@ def _read_wide(
 
     def read_cells(chosen: Collection[int]) -> tuple[pd.DatetimeIndex, pd.DataFrame]:
         cells = layout.read_columns(file_layout, {*chosen, *time_indices.values()})
-        return _split_off_times(file_layout, time_indices, cells, options)
+        return _split_off_times(file_layout, time_indices, cells, options, contents.reading)
 
     if mapping:
         index, cells = read_cells([i for chosen in mapping.values() for i in chosen])
@@ -153,11 +156,12 @@ def _read_long(
     is_annotation = cells[long.value].isin(
         (file_layout.headers[long.value], "double", "long", "false")
     )
-    index, cells = _split_off_times(file_layout, time_indices, cells[~is_annotation], options)
+    cells, reading = cells[~is_annotation], provenance.Reading()
+    index, cells = _split_off_times(file_layout, time_indices, cells, options, reading)
     varying = [i for i in long.naming if cells[i].nunique() > 1] or long.naming
     series = {" ".join(key): rows for key, rows in _groups(cells, varying)}
     mapping = columns.assign(list(series), options)
-    contents = Contents([*series, *file_layout.headers])
+    contents = Contents([*series, *file_layout.headers], reading=reading)
     for i, (header, rows) in enumerate(series.items()):
         own, notes = cells[long.value].iloc[rows], cells[unit].iloc[rows[0]].tolist()
         quantities = [name for name, chosen in mapping.items() if chosen[0] == i]
@@ -184,6 +188,7 @@ def _split_off_times(
     time_indices: dict[str, int],
     cells: pd.DataFrame,
     options: ReadOptions,
+    reading: provenance.Reading,
 ) -> tuple[pd.DatetimeIndex, pd.DataFrame]:
     """Return the parsed times and the other columns, without the rows that have no time."""
     headers = [file_layout.headers[i].strip() for i in time_indices.values()]
@@ -200,14 +205,18 @@ def _split_off_times(
         log.warning("  the file says that its zone is %s: taking %s", zone, given)
     elif zone:
         log.info("  the file says that its zone is %s", zone)
+    reading.zone_from = provenance.GIVEN if options.tz else provenance.IN_FILE
     options = replace(
         options,
         tz=options.tz or zone,
         date_order=options.date_order or _stated_date_order(time_labels),
     )
-    index = times.parse(
+    index, is_assumed = times.parse(
         cells[list(time_indices.values())].set_axis(list(time_indices), axis=1), options
     )
+    reading.time_headers, reading.zone = headers, str(index.tz)
+    if is_assumed:
+        reading.zone_from = provenance.ASSUMED
     cells = cells.drop(columns=list(time_indices.values()))
     return (index.dropna(), cells[index.notna()]) if index.hasnans else (index, cells)
 
@@ -248,4 +257,10 @@ def _values(
         return pd.Series(float("nan"), cells.index)
     remark = "empty" if values.isna().all() else unit or f"taken as {units.describe(name).unit}"
     log.info("  %s <- %r (%s)", name, header, remark)
+    if remark != "empty":
+        origin = provenance.GIVEN if given_unit else provenance.IN_FILE
+        contents.reading.columns.append(
+            {"quantity": name, "header": header, "unit": unit or units.describe(name).unit}
+            | {"unit_from": origin if unit else provenance.ASSUMED}
+        )
     return values

@@ -17,6 +17,7 @@ from pvtherm.files import (
     names,
     one_file,
     physics,
+    provenance,
     range_check,
     suggestions,
     transposition,
@@ -58,7 +59,10 @@ def read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
         one_of(quantity_of(quantity), columns.MEASURED + names.HORIZONTAL, "quantity")
     transposition.check_options(options)
     try:
-        return _read(paths, options)
+        with provenance.collected_warnings() as warnings:
+            table = _read(paths, options)
+        table.attrs["warnings"] = warnings
+        return table
     except AmbiguousInputError as first:
         if first.is_answered_by(options):  # asking again would lead the user in a circle
             raise UserError(str(first)) from None
@@ -137,6 +141,7 @@ def _read(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
             )
     _add_module_mean(table)
     table.attrs["headers"] = headers
+    table.attrs["files"] = [f.reading.to_json(p) for p, f in zip(paths, files, strict=True)]
     if methods := [file.transposition for file in files if file.transposition]:
         table.attrs["transposition"] = methods
     return table

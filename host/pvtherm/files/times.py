@@ -43,8 +43,11 @@ _CLOCK = re.compile(
 _DATE = re.compile(r"(\d{1,4})[-/.] ?(\d\d?)[-/.] ?(\d{1,4})\.?|(\d{4})(\d\d)(\d\d)")
 
 
-def parse(cells: pd.DataFrame, options: ReadOptions) -> pd.DatetimeIndex:
-    """Return the times in the columns from `time_columns.find`. NaT is missing or unreadable."""
+def parse(cells: pd.DataFrame, options: ReadOptions) -> tuple[pd.DatetimeIndex, bool]:
+    """Return the times in the columns from `time_columns.find`, and whether UTC is only assumed.
+
+    NaT is a missing or unreadable time.
+    """
     seconds, offsets = _read(cells, options.date_order)
     known = ~np.isnan(seconds)
     _check_unreadable(cells[~known], last_read=cells.index[known].max(), total=len(cells))
@@ -56,15 +59,15 @@ def parse(cells: pd.DataFrame, options: ReadOptions) -> pd.DatetimeIndex:
             example = " ".join(cells[np.isinf(offsets)].iloc[0])
             text = f"a time such as {example!r} does not say which zone it is in: name it, as in "
             raise AmbiguousInputError(text + advice.option("tz", "Europe/Athens"), "tz", None)
-        return _localize(seconds, options.tz)
+        return _localize(seconds, options.tz), False
     stated = offsets[known & ~np.isnan(offsets)]
     if len(stated) == known.sum():
         own = timezone(timedelta(seconds=stated[0]))
         utc = _index(seconds - offsets).tz_localize(UTC)
-        return utc.tz_convert(zone(options.tz) if options.tz else own)
+        return utc.tz_convert(zone(options.tz) if options.tz else own), False
     if len(stated):
         raise UserError("some times have a UTC offset and some do not: make them alike")
-    return _localize(seconds, options.tz)
+    return _localize(seconds, options.tz), not options.tz
 
 
 def _read(cells: pd.DataFrame, order: str | None) -> tuple[Floats, Floats]:
