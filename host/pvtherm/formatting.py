@@ -35,3 +35,19 @@ def utc(time: int | None) -> str:
 def plural(number: int, noun: str) -> str:
     """Return a count with its noun, such as "1 record" or "1,200 records", for a message."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def decimals_for(value: float, half_width: float, figures: int = 2) -> int:
+    """Return the decimals that show an uncertainty to `figures` significant figures.
+
+    The value then has at most five. With no known uncertainty, it has three.
+    """
+    size = math.floor(math.log10(abs(value))) if value and math.isfinite(value) else 0
+    if not 0 < half_width < math.inf:
+        return 2 - size
+    return min(figures - 1 - math.floor(math.log10(float(f"{half_width:.{figures}g}"))), 4 - size)
+
+
+def fixed(value: float, decimals: int) -> str:
+    """Return a number with so many decimals, and never as -0. With -1 it is rounded to tens."""
+    return f"{round(value, decimals) + 0:.{max(decimals, 0)}f}"

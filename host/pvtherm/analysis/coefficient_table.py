@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from pvrig.thermal.published.heat_loss import faiman
 from pvtherm.analysis.measurements import describe_rows
-from pvtherm.formatting import plural
+from pvtherm.formatting import decimals_for, fixed, plural
 
 Json = dict[str, Any]
 
@@ -52,12 +52,6 @@ def _entries(result: Json) -> Iterator[tuple[str, Json]]:
     yield ("SAM", result["noct_sam"]) if "noct_sam" in result else ("Ross", result["ross"])
 
 
-def _decimals(half_width: float) -> int:
-    """Return the decimals that show an uncertainty to two figures, and at most four."""
-    is_known = 0 < half_width < math.inf
-    return min(max(1 - math.floor(math.log10(half_width)), 0), 4) if is_known else 2
-
-
 def rows(result: Json) -> Iterator[list[str]]:
     """Yield a row of cells for each fitted coefficient, under HEADERS."""
     for model, entry in _entries(result):
@@ -68,8 +62,11 @@ def rows(result: Json) -> Iterator[list[str]]:
         of_the_fit += ["cell" if entry["gives"] == "cell" else "back", wind if uses_wind else "-"]
         for n, (key, half_width) in enumerate(entry["half_widths"].items()):
             figures = entry["parameters"][key], half_width, entry["sensor_half_widths"][key]
-            decimals = _decimals(min(figures[1:]) or max(figures[1:]))
-            cells = [f"{x:.{decimals}f}" if math.isfinite(x) else "unknown" for x in figures]
+            # The larger uncertainty gets two figures, and the smaller at least one.
+            value, (smaller, larger) = figures[0], sorted(figures[1:])
+            decimals = decimals_for(value, larger if larger < math.inf else smaller)
+            decimals = max(decimals, decimals_for(value, smaller, 1)) if smaller else decimals
+            cells = [fixed(x, decimals) if math.isfinite(x) else "unknown" for x in figures]
             first = [""] * len(of_the_fit) if n else of_the_fit
             yield ["" if n else model, _NAMES[key].name, *cells, _NAMES[key].unit, *first]
 
