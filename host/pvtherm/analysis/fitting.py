@@ -18,7 +18,7 @@ from pvtherm.analysis.measurements import Measurements, require_rows
 from pvtherm.analysis.prediction import ConfiguredModel
 from pvtherm.analysis.statistics import statistics
 from pvtherm.errors import UserError
-from pvtherm.files.arrays import Mask
+from pvtherm.files.arrays import Floats, Mask
 
 MIN_ROWS = 12
 # A coefficient is poorly determined if its half-width exceeds these shares of both its value
@@ -177,7 +177,7 @@ def fit(
         table, ["temp_module", *configured.spec.required_fields()], screened=not keep_flagged
     )
     incidents, _ = incident_list.find(table)
-    return fit_model(configured, data, coefficients or (), min_poa, incidents)
+    return fit_model(configured, data, coefficients or (), min_poa, incidents)[0]
 
 
 def to_fit(
@@ -221,8 +221,11 @@ def fit_model(
     hold: Collection[str],
     min_poa: float,
     incidents: list[dict[str, Any]],
-) -> Fit:
-    """Fit the coefficients that are not in `hold`. `incidents` are those of the whole table."""
+) -> tuple[Fit, Floats | None]:
+    """Fit the coefficients that are not in `hold`. `incidents` are those of the whole table.
+
+    Also return the cross-validated prediction for the model's usable rows, if there is one.
+    """
     rows, left_out = model.usable_rows(data, min_poa)
     require_rows(rows, left_out, MIN_ROWS)
     solver = LeastSquares(model, data, rows, hold)
@@ -247,7 +250,7 @@ def fit_model(
     if solver.days < FOLDS:
         warnings.append(f"only {solver.days} day(s): other weather may give other coefficients")
 
-    return Fit(
+    result = Fit(
         model=model.id,
         coefficients=values,
         standard_errors=errors,
@@ -264,6 +267,7 @@ def fit_model(
         incidents=incident_list.in_use(incidents, data, rows),
         fitted_range=weather_range(data, rows),
     )
+    return result, held_out
 
 
 def weather_range(data: Measurements, rows: Mask) -> dict[str, list[float]]:

@@ -75,23 +75,68 @@ def compare_modules(
     from the first. A module that cannot be compared has only `name` and a `problem` text.
     """
     first = Measurements(table, ["temp_module"], screened=not keep_flagged)
-    valid = first.usable(min_poa).mask
-    wind_height = wind_height or first.rig.wind_height()
-    results: list[Json] = [{"name": "", "thermal": _fit_thermal(first, wind_height, min_poa)}]
+    comparer = ModuleComparer(first, Datasheet(module, table), wind_height, min_poa)
+    results = [comparer.first_result()]
     for name, other in others.items():
         try:
             data = aligned(other, first, keep_flagged)
-            rows = valid & data.usable(0).mask
-            if rows.sum() < MIN_ROWS:
-                raise UserError("it has too few daylight rows in common with the first module")
+            results.append(comparer.compare(name, data, datasheet_of(other, module)))
         except UserError as error:
             results.append({"name": name, "problem": str(error)})
-            continue
-        datasheet = datasheet_of(other, module).by_row(data.seconds[rows])
-        result = {"name": name, "thermal": _fit_thermal(data, wind_height, min_poa)}
-        result["energy"] = _energy_gain(first, data, rows, datasheet)
-        results.append(result | _differences(first, data, rows, min_poa))
     return results
+
+
+class ModuleComparer:
+    """Compares modules with the `first`, one at a time."""
+
+    def __init__(
+        self, first: Measurements, datasheet: Datasheet, wind_height: float | None, min_poa: float
+    ) -> None:
+        self._first, self._datasheet, self._min_poa = first, datasheet, min_poa
+        self._wind_height = wind_height or first.rig.wind_height()
+
+    def first_result(self) -> Json:
+        return {"name": "", "thermal": _fit_thermal(self._first, self._wind_height, self._min_poa)}
+
+    def compare(self, name: str, data: Measurements, datasheet: Datasheet) -> Json:
+        """Return the result for an `aligned` module. Raises UserError with too few rows."""
+        first = self._first
+        rows = first.usable(self._min_poa).mask & data.usable(0).mask
+        if rows.sum() < MIN_ROWS:
+            raise UserError("it has too few daylight rows in common with the first module")
+        return {
+            "name": name,
+            "thermal": _fit_thermal(data, self._wind_height, self._min_poa),
+            "energy": _energy_gain(first, data, rows, datasheet.by_row(data.seconds[rows])),
+            "measured_energy": self._measured_gain(data, datasheet, rows),
+        } | _differences(first, data, rows, self._min_poa)
+
+    def _measured_gain(self, other: Measurements, datasheet: Datasheet, rows: Mask) -> Json | None:
+        """Return a module's measured energy above the first's, or None unless both have a meter.
+
+        `percent_per_watt` is for each watt of rating, and is None unless both have a rating.
+        """
+        first = self._first
+        rows = rows & ~np.isnan(first.column("power_measured") + other.column("power_measured"))
+        kwh = [
+            d.column("power_measured")[rows] * d.step[rows] / HOUR_S / 1000 for d in (first, other)
+        ]
+        if rows.sum() < MIN_ROWS or kwh[0].sum() <= 0:
+            return None
+
+        def percent(base: Floats, own: Floats) -> Json | None:
+            estimate = confidence.ratio(100 * (own - base), base, first.day[rows])
+            return None if np.isnan(estimate.value) else estimate._asdict()
+
+        ratings = [
+            d.by_row(first.seconds[rows]).get("power", np.nan) for d in (self._datasheet, datasheet)
+        ]
+        return {
+            "kwh": float(kwh[1].sum()),
+            "kwh_of_first": float(kwh[0].sum()),
+            "percent": percent(*kwh),
+            "percent_per_watt": percent(*(e / w for e, w in zip(kwh, ratings, strict=True))),
+        }
 
 
 def datasheet_of(other: FurtherModule, first: ModuleData) -> Datasheet:
@@ -105,7 +150,8 @@ def aligned(other: FurtherModule, first: Measurements, keep_flagged: bool) -> Me
     table = with_datetime_index(other.table)
     if not table.index.is_unique or (table.index.tz is None) != (first.index.tz is None):  # type: ignore[attr-defined]
         raise UserError("its times repeat, or only one of the two tables has a zone")
-    return Measurements(table.reindex(first.index), ["temp_module"], screened=not keep_flagged)
+    table = table if table.index.equals(first.index) else table.reindex(first.index)
+    return Measurements(table, ["temp_module"], screened=not keep_flagged)
 
 
 def _differences(first: Measurements, other: Measurements, rows: Mask, min_poa: float) -> Json:

@@ -132,3 +132,14 @@ def test_a_stored_rig_s_modules_are_shifted_together(cli, tmp_path):
         stored.write(store, "record", *records)
     cli("report", "--db", database, "--device", "rig-1", "--shift-module=1h", "-o", path)
     assert "<td>b<td>-2.00 ± 0.00<" in path.read_text()
+
+
+def test_two_meters_give_the_measured_difference_with_its_interval():
+    first = module().assign(power_measured=0.3 * WEATHER.poa_global)
+    gain = 1.1 + tables.slow_noise(len(first), 0.02, 0, 24)
+    second = FurtherModule(first.assign(power_measured=gain * first.power_measured), {"power": 320})
+    measured = compare_modules(first, {"b": second}, module={"power": 300})[1]["measured_energy"]
+    assert abs(measured["percent"]["value"] - 10) < measured["percent"]["half_width"] < 2
+    per_watt = (100 + measured["percent"]["value"]) * 300 / 320 - 100
+    assert measured["percent_per_watt"]["value"] == pytest.approx(per_watt)
+    assert compare_modules(module(), {"b": second})[1]["measured_energy"] is None

@@ -44,7 +44,7 @@ def render(
     needs = ["temp_module", *configured.spec.required_fields()]
     data = Measurements(table, needs, screened=not options["keep_flagged"])
     incidents, checked_minutes = incident_list.find(table)
-    result = fit_model(configured, data, (), min_poa, incidents)
+    result, _ = fit_model(configured, data, (), min_poa, incidents)
     comparison = compare(table, fitted=fitted, day_thresholds=day_thresholds, **options)
     for warning in comparison.warnings:
         log.warning("%s", warning)
