@@ -4,13 +4,15 @@ It gives the values that `Store.records` does, several times as fast. Only a rec
 correction is made into a dict.
 """
 
-from array import array
-from collections.abc import Iterable, Sequence
-from itertools import islice, repeat, zip_longest
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice, zip_longest
 from typing import Any
 
 import numpy as np
-from pydantic_core import from_json
+import pyarrow as pa
+import pyarrow.json
+from pydantic_core import from_json, to_json
 
 from pvrig.record import is_shared
 from pvtherm.files.arrays import Floats
@@ -20,8 +22,9 @@ from pvtherm.store.record_rows import Json, sensors
 from pvtherm.store.selection import device_filter
 
 Columns = dict[str, Floats]
+_Row = Sequence[Any]  # the fields, then the JSON of the sensors and of the further modules
 
-_CHUNK_ROWS = 500  # few enough to stay in the processor's cache
+_CHUNK_ROWS = 4000
 
 
 def read(
@@ -36,86 +39,84 @@ def read(
 
     The first module's name is "". A further module has only the rows in which it was present.
     """
-    rig = split_device(device)[0]
+    rig, fields = split_device(device)[0], ["time", *fields]
     names = {module: store.module_sensors(join_device(rig, module)) for module in ("", *modules)}
-    reader = _Reader(["time", *fields], names)
     where, values = device_filter(rig, board)
-    selected = ", ".join(["time", *fields, "module_sensors", "modules" if any(modules) else "NULL"])
-    query = f"SELECT {selected} FROM records WHERE {where} AND time > ? AND time <= ?"
-    for start, end, is_corrected in store.corrected_spans(rig, *span):
-        if is_corrected:
-            reader.add_records(store.records(rig, start, end, board))
-            continue
-        ordered = f"{query} ORDER BY time, log, seq"
-        for rows in store.db.chunks(_CHUNK_ROWS, ordered, *values, start, end):
-            *cells, own_sensors, parts = zip(*rows, strict=True)
-            reader.add(cells, _decoded(own_sensors), _decoded(parts))
+    where += " AND time > ? AND time <= ?"
+    selected = ", ".join([*fields, "module_sensors", "modules" if any(modules) else "NULL"])
+    with store.db.snapshot():
+        counts = f"SELECT count(*), count(DISTINCT time) FROM records WHERE {where}"
+        ((count, times),) = store.db.query(counts, *values, *span)
+        order = "time" if times == count else "time, log, seq"  # the index gives the first alone
+        query = f"SELECT {selected} FROM records WHERE {where} ORDER BY {order}"
+        reader = _Reader(count, fields, names)
+        for start, end, is_corrected in store.corrected_spans(rig, *span):
+            if is_corrected:
+                rows = _as_rows(store.records(rig, start, end, board), fields, any(modules))
+            else:
+                rows = store.db.stream(query, *values, start, end)
+            while chunk := list(islice(rows, _CHUNK_ROWS)):
+                reader.add(chunk)
     return {module: reader.columns(module) for module in modules}
 
 
-def _decoded(texts: Iterable[str | None]) -> list[Any]:
-    """Return the value of each JSON text, or {} where there is none."""
-    return list(from_json(f"[{','.join(text or '{}' for text in texts)}]"))
+def _as_rows(records: Iterable[Json], fields: list[str], with_modules: bool) -> Iterator[_Row]:
+    for record in records:
+        parts = to_json(record.get("modules", {})).decode() if with_modules else None
+        yield *map(record.get, fields), to_json(sensors(record)).decode(), parts
 
 
 class _Reader:
-    """Collects chunks of records. `sensors` has the names of each module's sensors."""
+    """Fills the columns of `count` records. `sensors` has the names of each module's sensors."""
 
-    def __init__(self, fields: list[str], sensors: dict[str, list[str]]) -> None:
-        self._fields, self._sensors = fields, sensors
-        self._count = 0
-        self._values: dict[str, dict[str, array[float]]] = {module: {} for module in sensors}
-        self._is_present = {module: bytearray() for module in sensors if module}
+    def __init__(self, count: int, fields: list[str], sensors: dict[str, list[str]]) -> None:
+        self._count, self._fields, self._sensors = count, fields, sensors
+        self._rows = slice(0, 0)
+        self._own: dict[str, Columns] = {module: {} for module in sensors}
+        self._is_present = {module: np.zeros(count, bool) for module in sensors if module}
 
-    def add_records(self, records: Iterable[Json]) -> None:
-        each = iter(records)
-        while chunk := list(islice(each, _CHUNK_ROWS)):
-            cells = [[record[field] for record in chunk] for field in self._fields]
-            self.add(cells, list(map(sensors, chunk)), [r.get("modules", {}) for r in chunk])
-
-    def add(self, cells: Sequence[Sequence[Any]], sensors: list[Any], parts: list[Json]) -> None:
-        """Add records, as their values by field, their lists of sensors and their "modules"."""
+    def add(self, rows: list[_Row]) -> None:
+        self._rows = slice(self._rows.stop, self._rows.stop + len(rows))
+        *cells, sensors, parts = zip(*rows, strict=True)
         first = dict(zip(self._fields, cells, strict=True))
-        first |= dict(zip(self._sensors[""], zip_longest(*sensors), strict=False))
-        for name in *self._fields, *self._sensors[""]:
-            self._append("", name, first.get(name))
-        for module, is_present in self._is_present.items():
-            own = [each.get(module, {}) for each in parts]
-            is_present.extend(map(bool, own))
-            keys = set().union(*own)
-            for name in *self._fields, *self._sensors[module]:
-                inherited = first[name] if is_shared(name) else None
-                if name in keys:
-                    pairs = zip(own, inherited or repeat(None), strict=False)
-                    self._append(module, name, [part.get(name, value) for part, value in pairs])
-                elif name in self._values[module]:
-                    self._append(module, name, inherited)
-        self._count += len(parts)
+        by_sensor = zip_longest(*from_json(f"[{','.join(sensors)}]"))
+        for name, values in (first | dict(zip(self._sensors[""], by_sensor, strict=False))).items():
+            if values.count(None) < len(values):
+                self._column("", name)[self._rows] = values
+        if self._is_present:
+            self._add_further_modules(parts)
 
-    def _append(self, module: str, name: str, values: Sequence[Any] | None) -> None:
-        """Add values to a column. A column is begun only at its first value of its own."""
-        column = self._values[module].get(name)
-        overrides = bool(module) and is_shared(name)
-        if values is None or (not overrides and values.count(None) == len(values)):
-            return
-        if column is None:
-            inherited = self._values[""].get(name) if overrides else None
-            column = self._values[module][name] = (inherited or array("d"))[: self._count]
-        _pad(column, self._count)
-        column.frombytes(np.array(values, float).tobytes())
+    def _add_further_modules(self, texts: Sequence[str | None]) -> None:
+        """Fill the modules' own columns. Arrow's null is an absent key, so JSON's becomes NaN."""
+        text = "\n".join(each or "{}" for each in texts).encode().replace(b":null", b":NaN")
+        names = {module: [*self._fields, *self._sensors[module]] for module in self._is_present}
+        schema = pa.schema({m: pa.struct(dict.fromkeys(n, pa.float64())) for m, n in names.items()})
+        options = pyarrow.json.ParseOptions(schema, unexpected_field_behavior="ignore")
+        table = pyarrow.json.read_json(io.BytesIO(text), parse_options=options).combine_chunks()
+        for module, is_present in self._is_present.items():
+            is_present[self._rows] = table[module].is_valid()
+            for name, own in zip(names[module], table[module].flatten(), strict=True):
+                if own.null_count < len(own) or name in self._own[module]:
+                    shared = self._shared(name)
+                    inherited = np.nan if shared is None else shared[self._rows]
+                    self._column(module, name)[self._rows] = np.where(
+                        own.is_valid(), own, inherited
+                    )
+
+    def _shared(self, name: str) -> Floats | None:
+        return self._own[""].get(name) if is_shared(name) else None
+
+    def _column(self, module: str, name: str) -> Floats:
+        """Return a module's own column, which is made when it is first needed."""
+        if name not in self._own[module]:
+            shared = self._shared(name)
+            self._own[module][name] = np.full(self._count, np.nan if shared is None else shared)
+        return self._own[module][name]
 
     def columns(self, module: str) -> Columns:
         """Return a module's columns. Those that it shares with the first module are not copied."""
-        shared = {name: values for name, values in self._values[""].items() if is_shared(name)}
-        found = shared | self._values[module]
-        result = {}
-        for name in filter(found.__contains__, (*self._fields, *self._sensors[module])):
-            _pad(found[name], self._count)
-            result[name] = np.frombuffer(found[name])
-        rows = np.frombuffer(self._is_present.get(module, b"\1"), bool)
-        return result if rows.all() else {name: values[rows] for name, values in result.items()}
-
-
-def _pad(column: "array[float]", length: int) -> None:
-    if len(column) < length:
-        column.extend(repeat(np.nan, length - len(column)))
+        names = *self._fields, *self._sensors[module]
+        found = {name: self._own[module].get(name, self._shared(name)) for name in names}
+        rows = self._is_present.get(module)
+        is_whole = rows is None or rows.all()
+        return {n: v if is_whole else v[rows] for n, v in found.items() if v is not None}

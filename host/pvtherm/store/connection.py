@@ -4,7 +4,6 @@ import os
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from itertools import islice
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -54,11 +53,6 @@ class Connection:
     def stream(self, sql: str, *values: object) -> Iterator[Any]:
         """Yield a query's rows one at a time, without holding them all in memory."""
         raise NotImplementedError
-
-    def chunks(self, size: int, sql: str, *values: object) -> Iterator[list[Any]]:
-        """Yield a query's rows in lists of up to `size`."""
-        rows = self.stream(sql, *values)
-        yield from iter(lambda: list(islice(rows, size)), [])
 
     def many(self, sql: str, rows: Iterable[Row]) -> None:
         """Run one statement for each row of values."""
