@@ -91,9 +91,10 @@ def _misfit(weather: Floats, module: Floats) -> float:
     known = ~np.isnan(module)
     if known.sum() < max(_MIN_ROWS, len(known) / 3):
         return np.inf
-    line = np.linalg.lstsq(weather[known], module[known])[0]
+    weather, module = weather[known], module[known]
+    line = np.linalg.lstsq(weather.T @ weather, weather.T @ module)[0]
     poa_slope, _, _ = line
-    return float(np.std(weather[known] @ line - module[known])) if poa_slope > 0 else np.inf
+    return float(np.std(weather @ line - module)) if poa_slope > 0 else np.inf
 
 
 def shift_module_times(table: pd.DataFrame, seconds: float) -> pd.DataFrame:

@@ -17,7 +17,7 @@ from pvtherm.progress import progress
 FOLDS = 7
 # From here on, Gauss-Newton steps are tried before scipy's solver, which is slow with many rows.
 _MANY_DAYS = 60
-_MAX_STEPS = 8
+_MAX_STEPS = 12
 _CONVERGED = 1e-5  # the share of the sum of squares that one more step would remove
 _MIN_DAYS = 4  # with fewer days, the jackknife's blocks are this many equal parts of the rows
 # As shares of a coefficient's allowed range:
@@ -145,18 +145,19 @@ class LeastSquares:
         return np.asarray(scipy.optimize.lsq_linear(root.T, target, bounds, method="bvls").x)
 
     def _converge(self) -> bool:
-        """Find `best` by Gauss-Newton steps. Return False if they do not lead steadily to it."""
-        free, least = self.best, np.inf
+        """Find `best` by Gauss-Newton steps. Return False if they do not reach it."""
+        free, least, step = self.best, np.inf, np.zeros(len(self.best))
         for _ in range(_MAX_STEPS):
             linear = self._linearise(free)
             products = linear.products()
-            if not products[-1, -1] < least:
-                return False
-            self.best, least, step = free, products[-1, -1], self._step(free, products)
-            if least - np.r_[step, 1] @ products @ np.r_[step, 1] <= _CONVERGED * least:
-                self._at_best = linear
-                return True
-            free = np.clip(free + step * self._span, self.low, self.high)
+            if products[-1, -1] < least:
+                self.best, least, step = free, products[-1, -1], self._step(free, products)
+                if least - np.r_[step, 1] @ products @ np.r_[step, 1] <= _CONVERGED * least:
+                    self._at_best = linear
+                    return True
+            else:
+                step = step / 2  # it went too far
+            free = np.clip(self.best + step * self._span, self.low, self.high)
             del linear  # before the next one is made
         return False
 

@@ -17,6 +17,7 @@ from pvtherm.analysis import screening, validation
 from pvtherm.analysis.rig_history import RigHistory
 from pvtherm.errors import UserError
 from pvtherm.files.arrays import Floats, Mask, mean_direction, unix_seconds
+from pvtherm.formatting import plural
 
 _OPTIONAL_INPUTS = ("wind_direction", "relative_humidity", "ir_down")
 _LABELS = screening.WEATHER_LABELS | {"temp_module": "module temperature"}
@@ -189,7 +190,9 @@ class Measurements:
             for fault, rows in self._faults.items()
             if fault.field == "temp_module"
         }
-        found = [f"a {r} is left out of the mean in {n:,} rows" for r, n in counts.items() if n]
+        found = [
+            f"a {r} is left out of the mean in {plural(n, 'row')}" for r, n in counts.items() if n
+        ]
         return [*found, *self.rig.warnings(self.seconds, self.columns)]
 
     def averaged(self, minutes: int, with_sensors: bool = False) -> "Measurements | None":
