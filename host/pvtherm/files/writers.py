@@ -142,7 +142,7 @@ def _aggregate(field: str, records: list[Json]) -> float:
     return fmean(values, weights)
 
 
-def _escape_formula(value: object) -> object:
+def escape_formula(value: object) -> object:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
     is_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{value}" if is_formula else value
@@ -154,7 +154,7 @@ def _write_csv(rows: Iterable[Json], columns: list[str], file: Any, device: str)
     for row in rows:
         if row["time"] is not None:
             row["time"] = datetime.fromtimestamp(row["time"], UTC).isoformat()
-        writer.writerow([_escape_formula(row.get(column)) for column in columns])
+        writer.writerow([escape_formula(row.get(column)) for column in columns])
 
 
 def _write_toa5(rows: Iterable[Json], columns: list[str], file: Any, device: str) -> None:
@@ -162,7 +162,7 @@ def _write_toa5(rows: Iterable[Json], columns: list[str], file: Any, device: str
         name for name in columns if _is_quantity(name) or name in ("model", "flags", "history")
     ]
     writer = csv.writer(codecs.getwriter("utf-8")(file), quoting=csv.QUOTE_NONNUMERIC)
-    station = str(_escape_formula(device)).encode("ascii", "backslashreplace").decode()
+    station = str(escape_formula(device)).encode("ascii", "backslashreplace").decode()
     writer.writerow(["TOA5", station, "pvtherm", "0", VERSION, "pvtherm", "0", "RecordsUTC"])
     writer.writerow(["TIMESTAMP", "RECORD", *names])
     writer.writerow(["TS", "RN", *(describe(n).unit if _is_quantity(n) else "" for n in names)])
@@ -170,7 +170,7 @@ def _write_toa5(rows: Iterable[Json], columns: list[str], file: Any, device: str
     missing = {name: "NAN" if _is_quantity(name) else "" for name in names}
     for number, row in enumerate(rows):
         time = f"{datetime.fromtimestamp(row['time'], UTC):%Y-%m-%d %H:%M:%S}"
-        cells = (missing[n] if row.get(n) is None else _escape_formula(row[n]) for n in names)
+        cells = (missing[n] if row.get(n) is None else escape_formula(row[n]) for n in names)
         writer.writerow([time, number, *cells])
 
 
