@@ -30,6 +30,7 @@ def attach(table: pd.DataFrame, device: str, entries: Sequence[Json], status: Js
     """Give a table its rig's history. `status` serves where the history has no settings."""
     fallback = {"module": status.get("module"), "model": {"wind_height": status.get("wind_height")}}
     table.attrs["rig"] = {"device": device, "history": list(entries), "fallback": fallback}
+    table.attrs["rig"]["board"] = status.get("board")
 
 
 class RigHistory:
