@@ -22,7 +22,8 @@ class PowerResult:
 
     `hours` is each row's length. `measured` and `expected` are in W for each row, and `expected`
     is None unless every row has a rated power. `gamma` is in % per K, and `rating` is the fitted
-    power in W at 1000 W/m2 and 25 C. Both are None if there are too few bright rows.
+    power in W at 1000 W/m2 and 25 C. Both are None if there are too few bright rows. `fitted_to`
+    has those rows' cell temperatures in C, and their power scaled to 1000 W/m2.
     """
 
     hours: Floats
@@ -30,6 +31,7 @@ class PowerResult:
     expected: Floats | None
     gamma: confidence.Estimate | None
     rating: float | None
+    fitted_to: tuple[Floats, Floats]
 
 
 def analyse_power(data: Measurements, used: Mask, datasheet: Datasheet) -> PowerResult | None:
@@ -49,7 +51,8 @@ def analyse_power(data: Measurements, used: Mask, datasheet: Datasheet) -> Power
     for key, changing in datasheet.changing(data.seconds).items():
         loaded &= np.isclose(changing, datasheet.usual.get(key, np.nan), equal_nan=True)
     gamma, rating = _fit_gamma(data, cell, loaded) if loaded.sum() >= MIN_ROWS else (None, None)
-    return PowerResult(data.step[rows] / HOUR_S, watts[rows], expected, gamma, rating)
+    fitted_to = cell[loaded], watts[loaded] * STC_POA / data.poa[loaded]
+    return PowerResult(data.step[rows] / HOUR_S, watts[rows], expected, gamma, rating, fitted_to)
 
 
 def _fit_gamma(data: Measurements, cell: Floats, rows: Mask) -> tuple[confidence.Estimate, float]:
