@@ -5,6 +5,7 @@ A command is a module with a docstring, `add_arguments` and `run`. It imports wh
 """
 
 import argparse
+import gc
 import importlib
 import logging
 import os
@@ -18,10 +19,11 @@ from pvtherm.errors import UnresolvedInputError, UserError
 from pvtherm.files import wildcards
 
 COMMANDS: tuple[str, ...] = ("demo", "serve", "collect", "simulate", "monitor", "export")
-COMMANDS += ("models", "predict", "compare", "fit", "coefficients", "annual", "report")
+COMMANDS += ("sample", "models", "predict", "compare", "fit", "coefficients", "annual", "report")
 COMMANDS += ("init", "check", "deploy", "update", "doctor", "pull", "send")
 COMMANDS += ("schema", "copy", "backup", "restore", "rigs", "note", "history")
 COMMANDS += ("correct", "exclude", "undo")
+_OBJECTS_PER_COLLECTION = 20_000  # Python's 700 adds a fifth to the time of the large imports
 _INTERRUPTED = 128 + signal.SIGINT  # the exit code that shells use for Ctrl-C
 
 
@@ -53,6 +55,9 @@ def main(argv: list[str] | None = None) -> int:
     """Run a command and return its exit code. A user's mistake is printed with no traceback."""
     argv = sys.argv[1:] if argv is None else argv
     arguments = build_parser().parse_args(_join_offsets(argv))
+    arguments.argv = argv
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # its own keeps what is freed
     logging.basicConfig(format="%(message)s")
     logging.getLogger("pvtherm").setLevel(logging.INFO)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
