@@ -8,7 +8,7 @@ import pytest
 from jinja2 import Template
 
 from pvtherm.analysis import read_database
-from support import ROOT, eventually
+from support import ROOT, eventually, reports
 from support.brokers import Watcher
 
 NAMES = ["bench-1", "bench-1/cdte", "bench-1/cooled", "bench-1/west"]
@@ -52,11 +52,11 @@ def test_a_fault_on_one_raises_nothing_on_the_others(cli, spawn, broker, cleanup
     u0s = [modules[name]["thermal"]["u0"]["value"] for name in ("cooled", "")]
     assert u0s[0] / u0s[1] == pytest.approx((45 - 20) / (39 - 20), rel=0.08)  # their NOCTs' rises
     assert [module["incidents"] for module in modules.values()] == [0, 1, 0, 0]
-    checks, _, report = get("api/report?device=bench-1").partition("<h2>Measured power")
-    assert re.findall(r"found a fault of (\w+)", checks) == ["cdte"]
-    assert "<td>cdte: The module reads" in checks
-    gamma = re.search(r"<td>cooled<td>[\d.]+<td>[\d.]+<td>9\d\.\d<td>(-[\d.]+) ±", report)[1]
-    assert float(gamma) == pytest.approx(-0.34, abs=0.02)
+    report = get("api/report?device=bench-1")
+    assert re.findall(r"suspected fault of module (\w+)", report) == ["cdte"]
+    assert "cdte: The module reads" in reports.text(report)
+    gamma = reports.table(report, "power")["Module cooled"]["Fitted coefficient, %/K"]
+    assert reports.estimate(gamma)[0] == pytest.approx(-0.34, abs=0.02)
 
     assert 'device="bench-1/cooled",field="voltage"' in get("metrics")
     configs = [

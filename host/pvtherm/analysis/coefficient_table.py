@@ -32,7 +32,7 @@ class _Name(NamedTuple):
     unit: str
 
 
-_NAMES = {
+NAMES = {
     "u0": _Name("U0", "W/m2/K"),
     "u1": _Name("U1", "W s/m3/K"),
     "a": _Name("a", "ln(K m2/W)"),
@@ -68,7 +68,7 @@ def rows(result: Json) -> Iterator[list[str]]:
             decimals = max(decimals, decimals_for(value, smaller, 1)) if smaller else decimals
             cells = [fixed(x, decimals) if math.isfinite(x) else "unknown" for x in figures]
             first = [""] * len(of_the_fit) if n else of_the_fit
-            yield ["" if n else model, _NAMES[key].name, *cells, _NAMES[key].unit, *first]
+            yield ["" if n else model, NAMES[key].name, *cells, NAMES[key].unit, *first]
 
 
 def summary(result: Json) -> str:
@@ -120,8 +120,14 @@ def notes(result: Json) -> Iterator[str]:
         if has_wind or name != "wind_speed"
     )
     yield f"+- sensors does not shrink with more days. Its 95 % uncertainties are: {budget}."
+    yield at_reference(result)
+
+
+def at_reference(result: Json) -> str:
+    """Return a sentence on the module's temperature in the weather that datasheets use."""
     reference = faiman(*_REFERENCE_WEATHER, **result["faiman"]["parameters"])
-    yield (
-        f"At 800 W/m2, 20 C and {'1 m/s' if has_wind else 'the usual wind'}, Faiman's model gives "
-        f"{reference:.1f} C. This is not the NMOT procedure of any standard."
+    wind = "1 m/s" if "noct_sam" in result else "the usual wind"
+    return (
+        f"At 800 W/m2, 20 C and {wind}, Faiman's model gives {reference:.1f} C. "
+        "This is not the NMOT procedure of any standard."
     )

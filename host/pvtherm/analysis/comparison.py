@@ -182,5 +182,5 @@ def compare(
         rows_left_out=ranking.left_out,
         skipped=ranking.skipped,
         warnings=data_warnings(data),
-        incidents=incident_list.in_use(incident_list.find(table)[0], data, rows) if fitted else [],
+        incidents=incident_list.in_use(incident_list.find(table), data, rows) if fitted else [],
     )

@@ -176,7 +176,7 @@ def fit(
     data = Measurements(
         table, ["temp_module", *configured.spec.required_fields()], screened=not keep_flagged
     )
-    incidents, _ = incident_list.find(table)
+    incidents = incident_list.find(table)
     return fit_model(configured, data, coefficients or (), min_poa, incidents)[0]
 
 

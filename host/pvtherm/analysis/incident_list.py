@@ -19,13 +19,17 @@ _MEAN_MINUTES = (5, 10, 15)
 _NOT_SCREENED = {"colder", "hotter", "night_offset"}
 
 
-def find(table: pd.DataFrame) -> tuple[list[Json], int | None]:
-    """Return the incidents, and the minutes over which the table was averaged to find them.
+def find(table: pd.DataFrame) -> list[Json]:
+    """Return a table's incidents.
 
     Each has its `begin`, `end` (None if it lasts), `message`, `flags`, and `exclude`, the period
     START/END from its onset to its end.
     """
-    minutes, data = _to_check(Measurements(table))
+    return search(to_check(table)[1])
+
+
+def search(data: Measurements) -> list[Json]:
+    """Return the incidents in the result of `to_check`."""
     step = pd.Timedelta(seconds=data.typical_step)
     found = []
     for _, alerts in diagnose(data.table()).groupby("incident"):
@@ -40,11 +44,15 @@ def find(table: pd.DataFrame) -> tuple[list[Json], int | None]:
                 "exclude": "/".join(time.isoformat() for time in period),
             }
         )
-    return found, minutes
+    return found
 
 
-def _to_check(data: Measurements) -> tuple[int | None, Measurements]:
-    """The checks run row by row, so a long table is averaged first."""
+def to_check(table: pd.DataFrame) -> tuple[int | None, Measurements]:
+    """Return the minutes over which a long table is averaged, and the rows to search.
+
+    The checks run row by row, and would be slow on all its rows.
+    """
+    data = Measurements(table)
     rows = len(data.index)
     for minutes in _MEAN_MINUTES if rows > _MAX_CHECKED_ROWS else ():
         is_enough = rows * data.typical_step / (MINUTE_S * minutes) <= _MAX_CHECKED_ROWS
@@ -55,14 +63,14 @@ def _to_check(data: Measurements) -> tuple[int | None, Measurements]:
     return None, data
 
 
-def is_not_screened(incident: Json) -> bool:
+def _is_not_screened(incident: Json) -> bool:
     """Whether screening leaves an incident's rows in, so that only the user can exclude them."""
     return any(flag.rpartition(":")[2] in _NOT_SCREENED for flag in incident["flags"])
 
 
 def _is_in_use(incident: Json, data: Measurements, used: Mask) -> bool:
     """Whether an incident is a fault whose rows screening has left among the `used` ones."""
-    if not is_not_screened(incident):
+    if not _is_not_screened(incident):
         return False
     start, end = (pd.Timestamp(text).timestamp() for text in incident["exclude"].split("/"))
     return bool(np.any(used & (data.seconds > start) & (data.seconds <= end)))
@@ -70,8 +78,8 @@ def _is_in_use(incident: Json, data: Measurements, used: Mask) -> bool:
 
 def in_use(incidents: list[Json], data: Measurements, used: Mask) -> list[Json]:
     """Return the incidents that are in a fit, with their times as ISO 8601 text."""
-    return [
-        each | {key: each[key] and each[key].isoformat() for key in ("begin", "end")}
-        for each in incidents
-        if _is_in_use(each, data, used)
-    ]
+    return [to_json(each) for each in incidents if _is_in_use(each, data, used)]
+
+
+def to_json(incident: Json) -> Json:
+    return incident | {k: incident[k] and incident[k].isoformat() for k in ("begin", "end")}

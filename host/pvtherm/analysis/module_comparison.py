@@ -52,7 +52,7 @@ class FurtherModule:
     >>> table = pd.DataFrame({"poa_global": sun, "temp_air": 15 + sun / 90}, times)
     >>> table["temp_module"] = table.temp_air + 0.03 * table.poa_global
     >>> cooled = FurtherModule(table.assign(temp_module=table.temp_module - 2), {"power": 400})
-    >>> "The modules side by side" in report(table, "ross", others={"cooled": cooled})
+    >>> "Difference between modules" in report(table, "ross", others={"cooled": cooled})
     True
     """
 

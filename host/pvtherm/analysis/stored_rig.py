@@ -1,14 +1,17 @@
 """Loads a range of a stored rig's records, for each of its modules."""
 
+from collections.abc import Mapping
 from contextlib import closing
 
 import pandas as pd
 
 from pvrig.record import FIELDS
 from pvtherm.analysis.module_comparison import FurtherModule
+from pvtherm.analysis.rig_history import RigHistory
 from pvtherm.analysis.sources import read_modules, read_selection
 from pvtherm.errors import UserError
 from pvtherm.files.columns import MEASURED
+from pvtherm.files.zones import zone
 from pvtherm.mqtt.topics import split_device
 from pvtherm.store import Selection, Store
 
@@ -36,6 +39,15 @@ def load_modules(
         tables = read_modules(store, selection, [first, *names], fields)
     others = {name: FurtherModule(tables[name]) for name in names if not tables[name].empty}
     return _require_records(tables[first]), others
+
+
+def in_site_zone(
+    table: pd.DataFrame, others: Mapping[str, FurtherModule]
+) -> tuple[pd.DataFrame, dict[str, FurtherModule]]:
+    """Return a rig's modules with their times in the zone of its [site], or else in UTC."""
+    local = zone((RigHistory(table).settings.get("site") or {}).get("tz", "UTC"))
+    converted = {name: FurtherModule(each.table.tz_convert(local)) for name, each in others.items()}
+    return table.tz_convert(local), converted
 
 
 def _require_records(table: pd.DataFrame) -> pd.DataFrame:

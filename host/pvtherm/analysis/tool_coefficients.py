@@ -101,7 +101,7 @@ def coefficients(
     49.6 C
     """
     data = Measurements(table, ["temp_module"], screened=not keep_flagged)
-    incidents, _ = incident_list.find(table)
+    incidents = incident_list.find(table)
     hours = Hours(data, Datasheet(module, table), wind_height, min_poa)
     return of_hours(hours, data, incidents, min_poa, uncertainty or {})
 

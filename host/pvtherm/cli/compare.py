@@ -19,6 +19,8 @@ _SPLITS = ("by_day_class", "by_irradiance", "by_step")
 def add_arguments(parser: ArgumentParser) -> None:
     data_options.add_source(parser)
     data_options.add_ranking(parser)
+    text = "rank the models fitted, on held-out days"
+    parser.add_argument("--fitted", action="store_true", help=text)
     parser.add_argument("--model", action="append", metavar="ID", help="only this; repeatable")
     text = "also print the RMSE by class of day, by irradiance and by time step"
     parser.add_argument("--splits", action="store_true", help=text)

@@ -61,9 +61,7 @@ def row_keywords(arguments: Namespace) -> dict[str, Any]:
 def add_ranking(parser: ArgumentParser) -> None:
     """Add the options for ranking models, including those of `add_rows`."""
     add_rows(parser)
-    add = parser.add_argument
-    add("--fitted", action="store_true", help="rank the models fitted, on held-out days")
-    add(
+    parser.add_argument(
         "--day-thresholds",
         type=float,
         nargs=2,

@@ -7,6 +7,7 @@ import json
 import os
 import sys
 from contextlib import closing
+from datetime import UTC, datetime
 from typing import Any
 
 from pvtherm import advice, incidents
@@ -52,12 +53,19 @@ def _comparison(database: str, selection: Selection) -> None:
 
 
 def _report(database: str, selection: Selection) -> None:
-    from pvtherm.analysis import report, stored_rig
+    from pvtherm.analysis import stored_rig
+    from pvtherm.analysis.report import provenance
+    from pvtherm.analysis.report.page import Report
+    from pvtherm.analysis.report.study import Options, Study
 
-    table, others = stored_rig.load_modules(database, selection)
+    modules = stored_rig.in_site_zone(*stored_rig.load_modules(database, selection))
+    words = ["report", "--db", "DB", f"--device={selection.device}"]
+    for option, time in ("--start", selection.start), ("--end", selection.end):
+        words += [option, datetime.fromtimestamp(time, UTC).isoformat()] if time is not None else []
+    words += [f"--board={selection.board}"] * bool(selection.board)
     title = f"Module temperature: {selection.device}"
-    html = report(table, title=title, others=others)
-    sys.stdout.buffer.write(html.encode())
+    options = Options(provenance.command_line(words), title, may_fork=True)
+    sys.stdout.buffer.write(Report(Study(*modules, options)).html().encode())
 
 
 def main() -> int:

@@ -1,6 +1,7 @@
 """Messages name a keyword in Python, and an option on the command line."""
 
 import ast
+import re
 
 import pytest
 
@@ -107,11 +108,11 @@ def test_no_text_names_an_option_except_through_advice():
     for path in (ROOT / "host" / "pvtherm" / "analysis").rglob("*.py"):
         pending = [ast.parse(path.read_text())]
         for node in pending:
-            if isinstance(node, ast.Constant) and "--" in str(node.value):
+            if isinstance(node, ast.Constant) and re.search("--[a-z]", str(node.value)):
                 found.append((path.name, node.value))
             is_docstring = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
             is_advice = isinstance(node, ast.Call) and ast.unparse(node.func) == "advice.either"
             if not (is_docstring or is_advice):
                 pending += ast.iter_child_nodes(node)
-    # These are parts of a whole pvtherm correct command, which Python has no form of.
-    assert {name for name, _ in found} == {"rig_history.py"}
+    # Python has no form of a whole pvtherm correct command, or of an incident's --exclude.
+    assert {name for name, _ in found} == {"rig_history.py", "tables.py"}

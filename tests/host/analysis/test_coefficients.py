@@ -9,7 +9,7 @@ import pytest
 from pvlib import temperature
 
 from pvtherm.analysis import coefficients, fit, predict, read, report
-from support import tables
+from support import reports, tables
 
 FUNCTIONS = ("faiman", "sapm_module", "pvsyst_cell", "noct_sam")
 MODULE = {"efficiency": 0.21}
@@ -154,8 +154,8 @@ def test_the_command_and_the_report_show_the_same_u0_and_u1(cli, tmp_path):
     lines = cli("coefficients", tmp_path / "a.csv").out.splitlines()
     (_, _, u0, *_), (_, u1, *_) = lines[1].split(), lines[2].split()
     assert float(u0) == pytest.approx(coefficients(table)["faiman"]["parameters"]["u0"], abs=0.05)
-    html = report(table)
-    assert f"<td>U0<td>{u0}<" in html and f"<td>U1<td>{u1}<" in html
+    _, first, second, *_ = reports.tables(report(table))["coefficients"]
+    assert first[1:3] + second[1:3] == ["U0", u0, "U1", u1]
 
 
 @pytest.mark.parametrize("alias", ["sandia", "sapm"])

@@ -1,6 +1,5 @@
 import io
 import json
-import re
 import tomllib
 
 import pandas as pd
@@ -58,26 +57,3 @@ def test_an_input_is_never_overwritten(cli, site):
     before = site.read_bytes()
     assert "is an input" in cli("predict", site, "-o", site).err
     assert site.read_bytes() == before
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("has_wind", [True, False])
-def test_the_report_draws_every_chart_offline(cli, site, page, tmp_path, has_wind):
-    if not has_wind:
-        pd.read_csv(site).drop(columns="wind_speed").to_csv(site, index=False)
-    assert cli("report", site, "--module", "heliene_215ma", "-o", tmp_path / "r.html").code == 0
-    page.goto((tmp_path / "r.html").as_uri())
-    page.wait_for_function(
-        "[...document.querySelectorAll('figure')].every(f => f.querySelector('.trace'))"
-    )
-    text = page.inner_text("body")
-    assert page.locator("figure").count() == 13 and "<i>site.csv" in text
-    at_1_m_s = re.findall(r"1 m/s, Faiman's model gives ([\d.]+) C", text)
-    assert list(map(float, at_1_m_s)) == pytest.approx([20 + 800 / (22 + 5)] * has_wind, abs=0.3)
-    table = pd.read_csv(site)
-    lost = (
-        table.poa_global * 0.0034 * (table.temp_module + 0.003 * table.poa_global - 25)
-    ).sum() / 12000
-    assert f"{lost:.2f} kWh/kW" in text
-    percentile = float(re.search(r"percentile of module temperature is ([\d.]+)", text)[1])
-    assert percentile == pytest.approx(table.temp_module.quantile(0.98), abs=0.2)

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from pvtherm.analysis import diagnose, incident_list, predict, read
-from support import measured, tables
+from support import measured, reports, tables
 
 SIXTH = "2025-03-06"
 
@@ -112,13 +112,11 @@ def test_the_dead_sensor_is_left_out_and_the_other_two_disagree(data):
     assert {"temp_module_1:disagrees", "temp_module_3:disagrees"} <= flags
 
 
+@pytest.mark.slow
 def test_the_report_shows_the_snow_on_6_january(data, cli, tmp_path):
     cli("report", data / "clean" / "serf-snow.csv", "-o", tmp_path / "r.html")
-    (line,) = [
-        t
-        for t in (tmp_path / "r.html").read_text().splitlines()
-        if t.startswith("<tr><td>2022-01-06")
-    ]
+    incidents = reports.tables((tmp_path / "r.html").read_text())["incidents"]
+    (line,) = [" ".join(row) for row in incidents if row[0].startswith("2022-01-06")]
     assert "temp_module:colder" in line and "snow" in line
 
 
@@ -154,4 +152,4 @@ def test_empty_rows_are_a_gap_and_no_failure():
 def test_the_means_at_the_edges_of_a_gap_are_no_failure():
     table = site(160)
     table = table.drop(table["2025-04-09 19:00":"2025-04-10 08:55"].index)
-    assert incident_list.find(table) == ([], 10)
+    assert incident_list.to_check(table)[0] == 10 and incident_list.find(table) == []

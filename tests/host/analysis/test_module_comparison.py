@@ -1,6 +1,5 @@
 """The comparison of modules with each other, and the analysis of measured power."""
 
-import re
 from contextlib import closing
 
 import numpy as np
@@ -13,7 +12,7 @@ from pvtherm.analysis.electrical import analyse_power
 from pvtherm.analysis.measurements import Measurements
 from pvtherm.analysis.module_comparison import compare_modules
 from pvtherm.store import Store
-from support import stored, tables
+from support import reports, stored, tables
 from support.bench import NOON, record
 
 WEATHER = tables.weather(12, minutes=5)
@@ -88,14 +87,18 @@ def test_the_temperature_coefficient_is_separated_from_the_loss_in_dim_light():
     assert result.expected == pytest.approx((310 * suns * (1 - 0.003 * (cell - 25)))[DAYLIGHT])
 
 
+def above_the_first(path):
+    row = reports.table(path.read_text(), "modules")["Module b"]
+    return reports.estimate(row["Above the first, K"])[0]
+
+
 @pytest.mark.slow
 def test_two_real_modules_in_one_file(cli, data, tmp_path):
     source, path = data / "as-saved" / "bumbuna.csv", tmp_path / "r.html"
     columns = ["poa_global=ModA", "temp_module=TModA", "b/poa_global=ModB", "b/temp_module=TModB"]
     assert cli("report", source, "-o", path, *(f"--column={c}" for c in columns)).code == 0
     rows = pd.read_csv(source).query("ModA >= 20")
-    found = re.search(r"<td>b<td>(-?[\d.]+) ± ([\d.]+)<td>7<", path.read_text())
-    assert float(found[1]) == pytest.approx((rows.TModB - rows.TModA).mean(), abs=0.02)
+    assert above_the_first(path) == pytest.approx((rows.TModB - rows.TModA).mean(), abs=0.02)
 
 
 def test_an_export_s_measured_power_is_read_back(tmp_path):
@@ -108,16 +111,15 @@ def test_an_export_s_measured_power_is_read_back(tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("named", "has_power"),
-    [([], "first module"), (["--column=b/power_measured=power_measured"], "b")],
+    [([], "First module"), (["--column=b/power_measured=power_measured"], "Module b")],
 )
 def test_a_file_s_column_is_of_one_module_only(cli, tmp_path, named, has_power):
     source, path = tmp_path / "a.csv", tmp_path / "r.html"
     table = WEATHER.assign(TMod1=module().temp_module, TMod2=module().temp_module - 2)
     table.assign(power_measured=0.3 * table.poa_global).to_csv(source, index_label="time")
     assert cli("report", source, "-o", path, "--column=b/temp_module=TMod2", *named).code == 0
-    compared, measured = path.read_text().split("<h2>Measured power")
-    assert "<td>b<td>-2.00 ± 0.00<" in compared
-    assert re.findall(r"<tr><td>([^<]+)", measured.split("</table>")[0]) == [has_power]
+    assert above_the_first(path) == -2
+    assert list(reports.table(path.read_text(), "power")) == [has_power]
 
 
 @pytest.mark.slow
@@ -131,7 +133,7 @@ def test_a_stored_rig_s_modules_are_shifted_together(cli, tmp_path):
     with closing(Store(str(database), create=True)) as store:
         stored.write(store, "record", *records)
     cli("report", "--db", database, "--device", "rig-1", "--shift-module=1h", "-o", path)
-    assert "<td>b<td>-2.00 ± 0.00<" in path.read_text()
+    assert above_the_first(path) == -2
 
 
 def test_two_meters_give_the_measured_difference_with_its_interval():

@@ -9,7 +9,7 @@ import pytest
 from pvtherm.analysis import compare, fit, predict, read_database, report
 from pvtherm.rig.model_tables import Module
 from pvtherm.store import Store
-from support import tables
+from support import reports, tables
 from support.stored import write
 
 SENSOR = {"driver": "ads1115", "gain": 1.0, "offset": 0.0}
@@ -142,8 +142,9 @@ def test_each_period_has_its_own_datasheet(cli, tmp_path):
     sheets = [(row, "module", Module(**each).data()) for row, each in ((0, before), (HALF, after))]
     where = store_rig(tmp_path / "a.db", table.round(2), *sheets)
     assert cli("report", *where, "-o", tmp_path / "r.html").code == 0
-    html = (tmp_path / "r.html").read_text()
-    assert re.search(r"<td>first module<td>[\d.]+<td>[\d.]+<td>100.0<td>-0.350 ", html)
+    power = reports.table((tmp_path / "r.html").read_text(), "power")["First module"]
+    assert power["Ratio, %"] == "100.0"
+    assert reports.estimate(power["Fitted coefficient, %/K"])[0] == pytest.approx(-0.35, abs=5e-4)
     stored = read_database(tmp_path / "a.db", "rig-1")
     expected = [
         *predict(table[:HALF], "noct", module=before),

@@ -1,6 +1,7 @@
 """The public `report` function, kept apart from the slow imports that it needs."""
 
 from collections.abc import Mapping, Sequence
+from os import PathLike
 from typing import Any
 
 import pandas as pd
@@ -26,12 +27,13 @@ def report(
     history: Sequence[Mapping[str, Any]] = (),
     keep_flagged: bool = False,
     others: Mapping[str, FurtherModule] | None = None,
+    coefficients: Mapping[str, float] | None = None,
+    bundle: str | PathLike[str] | None = None,
 ) -> str:
-    """Return a report on the measurements, as one HTML page that needs no network.
+    """Return a report on the measurements, as one HTML page with no scripts.
 
-    It covers the data's gaps and faults, the ranking of the models, a fit of one model with its
-    residuals, the result of `coefficients`, the operating temperature,
-    and the energy lost to heat.
+    It has a summary, the result of `coefficients`, the operating temperatures, a ranking of the
+    models, one model in detail, the methods and the data's provenance.
 
     Parameters
     ----------
@@ -44,7 +46,7 @@ def report(
     title : str, default "Module temperature"
         The page's heading.
     fitted : bool, default False
-        Whether the ranking is of fitted models, as for `compare`.
+        It has no effect: the ranking has every model both as published and as fitted.
     module : str or dict, optional
         The module's datasheet: a preset such as "heliene_215ma", or the keys of a rig file's
         [module] table, such as efficiency [0 to 1], gamma [1/K], noct [C] and delta_t [K].
@@ -64,16 +66,22 @@ def report(
         Whether to keep the readings in which the sensors themselves show a fault.
     others : dict of str to FurtherModule, optional
         Further modules by name. Each is compared with the module of `table`.
+    coefficients : dict of str to float, optional
+        Coefficients of `model` to hold at these values, as for `fit`.
+    bundle : str or path-like, optional
+        A folder in which to also write each figure as SVG and PDF, each table as CSV and LaTeX,
+        and methods.md, references.bib and results.json.
 
     Returns
     -------
     str
-        The HTML. Save it as UTF-8. It has several MB, because it includes the charting library.
+        The HTML. Save it as UTF-8.
 
     Raises
     ------
     ValueError
-        If `fit` or `compare` refuses the table or an argument.
+        If `fit` or `compare` refuses the table or an argument, or if the bundle would replace a
+        file that is not from a bundle.
 
     Examples
     --------
@@ -88,12 +96,20 @@ def report(
     >>> "<h1>Roof, June 2025</h1>" in html
     True
     """
-    from pvtherm.analysis.report.page import render  # plotly is slow to import
+    from pvtherm.analysis.report import bundle as bundles  # matplotlib is slow to import
+    from pvtherm.analysis.report.page import Report
+    from pvtherm.analysis.report.study import Options, Study
 
     table = with_datetime_index(table)
     if history:
         table = table.copy(deep=False)
         rig_history.attach(table, RigHistory(table).device, list(map(dict, history)), {})
-    options = {"module": module, "min_poa": min_poa, "keep_flagged": keep_flagged}
-    options["wind_height"] = wind_height or RigHistory(table).wind_height()
-    return render(table, model, title, options, fitted, day_thresholds, others or {})
+    given: dict[str, Any] = {"model": model, "coefficients": coefficients, "module": module}
+    given |= {"wind_height": wind_height, "min_poa": min_poa, "keep_flagged": keep_flagged}
+    given |= {"day_thresholds": day_thresholds}
+    shown = ", ".join(f"{name}={value!r}" for name, value in given.items() if value is not None)
+    options = Options(f"pvtherm.analysis.report(table, {shown})", title, **given)
+    made = Report(Study(table, others or {}, options))
+    if bundle is not None:
+        bundles.write(made, bundle)
+    return made.html()

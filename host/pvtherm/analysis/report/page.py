@@ -1,154 +1,71 @@
-"""Runs the analyses and fills in the report's template."""
+"""Puts a study's tables, figures and methods in order, and writes them as one HTML page."""
 
-import logging
-from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
-import numpy as np
-import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from plotly.offline import get_plotlyjs
 
-from pvrig import VERSION
-from pvrig.thermal.conversions import cell_from_module
-from pvtherm.analysis import coefficient_table, incident_list, tool_coefficients
-from pvtherm.analysis.comparison import compare
-from pvtherm.analysis.datasheets import Datasheet
-from pvtherm.analysis.diode import DATASHEET, STC_POA, STC_TEMP, SingleDiode
-from pvtherm.analysis.fitting import fit_model, to_fit
-from pvtherm.analysis.hourly_fit import Hours
-from pvtherm.analysis.least_squares import LeastSquares
-from pvtherm.analysis.measurements import Measurements, describe_rows
-from pvtherm.analysis.module_comparison import FurtherModule
-from pvtherm.analysis.prediction import ConfiguredModel
-from pvtherm.analysis.report import charts, fault_section, findings, rig_sections
-from pvtherm.errors import UserError
-from pvtherm.files.arrays import Mask
-from pvtherm.formatting import utc
-
-log = logging.getLogger(__name__)
+from pvtherm.analysis import coefficient_table
+from pvtherm.analysis.report import (
+    background,
+    model_figures,
+    module_figures,
+    notation,
+    tables,
+    time_figures,
+)
+from pvtherm.analysis.report.methods import Methods
+from pvtherm.analysis.report.references import model_label
+from pvtherm.analysis.report.study import Study
+from pvtherm.analysis.report.table import interval, number
+from pvtherm.formatting import duration, plural
 
 
-def render(
-    table: pd.DataFrame,
-    model: str,
-    title: str,
-    options: dict[str, Any],
-    fitted: bool,
-    day_thresholds: tuple[float, float] | None,
-    others: Mapping[str, FurtherModule],
-) -> str:
-    """Return the report's HTML. `options` are the keywords that `fit` and `compare` share."""
-    datasheet, min_poa = Datasheet(options["module"], table), options["min_poa"]
-    configured = to_fit(model, None, datasheet, options["wind_height"])
-    needs = ["temp_module", *configured.spec.required_fields()]
-    data = Measurements(table, needs, screened=not options["keep_flagged"])
-    incidents, checked_minutes = incident_list.find(table)
-    result, _ = fit_model(configured, data, (), min_poa, incidents)
-    comparison = compare(table, fitted=fitted, day_thresholds=day_thresholds, **options)
-    for warning in comparison.warnings:
-        log.warning("%s", warning)
-    used = configured.usable_rows(data, min_poa).mask
-    predicted = configured.predict(
-        data, {name: result.coefficients[name] for name in result.half_widths}
-    )
-    massless = LeastSquares(ConfiguredModel("diouf_1"), data, used)
-    electrical, diode_note = _electrical(data, used, datasheet)
-    rig_variables, figures = rig_sections.sections(table, data, others, options)
-    figures |= {
-        "coverage": [charts.hours_per_day(data, used)],
-        "ranking": [
-            charts.rmse_against_mae(comparison.ranking),
-            charts.rmse_bars("By irradiance band", "W/m²", comparison.by_irradiance),
-            charts.rmse_bars("By time step", "Means over", comparison.by_step),
-            charts.rmse_bars(
-                "By day class", "Irradiation, air temperature", comparison.by_day_class
-            ),
-        ],
-        "model": [
-            *charts.residuals(
-                predicted[used],
-                data.measured[used],
-                data.poa_change[used],
-                massless.predict(massless.best),
-            ),
-            *(
-                charts.one_day(name, data, predicted, day)
-                for name, day in findings.contrasting_days(data).items()
-            ),
-        ],
-        "electrical": electrical,
-    }
-    environment = Environment(
-        loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined
-    )
-    environment.filters["utc"] = utc
-    environment.filters["n"] = lambda v, digits=2: f"{v:,.{digits}f}" if np.isfinite(v) else "–"
-    return environment.get_template("report.html").render(
-        title=title,
-        history=data.rig.entries,
-        module_changed=bool(datasheet.changing(data.seconds)),
-        version=VERSION,
-        plotly=get_plotlyjs(),
-        figures=figures,
-        keep_flagged=options["keep_flagged"],
-        coverage=findings.coverage(data),
-        comparison=comparison,
-        rows=describe_rows(comparison.rows_used, comparison.rows_left_out),
-        fit=result,
-        units={c.name: c.unit for c in configured.spec.coefficients},
-        tools=_for_other_tools(data, datasheet, options),
-        heat=findings.heat(data, datasheet),
-        percentile=findings.percentile_98(data),
-        module=datasheet.usual,
-        module_given=datasheet.is_known,
-        diode_note=diode_note,
-        **rig_variables,
-        incidents=fault_section.incidents(incidents, others),
-        checked_minutes=checked_minutes,
-    )
+class Report:
+    """A study's `results`, and its `tables` and `figures` by name, in order."""
 
+    def __init__(self, study: Study) -> None:
+        self.results, self._zone = study.results, study.zone
+        self._may_fork = study.options.may_fork
+        self.tables = tables.tables(self.results)
+        self.methods = Methods(self.results)
+        self._sections = {
+            "period": [time_figures.period(study)],
+            "modules": [*time_figures.module_days(study), *module_figures.differences(study)],
+            "power": [*module_figures.power(study), *module_figures.from_datasheet(study)],
+            "ranking": list(model_figures.ranking(self.results["ranking"])),
+            "fit": [*time_figures.days(study), *model_figures.residuals(study)],
+        }
+        self.figures = {each.name: each for group in self._sections.values() for each in group}
 
-def _for_other_tools(
-    data: Measurements, datasheet: Datasheet, options: dict[str, Any]
-) -> dict[str, Any]:
-    """Return what `pvtherm coefficients` prints, or the `problem` that prevents it."""
-    try:
-        hours = Hours(data, datasheet, options["wind_height"], options["min_poa"])
-    except UserError as error:
-        return {"problem": str(error)}
-    result = tool_coefficients.of_hours(hours, data, [], options["min_poa"], {})
-    return {
-        "headers": coefficient_table.HEADERS,
-        "rows": coefficient_table.rows(result),
-        "notes": [coefficient_table.summary(result), *coefficient_table.notes(result)],
-        "where": coefficient_table.where_to_enter(result),
-        "warnings": result["warnings"],
-    }
+    def html(self) -> str:
+        environment = Environment(
+            loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined
+        )
+        filters: dict[str, Any] = {"interval": interval, "number": number, "rmse": tables.rmse}
+        filters |= {"duration": duration, "plural": plural, "label": model_label}
+        filters |= {"typeset": notation.typeset, "module_name": notation.module_name}
+        environment.filters |= filters
+        coefficients = self.results["coefficients"]
+        page = environment.get_template("report.html").render(
+            self.results,
+            zone=self._zone,
+            tables=self.tables,
+            figures=self._sections,
+            svgs=self._inline_svgs(),
+            methods=self.methods.html(),
+            where_to_enter=coefficients and list(coefficient_table.where_to_enter(coefficients)),
+            at_reference=coefficients and coefficient_table.at_reference(coefficients),
+        )
+        return page.encode(errors="replace").decode()  # a file's name may not be valid Unicode
 
+    def _inline_svgs(self) -> dict[str, str]:
+        """Return each figure's SVG by name, in order. A second process may draw half of them."""
+        figures = list(self.figures.values())
 
-def _electrical(
-    data: Measurements, used: Mask, datasheet: Datasheet
-) -> tuple[list[charts.Figure], str]:
-    """Return the efficiency and I-V charts, and a note on the I-V curves."""
-    figures = [charts.efficiency(data, used, datasheet.by_row(data.seconds[used]))]
-    module = datasheet.usual
-    known = all(key in module for key in DATASHEET)
-    try:
-        diode = SingleDiode.from_datasheet(module if known else "us_64")
-    except UserError as error:
-        return figures, f"There is no I-V curve: {error}."
-    poa = data.poa[used]
-    cell = cell_from_module(data.measured[used], poa, module["delta_t"])
-    hottest = cell.argmax()
-    conditions = [
-        (STC_POA, STC_TEMP),
-        (poa[hottest], cell[hottest]),
-        (np.median(poa), np.median(cell)),
-    ]
-    figures.append(charts.iv_curves(diode, conditions))
-    note = "The I-V curves are at the rating, at this data's hottest row and at its median."
-    if not known:
-        figures[-1]["title"] += " of an example module, the US-64"
-        note += " No datasheet was given, so they are the US-64's and not this module's."
-    return figures, note
+        def draw(first: int) -> dict[str, str]:
+            return {figure.name: figure.inline_svg() for figure in figures[first::2]}
+
+        others = background.started(partial(draw, 1)) if self._may_fork else partial(draw, 1)
+        drawn = draw(0) | others()
+        return {name: drawn[name] for name in self.figures}
