@@ -46,8 +46,8 @@ def run_commands(years, path):
     commands = {
         "pandas and pvlib script": [Path(__file__).with_name("pvlib_script.py"), path],
         "pvtherm compare": [*ours, "compare", path],
+        "  with --splits": [*ours, "compare", path, "--splits"],
         "pvtherm fit": [*ours, "fit", path],
-        "pvtherm report": [*ours, "report", path, "-o", path + ".html"],
     }
     for name, arguments in list(commands.items())[: 4 if years == 1 else 2]:
         start, quiet = time.perf_counter(), subprocess.DEVNULL
