@@ -186,7 +186,7 @@ class Measurements:
     def sensor_warnings(self) -> list[str]:
         """Return warnings about faulty sensors left out of temp_module, and changed sensors."""
         counts = {
-            fault.reason(): np.count_nonzero(rows & ~np.isnan(self.measured))
+            fault.reason(): int(np.count_nonzero(rows & ~np.isnan(self.measured)))
             for fault, rows in self._faults.items()
             if fault.field == "temp_module"
         }
