@@ -1,5 +1,6 @@
 """The broker that `serve` and `demo` start for themselves."""
 
+import importlib.util
 import json
 import logging
 import socket
@@ -10,19 +11,22 @@ import time
 from contextlib import suppress
 
 from pvtherm.errors import UserError
-from pvtherm.mqtt import packets
+from pvtherm.mqtt import mosquitto, packets
 from pvtherm.mqtt.broker_url import EMBEDDED_USERNAME, LOOPBACK, BrokerUrl
 from pvtherm.mqtt.messages import MAX_BYTES
+from pvtherm.mqtt.proxy import PROBE_ID
+from pvtherm.processes import kill_with_children
 
 log = logging.getLogger(__name__)
 
 _PROBE_EVERY_S = 2
 _PROBE_TIMEOUT_S = 4  # a probe is tried twice, so a hung broker is back within 20 s
 _START_TIMEOUT_S, _START_ATTEMPTS = 15, 2
+_MAX_MEMORY_BYTES = 300e6
 
 
 class EmbeddedBroker:
-    """Runs the broker as a child process, and restarts it if it dies or hangs.
+    """Runs the broker as a child process, and restarts it if it dies, hangs or grows.
 
     Port 0 means any free port. A busy port is an error, because boards would not find the broker on
     another.
@@ -39,7 +43,9 @@ class EmbeddedBroker:
             ) from None
         host = LOOPBACK if address == "0.0.0.0" else address
         self.url = BrokerUrl(host, port, EMBEDDED_USERNAME if password else None, password)
-        self._settings = {"address": address, "port": port, "password": password}
+        self._settings: dict[str, object] = {"address": address, "port": port, "password": password}
+        self._settings |= {"mosquitto": _substitute(), "limit": 2 * MAX_BYTES}
+        self._settings |= {"max_bytes": _MAX_MEMORY_BYTES}
         self._closing = threading.Event()
         for _ in range(_START_ATTEMPTS):
             if self._start():
@@ -61,8 +67,7 @@ class EmbeddedBroker:
         self.process = subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0)
         assert self.process.stdin
         with suppress(OSError):
-            settings = self._settings | {"limit": 2 * MAX_BYTES}
-            self.process.stdin.write(json.dumps(settings).encode() + b"\n")
+            self.process.stdin.write(json.dumps(self._settings).encode() + b"\n")
         deadline = time.monotonic() + _START_TIMEOUT_S
         while self.process.poll() is None and time.monotonic() < deadline:
             if self._responds() or self._closing.wait(0.05):
@@ -70,8 +75,10 @@ class EmbeddedBroker:
         return False
 
     def _stop(self) -> None:
-        self.process.kill()
-        self.process.communicate()
+        """Close the process's stdin, on which it exits. Kill it if it does not."""
+        with suppress(subprocess.TimeoutExpired):
+            self.process.communicate(timeout=0.5)
+        kill_with_children(self.process)
 
     def _supervise(self) -> None:
         while not self._closing.wait(_PROBE_EVERY_S):
@@ -88,13 +95,28 @@ class EmbeddedBroker:
         address = self.url.host, self.url.port
         login = (self.url.username or "").encode(), (self.url.password or "").encode()
         for version in (packets.V3_1_1, packets.V5):
-            connect = packets.Connect(version, b"pvtherm-probe-%d" % version, *login)
+            connect = packets.Connect(version, PROBE_ID + b"%d" % version, *login)
             try:
                 with socket.create_connection(address, _PROBE_TIMEOUT_S) as probe:
                     probe.sendall(connect.encode())
-                    if probe.recv(64) != packets.connack(version, 0):
+                    answer = probe.recv(64)
+                    if answer[:1] + answer[3:4] != bytes((packets.CONNACK, 0)):  # 0 accepts it
                         return False
                     probe.sendall(packets.DISCONNECT)
             except OSError:
                 return False
         return True
+
+
+def _substitute() -> str | None:
+    """Return the path of Mosquitto if iotcore is not installed, and otherwise None."""
+    with suppress(ImportError, ValueError):
+        if importlib.util.find_spec("iotcore"):
+            return None
+    if not (program := mosquitto.find()):
+        raise UserError(
+            "the embedded broker (iotcore) is not available for this Python and computer. Install "
+            "Mosquitto, from mosquitto.org or as the package mosquitto, and try again"
+        )
+    log.info("iotcore is not installed, so the broker is %s", program)
+    return program

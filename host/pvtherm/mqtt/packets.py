@@ -6,14 +6,14 @@ import struct
 from dataclasses import dataclass
 from typing import Self
 
-CONNECT, CONNACK, PUBLISH = 0x10, 0x20, 0x30
+CONNECT, CONNACK, PUBLISH, SUBSCRIBE = 0x10, 0x20, 0x30, 0x80
 TYPE_MASK, _QOS_MASK = 0xF0, 0x06  # in a packet's first byte
 DISCONNECT = b"\xe0\0"
 V3_1_1, V5 = 4, 5
 _WILL, _PASSWORD, _USERNAME = 0x04, 0x40, 0x80
 _ASSIGNED_CLIENT_ID = b"\x12"
 _NO_PROPERTIES = b"\0"
-CLEAN_SESSION = 0x02
+_CLEAN_SESSION = 0x02
 
 
 @dataclass
@@ -24,7 +24,7 @@ class Connect:
     client_id: bytes
     username: bytes | None = None
     password: bytes | None = None
-    flags: int = CLEAN_SESSION
+    flags: int = _CLEAN_SESSION
     keepalive: int = 60
     properties: bytes = b""
     will: tuple[bytes, bytes] | None = None
@@ -45,6 +45,10 @@ class Connect:
             _read_string(source) if flags & f else None for f in (_USERNAME, _PASSWORD)
         )
         return cls(version, client_id, username, password, flags, keepalive, properties, will)
+
+    def is_clean(self) -> bool:
+        """Whether it starts a clean session, and not a persistent one."""
+        return bool(self.flags & _CLEAN_SESSION)
 
     def encode(self) -> bytes:
         is_v5, flags = self.version == V5, self.flags & ~(_USERNAME | _PASSWORD)
@@ -71,6 +75,11 @@ def connack(version: int, code: int, resumed: bool = False, assigned_id: bytes =
     properties = _ASSIGNED_CLIENT_ID + _length_prefixed(assigned_id) if assigned_id else b""
     tail = _varint(len(properties)) + properties if version == V5 else b""
     return packet(CONNACK, bytes((resumed, code)) + tail)
+
+
+def topic_of(body: bytes) -> bytes:
+    """Return the topic in the body of a PUBLISH packet."""
+    return _read_string(io.BytesIO(body))
 
 
 def without_properties(kind: int, body: bytes) -> bytes:
