@@ -14,10 +14,16 @@ Row = Sequence[Any]
 
 _PRIMARY_CODE_MASK = 0xFF  # the low byte of SQLite's extended result code
 _POSTGRES_PORT = 5432
+_BUSY_TIMEOUT_S = 2
+_SALVAGE = "To save what can be read, run pvtherm backup, and then pvtherm restore"
 
 
 class Unavailable(UserError):
     """The database cannot be used now, but may be later: locked, full or down."""
+
+
+class Damaged(UserError):
+    """A part of the database cannot be read. Other parts may be sound."""
 
 
 def connect(address: str, create: bool) -> "Connection":
@@ -30,8 +36,9 @@ def connect(address: str, create: bool) -> "Connection":
 
 
 class Connection:
-    """A database connection. It turns the driver's errors into UserError or Unavailable."""
+    """A database connection. It turns the driver's errors into UserError or its subclasses."""
 
+    address: str
     name: str  # for messages, so it has no password
     types: dict[str, str]  # the SQL types for {serial} and {bytes} in a migration
     tables_query: str
@@ -97,6 +104,9 @@ class Connection:
     def require_writable(self) -> None:
         """Raise UserError for a read-only file, since changes to its temporary copy are lost."""
 
+    def checkpoint(self) -> None:
+        """Move SQLite's write-ahead log into its file, and empty the log if no reader needs it."""
+
     def close(self) -> None:
         self._db.close()
 
@@ -111,13 +121,19 @@ class Connection:
         """Whether the same statement may succeed later."""
         raise NotImplementedError
 
+    def _is_damage(self, error: Any) -> bool:
+        raise NotImplementedError
+
     @contextmanager
     def _translating_errors(self) -> Iterator[None]:
         try:
             yield
         except self._errors as error:
-            kind = Unavailable if self._is_transient(error) else UserError
-            raise kind(f"{self.name}: {str(error).strip().splitlines()[0]}") from None
+            text = f"{self.name}: {str(error).strip().splitlines()[0]}"
+            if self._is_damage(error):
+                cure = "" if "://" in self.address else f". {_SALVAGE}"
+                raise Damaged(f"{self.name} is damaged{cure}") from None
+            raise (Unavailable if self._is_transient(error) else UserError)(text) from None
 
 
 class Sqlite(Connection):
@@ -129,13 +145,13 @@ class Sqlite(Connection):
     _begin_reading = "BEGIN"
 
     def __init__(self, path: str, create: bool) -> None:
-        self.name = path
+        self.address = self.name = path
         if not create and not Path(path).is_file():
             raise UserError(f"no database at {path}: give the file that collect or serve writes")
         if not Path(path).parent.is_dir() or Path(path).is_dir():
             raise UserError(f"cannot make {path}: name a file in a folder that exists")
         with self._translating_errors():
-            self._db = sqlite3.connect(path, timeout=2, isolation_level=None)
+            self._db = sqlite3.connect(path, timeout=_BUSY_TIMEOUT_S, isolation_level=None)
             # Each device writes to pages of its own, so many devices need a larger cache and log.
             self._db.executescript("PRAGMA cache_size = -32000; PRAGMA wal_autocheckpoint = 16000")
         self._inode: int | None = os.stat(path).st_ino
@@ -143,6 +159,13 @@ class Sqlite(Connection):
     def stream(self, sql: str, *values: object) -> Iterator[Any]:
         with self._translating_errors():
             yield from iter(self._db.execute(sql, values).fetchone, None)
+
+    def checkpoint(self) -> None:
+        self.query("PRAGMA busy_timeout = 0")  # waiting for a reader would hold up every writer
+        try:
+            self.query("PRAGMA wal_checkpoint(TRUNCATE)")
+        finally:
+            self.query(f"PRAGMA busy_timeout = {1000 * _BUSY_TIMEOUT_S}")
 
     def copy_if_read_only(self) -> None:
         if not os.access(self.name, os.W_OK):
@@ -173,6 +196,10 @@ class Sqlite(Connection):
         )
         return getattr(error, "sqlite_errorcode", 0) & _PRIMARY_CODE_MASK in transient
 
+    def _is_damage(self, error: Any) -> bool:
+        code = getattr(error, "sqlite_errorcode", 0) & _PRIMARY_CODE_MASK
+        return code == sqlite3.SQLITE_CORRUPT or str(error).startswith("Could not decode")
+
 
 class Postgres(Connection):
     """A connection to a PostgreSQL server."""
@@ -186,6 +213,7 @@ class Postgres(Connection):
             import psycopg
         except ImportError:
             raise UserError('PostgreSQL needs an extra: pip install ".[postgres]"') from None
+        self.address = url
         self._errors, self._operational = psycopg.Error, psycopg.OperationalError
         try:
             psycopg.conninfo.conninfo_to_dict(url)
@@ -227,3 +255,6 @@ class Postgres(Connection):
     def _is_transient(self, error: Any) -> bool:
         refused = any(phrase in str(error) for phrase in ("password", "does not exist", "pg_hba"))
         return isinstance(error, self._operational) and not refused
+
+    def _is_damage(self, error: Any) -> bool:
+        return error.sqlstate in ("XX001", "XX002")  # data_corrupted and index_corrupted
