@@ -70,6 +70,15 @@ class ModuleChanges:
         if self._changes_power and sent.get("power_measured") is not None:
             part["power_measured"] = self._measured_power(sent)
 
+    def factors(self) -> dict[str, tuple[float | None, float]]:
+        """Return each changed field's gain and offset. An excluded field has no gain.
+
+        The sensors are given, all of them, only if the mean must be recomputed from them.
+        """
+        found = dict.fromkeys(self._sensors, _UNCHANGED) | self._linear
+        changed = found | dict.fromkeys(self._excluded, (None, 0.0))
+        return {f: v for f, v in changed.items() if self._single_sensors or not is_module_sensor(f)}
+
     def _with_followers(self, field: str) -> list[str]:
         """Return a field, and the others that come from the same samples."""
         spread = [name for end in ("_min", "_max", "_std") if (name := field + end) in FIELDS]
@@ -111,6 +120,17 @@ class ModuleChanges:
         (a, b), (c, d) = (self._linear.get(name, _UNCHANGED) for name in ("voltage", "current"))
         watts: float = a * c * sent["power_measured"] + a * d * volts + b * c * amperes + b * d
         return round(watts, _DECIMALS)
+
+
+def by_module(
+    corrections: Sequence[Correction], sensors: dict[str, list[str]]
+) -> dict[str, ModuleChanges]:
+    """Compose the corrections of each module that has any. `sensors` has every module's."""
+    return {
+        module: ModuleChanges(own, names)
+        for module, names in sensors.items()
+        if (own := [c for c in corrections if c.module == module or not (c.module or c.field)])
+    }
 
 
 def _sensors_in_mean(part: Json, sensors: list[str]) -> list[str]:

@@ -45,6 +45,14 @@ class Correction(NamedTuple):
         """Return `start`, or a time before every record if there is none."""
         return -1 if self.start is None else self.start
 
+    def covers(self, time: int, log: str | None, seq: int, logs_of_its_board: set[str]) -> bool:
+        """Whether it applies to the record with this time, log and seq."""
+        return (
+            self.after < time <= self.end
+            and (not self.board or log in logs_of_its_board)
+            and not any(log == name and first <= seq <= last for name, first, last in self.skipped)
+        )
+
     def reaches(self, module: str, has_irradiance: bool) -> bool:
         """Whether it changes a module's view. `has_irradiance` means a sensor of its own."""
         if self.module or not module:

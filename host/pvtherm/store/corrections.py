@@ -11,8 +11,8 @@ from pvtherm.errors import UserError
 from pvtherm.formatting import plural, utc
 from pvtherm.mqtt.topics import split_device
 from pvtherm.progress import progress
-from pvtherm.store import clashes, correction_rows, logbook, summary
-from pvtherm.store.connection import Unavailable
+from pvtherm.store import clashes, correction_rows, correction_spans, logbook, summary
+from pvtherm.store.connection import Damaged, Unavailable
 from pvtherm.store.corrected_values import CORRECTABLE
 from pvtherm.store.correction_rows import Correction
 from pvtherm.store.selection import Selection
@@ -173,12 +173,14 @@ def _lock(store: Store, rig: str) -> None:
 
 def _save(store: Store, correction: Correction) -> Correction:
     summary.mark_stale(store, correction.device, correction.after + 1, correction.end)
-    return correction_rows.save(store.db, correction)
+    saved = correction_rows.save(store.db, correction)
+    correction_spans.rebuild(store.db, correction.device)
+    return saved
 
 
 def _refresh_summaries(store: Store, rig: str) -> None:
     try:
         for _ in progress(iter(lambda: summary.refresh(store, rig), False), "days summarised"):
             pass
-    except Unavailable as error:
+    except (Unavailable, Damaged) as error:
         log.warning("%s. The change is stored, and the page will finish its summaries.", error)

@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 
 from pvrig.record import qualified
 from pvtherm.store.connection import Connection
-from pvtherm.store.corrected_values import ModuleChanges, update_expected_power
+from pvtherm.store.corrected_values import ModuleChanges, by_module, update_expected_power
 from pvtherm.store.correction_rows import Correction, logs_of_board
 from pvtherm.store.record_rows import Json
 from pvtherm.store.settings_history import settings_history
@@ -26,7 +26,7 @@ class Corrector:
         rig = corrections[0].device
         self._corrections, self._sensors = corrections, sensors
         self._edges = sorted({time for each in corrections for time in (each.after, each.end)})
-        self._logs = {c.board: logs_of_board(db, rig, c.board) for c in corrections if c.board}
+        self._logs = {c.board: logs_of_board(db, rig, c.board or "") for c in corrections}
         skipped = [run for each in corrections for run in each.skipped]
         self._seq_edges = sorted({seq for _, first, last in skipped for seq in (first, last + 1)})
         self._history = settings_history(db, rig, None)
@@ -52,17 +52,9 @@ class Corrector:
         key = bisect_left(self._edges, time), log, bisect_right(self._seq_edges, seq)
         if key not in self._changes:
             covering = [
-                each
-                for each in self._corrections
-                if each.after < time <= each.end
-                and (not each.board or log in self._logs[each.board])
-                and not any(log == name and a <= seq <= b for name, a, b in each.skipped)
+                c for c in self._corrections if c.covers(time, log, seq, self._logs[c.board])
             ]
-            self._changes[key] = {
-                module: ModuleChanges(own, sensors)
-                for module, sensors in self._sensors.items()
-                if (own := [c for c in covering if c.module == module or not (c.module or c.field)])
-            }
+            self._changes[key] = by_module(covering, self._sensors)
         return self._changes[key]
 
     def _datasheet(self, record: Json, module: str) -> Json:

@@ -7,7 +7,7 @@ import secrets
 
 from pvrig.record import FIELDS
 from pvtherm.errors import UserError
-from pvtherm.store import event_rows, statuses
+from pvtherm.store import correction_spans, event_rows, readings_view, statuses
 from pvtherm.store.connection import Connection
 
 MIGRATIONS = (
@@ -184,7 +184,42 @@ MIGRATIONS = (
             PRIMARY KEY (device, stale_from, stale_to)
         )""",
     ),
+    (
+        "ALTER TABLE devices ADD COLUMN retired BIGINT",
+        "ALTER TABLE devices ADD COLUMN muted_until BIGINT",
+        # The modules of retired and deleted rigs whose retained messages are still on the broker.
+        """CREATE TABLE retained_to_clear (
+            device TEXT NOT NULL,
+            module TEXT NOT NULL,
+            PRIMARY KEY (device, module)
+        )""",
+        # correction_spans.py explains these two tables.
+        """CREATE TABLE correction_spans (
+            device TEXT NOT NULL,
+            span INTEGER NOT NULL,
+            log TEXT,
+            first_seq BIGINT NOT NULL,
+            last_seq BIGINT NOT NULL,
+            start_time BIGINT NOT NULL,
+            end_time BIGINT NOT NULL,
+            excludes_all INTEGER NOT NULL,
+            PRIMARY KEY (device, span)
+        )""",
+        "CREATE INDEX correction_spans_by_log ON correction_spans (device, log)",
+        """CREATE TABLE correction_factors (
+            device TEXT NOT NULL,
+            span INTEGER NOT NULL,
+            module TEXT NOT NULL,
+            field TEXT NOT NULL,
+            sensor INTEGER,
+            gain DOUBLE PRECISION,
+            value_offset DOUBLE PRECISION,
+            PRIMARY KEY (device, span, module, field)
+        )""",
+    ),
 )
+
+_VIEW_VERSION = 4  # the last version that changed the view
 
 
 def migrate(db: Connection, create: bool) -> None:
@@ -205,6 +240,9 @@ def migrate(db: Connection, create: bool) -> None:
         if version == 1:
             event_rows.derive_all(db)
             statuses.backfill_logs(db)
+        if version < _VIEW_VERSION:
+            readings_view.create(db)
+            correction_spans.rebuild_all(db)
         db.query("INSERT INTO meta VALUES ('id', ?) ON CONFLICT DO NOTHING", secrets.token_hex(6))
         db.query(
             "INSERT INTO meta VALUES ('version', ?) "

@@ -8,7 +8,7 @@ from pvrig.durations import DAY_S
 from pvrig.record import qualified
 from pvrig.thermal import ADAPTIVE
 from pvtherm.formatting import duration
-from pvtherm.store import losses
+from pvtherm.store import correction_rows, correction_spans, losses
 from pvtherm.store.connection import Connection
 from pvtherm.store.redirects import Redirect, Redirects
 
@@ -16,6 +16,7 @@ Json = dict[str, Any]
 
 SILENT_S = 180  # three missed statuses
 CLOCK_TOLERANCE_S = 60
+SPARE_IMAGE_NOTE = "The board fell back to its spare image."  # dated by the host, unlike an update
 
 
 def follow_renaming(db: Connection, redirects: Redirects, status: Json) -> None:
@@ -37,11 +38,14 @@ def follow_renaming(db: Connection, redirects: Redirects, status: Json) -> None:
 
 def write(db: Connection, device: str, status: Json, received: int, fresh: bool) -> None:
     """Store a status. It is merged over the previous status, because a last will says little."""
-    ((text,),) = db.query("SELECT status FROM devices WHERE device = ?", device)
+    ((text, retired),) = db.query("SELECT status, retired FROM devices WHERE device = ?", device)
     old = json.loads(text)
     kept = {key: old[key] for key in old if key != "modules" or "journal" not in status}
     merged = json.dumps(kept | status | {"device": device})
     db.query("UPDATE devices SET status = ? WHERE device = ?", merged, device)
+    if fresh and status.get("online") and (retired or not old):  # it is back in service
+        db.query("UPDATE devices SET retired = NULL WHERE device = ?", device)
+        db.query("DELETE FROM retained_to_clear WHERE device = ?", device)
     if fresh and "time" in status:
         _compare_clocks(db, device, old, status, received)
     if status.get("learning") and 0 < (status.get("time") or 0) < received + 366 * DAY_S:
@@ -57,7 +61,7 @@ def write(db: Connection, device: str, status: Json, received: int, fresh: bool)
     for name in set(status.get("damaged") or ()) - set(old.get("damaged") or ()):
         add_note(db, device, received, "damage", f"The board set aside a damaged file: {name}.")
     if status.get("spare_image") and not old.get("spare_image"):
-        add_note(db, device, received, "update", "The board fell back to its spare image.")
+        add_note(db, device, received, "update", SPARE_IMAGE_NOTE)
 
 
 def _note_update(db: Connection, device: str, update: Json, time: int) -> None:
@@ -87,7 +91,7 @@ def write_log(db: Connection, device: str, status: Json, received: int) -> None:
     journal, board_id = status["journal"], status.get("board_id")
     query = "SELECT log, board_id, made, heard FROM logs WHERE device = ? AND made IS NOT NULL"
     earlier = db.query(query, device)
-    if journal["log"] not in [log for log, *_ in earlier]:
+    if is_new := journal["log"] not in [log for log, *_ in earlier]:
         for log, earlier_board, made, heard in earlier:
             is_another_board = earlier_board and board_id and earlier_board != board_id
             if not (is_another_board and received - heard < SILENT_S):
@@ -98,6 +102,8 @@ def write_log(db: Connection, device: str, status: Json, received: int) -> None:
         "heard = excluded.heard, board_id = coalesce(excluded.board_id, logs.board_id)",
         *(device, journal["log"], board_id, status.get("boot"), journal["last"], received),
     )
+    if is_new and correction_rows.load(db, device):  # one may be for this board alone
+        correction_spans.rebuild(db, device)
     if journal.get("unsaved") and status.get("boot"):  # their log is named after the boot
         db.query(
             "INSERT INTO logs (device, log, board_id) VALUES (?, ?, ?) "
@@ -123,6 +129,22 @@ def write_settings(db: Connection, changes: Iterable[Json], received: int) -> No
 def add_note(db: Connection, device: str, time: int, kind: str, text: str) -> None:
     query = "INSERT INTO notes VALUES (?, ?, ?, ?) ON CONFLICT DO NOTHING"
     db.query(query, device, time, kind, text)
+
+
+def follow_clock_step(db: Connection, now: int, latest: int) -> None:
+    """Move back the times at which rigs were heard, if this host's clock has been put back.
+
+    `latest` is the last time that the host is known to have shown.
+    """
+    future = now + CLOCK_TOLERANCE_S
+    ((last_seen,),) = db.query("SELECT max(last_seen) FROM devices")
+    if (last_seen or 0) > future or latest > future:
+        step = max(latest, last_seen or 0) - now
+        with db.transaction():
+            query = "UPDATE devices SET last_seen = last_seen - ?, clock_error = NULL"
+            db.query(f"{query} WHERE last_seen > ?", step, now)
+            db.query("UPDATE logs SET heard = heard - ? WHERE heard > ?", step, now)
+            db.query("UPDATE losses SET found = ? WHERE found > ?", now, now)
 
 
 def backfill_logs(db: Connection) -> None:

@@ -51,6 +51,9 @@ class Store:
         query = "INSERT INTO meta VALUES (?, ?) ON CONFLICT (name) DO UPDATE SET value = ?"
         self.db.query(query, name, value, value)
 
+    def delete_meta(self, name: str) -> None:
+        self.db.query("DELETE FROM meta WHERE name = ?", name)
+
     def write(self, batch: Batch) -> None:
         batch.write(self.db)
 
@@ -110,10 +113,11 @@ class Store:
         """Return every rig, or `only` one device, with its last status and live message."""
         rig, module = split_device(only or "")
         where = "" if only is None else "WHERE device = ?"
-        query = f"SELECT device, last_seen, status, live FROM devices {where} ORDER BY 1"
+        names = "device", "last_seen", "retired", "muted_until"
+        query = f"SELECT {', '.join(names)}, status, live FROM devices {where} ORDER BY 1"
         rigs = [
-            {"device": d, "last_seen": seen, "status": json.loads(status), "live": json.loads(live)}
-            for d, seen, status, live in self.db.query(query, *[rig] * bool(where))
+            dict(zip(names, cells, strict=True), status=json.loads(status), live=json.loads(live))
+            for *cells, status, live in self.db.query(query, *[rig] * bool(where))
         ]
         return [per_module.rig_view(each, module) for each in rigs]
 
