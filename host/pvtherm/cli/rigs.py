@@ -1,4 +1,4 @@
-"""List the stored rigs, or rename, split, shift or delete their records.
+"""List the stored rigs, or rename, split, shift, delete or retire them.
 
 A change shows what it would do, and is made only with --yes. The board cannot undo it.
 
@@ -8,6 +8,7 @@ Example:
   pvtherm rigs shift rig-1 --by=-5h --end 2027-01-09T14:00 --db rigs.db --yes
 """
 
+import time
 from argparse import ArgumentParser, Namespace
 from contextlib import closing
 from typing import TYPE_CHECKING
@@ -19,6 +20,7 @@ from pvtherm.formatting import plural, utc
 
 if TYPE_CHECKING:
     from pvtherm.store import Store
+    from pvtherm.store.repair import Plan
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -31,18 +33,19 @@ def add_arguments(parser: ArgumentParser) -> None:
         ("split", "move one board's records to another name"),
         ("shift", "correct the times of records"),
         ("delete", "delete a rig, or some of its records"),
+        ("retire", "end a rig's service, and keep its records"),
     ):
         action = actions.add_parser(name, help=text, description=text)
         action.add_argument("device", metavar="DEVICE")
         if name in ("rename", "split"):
             action.add_argument("new", metavar="NEW")
-        else:
+        elif name != "retire":
             options.add_range(action)
         if name == "shift":
             action.add_argument(
                 "--by", type=options.offset, required=True, help="such as 5h or -1h30m"
             )
-        if name != "rename":
+        if name not in ("rename", "retire"):
             options.add_board(action, required=name == "split")
         options.add_database(action)
         options.add_yes(action)
@@ -55,17 +58,18 @@ def run(arguments: Namespace) -> None:
         if arguments.action == "list":
             _list(store, as_json=arguments.json)
             return
-        with repair.transaction(store, commit=arguments.yes):
-            plan = _change(store, arguments)
+        plan = repair.run(store, lambda: _plan(store, arguments), commit=arguments.yes)
     print(f"{plan}.{' Done.' * arguments.yes}")
     if not arguments.yes:
         raise UserError("nothing was changed: add --yes to do it")
 
 
-def _change(store: "Store", arguments: Namespace) -> str:
-    """Make the change that the arguments ask for, and return a description of it."""
+def _plan(store: "Store", arguments: Namespace) -> "Plan":
+    """Return the change that the arguments ask for."""
     from pvtherm.store import repair
 
+    if arguments.action == "retire":
+        return repair.retire(store, arguments.device)
     if arguments.action == "rename":
         return repair.rename(store, arguments.device, arguments.new)
     if arguments.action == "split":
@@ -85,6 +89,8 @@ def _list(store: "Store", as_json: bool) -> None:
             "device": rig["device"],
             "records": counts.get(rig["device"], 0),
             "last_seen": rig["last_seen"],
+            "retired": rig["retired"],
+            "muted_until": rig["muted_until"] if (rig["muted_until"] or 0) > time.time() else None,
             "modules": store.modules(rig["device"]),
             "boards": clashes.boards(store, rig["device"]),
             "clashes": [str(clash) for clash in clashes.find(store, rig["device"])],
@@ -97,6 +103,9 @@ def _list(store: "Store", as_json: bool) -> None:
     for rig in rigs:
         heard = f"last heard {utc(rig['last_seen'])}" if rig["last_seen"] else "never heard"
         print(f"{rig['device']}: {plural(rig['records'], 'record')}, {heard}")
+        for key, words in ("retired", "retired"), ("muted_until", "muted until"):
+            if rig[key]:
+                print(f"  {words} {utc(rig[key])}")
         for module in rig["modules"]:
             print(f"  module {rig['device']}/{module}")
         for board in rig["boards"]:

@@ -40,18 +40,29 @@ def boards(store: Store, device: str) -> list[dict[str, Any]]:
 
 def find(store: Store, device: str | None = None) -> list[Clash]:
     """Return the name clashes of one device, or of all devices."""
+    pairs = "a.device = b.device AND coalesce(a.board_id, a.log) < coalesce(b.board_id, b.log)"
+    return (
+        _find(store, pairs) if device is None else _find(store, f"{pairs} AND a.device = ?", device)
+    )
+
+
+def between(store: Store, device: str, other: str) -> list[Clash]:
+    """Return the clashes that there would be if a device took the name of the `other`."""
+    differ = "a.log <> b.log AND coalesce(a.board_id, a.log) <> coalesce(b.board_id, b.log)"
+    return _find(store, f"a.device = ? AND b.device = ? AND {differ}", other, device)
+
+
+def _find(store: Store, pairs: str, *values: str) -> list[Clash]:
+    """Return the clashes among the pairs of logs, a and b, that a SQL condition selects."""
     query = f"""SELECT a.device, coalesce(a.board_id, a.log), coalesce(b.board_id, b.log),
-            a.log, b.log, a.first_time, b.first_time, a.last_time, b.last_time
-        FROM logs a JOIN logs b ON a.device = b.device
-        WHERE coalesce(a.board_id, a.log) < coalesce(b.board_id, b.log)
-            AND a.first_time < b.last_time AND b.first_time < a.last_time
-            {"" if device is None else "AND a.device = ?"}
-        ORDER BY 1, 2, 3"""
+            a.log, b.device, b.log, a.first_time, b.first_time, a.last_time, b.last_time
+        FROM logs a JOIN logs b ON {pairs}
+        WHERE a.first_time < b.last_time AND b.first_time < a.last_time ORDER BY 1, 2, 3"""
     found = []
-    for row in store.db.query(query, *([] if device is None else [device])):
-        name, board_a, board_b, log_a, log_b, first_a, first_b, last_a, last_b = row
+    for row in store.db.query(query, *values):
+        name, board_a, board_b, log_a, name_b, log_b, first_a, first_b, last_a, last_b = row
         overlap = max(first_a, first_b), min(last_a, last_b)
-        if _coincide(store, name, (log_a, log_b), overlap):
+        if _coincide(store, (name, log_a, name_b, log_b), overlap):
             found.append(Clash(name, (board_a, board_b), *overlap))
     return found
 
@@ -73,14 +84,14 @@ def require_one_board(store: Store, selection: Selection) -> None:
             )
 
 
-def _coincide(store: Store, device: str, logs: tuple[str, str], span: tuple[int, int]) -> bool:
-    """Whether two logs have records for the same intervals within a span of time.
+def _coincide(store: Store, logs: tuple[str, str, str, str], span: tuple[int, int]) -> bool:
+    """Whether two logs, each given as device and log, have records for the same intervals.
 
     Overlapping spans are not enough, because one wrong date can stretch a span over years.
     """
-    query = """SELECT 1 FROM records a WHERE device = ? AND time BETWEEN ? AND ? AND log || '' = ?
+    query = """SELECT 1 FROM records a WHERE time BETWEEN ? AND ? AND device = ? AND log || '' = ?
         AND EXISTS (
-            SELECT 1 FROM records b WHERE b.device = a.device AND b.log || '' = ?
+            SELECT 1 FROM records b WHERE b.device = ? AND b.log || '' = ?
             AND b.time > a.time - a.interval AND b.time <= a.time
         ) LIMIT ?"""  # the || '' makes both lookups use the index on time, not that on log
-    return len(store.db.query(query, device, *span, *logs, _MIN_COINCIDENT)) == _MIN_COINCIDENT
+    return len(store.db.query(query, *span, *logs, _MIN_COINCIDENT)) == _MIN_COINCIDENT

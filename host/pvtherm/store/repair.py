@@ -1,23 +1,28 @@
-"""Renames, splits, shifts and deletes stored rigs.
+"""Renames, splits, shifts, deletes and retires stored rigs.
 
-Call each change inside `transaction`. Each returns a sentence that describes it.
+Each function only reads. It checks a change, and returns a Plan that describes it and can make it.
 """
 
+import logging
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
+from pvrig.durations import DAY_S
 from pvtherm.errors import UserError
 from pvtherm.formatting import duration, plural, utc
 from pvtherm.mqtt.topics import check_device, join_device, split_device
-from pvtherm.store import clashes, correction_moves
+from pvtherm.store import clashes, correction_moves, correction_spans, service
 from pvtherm.store.batch import UPSERT_DEVICE, UPSERT_LOG, UPSERT_MODULE
-from pvtherm.store.record_rows import seq_runs
+from pvtherm.store.record_rows import Range, seq_runs
 from pvtherm.store.redirects import MAX_SEQ, Redirect, Redirects
 from pvtherm.store.selection import Selection, device_filter
-from pvtherm.store.statuses import add_note
+from pvtherm.store.statuses import SILENT_S, SPARE_IMAGE_NOTE, add_note
 from pvtherm.store.store import Store
+
+log = logging.getLogger(__name__)
 
 _LOG_CONTENTS = ("records", "events", "losses", "settings")
 _BY_LOG = (*_LOG_CONTENTS, "logs")
@@ -27,49 +32,66 @@ _LAST_TIME = 2**33  # in the year 2242
 Where = tuple[str, tuple[object, ...]]  # a condition in SQL, and its values
 
 
-class _DryRun(Exception):
-    """Raised to roll back the transaction of a dry run."""
+class Plan(NamedTuple):
+    """A change as a sentence, and the function that makes it. `rigs` get that in their history."""
+
+    text: str
+    make: Callable[[], None]
+    rigs: tuple[str, ...] = ()
 
 
-@contextmanager
-def transaction(store: Store, commit: bool) -> Iterator[None]:
-    """Run a repair in one transaction. Unless it is `commit`, roll it back at the end."""
+def run(store: Store, plan: Callable[[], Plan], commit: bool) -> str:
+    """Describe a change. Only with `commit`, lock the database and make it in one transaction."""
+    if not commit:
+        with store.db.snapshot():
+            return plan().text
     store.db.require_writable()
-    with suppress(_DryRun), store.db.transaction():
+    with store.db.transaction():
         store.db.lock("filings")  # every batch reads this table first, so all batches wait
-        yield
-        if not commit:
-            raise _DryRun
+        text, make, rigs = plan()
+        make()
+        for rig in rigs:
+            add_note(store.db, rig, int(time.time()), "repair", text)
+        correction_spans.rebuild_all(store.db)
+    store.db.checkpoint()
+    return text
 
 
-def rename(store: Store, device: str, new: str) -> str:
+def rename(store: Store, device: str, new: str) -> Plan:
     """Move all of a rig's data to a new name. If that name is in use, merge the two."""
     _require_a_rig(store, device)
-    joined = f", joining those that {new} has" if store.devices(new) else ""
-    with correction_moves.following_move(store.db, device, None, new):
-        moved = _move(store, device, None, new)
-    for table in _BY_DEVICE:
-        key = "day" if table == "learning" else "time, text"
-        _move_rows(store, table, key, device_filter(device, None), new)
-    _delete_device(store, device)
-    if overlap := [clash for clash in clashes.find(store, new) if joined]:
+    count = _count_to_move(store, device, None, new)
+    if overlap := clashes.between(store, device, new):
         raise UserError(f"that would blend two rigs: {overlap[0]}")
-    return _add_repair_note(store, new, f"Move {moved} from {device} to {new}{joined}")
+
+    def make() -> None:
+        with correction_moves.following_move(store.db, device, None, new):
+            _move(store, device, None, new)
+        for table in _BY_DEVICE:
+            key = "day" if table == "learning" else "time, text"
+            _move_rows(store, table, key, device_filter(device, None), new)
+        _delete_device(store, device)
+
+    joined = f", joining those that {new} has" if store.devices(new) else ""
+    return Plan(f"Move {count} from {device} to {new}{joined}", make, (new,))
 
 
-def split(store: Store, device: str, board: str, new: str) -> str:
+def split(store: Store, device: str, board: str, new: str) -> Plan:
     """Move one board's records to a new name."""
     _require_a_rig(store, device)
     clashes.require_one_board(store, Selection(device, board=board))
-    with correction_moves.following_move(store.db, device, board, new):
-        text = f"Move board {board}'s {_move(store, device, board, new)} from {device} to {new}"
-    _reindex(store, device)
-    _add_repair_note(store, device, text)
-    return _add_repair_note(store, new, text)
+    count = _count_to_move(store, device, board, new)
+
+    def make() -> None:
+        with correction_moves.following_move(store.db, device, board, new):
+            _move(store, device, board, new)
+        _reindex(store, device)
+
+    return Plan(f"Move board {board}'s {count} from {device} to {new}", make, (device, new))
 
 
-def shift(store: Store, selection: Selection, seconds: int) -> str:
-    """Add `seconds` to the times of the selected records and their events."""
+def shift(store: Store, selection: Selection, seconds: int) -> Plan:
+    """Add `seconds` to the times of the selected records, and of all else that the rig dated."""
     device = selection.device
     _require_a_rig(store, device)
     clashes.require_one_board(store, selection)
@@ -77,20 +99,23 @@ def shift(store: Store, selection: Selection, seconds: int) -> str:
     count, first, last = _extent(store, (where, values))
     if not (first + seconds >= 0 and last + seconds < _LAST_TIME):
         raise UserError("that would take records out of the years 1970 to 2242")
-    moved = seq_runs(store.db, where, values)
-    with correction_moves.following_shift(store.db, device, moved, seconds):
-        for table in ("records", "events"):
-            store.db.query(f"UPDATE {table} SET time = time + ? WHERE {where}", seconds, *values)
-    _reindex(store, device)
-    return _add_repair_note(
-        store,
-        device,
-        f"Make {plural(count, 'record')} of {device}, from {utc(first)} to {utc(last)}, "
-        f"{duration(abs(seconds))} {'later' if seconds > 0 else 'earlier'} ({seconds:+} s)",
-    )
+
+    def make() -> None:
+        moved = seq_runs(store.db, where, values)
+        with correction_moves.following_shift(store.db, device, moved, seconds):
+            for table in ("records", "events"):
+                query = f"UPDATE {table} SET time = time + ? WHERE {where}"
+                store.db.query(query, seconds, *values)
+        if not (selection.board and clashes.find(store, device)):  # or they may be the other's
+            _shift_status_rows(store, selection, seconds)
+        _reindex(store, device)
+
+    text = f"Make {plural(count, 'record')} of {device}, from {utc(first)} to {utc(last)}, "
+    text += f"{duration(abs(seconds))} {'later' if seconds > 0 else 'earlier'} ({seconds:+} s)"
+    return Plan(text + _overlap_warning(store, selection, (first, last), seconds), make, (device,))
 
 
-def delete(store: Store, selection: Selection) -> str:
+def delete(store: Store, selection: Selection) -> Plan:
     """Delete the selected records, and keep them from being stored again.
 
     A selection of only a device deletes the whole rig, with its history.
@@ -101,17 +126,62 @@ def delete(store: Store, selection: Selection) -> str:
         clashes.require_one_board(store, selection)
     where, values = condition = _where(selection)
     count, first, last = _extent(store, condition, may_be_empty=is_whole)
-    redirects = Redirects(store.db)
-    for run in _seq_ranges(store, condition, whole_logs=selection.is_all_time()):
-        redirects.add(Redirect(device, *run, target=None))
-    for table in _LOG_CONTENTS if selection.is_all_time() else ("records", "events"):
-        store.db.query(f"DELETE FROM {table} WHERE {where}", *values)
+
+    def make() -> None:
+        redirects = Redirects(store.db)
+        for seqs in _seq_ranges(store, condition, whole_logs=selection.is_all_time()):
+            redirects.add(Redirect(device, *seqs, target=None))
+        for table in _LOG_CONTENTS if selection.is_all_time() else ("records", "events"):
+            store.db.query(f"DELETE FROM {table} WHERE {where}", *values)
+        if is_whole:
+            service.clear_retained_later(store, device)
+        (_delete_device if is_whole else _reindex)(store, device)
+
     text = f"Delete {plural(count, 'record')} of {device}, from {utc(first)} to {utc(last)}"
-    if is_whole:
-        _delete_device(store, device)
-        return text + ", with its history"
-    _reindex(store, device)
-    return _add_repair_note(store, device, text)
+    return Plan(text + ", with its history", make) if is_whole else Plan(text, make, (device,))
+
+
+def retire(store: Store, device: str) -> Plan:
+    """End a rig's service, and keep its records."""
+    _require_a_rig(store, device)
+    rig = store.devices(device)[0]
+    if rig["status"].get("online") and time.time() - (rig["last_seen"] or 0) < SILENT_S:
+        log.warning("%s is online, and its next status ends its retirement: switch it off", device)
+    text = f"Retire {device}: keep its records, and no longer report its problems"
+    return Plan(text, partial(service.retire, store, device))
+
+
+def _overlap_warning(store: Store, selection: Selection, span: Range, seconds: int) -> str:
+    """Return a warning if shifted records would have the times of records that stay."""
+    where, values = device_filter(selection.device, selection.board)
+    query = f"""SELECT count(*), min(time), max(time) FROM records stays
+        WHERE {where} AND time BETWEEN ? AND ? AND time NOT BETWEEN ? AND ? AND EXISTS (
+            SELECT 1 FROM records WHERE {where} AND time BETWEEN ? AND ?
+            AND time > stays.time - stays.interval - ? AND time <= stays.time - ?
+        )"""
+    arrival = [time + seconds for time in span]
+    ((count, first, last),) = store.db.query(
+        query, *values, *arrival, *span, *values, *span, seconds, seconds
+    )
+    return (
+        f". Warning: they overlap {plural(count, 'other record')}, from {utc(first)} to "
+        f"{utc(last)}, and the analyses then mix the two sets"
+    ) * bool(count)
+
+
+def _shift_status_rows(store: Store, selection: Selection, seconds: int) -> None:
+    """Shift what has its time from the rig's statuses: updates, and each day's learnt model."""
+    db, device = store.db, selection.device
+    start, end = selection.start or 0, _LAST_TIME if selection.end is None else selection.end
+    query = """DELETE FROM notes WHERE device = ? AND kind = 'update' AND text <> ?
+        AND time > ? AND time <= ? RETURNING time, text"""
+    for when, text in db.query(query, device, SPARE_IMAGE_NOTE, start, end):
+        add_note(db, device, when + seconds, "update", text)
+    if days := round(seconds / DAY_S):
+        query = "DELETE FROM learning WHERE device = ? AND day BETWEEN ? AND ? RETURNING *"
+        learnt = db.query(query, device, start // DAY_S, (end - 1) // DAY_S)
+        query = "INSERT INTO learning VALUES (?, ?, ?) ON CONFLICT DO NOTHING"
+        db.many(query, [(device, day + days, coefficients) for _, day, coefficients in learnt])
 
 
 def _require_a_rig(store: Store, device: str) -> None:
@@ -157,19 +227,24 @@ def _seq_ranges(store: Store, condition: Where, whole_logs: bool) -> list[tuple[
     return seq_runs(store.db, where, values)
 
 
-def _move(store: Store, device: str, board: str | None, new: str) -> str:
-    """Move a device's logs, or one board's, to a new name. Return text such as "5 records".
+def _count_to_move(store: Store, device: str, board: str | None, new: str) -> str:
+    """Check the new name, and return text such as "5 records"."""
+    if check_device(new) == device:
+        raise UserError("give a name that differs")
+    return plural(_extent(store, device_filter(device, board), may_be_empty=True)[0], "record")
+
+
+def _move(store: Store, device: str, board: str | None, new: str) -> None:
+    """Move a device's logs, or one board's, to a new name.
 
     Redirects send to the new name whatever the board publishes later under the old name.
     """
     db = store.db
-    if check_device(new) == device:
-        raise UserError("give a name that differs")
     where, values = device_filter(device, board)
-    count = _extent(store, (where, values), may_be_empty=True)[0]
+    kept = "last_seen, status, live, retired, muted_until"
     db.query(
-        "INSERT INTO devices (device, last_seen, status, live) "
-        "SELECT ?, last_seen, status, live FROM devices WHERE device = ? ON CONFLICT DO NOTHING",
+        f"INSERT INTO devices (device, {kept}) "
+        f"SELECT ?, {kept} FROM devices WHERE device = ? ON CONFLICT DO NOTHING",
         *(new, device),
     )
     db.query(UPSERT_DEVICE, new, None, len(store.module_sensors(device)), None, None)
@@ -188,7 +263,6 @@ def _move(store: Store, device: str, board: str | None, new: str) -> str:
             key = ", ".join(filter(None, ("log", keys.get(table))))
             _move_rows(store, table, key, (of_log, (device, log)), new)
     _reindex(store, new)
-    return plural(count, "record")
 
 
 def _move_rows(store: Store, table: str, key: str, condition: Where, new: str) -> None:
@@ -221,9 +295,3 @@ def _reindex(store: Store, device: str) -> None:
     db.many(UPSERT_LOG, db.query(spans, device))
     _delete_hours(store, device)
     db.query(UPSERT_DEVICE, device, None, 0, 0, _LAST_TIME)
-
-
-def _add_repair_note(store: Store, device: str, text: str) -> str:
-    """Add the text to the rig's history, and return it."""
-    add_note(store.db, device, int(time.time()), "repair", text)
-    return text

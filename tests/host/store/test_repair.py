@@ -35,8 +35,11 @@ def everything(store):
         ["delete", "rig-1"],
     ],
 )
-def test_without_yes_it_shows_what_it_would_do_and_does_nothing(rigs, store, change):
-    before, result = everything(store), rigs(*change)
+def test_without_yes_it_shows_what_it_would_do_and_takes_no_write_lock(rigs, store, change):
+    before = everything(store)
+    with store.db.transaction():
+        store.db.query("UPDATE devices SET sensors = sensors")
+        result = rigs(*change)
     assert "10 records" in result.out and "--yes" in result.err and result.code == 1
     assert everything(store) == before
 
@@ -78,6 +81,24 @@ def test_a_shift_moves_records_and_events_and_is_noted(rigs, store):
     times = [r["time"] - NOON - 60 * r["seq"] for r in store.records("rig-1")]
     assert times == [0] * 5 + [5400] * 5 and store.events("rig-1")[0]["time"] == NOON + 5940
     assert "90 min later" in logbook.entries(store, "rig-1")[-1]["text"]
+
+
+@pytest.mark.parametrize(("by", "warning"), [("3m", "overlap 3 other records"), ("-3m", "")])
+def test_a_shift_onto_other_records_is_warned_of(rigs, by, warning):
+    shown = rigs("shift", "rig-1", "--by", by, "--end", "2026-12-18T12:05").out
+    assert warning in shown and ("Warning" in shown) == bool(warning)
+
+
+def test_a_shift_takes_along_all_that_the_rig_dated(rigs, store):
+    dated = {"update": {"state": "kept"}, "learning": {"coefficients": {"u0": 20}}}
+    write(
+        store, "status", status(last=10, board_id="aa", time=NOON + 100, board="simulator", **dated)
+    )
+    logbook.note(store, "rig-1", NOON + 100, "The user's own time")
+    assert rigs("shift", "rig-1", "--by", "-2d", "--yes").code == 0
+    times = {entry["kind"]: entry["time"] - NOON for entry in logbook.entries(store, "rig-1")}
+    assert (times["update"], times["note"]) == (100 - 2 * 86400, 100)
+    assert [day["time"] // 86400 for day in store.learning("rig-1")] == [NOON // 86400 - 2]
 
 
 def test_deleted_records_are_not_fetched_stored_or_counted_as_lost_again(rigs, store):
