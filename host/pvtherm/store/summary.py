@@ -6,7 +6,7 @@ that one span would stretch from an old correction to the newest record.
 """
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -15,10 +15,12 @@ from pvrig.record import FIELDS, is_module_sensor
 from pvrig.thermal import DAYLIGHT
 from pvtherm.mqtt.topics import join_device
 from pvtherm.store import per_module
+from pvtherm.store.connection import Damaged
 from pvtherm.store.store import Store
 
 Json = dict[str, Any]
 _CHUNK_S = DAY_S
+_STALE = "SELECT stale_from, stale_to FROM {} WHERE device = ? AND stale_to >= 0"
 
 
 class _ErrorTerms(NamedTuple):
@@ -111,22 +113,46 @@ def mark_stale(store: Store, rig: str, first: int, last: int) -> None:
 
 
 def refresh(store: Store, device: str) -> bool:
-    """Recompute up to a day of a rig's stale summaries. Return whether any were stale."""
-    db, stale = store.db, "SELECT stale_from, stale_to FROM {} WHERE device = ? AND stale_to >= 0"
-    if not any(db.query(stale.format(table), device) for table in ("stale_spans", "devices")):
+    """Recompute up to a day of a rig's stale summaries. Return whether any were stale.
+
+    If it raises Damaged, it has passed over an hour of them, so later calls get past the damage.
+    """
+    if not any(
+        store.db.query(_STALE.format(table), device) for table in ("stale_spans", "devices")
+    ):
         return False
+    try:
+        _advance(store, device, _refresh_first_day)
+    except Damaged:
+        _advance(store, device, _skip_damage)
+        raise
+    return True
+
+
+def _advance(
+    store: Store, device: str, work: Callable[[Store, str, int, int], tuple[int, int] | None]
+) -> None:
+    """Give a rig's first stale span to `work`, and keep as stale only the rest that it returns."""
+    db = store.db
     with db.transaction():
         lock(store, device)
-        if spans := db.query(stale.format("stale_spans"), device):
+        if spans := db.query(_STALE.format("stale_spans"), device):
             query = "DELETE FROM stale_spans WHERE device = ? AND stale_from = ? AND stale_to = ?"
             db.query(query, device, *spans[0])
-            if rest := _refresh_first_day(store, device, *spans[0]):
+            if rest := work(store, device, *spans[0]):
                 mark_stale(store, device, *rest)
-        elif spans := db.query(stale.format("devices"), device):
-            rest = _refresh_first_day(store, device, *spans[0])
+        elif spans := db.query(_STALE.format("devices"), device):
+            rest = work(store, device, *spans[0])
             query = "UPDATE devices SET stale_from = ?, stale_to = ? WHERE device = ?"
             db.query(query, *(rest or (None, None)), device)
-    return True
+
+
+def _skip_damage(store: Store, device: str, low: int, high: int) -> tuple[int, int] | None:
+    """Pass over an hour of a stale span, without reading any record."""
+    query = "SELECT min(first_time), max(last_time) FROM logs WHERE device = ?"
+    ((first, last),) = store.db.query(query, device)
+    low, high = max(low, first or 0) + HOUR_S, min(high, last or 0)
+    return (low, high) if low <= high else None
 
 
 def _refresh_first_day(store: Store, device: str, low: int, high: int) -> tuple[int, int] | None:

@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 from pvtherm.errors import UserError
 from pvtherm.progress import progress
-from pvtherm.store import correction_moves
+from pvtherm.store import correction_moves, correction_spans, salvage
 from pvtherm.store.batch import UPSERT_DEVICE, UPSERT_LOG
 from pvtherm.store.connection import Unavailable
 from pvtherm.store.event_rows import EVENT_COLUMNS
@@ -21,7 +22,16 @@ from pvtherm.store.store import Store
 _CHUNK_ROWS = 10_000
 _END_OF_TIME = 2**34  # later than any record
 _TABLES = {
-    "devices": ("device", "last_seen", "sensors", "status", "live", "clock_error"),
+    "devices": (
+        "device",
+        "last_seen",
+        "sensors",
+        "status",
+        "live",
+        "clock_error",
+        "retired",
+        "muted_until",
+    ),
     "logs": ("device", "log", "board_id", "boot", "made", "heard", "first_time", "last_time"),
     "modules": ("device", "name", "sensors", "has_irradiance"),
     "records": STORED,
@@ -56,20 +66,42 @@ def replace(source: Store, target: Store) -> None:
         target.set_meta("restored", str(time.time_ns()))
 
 
-def save(source: Store, path: Path) -> int:
-    """Copy a database to a new SQLite file, and return the number of records.
+class Saved(NamedTuple):
+    """The number of records in a backup. `lost` is None unless the source was damaged."""
 
-    The file gets its name only once it is complete.
+    records: int
+    lost: list[str] | None
+
+
+def save(source: Store, path: Path) -> Saved:
+    """Copy a database to a new SQLite file. Of a damaged one, copy what can be read.
+
+    The file gets its name only once it is complete, and has passed SQLite's integrity check.
     """
     if path.exists():
         raise UserError(f"{path} exists: give another name")
-    partial = path.with_name(path.name + ".partial")
+    partial, lost = path.with_name(path.name + ".partial"), None
+    _delete(partial)
+    try:
+        with closing(Store(str(partial), create=True)) as target:
+            if salvage.is_sound(source.db):
+                count = copy(source, target)
+            else:
+                lost = salvage.copy(source.db, target.db)
+                ((count,),) = target.db.query("SELECT count(*) FROM records")
+        with closing(Store(str(partial))) as written:
+            checks = "PRAGMA integrity_check(1)", "SELECT count(*) FROM records"
+            if list(map(written.db.query, checks)) != [[("ok",)], [(count,)]]:
+                raise UserError(f"{path} did not read back as it was written: check its disk")
+        partial.rename(path)
+    finally:
+        _delete(partial)
+    return Saved(count, lost)
+
+
+def _delete(database: Path) -> None:
     for suffix in _SQLITE_SUFFIXES:
-        Path(f"{partial}{suffix}").unlink(missing_ok=True)
-    with closing(Store(str(partial), create=True)) as target:
-        count = copy(source, target)
-    partial.rename(path)
-    return count
+        Path(f"{database}{suffix}").unlink(missing_ok=True)
 
 
 def open_if_sound(address: str) -> Store | None:
@@ -80,7 +112,7 @@ def open_if_sound(address: str) -> Store | None:
     store = None
     try:
         store = Store(address)
-        if "://" in address or store.db.query("PRAGMA quick_check") == [("ok",)]:
+        if salvage.is_sound(store.db):
             return store
     except Unavailable:
         raise
@@ -114,7 +146,7 @@ def opened_backup(path: Path) -> Iterator[Store]:
             shutil.copyfile(f"{path}-wal", f"{working}-wal")
         try:
             with closing(Store(str(working))) as store:
-                if store.db.query("PRAGMA quick_check") != [("ok",)]:
+                if not salvage.is_sound(store.db):
                     raise UserError(f"{working} is damaged")
                 yield store
         except UserError as error:
@@ -152,4 +184,5 @@ def _copy(
             UPSERT_DEVICE,
             [(device, None, sensors, 0, _END_OF_TIME) for device, sensors in sensor_counts],
         )
+        correction_spans.rebuild_all(target.db)
     return count

@@ -7,7 +7,7 @@ from typing import Any
 from pvrig.durations import DAY_S, HOUR_S
 from pvrig.thermal import DAYLIGHT, conversions
 from pvtherm.mqtt.topics import split_device
-from pvtherm.store import Selection, Store, Unavailable, logbook, summary
+from pvtherm.store import Damaged, Selection, Store, Unavailable, logbook, summary
 from pvtherm.web import accuracy
 
 Json = dict[str, Any]
@@ -28,7 +28,7 @@ def series(store: Store, selection: Selection, points: int) -> Json:
     if end - start <= _MAX_RAW_S or board:  # the summaries mix all boards
         finest = list(map(summary.from_record, store.records(device, start, end, board)))
     else:
-        with suppress(Unavailable):
+        with suppress(Unavailable, Damaged):
             while summary.refresh(store, split_device(device)[0]):
                 pass
         width = -(-width // HOUR_S) * HOUR_S
