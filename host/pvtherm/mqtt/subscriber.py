@@ -3,6 +3,7 @@
 import logging
 import ssl
 import time
+from contextlib import suppress
 
 from paho.mqtt import client as mqtt
 from paho.mqtt.enums import CallbackAPIVersion
@@ -15,17 +16,25 @@ log = logging.getLogger(__name__)
 
 _MAX_BATCH = 10_000  # large, so that under load one database page write holds several records
 _MAX_BACKOFF_S = 5
+_SHORT_CONNECTION_S = 3
 _REFUSED_CREDENTIALS = ("Bad user name or password", "Not authorized")
 
 
 class Subscriber:
     """An MQTT client that reconnects and subscribes again by itself. Use it from one thread.
 
-    With a `session` name, the broker queues messages for it while it is disconnected.
+    With a `session` name, the broker queues messages for it while it is disconnected. One that is
+    `leaving` unsubscribes instead, and so gets only what is already queued. `short_connections`
+    counts the latest connections, in a row, that the broker closed at once.
     """
 
-    def __init__(self, broker: BrokerUrl, filters: list[str], session: str = "") -> None:
+    def __init__(
+        self, broker: BrokerUrl, filters: list[str], session: str = "", leaving: bool = False
+    ) -> None:
         self.subscribed = False
+        self.short_connections = 0
+        self._leaving = leaving
+        self._connected_at: float | None = None
         self._broker = broker
         self._filters = filters
         self._inbox: list[mqtt.MQTTMessage] = []
@@ -34,15 +43,11 @@ class Subscriber:
         self._ever_subscribed = False
         self._backoff = 0.0
         self._retry_at = 0.0
-        self._client = client = mqtt.Client(
-            CallbackAPIVersion.VERSION2, session, clean_session=not session, manual_ack=True
-        )
-        if broker.username:
-            client.username_pw_set(broker.username, broker.password)
-        if broker.tls:
-            client.tls_set_context(broker.tls_context())
+        self._session = session
+        self._client = client = self._new_client(is_clean=not session)
         client.on_connect = lambda _c, _u, _flags, reason, _p: self._on_connect(reason)
         client.on_subscribe = lambda _c, _u, _mid, reasons, _p: self._on_subscribe(reasons)
+        client.on_unsubscribe = lambda *_: self._on_subscribe([])
         client.on_message = lambda _c, _u, message: self._inbox.append(message)
 
     def receive(self, timeout: float) -> list[mqtt.MQTTMessage]:
@@ -76,11 +81,29 @@ class Subscriber:
         reason = self._problem or "not yet connected"
         return None if self.subscribed else f"The server cannot reach {self._broker}: {reason}"
 
-    def publish(self, topic: str, payload: str) -> None:
-        self._client.publish(topic, payload, qos=1)
+    def publish(self, topic: str, payload: str, retain: bool = False) -> None:
+        self._client.publish(topic, payload, qos=1, retain=retain)
 
     def close(self) -> None:
         self._client.disconnect()
+
+    def delete_session(self) -> None:
+        """Disconnect, and make the broker forget the session, by connecting with a clean one."""
+        self.close()
+        client = self._new_client(is_clean=True)
+        with suppress(OSError):
+            client.connect(self._broker.host, self._broker.port)
+            client.loop(_SHORT_CONNECTION_S)
+            client.disconnect()
+
+    def _new_client(self, is_clean: bool) -> mqtt.Client:
+        broker, version = self._broker, CallbackAPIVersion.VERSION2
+        client = mqtt.Client(version, self._session, clean_session=is_clean, manual_ack=True)
+        if broker.username:
+            client.username_pw_set(broker.username, broker.password)
+        if broker.tls:
+            client.tls_set_context(broker.tls_context())
+        return client
 
     def _connect(self, timeout: float) -> None:
         if time.monotonic() < self._retry_at:
@@ -104,7 +127,10 @@ class Subscriber:
                 f"{self._broker} refused the login: write mqtt://USER@host:port "
                 f"and put the password in {PASSWORD_VARIABLE}"
             )
-        self.subscribed = False
+        if self._connected_at is not None:
+            is_short = time.monotonic() - self._connected_at < _SHORT_CONNECTION_S
+            self.short_connections = (self.short_connections + 1) * is_short
+        self.subscribed, self._connected_at = False, None
         self._backoff = min(2 * self._backoff or 0.25, _MAX_BACKOFF_S)
         self._retry_at = time.monotonic() + self._backoff
         if problem != self._problem:
@@ -114,6 +140,10 @@ class Subscriber:
     def _on_connect(self, reason: ReasonCode) -> None:
         if reason.is_failure:
             self._refusal = str(reason)
+            return
+        self._connected_at = time.monotonic()
+        if self._leaving:
+            self._client.unsubscribe(self._filters)
         else:
             self._client.subscribe([(topic, 1) for topic in self._filters])
 
@@ -122,4 +152,5 @@ class Subscriber:
             raise UserError(f"{self._broker} refused the subscription: check its access list")
         self.subscribed = self._ever_subscribed = True
         self._problem, self._backoff = "", 0
-        log.info("subscribed to %s", self._broker)
+        if not self._leaving:
+            log.info("subscribed to %s", self._broker)

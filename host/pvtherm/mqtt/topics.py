@@ -3,6 +3,7 @@
 import re
 from functools import lru_cache
 
+from pvrig.link import discovery
 from pvtherm.errors import UserError
 
 DEFAULT_PREFIX = "pvtherm"
@@ -34,6 +35,11 @@ def split_device(device: str) -> tuple[str, str]:
 def join_device(rig: str, module: str) -> str:
     """Join a rig's name and a module's, as the inverse of `split_device`."""
     return f"{rig}/{module}" if module else rig
+
+
+def discovery_topic(rig: str, module: str) -> str:
+    """Return the topic on which a rig announces one of its modules to Home Assistant."""
+    return discovery.message(rig, module, "", [], 0)[0]
 
 
 def check_prefix(prefix: str) -> str:
