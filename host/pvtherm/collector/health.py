@@ -13,7 +13,7 @@ from pvtherm.collector.problem import Problem
 from pvtherm.collector.status import CollectorStatus
 from pvtherm.errors import UserError
 from pvtherm.formatting import duration, plural, utc
-from pvtherm.store import Store, clashes, losses
+from pvtherm.store import Damaged, Store, clashes, losses
 from pvtherm.store.statuses import CLOCK_TOLERANCE_S, SILENT_S
 
 Json = dict[str, Any]
@@ -33,18 +33,20 @@ _AMPLE_FREE_BYTES = 5e9  # enough on a disk of any size
 class Health:
     """Checks the server and the stored rigs for problems.
 
-    With no `collector_status`, it assumes that a collector is running elsewhere.
+    With no `collector_status`, it assumes that a collector is running elsewhere. `backup` is the
+    problem of the daily backups, if they have one.
     """
 
     def __init__(self, database: str, collector_status: CollectorStatus | None = None) -> None:
         self._database = database
         self._collector_status = collector_status
         self._first_seen: dict[str, int] = {}
+        self.backup: Problem | None = None
 
     def problems(self, device: str | None = None) -> list[Problem]:
         """Return the server's problems, then those of `device`, or of every rig if it is None."""
         found = self._collector_status.problems() if self._collector_status else []
-        found += self._low_disk()
+        found += [*self._low_disk(), *filter(None, [self.backup])]
         try:
             with closing(Store(self._database)) as store:
                 found += self._rig_problems(store, device)
@@ -60,6 +62,10 @@ class Health:
     def is_receiving(self) -> bool:
         """Whether the collector can receive messages from rigs."""
         return not self._collector_status or self._collector_status.is_receiving()
+
+    def messages(self) -> int:
+        """Return how many messages this process has collected."""
+        return self._collector_status.messages if self._collector_status else 0
 
     def _since(self, kind: str, device: str = "") -> int:
         """Return the time at which an open problem was first seen."""
@@ -77,15 +83,22 @@ class Health:
 
     def _rig_problems(self, store: Store, only: str | None) -> list[Problem]:
         now, found = int(time.time()), list[Problem]()
-        for rig in store.devices(only):
+        rigs = store.devices(only)
+        for rig in rigs:
             is_silent = self._is_silent(rig, now)
             found += _silence(rig) if is_silent else []
             found += _overflow(rig, now) if is_silent or _backlog(rig) > _LARGE_BACKLOG else []
             found += self._fallbacks(rig)
         checks = _name_clashes, self._clock_errors, _clock_steps, _future_records, _losses, _damage
         for check in checks:
-            found += [p for p in check(store, now) if only in (None, p.device)]
-        return found
+            try:
+                found += [p for p in check(store, now) if only in (None, p.device)]
+            except Damaged as error:
+                if not self._collector_status:
+                    raise
+                self._collector_status.set_damage(str(error))
+        retired = {rig["device"] for rig in rigs if rig["retired"]}
+        return [problem for problem in found if problem.device not in retired]
 
     def _is_silent(self, rig: Json, now: int) -> bool:
         """Whether a rig has disconnected, or has sent nothing, for too long."""
@@ -150,13 +163,15 @@ def _overflow(rig: Json, now: int) -> Iterator[Problem]:
             text = f"{device}'s journal overflows at about {utc(full_at)}, and its oldest unsent "
             text += "records are then lost. Mend its link, or visit it with pvtherm pull."
             since = max(rig["last_seen"], full_at - _OVERFLOW_WARNING_S)
-            yield Problem("journal", device, since, text)
+            ending = f"{device}'s journal is no longer about to overflow."
+            yield Problem("journal", device, since, text, ending)
 
 
 def _name_clashes(store: Store, now: int) -> Iterator[Problem]:
     for clash in clashes.find(store):
         text = f"Two rigs share a name: {clash}. Rename one, and part them with pvtherm rigs split."
-        yield Problem("name_clash", clash.device, clash.first, text, detail=clash.boards)
+        ending = f"The name {clash.device} is no longer shared by two boards."
+        yield Problem("name_clash", clash.device, clash.first, text, ending, clash.boards)
 
 
 def _clock_steps(store: Store, now: int) -> Iterator[Problem]:
@@ -184,7 +199,8 @@ def _future_records(store: Store, now: int) -> Iterator[Problem]:
                 f"{device} has {plural(count, 'record')} dated in the future, from {utc(first)}. "
             )
             text += "Analyses and the page leave that out; pvtherm rigs shift or delete mends it."
-            yield Problem("clock", device, heard or now, text, detail="future")
+            ending = f"{device} no longer has records dated in the future."
+            yield Problem("clock", device, heard or now, text, ending, detail="future")
 
 
 def _losses(store: Store, now: int) -> Iterator[Problem]:
@@ -197,4 +213,5 @@ def _losses(store: Store, now: int) -> Iterator[Problem]:
         )
         if count:
             text = f"{device} lost {plural(count, 'record')}, which its board no longer has."
-            yield Problem("loss", device, found, text, detail=found)
+            ending = f"{device} has no loss in the last week whose records are still missing."
+            yield Problem("loss", device, found, text, ending, detail=found // DAY_S)

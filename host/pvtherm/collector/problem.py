@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-SERVER_KINDS = ("broker", "collector", "database", "disk")
+SERVER_KINDS = ("broker", "collector", "database", "database_damage", "disk", "backup")
 
 
 @dataclass(frozen=True)

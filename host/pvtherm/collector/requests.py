@@ -11,7 +11,7 @@ from pvrig.clock.calendar import is_credible
 from pvrig.durations import HOUR_S
 from pvrig.link.outbox import MAX_RANGES
 from pvtherm.mqtt.messages import command
-from pvtherm.store import Store
+from pvtherm.store import Damaged, Store
 
 log = logging.getLogger(__name__)
 
@@ -43,7 +43,13 @@ class _SyncProgress:
 
         Missing records that the board no longer has are stored as losses.
         """
-        gaps = store.gaps(device, journal["log"], self.complete_to + 1, journal["sent"], _MAX_GAPS)
+        try:
+            gaps = store.gaps(
+                device, journal["log"], self.complete_to + 1, journal["sent"], _MAX_GAPS
+            )
+        except Damaged:  # go half-way on, so that later gaps are still found
+            self.complete_to += (journal["sent"] - self.complete_to + 1) // 2
+            raise
         lost, wanted = _partition(gaps, [(1, journal["first"] - 1), *journal.get("missing", ())])
         store.add_losses(device, journal["log"], lost)
         for span in lost[:3]:

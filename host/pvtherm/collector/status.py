@@ -1,10 +1,17 @@
 """Tracks whether the collector can receive and store the rigs' messages."""
 
+import logging
 import time
 
 from pvtherm.collector.problem import Problem
+from pvtherm.store import Store
 from pvtherm.store.statuses import SILENT_S
 
+log = logging.getLogger(__name__)
+
+# The last time that messages could be received, so that downtime is not taken for silent rigs.
+HEARD_UNTIL_KEY = "heard_until"
+CHECKPOINT_EVERY_S = 20
 _STUCK_S = 30
 _CONNECT_GRACE_S = 3
 _ENDINGS = {
@@ -15,9 +22,14 @@ _ENDINGS = {
 
 
 class CollectorStatus:
-    """The collector's faults and heartbeat. The collector writes them, and other threads read."""
+    """The collector's faults and heartbeat. The collector writes them, and other threads read.
+
+    `messages` counts those that it has taken from the broker.
+    """
 
     def __init__(self) -> None:
+        self.messages = 0
+        self._damage: Problem | None = None
         self._faults: dict[str, tuple[float, str]] = {}  # by kind: since when, and the message
         self._last_beat = time.time()
         self._receiving_since: float | None = None
@@ -25,11 +37,33 @@ class CollectorStatus:
 
     def resume(self, received_until: float) -> None:
         """Restore the time up to which the previous collector of this database was receiving."""
-        self._received_until = received_until
+        self._received_until = min(received_until, time.time())  # the clock may have been fast
+
+    def follow_others(self, store: Store) -> None:
+        """Take the status from the database, in a process that has no collector of its own."""
+        heard_until = float(store.meta(HEARD_UNTIL_KEY) or 0)
+        is_stopped = time.time() - heard_until > 3 * CHECKPOINT_EVERY_S
+        self.set_fault("collector", "No collector is storing messages" if is_stopped else None)
+        self.heartbeat()
+        if is_stopped:
+            self.resume(heard_until)
+
+    def set_damage(self, message: str | None) -> None:
+        """Note that a part of the database is damaged, or with None that this is not known."""
+        if not message:
+            self._damage = None
+        elif not self._damage:
+            log.warning("%s", message)
+            text = f"{message}. New records are still stored, where the damage allows."
+            ending = "The server has opened its database again, and has met no damage."
+            self._damage = Problem("database_damage", None, int(time.time()), text, ending)
 
     def set_fault(self, kind: str, message: str | None) -> None:
-        """Set the fault of the "broker" or the "database", or clear it if `message` is None."""
+        """Set the fault of the "broker", "database" or "collector". With None, clear it."""
         now, others = time.time(), {k: v for k, v in self._faults.items() if k != kind}
+        if (step := now - self._last_beat) < 0:  # the clock has been put back
+            self._received_until += step
+            self._receiving_since = self._receiving_since and self._receiving_since + step
         if self._receiving_since is not None and (message or now - self._last_beat > _STUCK_S):
             self._receiving_since, self._received_until = None, self._last_beat
         since = self._faults.get(kind, (now, ""))[0]
@@ -56,7 +90,7 @@ class CollectorStatus:
         now, faults = time.time(), dict(self._faults)
         if now - self._last_beat > _STUCK_S:
             faults["collector"] = (self._last_beat, "The collector is stuck: restart pvtherm")
-        return [
+        return [*filter(None, [self._damage])] + [
             Problem(kind, None, int(since), f"{text}. Rigs keep their records.", _ENDINGS[kind])
             for kind, (since, text) in faults.items()
             if kind != "broker" or now - since >= _CONNECT_GRACE_S

@@ -1,4 +1,5 @@
 import json
+import shutil
 import sqlite3
 import time
 from contextlib import closing, suppress
@@ -9,13 +10,15 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from pvtherm.collector import Collector
+from pvtherm.collector import Collector, CollectorStatus, Health
 from pvtherm.mqtt import messages
 from pvtherm.mqtt.broker_url import BrokerUrl
 from pvtherm.store import Batch, Store
+from pvtherm.web.api import with_state
 from support import eventually, free_port
 from support.bench import record
 from support.brokers import Watcher
+from support.stored import write
 
 TOPIC = "pvtherm/rig-1/record"
 
@@ -77,7 +80,7 @@ def test_a_message_is_delivered_again_if_the_collector_dies_before_commit(
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
         patch.setattr(Store, "write", lambda *_: 1 / 0)
         collect(collector, lambda: False)
-    collector.subscriber.close()
+    collector.close()
     collect(started(broker, store), lambda: stored(store) == [1])
 
 
@@ -196,3 +199,53 @@ def test_an_unreachable_database_is_retried_and_its_password_is_not_logged(broke
     collector = spawn("collect", "--broker", broker.url, "--db", url)
     eventually(lambda: "retrying" in collector.output())
     assert "hunter2" not in collector.output() and collector.poll() is None
+
+
+def test_a_plain_copy_is_up_to_date_and_the_log_shrinks(broker, watcher, store, path, monkeypatch):
+    monkeypatch.setattr("pvtherm.collector.collector.CHECKPOINT_EVERY_S", 0)
+    collector = started(broker, store)
+    watcher.publish(TOPIC, record())
+    collect(collector, lambda: stored(store) == [1])
+    collect(collector, lambda: Path(f"{path}-wal").stat().st_size == 0)
+    shutil.copy(path, f"{path}.copy")
+    with closing(Store(f"{path}.copy")) as copy:
+        assert stored(copy) == [1]
+
+
+def test_after_a_fast_clock_is_put_right_a_dead_rig_is_silent_and_a_live_one_is_not(
+    broker, watcher, store, path
+):
+    fast = int(time.time()) + 5 * 3600
+    write(store, "status", status(), at=fast)
+    write(store, "status", status(device="dead"), at=fast - 600)
+    store.set_meta("heard_until", str(fast))
+    collector_status = CollectorStatus()
+    collector = Collector(BrokerUrl.parse(broker.url), path, "pvtherm", None, collector_status)
+    collect(collector, collector_status.is_receiving)
+    silent = [p.device for p in Health(path, collector_status).problems() if p.kind == "silent"]
+    assert silent == ["dead"]
+    assert [with_state(rig)["online"] for rig in store.devices()] == [False, True]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("action", ["retire", "delete"])
+def test_a_rig_that_has_left_has_no_problem_and_no_retained_message(
+    broker, watcher, store, path, cli, cleanup, action
+):
+    topics = ["pvtherm/a_1/status", "pvtherm/other/status"]
+    topics += [f"homeassistant/device/{name}/config" for name in ("a_5f1", "a_5f1_2fb")]
+    for topic in topics:
+        watcher.publish(topic, "{}", retain=True)
+    write(store, "status", status(device="a_1", online=False, modules={"b": {}}), at=1)
+    assert "a_1" in [problem.device for problem in Health(path).problems()]
+    assert cli("rigs", action, "a_1", "--db", path, "--yes").code == 0
+    assert "a_1" not in [problem.device for problem in Health(path).problems()]
+    collector = started(broker, store)
+    collect(collector, lambda: not store.db.query("SELECT * FROM retained_to_clear"))
+    collector.step()
+    newcomer = cleanup(Watcher(broker.port, "#"))
+    eventually(lambda: newcomer.messages)
+    time.sleep(0.2)
+    assert [message.topic for message in newcomer.messages] == ["pvtherm/other/status"]
+    write(store, "status", status(device="a_1"))
+    assert not store.devices("a_1")[0]["retired"]

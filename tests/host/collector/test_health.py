@@ -113,3 +113,25 @@ def test_a_fall_back_or_a_damaged_file_is_one_problem(store, database, changes, 
         write(store, "status", status(**changes), at=int(time.time()) + n)
     (problem,) = Health(database).problems()
     assert problem.kind == kind and text in problem.message
+
+
+def test_a_clock_that_is_put_back_while_the_server_runs_changes_no_rig_s_silence(now):
+    collector_status = CollectorStatus()
+    collector_status.heartbeat()
+    now[0] -= 5 * HOUR_S
+    heard = now[0]
+    for seconds in range(0, 300, 10):
+        collector_status.heartbeat()
+        assert collector_status.is_silent(heard) == (seconds >= 180)
+        now[0] += 10
+
+
+def test_a_page_alone_knows_whether_a_collector_runs(store, database, now):
+    write(store, "status", status())
+    store.set_meta("heard_until", str(now[0]))
+    health, found = Health(database, collector_status := CollectorStatus()), []
+    for _ in range(30):
+        collector_status.follow_others(store)
+        found.append(kinds(health))
+        now[0] += 10
+    assert found[0] == [] and found[-1] == [("collector", None)]
