@@ -1,18 +1,20 @@
-"""Turns the alert events that have not been notified yet into lines of text."""
+"""Turns the alert events that have not been notified yet into notices."""
 
 import time
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import groupby
 from typing import Any
 
 from pvrig.durations import MINUTE_S
 from pvtherm import incidents
+from pvtherm.collector.notice import INFO, SUCCESS, WARNING, Notice
 from pvtherm.formatting import plural, utc
 from pvtherm.mqtt.topics import join_device
 from pvtherm.store import Store, per_module
 from pvtherm.store.event_rows import EVENT_COLUMNS
 
 Json = dict[str, Any]
+Damped = Callable[[Iterable[Notice]], list[Notice]]
 
 _QUIET_S = 8  # with no new event from a rig, before its events are notified
 _MAX_WAIT_S = 40
@@ -36,29 +38,35 @@ class PendingAlerts:
 
     def __init__(self) -> None:
         self._waits: dict[str, _Wait] = {}
+        self._were_muted: set[str] = set()
 
-    def take(self, store: Store) -> list[str]:
-        """Return the lines for the events that are due, and set those events as notified.
+    def due(self, store: Store, muted: set[str]) -> list[str]:
+        """Return the rigs whose new events are to be notified now. The `muted` ones wait."""
+        counts = dict(
+            store.db.query("SELECT device, count(*) FROM events WHERE told = 0 GROUP BY 1")
+        )
+        self._were_muted = (self._were_muted | muted) & set(counts)
+        return [
+            d for d, count in counts.items() if d not in muted and self._is_due(store, d, count)
+        ]
 
-        Call this inside the transaction that saves the lines, so that a crash loses none.
+    def take(self, store: Store, devices: list[str], damped: Damped) -> list[Notice]:
+        """Return the notices for these rigs' new events, and set those events as notified.
+
+        Call this inside the transaction that saves the notices, so that a crash loses none.
         """
-        query = f"SELECT {', '.join(EVENT_COLUMNS)} FROM events WHERE told = 0 ORDER BY 1, 2, 3"
-        pending = [dict(zip(EVENT_COLUMNS, row, strict=True)) for row in store.db.query(query)]
-        lines = []
-        for device, device_events in groupby(pending, lambda event: event["device"]):
-            events = list(device_events)
-            if self._is_due(store, device, len(events)):
-                del self._waits[device]
-                for module in sorted({event["flag"].rpartition("/")[0] for event in events}):
-                    own = [e for e in events if e["flag"].rpartition("/")[0] == module]
-                    lines += _incident_lines(
-                        store, join_device(device, module), per_module.events_view(own, module)
-                    )
-                store.db.many(
-                    _SET_NOTIFIED,
-                    [(device, event["log"], event["seq"], event["flag"]) for event in events],
-                )
-        return lines
+        query = f"SELECT {', '.join(EVENT_COLUMNS)} FROM events WHERE told = 0 AND device = ?"
+        notices = []
+        for device in devices:
+            rows = store.db.query(f"{query} ORDER BY log, seq", device)
+            events = [dict(zip(EVENT_COLUMNS, row, strict=True)) for row in rows]
+            del self._waits[device]
+            for module in sorted({event["flag"].rpartition("/")[0] for event in events}):
+                own = [e for e in events if e["flag"].rpartition("/")[0] == module]
+                changes = _Changes(store, device, module, per_module.events_view(own, module))
+                notices += changes.notices(damped, was_muted=device in self._were_muted)
+            store.db.many(_SET_NOTIFIED, [(device, e["log"], e["seq"], e["flag"]) for e in events])
+        return notices
 
     def _is_due(self, store: Store, device: str, count: int) -> bool:
         """Whether to notify a rig's `count` pending events now.
@@ -77,37 +85,60 @@ class PendingAlerts:
         return now - wait.last_event_at >= _QUIET_S or now - wait.began >= _MAX_WAIT_S
 
 
-def _incident_lines(store: Store, device: str, pending: list[Json]) -> list[str]:
-    """Return a line for each incident that the pending events changed, or a summary of many.
+class _Changes:
+    """The incidents of one module that its `pending` events have changed.
 
-    An incident changes when it begins, when its main alert changes, and when it ends. One that
-    comes and goes is notified when it first comes back, and not after that.
+    An incident changes when it begins or comes back, when its main alert changes, and when it ends.
     """
-    grouped = incidents.group(store.events(device))
-    keys = {(event["log"], event["seq"], event["flag"]) for event in pending}
 
-    def is_pending(event: Json | None) -> bool:
-        return event is not None and (event["log"], event["seq"], event["flag"]) in keys
+    def __init__(self, store: Store, rig: str, module: str, pending: list[Json]) -> None:
+        self._store, self._pending = store, pending
+        self._device, self._key = join_device(rig, module), f"incident/{rig}/{module}/"
+        self._keys = {(event["log"], event["seq"], event["flag"]) for event in pending}
+        self._changed = [
+            each
+            for each in incidents.group(store.events(self._device))
+            if any(map(self._is_pending, (each.end, each.main_event(), *each.recurrences[-1:])))
+        ]
 
-    def describe(incident: incidents.Incident) -> str:
-        shown = incident.to_json(store.record_of)
+    def notices(self, damped: Damped, was_muted: bool) -> list[Notice]:
+        """Return a notice for each change that the damping passes, or a summary of many."""
+        changed = [e for e in self._changed if not (was_muted and e.end and self._is_new(e))]
+        found: list[Notice] = []
+        for incident in changed:
+            # Of one that has begun and ended since the last notice, only the last word is sent.
+            found += damped(self._begin_and_end(incident))[-1:]
+        if len(changed) <= _MAX_LISTED or not found:
+            return found
+        still_open = [self._describe(each) for each in changed if not each.end]
+        began, first, last = sum(map(self._is_new, changed)), self._pending[0], self._pending[-1]
+        text = (
+            f"{self._device}: {plural(began, 'incident')} began and "
+            f"{len(changed) - len(still_open)} ended, from {utc(first['time'])} to "
+            f"{utc(last['time'])}. "
+        )
+        text += (
+            "Still open: " + " ".join(still_open) if still_open else "None of them is still open."
+        )
+        return [Notice(f"{self._key}{last['seq']}", text, WARNING if still_open else INFO)]
+
+    def _begin_and_end(self, incident: incidents.Incident) -> Iterator[Notice]:
+        key = self._key + incident.begins[0]["flag"]
+        text = f"{self._device}: {self._describe(incident)}"
+        if self._is_new(incident) or not incident.end:
+            yield Notice(key, text, WARNING)
+        if incident.end:
+            yield Notice(key, text, SUCCESS)
+
+    def _describe(self, incident: incidents.Incident) -> str:
+        shown = incident.to_json(self._store.record_of)
         if shown["open"]:
             return f"{shown['message']} Since {utc(shown['begin'])}."
-        return (
-            f"this has ended: {shown['message']} From {utc(shown['begin'])} to {utc(shown['end'])}."
-        )
+        period = f"From {utc(shown['begin'])} to {utc(shown['end'])}."
+        return f"this has ended: {shown['message']} {period}"
 
-    changed = [
-        each
-        for each in grouped
-        if is_pending(each.recurrences[0] if each.recurrences else each.end or each.main_event())
-    ]
-    if len(changed) <= _MAX_LISTED:
-        return [f"{device}: {describe(each)}" for each in changed]
-    began = sum(is_pending(each.begins[0]) for each in changed)
-    still_open = [describe(each) for each in changed if not each.end]
-    return [
-        f"{device}: {plural(began, 'incident')} began and {len(changed) - len(still_open)} ended, "
-        f"from {utc(pending[0]['time'])} to {utc(pending[-1]['time'])}. "
-        + ("Still open: " + " ".join(still_open) if still_open else "None of them is still open.")
-    ]
+    def _is_new(self, incident: incidents.Incident) -> bool:
+        return self._is_pending((incident.recurrences or incident.begins[:1])[-1])
+
+    def _is_pending(self, event: Json | None) -> bool:
+        return event is not None and (event["log"], event["seq"], event["flag"]) in self._keys
