@@ -1,7 +1,11 @@
-"""Ends a child process."""
+"""Ends child processes."""
 
+import os
 import subprocess
+import threading
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 import psutil
 
@@ -15,3 +19,14 @@ def kill_with_children(process: "subprocess.Popen[bytes]") -> None:
                     child.kill()
         process.kill()
     process.wait()
+
+
+def exit_with_parent(action: Callable[[], object] | None = None) -> None:
+    """Exit this process, or else do the `action`, when the parent closes its stdin or ends."""
+
+    def wait() -> None:
+        while os.read(0, 1):  # sys.stdin has a lock, which a forked process would inherit as held
+            pass
+        (action or partial(os._exit, 0))()
+
+    threading.Thread(target=wait, daemon=True).start()

@@ -73,8 +73,8 @@ def run(arguments, request, folder):
     with open(folder / "output", "wb") as output:
         streams = {"stdin": subprocess.PIPE, "stdout": output, "stderr": subprocess.DEVNULL}
         child = subprocess.Popen([sys.executable, *arguments], cwd=folder, **streams)
-    with child.stdin:
-        child.stdin.write(json.dumps(request).encode())
+    child.stdin.write(json.dumps(request).encode() + b"\n")
+    child.stdin.flush()
     while child.poll() is None:
         peak = max(peak, megabytes(child.pid))
         with suppress(subprocess.TimeoutExpired):

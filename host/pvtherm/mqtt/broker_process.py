@@ -14,8 +14,6 @@ import socket
 import subprocess
 import sys
 import tempfile
-import threading
-from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
@@ -25,6 +23,7 @@ from pvtherm.mqtt import mosquitto
 from pvtherm.mqtt.broker_url import EMBEDDED_USERNAME, LOOPBACK
 from pvtherm.mqtt.packets import V3_1_1, V5
 from pvtherm.mqtt.proxy import BrokerProxy
+from pvtherm.processes import exit_with_parent
 
 log = logging.getLogger(__name__)
 
@@ -103,16 +102,8 @@ def _run_mosquitto(program: str, address: str, port: int, password: str | None, 
         (config := Path(private, "mosquitto.conf")).write_text(lines + mosquitto.user_line())
         # In a session of its own, so that Ctrl-C reaches only the server.
         child = subprocess.Popen([program, "-c", config], start_new_session=True)
-        _when_the_parent_exits(child.kill)
+        exit_with_parent(child.kill)
         child.wait()
-
-
-def _when_the_parent_exits(action: Callable[[], object]) -> None:
-    def wait() -> None:
-        sys.stdin.buffer.read()
-        action()
-
-    threading.Thread(target=wait, daemon=True).start()
 
 
 def main() -> None:
@@ -127,7 +118,7 @@ def main() -> None:
         if program:
             _run_mosquitto(program, **settings)
         else:
-            _when_the_parent_exits(lambda: os._exit(0))
+            exit_with_parent()
             asyncio.run(_serve(**settings, max_bytes=max_bytes))
     except OSError as error:
         print(f"the broker cannot listen: {error}", file=sys.stderr, flush=True)

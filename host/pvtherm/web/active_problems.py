@@ -56,13 +56,16 @@ def _for_module(store: Store, entry: Json, board: str | None) -> Iterator[Json]:
 
 
 def overview(rigs: list[Json], problems: list[Problem]) -> list[Json]:
-    """Return a short row for each rig: offline rigs first, then others with problems."""
+    """Return a short row for each rig: offline rigs first, then others with problems.
+
+    Retired rigs come last, and have no problems.
+    """
     by_rig: dict[str | None, list[str]] = defaultdict(list)
     for problem in problems:
         if problem.kind in _PROBLEM_SUMMARIES:
             by_rig[problem.device].append(_PROBLEM_SUMMARIES[problem.kind])
     rows = [_row(rig, by_rig[rig["device"]]) for rig in rigs]
-    return sorted(rows, key=lambda row: (row["online"] and not row["trouble"], row["online"]))
+    return sorted(rows, key=lambda r: (r["retired"], r["online"] and not r["trouble"], r["online"]))
 
 
 def _row(rig: Json, problems: list[str]) -> Json:
@@ -74,7 +77,8 @@ def _row(rig: Json, problems: list[str]) -> Json:
     ]
     return {key: rig[key] for key in ("device", "online", "age")} | {
         "simulated": status.get("board") == "simulator",
-        "trouble": list(dict.fromkeys(problems + alerts)),
+        "retired": bool(rig["retired"]),
+        "trouble": [] if rig["retired"] else list(dict.fromkeys(problems + alerts)),
         "temp_module": live.get("temp_module"),
         "temp_predicted": live.get("temp_predicted"),
     }

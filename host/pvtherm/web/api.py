@@ -21,7 +21,7 @@ Time = Annotated[int | None, Query(ge=0, lt=2**33)]
 
 _MAX_RESAMPLE_MINUTES = 44_640  # 31 days
 
-router = APIRouter(prefix="/api")
+router, health_router = APIRouter(prefix="/api"), APIRouter(prefix="/api")
 
 
 @contextmanager
@@ -54,7 +54,7 @@ def with_state(entry: Json) -> Json:
     return entry | {"online": online, "age": age}
 
 
-@router.get("/health")
+@health_router.get("/health")
 def health(request: Request) -> JSONResponse:
     """List the problems of the server and the rigs. The status is 503 if the server has one."""
     problems = request.app.state.health.problems()
@@ -119,28 +119,28 @@ def get_series(
 
 
 @router.get("/ranking")
-def ranking(request: Request, selection: Selected) -> StreamingResponse:
+async def ranking(request: Request, selection: Selected) -> StreamingResponse:
     """Rank the models, with their published coefficients, on the daylight records in the range."""
-    result = request.app.state.analyst.run("ranking", selection)
+    result = await request.app.state.analyst.run(request, "ranking", selection)
     return StreamingResponse(result, media_type="application/json")
 
 
 @router.get("/comparison")
-def comparison(request: Request, selection: Selected) -> StreamingResponse:
+async def comparison(request: Request, selection: Selected) -> StreamingResponse:
     """Compare each further module with the first, on the daylight records in the range."""
-    result = request.app.state.analyst.run("comparison", selection)
+    result = await request.app.state.analyst.run(request, "comparison", selection)
     return StreamingResponse(result, media_type="application/json")
 
 
 @router.get("/report", response_class=HTMLResponse)
-def get_report(request: Request, selection: Selected) -> StreamingResponse:
+async def get_report(request: Request, selection: Selected) -> StreamingResponse:
     """Get the HTML report for the range, as from `pvtherm report`."""
-    result = request.app.state.analyst.run("report", selection)
+    result = await request.app.state.analyst.run(request, "report", selection)
     return StreamingResponse(result, media_type="text/html")
 
 
 @router.get("/export")
-def get_export(
+async def get_export(
     request: Request,
     selection: Selected,
     format: Literal["csv", "parquet", "toa5"] = "csv",
@@ -150,5 +150,5 @@ def get_export(
 ) -> StreamingResponse:
     """Download the records in the range, as from `pvtherm export`."""
     seconds = resample and MINUTE_S * resample
-    result = request.app.state.exporter.run("export", selection, format, seconds)
+    result = await request.app.state.exporter.run(request, "export", selection, format, seconds)
     return StreamingResponse(result, media_type="application/octet-stream")

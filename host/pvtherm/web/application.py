@@ -16,12 +16,16 @@ from pvtherm.web import api, metrics
 from pvtherm.web.worker import Worker
 
 
-def create_app(database: str, health: Health) -> FastAPI:
+def create_app(database: str, health: Health, with_page: bool = True) -> FastAPI:
     app = FastAPI(title="pvtherm", version=VERSION, docs_url=None, redoc_url=None)
     app.state.database, app.state.health = database, health
     app.state.analyst, app.state.exporter = Worker(database), Worker(database)
-    app.include_router(api.router)
+    app.state.is_stopping = False
+    app.include_router(api.health_router)
     app.include_router(metrics.router)
+    if not with_page:
+        return app
+    app.include_router(api.router)
 
     @app.exception_handler(UserError)
     def refuse(request: Request, error: UserError) -> JSONResponse:

@@ -1,6 +1,7 @@
 """The process that runs one export or analysis for `Worker`.
 
-It reads the request as JSON on stdin, and writes the result to stdout.
+It reads the request as a line of JSON on stdin, and writes the result to stdout. It exits when
+stdin closes, so it never outlives the server.
 """
 
 import json
@@ -14,6 +15,7 @@ from pvtherm import advice, incidents
 from pvtherm.errors import UserError
 from pvtherm.formatting import nan_to_none
 from pvtherm.mqtt.topics import join_device
+from pvtherm.processes import exit_with_parent
 from pvtherm.store import Selection, Store, Unavailable
 
 REFUSED, UNAVAILABLE = 3, 4  # exit codes, with the reason as the last line of stderr
@@ -72,7 +74,8 @@ def main() -> int:
     """Run the requested job at low priority, and return the exit code."""
     if hasattr(os, "nice"):
         os.nice(10)  # collecting comes first
-    name, database, selection, *arguments = json.load(sys.stdin)
+    name, database, selection, *arguments = json.loads(sys.stdin.readline())
+    exit_with_parent()
     jobs: dict[str, Any] = {"export": _export, "ranking": _ranking, "report": _report}
     jobs["comparison"] = _comparison
     try:

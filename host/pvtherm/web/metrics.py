@@ -4,7 +4,13 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from fastapi import APIRouter, Request, Response
-from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Gauge, generate_latest
+from prometheus_client import (
+    CONTENT_TYPE_LATEST,
+    CollectorRegistry,
+    Counter,
+    Gauge,
+    generate_latest,
+)
 
 from pvrig.record import FIELDS, is_module_sensor
 from pvtherm.collector.problem import Problem
@@ -54,8 +60,10 @@ def metrics(request: Request) -> Response:
     }
     health, rigs = request.app.state.health, []
     _add_health(registry, health.problems())
+    text = "Messages that this process has collected"
+    Counter("pvtherm_collected_messages", text, registry=registry).inc(health.messages())
     with suppress(UserError), open_store(request) as store:  # a failure is reported just above
-        rigs = [with_state(entry) for entry in store.devices()]
+        rigs = [with_state(entry) for entry in store.devices() if not entry["retired"]]
     for rig in rigs:
         samples = _board_samples(rig, health.is_receiving())
         for module in ("", *(rig["status"].get("modules") or ())):

@@ -5,15 +5,16 @@ import ipaddress
 import logging
 import socket
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 import uvicorn
 
 from pvtherm.collector import Health
 from pvtherm.errors import UserError
 from pvtherm.mqtt.broker_url import LOOPBACK
-from pvtherm.web.access import restrict_access
+from pvtherm.web.access import LOCAL_HOSTS, Restricted
 from pvtherm.web.application import create_app
 
 log = logging.getLogger(__name__)
@@ -26,11 +27,20 @@ def serving(
     address: str = LOOPBACK,
     password: str | None = None,
     health: Health | None = None,
+    other_hosts: Sequence[str] = (),
+    with_page: bool = True,
 ) -> Iterator[str]:
-    """Serve the page inside the block, and yield its URL. If `port` is busy, use a free one."""
-    app = create_app(database, health or Health(database))
-    restrict_access(app, password, ipaddress.ip_address(address).is_loopback)
-    server = uvicorn.Server(uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=1))
+    """Serve the page inside the block, and yield its URL. If `port` is busy, use a free one.
+
+    `other_hosts` are the names under which a proxy passes on a local page. Without `with_page`,
+    there are only the health and the metrics.
+    """
+    app = create_app(database, health or Health(database), with_page)
+    is_unguarded = ipaddress.ip_address(address).is_loopback and not password
+    hosts = [*LOCAL_HOSTS, address, *(host.partition(":")[0].lower() for host in other_hosts)]
+    restricted = Restricted(app, password, hosts if is_unguarded else None)
+    settings: dict[str, Any] = {"log_level": "error", "lifespan": "off", "ws": "none"}
+    server = uvicorn.Server(uvicorn.Config(restricted, timeout_graceful_shutdown=1, **settings))
     with _listen(address, port) as listener:
         url = f"http://{LOOPBACK if address == '0.0.0.0' else address}:{listener.getsockname()[1]}/"
         thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
@@ -38,7 +48,9 @@ def serving(
         try:
             yield url
         finally:
-            server.should_exit = True
+            # uvicorn logs a traceback for each request that it has to cut short.
+            logging.getLogger("uvicorn.error").setLevel(logging.CRITICAL)
+            app.state.is_stopping = server.should_exit = True
             thread.join(5)
 
 

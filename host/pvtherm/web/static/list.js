@@ -8,8 +8,8 @@ const HEADERS = ["Rig", "State", "Needs attention", "Measured", "Predicted"];
 
 let rigs = [];
 
-function state({ online, age, simulated }) {
-  const text = online ? "online" : `offline, heard ${ago(age)}`;
+function state({ online, age, simulated, retired }) {
+  const text = online ? "online" : `${retired ? "retired" : "offline"}, heard ${ago(age)}`;
   return simulated ? `${text}, simulated` : text;
 }
 
@@ -17,7 +17,7 @@ function cells(rig) {
   const marked = (text) => Object.assign(element("mark", text), { className: "warn" });
   return [
     link(rig.device, addressOf({ device: rig.device })),
-    rig.online ? state(rig) : marked(state(rig)),
+    rig.online || rig.retired ? state(rig) : marked(state(rig)),
     rig.trouble.length ? marked(rig.trouble.join(". ")) : "",
     number(rig.temp_module, 1, "°C"),
     number(rig.temp_predicted, 1, "°C"),
@@ -30,7 +30,7 @@ function showRigs() {
     const text = [rig.device, state(rig), ...rig.trouble].join(" ").toLowerCase();
     return words.every((word) => text.includes(word));
   });
-  const troubled = rigs.filter((rig) => !rig.online || rig.trouble.length).length;
+  const troubled = rigs.filter((rig) => !(rig.online || rig.retired) || rig.trouble.length).length;
   const share = found.length < rigs.length ? `${found.length} of ` : "";
   fill("count", `${share}${plural(rigs.length, "rig")}. In trouble: ${troubled || "none"}.`);
   fill("rigs", table(HEADERS, found.map(cells)));
