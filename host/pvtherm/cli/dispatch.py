@@ -15,6 +15,7 @@ import sys
 
 from pvrig import VERSION
 from pvtherm import advice
+from pvtherm.cli import options
 from pvtherm.errors import UnresolvedInputError, UserError
 from pvtherm.files import wildcards
 
@@ -22,7 +23,7 @@ COMMANDS: tuple[str, ...] = ("demo", "serve", "collect", "simulate", "monitor", 
 COMMANDS += ("sample", "models", "predict", "compare", "fit", "coefficients", "annual", "report")
 COMMANDS += ("init", "check", "deploy", "update", "doctor", "pull", "send")
 COMMANDS += ("schema", "copy", "backup", "restore", "rigs", "note", "history")
-COMMANDS += ("correct", "exclude", "undo")
+COMMANDS += ("correct", "exclude", "undo", "mute", "notify-test", "init-server")
 _OBJECTS_PER_COLLECTION = 20_000  # Python's 700 adds a fifth to the time of the large imports
 _INTERRUPTED = 128 + signal.SIGINT  # the exit code that shells use for Ctrl-C
 
@@ -37,7 +38,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"pvtherm {VERSION}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name in COMMANDS:
-        module = importlib.import_module(f"{__package__}.{name}")
+        module = importlib.import_module(f"{__package__}.{name.replace('-', '_')}")
         description, _, example = (module.__doc__ or "").partition("Example:")
         command = commands.add_parser(
             name,
@@ -64,6 +65,7 @@ def main(argv: list[str] | None = None) -> int:
     try:
         with advice.on_the_command_line():
             _expand_wildcards(arguments)
+            options.check_tls(arguments)
             arguments.run(arguments)
         sys.stdout.flush()
     except KeyboardInterrupt:

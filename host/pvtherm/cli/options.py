@@ -1,10 +1,8 @@
 """Options that several commands share."""
 
 import math
-import os
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from contextlib import AbstractContextManager, closing, nullcontext
 from datetime import datetime
 from typing import TYPE_CHECKING
 
@@ -15,10 +13,8 @@ from pvtherm.mqtt.broker_url import PASSWORD_VARIABLE, BrokerUrl
 from pvtherm.mqtt.topics import DEFAULT_PREFIX, check_prefix
 
 if TYPE_CHECKING:
-    from pvtherm.collector import Health
     from pvtherm.store import Selection
 
-NOTIFY_VARIABLE = "PVTHERM_NOTIFY"
 _UNIT_SECONDS = {"d": DAY_S, "h": HOUR_S, "m": MINUTE_S, "s": 1}
 
 
@@ -52,6 +48,16 @@ def add_broker(parser: ArgumentParser, required: bool = True) -> None:
 def broker(arguments: Namespace) -> BrokerUrl:
     """Return the broker that the options of `add_broker` give."""
     return BrokerUrl.parse(arguments.broker, arguments.ca, arguments.cert, arguments.key)
+
+
+def check_tls(arguments: Namespace) -> None:
+    """Raise UserError for a TLS option with no --broker, since it would have no effect."""
+    for name in ("ca", "cert", "key") if getattr(arguments, "broker", "") is None else ():
+        if getattr(arguments, name):
+            raise UserError(
+                f"--{name} is for connecting to a --broker mqtts://HOST. The embedded broker has "
+                "no TLS: pvtherm init-server sets up one that has"
+            )
 
 
 def prefix(arguments: Namespace) -> str:
@@ -126,20 +132,6 @@ def add_yes(parser: ArgumentParser) -> None:
     parser.add_argument("--yes", action="store_true", help="do it; otherwise only show what it is")
 
 
-def add_notify(parser: ArgumentParser) -> None:
-    text = f"tell of alerts and problems at this Apprise URL; repeatable, or in {NOTIFY_VARIABLE}"
-    parser.add_argument("--notify", action="append", default=[], metavar="URL", help=text)
-
-
-def notifying(arguments: Namespace, health: "Health") -> AbstractContextManager[object]:
-    """Return a context that sends notifications while it is open, if any URL was given."""
-    if not (urls := arguments.notify or os.environ.get(NOTIFY_VARIABLE, "").split()):
-        return nullcontext()
-    from pvtherm.collector.notifier import Notifier
-
-    return closing(Notifier(urls, arguments.db, health))
-
-
 def add_serial_port(parser: ArgumentParser) -> None:
     parser.add_argument("--port", help="such as /dev/ttyACM0 or COM3 (default: the one board)")
 
@@ -148,6 +140,13 @@ def add_page_port(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--port", type=port, default=8050, help="the page's port (default: 8050, or a free one)"
     )
+
+
+def duration(text: str) -> int:
+    """Parse a length of time, such as 2h or 0, into seconds."""
+    if text.startswith("-"):
+        raise ArgumentTypeError("must not be negative")
+    return 0 if re.fullmatch("0[dhms]?", text) else offset(text)
 
 
 def offset(text: str) -> int:
