@@ -63,10 +63,12 @@ class Embedded(EmbeddedBroker):
 
 
 class Watcher:
-    def __init__(self, port, topic="pvtherm/#", login=None, protocol=mqtt.MQTTv311):
+    def __init__(self, port, topic="pvtherm/#", login=None, protocol=mqtt.MQTTv311, ca=None):
         self.messages = []
         subscribed = threading.Event()
         self.client = client = mqtt.Client(mqtt.CallbackAPIVersion.VERSION2, protocol=protocol)
+        if ca:
+            client.tls_set(str(ca))
         if login:
             client.username_pw_set(*login)
         client.on_connect = lambda *_: client.subscribe(topic, 1)
