@@ -130,11 +130,12 @@ class Collector:
     def _checkpoint(self, store: Store) -> None:
         """Note that messages are being received, and bring a SQLite file itself up to date."""
         is_receiving = self._collector_status.is_receiving()
-        self._checkpoint_at = time.monotonic() + (CHECKPOINT_EVERY_S if is_receiving else 1)
+        self._checkpoint_at = time.monotonic() + _RETRY_S
         if is_receiving:
             self._follow_clock_step(store)
             store.set_meta(HEARD_UNTIL_KEY, str(time.time()))
-        store.db.checkpoint()
+        if store.db.checkpoint() and is_receiving:
+            self._checkpoint_at = time.monotonic() + CHECKPOINT_EVERY_S
 
     def _tend_the_broker(self, store: Store) -> None:
         """Keep the sessions in order, and clear the retained messages of rigs that have left."""

@@ -46,7 +46,8 @@ def _start_rumqttd(inner_password: str, limit: int) -> dict[int, int]:
         "auth": {EMBEDDED_USERNAME: inner_password},
     }
     router = {"max_connections": 10_000, "max_outgoing_packet_count": 200}
-    router |= {"max_segment_size": 2**20, "max_segment_count": 10}
+    # It keeps the last 2 MB of each subscription, or up to 30 times that with its read buffers.
+    router |= {"max_segment_size": 2**18, "max_segment_count": 8}
     config: dict[str, object] = {"id": 0, "router": router}
     for version, port in ports.items():
         listener = {"name": f"v{version}", "listen": f"{LOOPBACK}:{port}"}

@@ -6,6 +6,7 @@
 - It refuses a login without sending a reason.
 - It loses the will of a client that takes over its own half-open connection.
 - It disconnects a 3.1.1 subscriber that should get a message with MQTT 5 properties.
+- If a socket closes just after its DISCONNECT, it may also drop a client that has just connected.
 - It keeps memory for every client id that it has ever seen.
 - It crashes on a topic that does not begin with an ASCII character, and when a persistent
   session leaves a shared subscription.
@@ -229,6 +230,8 @@ class BrokerProxy:
                     body = packets.without_properties(kind, body)
                 to_broker.write(packets.packet(kind, body))
                 await to_broker.drain()
+                if kind == packets.DISCONNECT[0]:
+                    await asyncio.sleep(_DRAIN_S)  # for rumqttd to close first
 
 
 def _packet_problem(connect: Connect, kind: int, body: bytes) -> str:

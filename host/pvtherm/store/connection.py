@@ -104,8 +104,9 @@ class Connection:
     def require_writable(self) -> None:
         """Raise UserError for a read-only file, since changes to its temporary copy are lost."""
 
-    def checkpoint(self) -> None:
-        """Move SQLite's write-ahead log into its file, and empty the log if no reader needs it."""
+    def checkpoint(self) -> bool:
+        """Move SQLite's write-ahead log into its file. Return False if a reader holds that up."""
+        return True
 
     def close(self) -> None:
         self._db.close()
@@ -160,10 +161,11 @@ class Sqlite(Connection):
         with self._translating_errors():
             yield from iter(self._db.execute(sql, values).fetchone, None)
 
-    def checkpoint(self) -> None:
+    def checkpoint(self) -> bool:
         self.query("PRAGMA busy_timeout = 0")  # waiting for a reader would hold up every writer
         try:
-            self.query("PRAGMA wal_checkpoint(TRUNCATE)")
+            ((is_busy, _, _),) = self.query("PRAGMA wal_checkpoint(TRUNCATE)")
+            return not is_busy
         finally:
             self.query(f"PRAGMA busy_timeout = {1000 * _BUSY_TIMEOUT_S}")
 

@@ -175,6 +175,22 @@ def test_clean_sessions_reuse_the_ids_that_rumqttd_remembers(monkeypatch):
 
 
 @pytest.mark.slow
+def test_a_client_that_says_goodbye_takes_no_other_with_it(embedded):
+    async def visit(worker):
+        for n in range(250):
+            reader, writer = await asyncio.open_connection("127.0.0.1", embedded.url.port)
+            writer.write(packets.Connect(4 + n % 2, b"%d-%d" % (worker, n)).encode())
+            assert (await reader.read(99))[:1] == b"\x20"
+            writer.write(packets.DISCONNECT)
+            writer.close()
+
+    async def main():
+        await asyncio.gather(*map(visit, range(8)))
+
+    asyncio.run(main())
+
+
+@pytest.mark.slow
 def test_a_broker_that_has_grown_is_replaced(cleanup, monkeypatch, capfd):
     monkeypatch.setattr("pvtherm.mqtt.embedded_broker._MAX_MEMORY_BYTES", 1e6)
     embedded = cleanup(EmbeddedBroker(0))
