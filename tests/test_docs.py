@@ -10,6 +10,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import jsonschema
@@ -20,6 +21,7 @@ from pvtherm.analysis import predict
 from pvtherm.cli.dispatch import COMMANDS, build_parser
 from pvtherm.mqtt.messages import json_schema
 from pvtherm.rig.table import Table
+from pvtherm.store import Store
 from support import ROOT, eventually, tables, weather_year
 
 PAGES = [
@@ -78,6 +80,10 @@ def test_a_page_s_examples_work(page, broker_url, tmp_path):
         elif language == "toml":
             (tmp_path / "example.toml").write_text(text)
             rig.load(tmp_path / "example.toml")
+        elif language == "sql":
+            query = text.replace("$__unixEpochFilter(time)", "time BETWEEN 0 AND 4e9")
+            with closing(Store(str(tmp_path / "rigs.db"))) as store:
+                assert store.db.query(query.replace("'rig-1'", "device"))
         else:
             assert language in ("console", "text")
             parse(text)
