@@ -58,6 +58,9 @@ class Buses(Protocol):
     def i2c(self) -> I2c: ...
     def rs485(self) -> Rs485: ...
     def onewire(self, pin: int) -> OneWire: ...
+    def dht_readinto(self, pin: int, data: bytearray) -> None:
+        """Read a DHT22's five bytes. It blocks, and raises OSError if the chip does not answer."""
+
     @property
     def counter(self) -> Callable[[int, float], Counter]:
         """A function that makes a Counter from a pin and a debounce time in ms."""

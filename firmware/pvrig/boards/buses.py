@@ -1,4 +1,4 @@
-"""SPI, I2C, RS-485 and 1-Wire on the pins that the rig file names."""
+"""SPI, I2C, RS-485, 1-Wire and the DHT22's bus, on the pins that the rig file names."""
 
 from machine import SPI, Pin
 
@@ -54,3 +54,8 @@ class Buses:
         import onewire
 
         return onewire.OneWire(Pin(pin))
+
+    def dht_readinto(self, pin: int, data: bytearray) -> None:
+        from machine import dht_readinto
+
+        dht_readinto(Pin(pin), data)

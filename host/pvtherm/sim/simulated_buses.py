@@ -61,6 +61,9 @@ class SimulatedBuses:
     def onewire(self, pin: int) -> "OneWire":
         return self.wired["onewire", pin]  # type: ignore[no-any-return]
 
+    def dht_readinto(self, pin: int, data: bytearray) -> None:
+        data[:] = self.wired["dht", pin].exchange()
+
     def scan(self) -> list[int]:
         """Return the I2C addresses at which a chip answers."""
         chips = self.wired.items()

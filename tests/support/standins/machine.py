@@ -34,6 +34,11 @@ def reset():
     raise HardReset
 
 
+def dht_readinto(pin, buffer):
+    time.sleep_ms(273)
+    world.buses.dht_readinto(pin.number, buffer)
+
+
 class _Memory:
     def __getitem__(self, address):
         assert world.port == "rp2" and address == _WATCHDOG_REASON
