@@ -1,5 +1,7 @@
 """A simulated ADS1115 analogue-to-digital converter."""
 
+from math import exp
+
 from pvtherm.sim.chips.chip import Chip
 from pvtherm.sim.chips.probe import Probe
 
@@ -15,8 +17,8 @@ _SAMPLES_PER_SECOND = (8, 16, 32, 64, 128, 250, 475, 860)
 # between the two inputs.
 _COMMON_MODE_MOHM = (10, 6, 6, 3, 100, 100, 100, 100)
 _DIFFERENTIAL_MOHM = (22, 15, 4.9, 2.4, 0.71, 0.71, 0.71, 0.71)
-_BIAS_VOLTS, _SUPPLY_VOLTS = 0.7, 3.3
-_PULL_UP_MOHM = 10  # from the positive input to the supply, as in hardware/wiring.md
+_BIAS_VOLTS = 0.7
+_PULL_UP_MOHM = 10.0  # from the positive input to the supply, as in hardware/README.md
 _VANE_PULL_UP_OHMS = 10_000
 # SparkFun's vane, in steps of 22.5 degrees from north.
 # fmt: off
@@ -30,12 +32,14 @@ class Ads1115(Chip):
 
     BUS = "i2c"
     ADDRESS_KEY = "address"
-    FAULTS = ("absent", "slow", "floating", "open", "open_no_resistor")
+    FAULTS = ("absent", "slow", "floating", "open", "open_no_resistor", "short", "no_supply")
+    supply_volts = 3.27  # a real one is not exactly 3.3
 
     def __init__(self, probe: Probe) -> None:
         super().__init__(probe)
         self.registers = [0x0000, 0x8583, 0x8000, 0x7FFF]
         self._inputs: dict[int, Probe] = {}
+        self._supply_inputs: set[int] = set()
         self._pointer = 0
         self._conversion_config = 0
         self._ready_ms: float | None = None
@@ -44,6 +48,8 @@ class Ads1115(Chip):
     def attach(self, probe: Probe) -> None:
         """Connect a sensor to the input that its spec names."""
         self._inputs[_MUX[probe.spec["input"]]] = probe
+        if "supply_input" in probe.spec:
+            self._supply_inputs.add(_MUX[probe.spec["supply_input"]])
 
     def write(self, data: bytes) -> None:
         self._update()
@@ -70,11 +76,15 @@ class Ads1115(Chip):
         if self._ready_ms is None or self.clock.ms < self._ready_ms:
             return
         self._ready_ms = None
-        probe = self._inputs.get(self._conversion_config >> _MUX_SHIFT & 7)
+        mux, pga = (self._conversion_config >> shift & 7 for shift in (_MUX_SHIFT, _PGA_SHIFT))
+        probe = self._inputs.get(mux)
         value = probe.sense() if probe else None
         counts = _MAX_COUNTS
-        if probe and value is not None and self.fault != "floating":
-            pga = self._conversion_config >> _PGA_SHIFT & 7
+        if mux in self._supply_inputs:
+            is_cut = self.fault == "no_supply"
+            microvolts = _input_microvolts(pga, []) if is_cut else 1e6 * self.supply_volts
+            counts = round(microvolts / _MICROVOLTS_PER_COUNT[pga])
+        elif probe and value is not None and self.fault != "floating":
             microvolts = self._microvolts(probe, value, pga)
             counts = round(microvolts / _MICROVOLTS_PER_COUNT[pga] + _NOISE_COUNTS * probe.normal())
         self.registers[_RESULT] = max(_MIN_COUNTS, min(counts, _MAX_COUNTS)) & 0xFFFF
@@ -82,9 +92,14 @@ class Ads1115(Chip):
     def _microvolts(self, probe: Probe, value: float, pga: int) -> float:
         """Return the input voltage that the sensor gives for this value."""
         spec, kind = probe.spec, probe.spec.get("kind")
+        if self.fault == "short":
+            return 0.0
+        if "r25" in spec:
+            return self._thermistor_microvolts(probe, value, pga)
         is_cut = self.fault in ("open", "open_no_resistor")
         if is_cut and spec.get("signal") in ("thermopile", "reference_cell"):
-            return self._floating_microvolts(pga)
+            pull_up = [(self.supply_volts, _PULL_UP_MOHM)] if self.fault == "open" else []
+            return _input_microvolts(pga, pull_up)
         if kind == "sparkfun":
             ohms = 1e9 if is_cut else _VANE_OHMS[round(value / 22.5) % 16]
             value = ohms / (ohms + _VANE_PULL_UP_OHMS)
@@ -94,9 +109,18 @@ class Ads1115(Chip):
             value = min(value % 360 / spec["sweep"], 1)
         return float(spec["zero_uv"] + value * spec["sensitivity"])
 
-    def _floating_microvolts(self, pga: int) -> float:
-        """Return an open input's voltage, set by the chip's input impedances and any pull-up."""
-        paths = [(_BIAS_VOLTS, _COMMON_MODE_MOHM[pga]), (0.0, _DIFFERENTIAL_MOHM[pga])]
-        if self.fault == "open":
-            paths.append((_SUPPLY_VOLTS, _PULL_UP_MOHM))
-        return 1e6 * sum(v / r for v, r in paths) / sum(1 / r for _, r in paths)
+    def _thermistor_microvolts(self, probe: Probe, celsius: float, pga: int) -> float:
+        """Return the voltage across a thermistor, whose fixed resistor goes to the supply."""
+        spec, paths = probe.spec, []
+        if self.fault != "open_no_resistor":
+            paths.append((self.supply_volts, spec["r_fixed"] / 1e6))
+            if self.fault != "open":
+                ohms = spec["r25"] * exp(spec["beta"] * (1 / (celsius + 273.15) - 1 / 298.15))
+                paths.append((0.0, ohms / 1e6))
+        return _input_microvolts(pga, paths)
+
+
+def _input_microvolts(pga: int, paths: list[tuple[float, float]]) -> float:
+    """Return an input's voltage. Besides the chip's own, it has these paths: (volts, Mohm)."""
+    paths = paths + [(_BIAS_VOLTS, _COMMON_MODE_MOHM[pga]), (0.0, _DIFFERENTIAL_MOHM[pga])]
+    return 1e6 * sum(v / r for v, r in paths) / sum(1 / r for _, r in paths)

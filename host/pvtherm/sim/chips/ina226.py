@@ -10,7 +10,8 @@ class Ina226(PowerMonitor):
     """TI INA226, a 16-bit power monitor: measures a module's shunt voltage and bus voltage."""
 
     POWER_ON = {0x00: 0x4127, 0x06: 0, 0xFE: 0x5449, 0xFF: 0x2260}
-    FLAGS, READY = 0x06, 1 << 3
+    FLAGS = CLEARS_READY = 0x06
+    READY = 1 << 3
 
     def conversion_us(self, register: int, word: int) -> int:
         if register != _CONFIG or word & 7 != ONE_SHOT_MODE:

@@ -12,7 +12,8 @@ class Ina228(PowerMonitor):
 
     POWER_ON = {0x00: 0, 0x01: 0xFB68, 0x0B: 0x0001, 0x3E: 0x5449, 0x3F: 0x2281}
     THREE_BYTE_REGISTERS = (_SHUNT, _BUS)
-    FLAGS, READY = 0x0B, 1 << 1
+    FLAGS = CLEARS_READY = 0x0B
+    READY = 1 << 1
 
     def conversion_us(self, register: int, word: int) -> int:
         if register != _ADC_CONFIG or word >> 12 != ONE_SHOT_MODE:

@@ -1,4 +1,4 @@
-"""The base class of the simulated INA226 and INA228."""
+"""The base class of the simulated INA219, INA226 and INA228."""
 
 from pvtherm.sim.chips.chip import Chip
 from pvtherm.sim.chips.probe import Probe
@@ -16,6 +16,7 @@ class PowerMonitor(Chip):
     POWER_ON: dict[int, int] = {}
     THREE_BYTE_REGISTERS: tuple[int, ...] = ()
     FLAGS = READY = 0  # the flags register, and its conversion-ready bit
+    CLEARS_READY = 0  # reading this register clears that bit
 
     def __init__(self, probe: Probe) -> None:
         super().__init__(probe)
@@ -35,7 +36,7 @@ class PowerMonitor(Chip):
     def read(self, count: int) -> bytes:
         self._update()
         word = self.registers.get(self._pointer, 0)
-        if self._pointer == self.FLAGS:
+        if self._pointer == self.CLEARS_READY:
             self.registers[self.FLAGS] &= ~self.READY
         return word.to_bytes(3 if self._pointer in self.THREE_BYTE_REGISTERS else 2, "big")[:count]
 
@@ -47,17 +48,22 @@ class PowerMonitor(Chip):
         """Put a finished conversion's voltages in the result registers."""
         raise NotImplementedError
 
+    def inputs(self) -> tuple[float, float] | None:
+        """Return the shunt's and the bus's voltage, or None if the weather has none."""
+        probe, amperes = self.probe, self.probe.sense()
+        field = probe.spec["field"][: -len("current")] + "voltage"
+        volts = probe.weather.value(field, self.clock.ms)
+        if amperes is None or volts is None:
+            return None
+        return volts if self.fault == "shunt_open" else amperes * probe.spec["shunt_ohm"], volts
+
     def _update(self) -> None:
         """Store the result of the running conversion, if its time has passed."""
         if self._ready_ms is None or self.clock.ms < self._ready_ms:
             return
-        probe, amperes = self.probe, self.probe.sense()
-        volts = probe.weather.value(
-            probe.spec["field"][: -len("current")] + "voltage", self.clock.ms
-        )
-        if amperes is not None and volts is not None:
-            shunt = volts if self.fault == "shunt_open" else amperes * probe.spec["shunt_ohm"]
-            self.store(shunt + 1e-6 * probe.normal(), volts + 0.0005 * probe.normal())
+        if volts := self.inputs():
+            normal = self.probe.normal
+            self.store(volts[0] + 1e-6 * normal(), volts[1] + 0.0005 * normal())
             self.registers[self.FLAGS] |= self.READY
         self._ready_ms = None
 
