@@ -1,7 +1,7 @@
 """Write a commented rig file to edit.
 
 Example:
-  pvtherm init --board esp32
+  pvtherm init --board pico_2_w --kit budget
 """
 
 import secrets
@@ -12,16 +12,20 @@ from pvtherm.errors import UserError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", nargs="?", type=Path, default=Path("rig.toml"), metavar="RIG.toml")
-    parser.add_argument("--board", default="pico_w", help="pico_w, pico_2_w, esp32 or esp32_s3")
+    add, text = parser.add_argument, "the file to write (default: rig.toml)"
+    add("file", nargs="?", type=Path, default=Path("rig.toml"), metavar="RIG.toml", help=text)
+    add("--board", default="pico_w", help="pico_w (the default), pico_2_w, esp32 or esp32_s3")
+    text = "reference (the default); or budget: a small cell, a DHT22 and two DS18B20s"
+    add("--kit", default="reference", help=text)
 
 
 def run(arguments: Namespace) -> None:
     from pvtherm.rig.pinouts import BOARDS
     from pvtherm.rig.table import one_of
-    from pvtherm.rig.template import template
+    from pvtherm.rig.template import KITS, template
 
-    text = template(one_of(arguments.board, BOARDS, "board"), device=f"rig-{secrets.token_hex(3)}")
+    board, kit = one_of(arguments.board, BOARDS, "board"), one_of(arguments.kit, KITS, "kit")
+    text = template(board, f"rig-{secrets.token_hex(3)}", kit)
     if arguments.file.exists():
         raise UserError(f"{arguments.file} exists: give another name")
     arguments.file.write_text(text, encoding="utf-8")

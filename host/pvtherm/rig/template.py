@@ -1,4 +1,4 @@
-"""The rig file that `init` writes: the reference rig, on a board's usual pins."""
+"""The rig files that `init` writes: a kit of sensors, on a board's usual pins."""
 
 from pathlib import Path
 from string import Template
@@ -6,31 +6,46 @@ from typing import NamedTuple
 
 from pvtherm.rig.pinouts import BOARDS
 
+KITS = ("reference", "budget")
+# Values that the user must replace.
+SSID, BROKER_HOST, SENSITIVITY, CELL_AMPERES = "my-network", "192.168.1.10", 10.0, 0.222
+_WIND_HEIGHT = "# wind_height = 2.0 # of the anemometer, in m\n"
+
 
 class _Pins(NamedTuple):
-    """The reference rig's GPIO numbers. `rtd` and `thermocouple` are chip selects."""
+    """GPIO numbers. `first` and `second` are the module sensors', and `pin` is another sensor's."""
 
     sck: int
     mosi: int
     miso: int
-    rtd: int
-    thermocouple: int
+    first: int
+    second: int
     sda: int
     scl: int
-    wind: int
+    pin: int
 
 
-_PICO_PINS = _Pins(sck=18, mosi=19, miso=16, rtd=17, thermocouple=20, sda=4, scl=5, wind=15)
+_PICO_PINS = _Pins(sck=18, mosi=19, miso=16, first=17, second=20, sda=4, scl=5, pin=15)
 _PINS = {
     "pico_w": _PICO_PINS,
     "pico_2_w": _PICO_PINS,
-    "esp32": _Pins(sck=18, mosi=23, miso=19, rtd=25, thermocouple=26, sda=21, scl=22, wind=27),
-    "esp32_s3": _Pins(sck=12, mosi=11, miso=13, rtd=10, thermocouple=14, sda=8, scl=9, wind=4),
+    "esp32": _Pins(sck=18, mosi=23, miso=19, first=25, second=26, sda=21, scl=22, pin=27),
+    "esp32_s3": _Pins(sck=12, mosi=11, miso=13, first=10, second=14, sda=8, scl=9, pin=4),
 }
 
 
-def template(board: str, device: str = "rig-1") -> str:
-    """Return the text of the reference rig's file for a board."""
-    text = Template(Path(__file__).with_name("template.toml").read_text(encoding="utf-8"))
-    pins = _PINS[board]._asdict()
-    return text.substitute(pins, board=board, device=device, quota=BOARDS[board].quota_kib)
+def template(board: str, device: str = "rig-1", kit: str = "reference") -> str:
+    """Return the text of a kit's rig file for a board."""
+    folder = Path(__file__).with_name("templates")
+    text = "".join((folder / f"{name}.toml").read_text("utf-8") for name in ("common", kit))
+    return Template(text).substitute(
+        _PINS[board]._asdict(),
+        board=board,
+        device=device,
+        quota=BOARDS[board].quota_kib,
+        ssid=SSID,
+        broker_host=BROKER_HOST,
+        sensitivity=SENSITIVITY,
+        cell_amperes=CELL_AMPERES,
+        wind_height=_WIND_HEIGHT * (kit == "reference"),
+    )
