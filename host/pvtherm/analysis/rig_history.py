@@ -22,7 +22,7 @@ Json = dict[str, Any]
 
 # A change to these keys of a sensor's settings does not change its readings.
 _NOT_CALIBRATION = {"cs", "pin", "address", "input", "unit", "mains_hz", "range_mv", "timeout_ms"}
-_NOT_CALIBRATION |= {"humidity", "coldest"}
+_NOT_CALIBRATION |= {"humidity", "coldest", "supply_input"}
 _LABELS = ("serial", "calibrated")  # filling one in for the first time is not a change
 
 

@@ -11,6 +11,7 @@ from pvtherm.analysis.hourly_fit import Form, Hours
 from pvtherm.analysis.measurements import Measurements
 from pvtherm.errors import UserError
 from pvtherm.files.arrays import Floats
+from pvtherm.rig.parts import part_of
 from pvtherm.rig.table import one_of
 
 Json = dict[str, Any]
@@ -21,20 +22,18 @@ UNITS = {"poa_global": "%", "wind_speed": "%", "temp_air": "K", "temp_module": "
 _DEFAULTS = {"poa_global": 3.0, "wind_speed": 5.0, "temp_air": 0.5, "temp_module": 1.0, "spot": 2.8}
 _MAX = 20  # % or K
 _SPOT_POA = 900  # W/m2
-# In K, with the sensor: see "Uncertainty at 60 C" in hardware/README.md.
-_OF_DRIVER = {"max31865": 0.75, "max31856": 1.5, "max31855": 3.5, "ds18b20": 0.6}
-_OF_DRIVER |= {"sht4x": 0.2, "sht3x": 0.2}
 
 
 def budget(data: Measurements, given: Mapping[str, float]) -> dict[str, Json]:
     """Return each uncertainty's value, unit and source: as given, the rig's parts, or a default."""
     values = {name: (value, "default") for name, value in _DEFAULTS.items()}
     settings = data.rig.settings
-    for name in ("temp_air", "temp_module"):
+    for name in ("poa_global", "temp_air", "temp_module"):
         is_its = is_module_sensor if name == "temp_module" else name.__eq__
-        drivers = sorted({settings[field]["driver"] for field in settings if is_its(field)})
-        if drivers and set(drivers) <= set(_OF_DRIVER):
-            values[name] = max(_OF_DRIVER[driver] for driver in drivers), " and ".join(drivers)
+        parts = {spec["driver"]: part_of(spec, name) for f, spec in settings.items() if is_its(f)}
+        known = [part.uncertainty for part in parts.values() if part and part.uncertainty]
+        if known and len(known) == len(parts):
+            values[name] = max(known), " and ".join(sorted(parts))
     if (count := sum(map(is_module_sensor, data.columns))) > 1:
         values["spot"] = round(_DEFAULTS["spot"] / sqrt(count), 2), f"default, {count} sensors"
     for name, value in given.items():

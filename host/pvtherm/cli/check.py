@@ -1,4 +1,4 @@
-"""Find the mistakes in a rig file, with no board.
+"""Find the mistakes in a rig file, with no board, and list each sensor's accuracy and limits.
 
 Example:
   pvtherm check rig.toml
@@ -18,10 +18,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from pvtherm.rig import consistency, load
+    from pvtherm.rig import cautions, consistency, load
+    from pvtherm.rig.parts import part_of
 
     rig = load(arguments.file)
-    for warning in consistency.warnings(rig):
+    for warning in cautions.warnings(rig):
         log.warning("%s", warning)
     for login in (rig.wifi, rig.wifi and rig.wifi.fallback, rig.mqtt):
         if login and login.password_env and login.password_env not in os.environ:
@@ -30,6 +31,10 @@ def run(arguments: Namespace) -> None:
         f"{rig.device} on a {rig.board} is in order: {len(rig.sensor)} sensors, "
         f"read in {consistency.read_ms(rig)} ms of every {rig.timing.sample} s"
     )
+    for spec in rig.board_config(secrets=False)["sensors"]:
+        if part := part_of(spec, spec["field"].rpartition("/")[2]):
+            sensor = f"{spec['field']} ({spec['driver']})"
+            print(f"  {sensor}. Accuracy: {part.accuracy}. Limits: {part.limits}.")
     sensor_counts = Counter(sensor.module for sensor in rig.sensor if sensor.module)
     for module, count in sorted(sensor_counts.items()):
         print(f"{rig.device}/{module} has {count} of those sensors")

@@ -29,10 +29,10 @@ def run(arguments: Namespace) -> None:
     from pvtherm.deploy import board_check, bundle, config_diff, install
     from pvtherm.deploy.keys import Key, folder
     from pvtherm.deploy.session import connect
-    from pvtherm.rig import consistency, load
+    from pvtherm.rig import cautions, load
 
     rig = load(arguments.file)
-    for warning in consistency.warnings(rig):
+    for warning in cautions.warnings(rig):
         log.warning("%s", warning)
     settings = bundle.rig_json(rig)
     if arguments.to:

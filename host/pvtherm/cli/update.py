@@ -19,7 +19,7 @@ from pvtherm.errors import UserError
 if TYPE_CHECKING:
     from pvtherm.deploy.ota import OtaUpdate
     from pvtherm.mqtt.remote_control import RemoteControl
-    from pvtherm.rig import Rig
+    from pvtherm.rig import Rig, cautions
 
 log = logging.getLogger(__name__)
 
@@ -57,7 +57,7 @@ def run(arguments: Namespace) -> None:
 def _load_rigs(paths: list[Path], devices: list[str]) -> "dict[str, Rig]":
     """Return the rig files by device name. All are checked before any rig is updated."""
     from pvtherm.deploy import bundle
-    from pvtherm.rig import consistency, load
+    from pvtherm.rig import load
 
     rigs = {}
     for path in paths:
@@ -67,7 +67,7 @@ def _load_rigs(paths: list[Path], devices: list[str]) -> "dict[str, Rig]":
         if not rig.mqtt.broker:
             raise UserError(f"{path} names no broker, so the rig could not prove it: use deploy")
         bundle.rig_json(rig)  # fails now if a password or certificate is missing
-        for warning in consistency.warnings(rig):
+        for warning in cautions.warnings(rig):
             log.warning("%s", warning)
         if not rig.mqtt.remote_control:
             log.warning("%s switches remote control off: the next change will need USB", path)

@@ -21,6 +21,11 @@ _REVERSED_POA, _DARK_POA = -10, 5  # W/m2
 _REVERSED_CURRENT = -0.05  # A
 _MAX_BELOW_AIR_K = 10
 _MAX_DISAGREEMENT_K = 5
+_MODULE_HINTS = {  # the other drivers are for thermocouples
+    "max31865": "check r_ref, wires and the jumpers",
+    "ntc": "check r25 and r_fixed, and that the thermistor is the one to GND",
+    "ds18b20": "is it fixed to the module?",
+}
 
 
 class Finding(NamedTuple):
@@ -91,15 +96,14 @@ def _suspicion(sensor: Json, values: dict[str, float]) -> str | None:
     if field == "poa_global" and value < _REVERSED_POA:
         return "negative, so its wires are probably swapped"
     if field == "poa_global" and value < _DARK_POA:
-        return "dark. A short, or a cut 0-10 V wire, reads the same, so try it in the light"
+        return "dark. A short, or a cut 0-10 V or cell wire, reads the same, so try it in the light"
     if field == "wind_speed" and not value:
         return "calm. A cut cable reads the same, so spin it and try again"
     if field == "current" and value < _REVERSED_CURRENT:
         return "negative, so IN+ and IN- are probably swapped"
     if not is_module_sensor(field):
         return None
-    thermocouple = sensor["driver"] in ("max31855", "max31856")
-    hint = "are its wires swapped?" if thermocouple else "check r_ref, wires and the jumpers"
+    hint = _MODULE_HINTS.get(sensor["driver"], "are its wires swapped?")
     siblings = (key for key in values if key.startswith(qualified(module, "temp_module_")))
     others = [values[key] for key in siblings if key != sensor["field"]]
     if value < values.get("temp_air", value) - _MAX_BELOW_AIR_K:

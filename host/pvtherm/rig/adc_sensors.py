@@ -1,14 +1,17 @@
 """The [[sensor]] tables of the sensors on an ADS1115."""
 
+from math import exp
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 from pvrig.record import FIELDS
+from pvrig.sensors import ntc
 from pvtherm.rig.sensor import Analogue, Sensor
 
 _RANGES_MV = (256, 512, 1024, 2048, 4096, 6144)
 _SUPPLY_MV = 3300
+_NTC_RANGE_C = (-20, 100)  # that a module's thermistor must be able to read
 _VALID_LOOP_MA = (3.8, 20.5)  # NAMUR NE 43: outside this band, a 4-20 mA signal is a fault
 _MAX_LOOP_MA = 22  # the ADC's range must also hold a fault current
 
@@ -79,3 +82,27 @@ class Vane(_Adc):
 
     def spec(self) -> dict[str, Any]:
         return self._scaled_spec(1000 * self.supply_mv, 1000 * self.supply_mv)
+
+
+class Ntc(_Adc):
+    """An NTC thermistor from `input` to ground, with a resistor of `r_fixed` ohms up to the supply.
+
+    `r25` is its resistance at 25 C, and `beta` is in K. `supply_input` measures the supply.
+    """
+
+    driver: Literal["ntc"]
+    quantity: Literal["temp_module"]
+    input: Literal["0", "1", "2", "3"]
+    supply_input: Literal["0", "1", "2", "3"] = "3"
+    r25: float = Field(default=10_000.0, ge=1000, le=100_000)
+    beta: float = Field(default=3950.0, ge=2000, le=6000)
+    r_fixed: float = Field(default=10_000.0, ge=1000, le=100_000)
+
+    def spec(self) -> dict[str, Any]:
+        if self.input == self.supply_input:
+            raise ValueError(f"input {self.input} is also supply_input, which is wired to 3V3")
+        for celsius in _NTC_RANGE_C:
+            ohms = self.r25 * exp(self.beta * (1 / (celsius + 273.15) - 1 / 298.15))
+            if not ntc.MIN_SHARE < ohms / (ohms + self.r_fixed) < ntc.MAX_SHARE:
+                raise ValueError(f"it cannot read {celsius} C: choose r_fixed near r25")
+        return self._scaled_spec(sensitivity=1000, top_uv=1000 * _SUPPLY_MV)

@@ -1,6 +1,7 @@
 """Checks that the parts of a rig file agree. Each message begins with the key that it is about."""
 
 from collections.abc import Iterator
+from itertools import combinations
 from typing import Any
 
 from pvrig.measure.sampler import SLACK_MS
@@ -26,18 +27,6 @@ def problems(rig: Rig) -> list[str]:
     ]
 
 
-def warnings(rig: Rig) -> Iterator[str]:
-    """Yield a message for each setting that is allowed, but may not work as intended."""
-    board = BOARDS[rig.board]
-    for key, pin in pins(rig):
-        if pin in board.taken_by_psram:
-            yield f"{key}: pin {pin} does not exist on a module with PSRAM, such as a WROVER"
-    if board.port == "esp32" and rig.wifi and rig.wifi.country:
-        yield "wifi.country: MicroPython ignores it on an ESP32"
-    if board.port == "esp32" and rig.wifi:
-        yield "board: with Wi-Fi, an ESP32 needs PSRAM, and a build of MicroPython that uses it"
-
-
 def pins(rig: Rig) -> Iterator[tuple[str, int]]:
     """Yield the key and the number of every pin in use. A pin that DS18B20s share comes once."""
     for bus, signals in _SIGNALS.items():
@@ -46,12 +35,12 @@ def pins(rig: Rig) -> Iterator[tuple[str, int]]:
                 yield f"{bus}.{signal}", pin
     if rig.led is not None:
         yield "led", rig.led
-    wires = set()
+    wires: set[int] = set()
     for key, sensor in _keyed_specs(rig):
         if "cs" in sensor:
             yield f"{key}.cs", sensor["cs"]
-        elif "pin" in sensor and (sensor["driver"], sensor["pin"]) not in wires:
-            wires.add((sensor["driver"], sensor["pin"]))
+        elif "pin" in sensor and not ("rom" in sensor and sensor["pin"] in wires):
+            wires |= {sensor["pin"]} if "rom" in sensor else set()
             yield f"{key}.pin", sensor["pin"]
 
 
@@ -112,6 +101,29 @@ def _address_problems(rig: Rig) -> Iterator[str]:
         for name, place in claims:
             if used_by.setdefault(place, key) != key:
                 yield f"{key}.{name}: {used_by[place]} has it too"
+    yield from _supply_input_problems(specs)
+    yield from (text for text, is_certain in unit_clashes(rig) if is_certain)
+
+
+def _supply_input_problems(specs: list[tuple[str, dict[str, Any]]]) -> Iterator[str]:
+    """Yield a message for each sensor on an ADC input that measures a thermistor's supply."""
+    supplies = {(s["address"], s["supply_input"]): key for key, s in specs if "supply_input" in s}
+    for key, spec in specs:
+        for channel in spec["input"].split("-") if "input" in spec else ():
+            if other := supplies.get((spec["address"], channel)):
+                yield f"{key}.input: {channel} is the supply_input of {other}"
+
+
+def unit_clashes(rig: Rig) -> Iterator[tuple[str, bool]]:
+    """Yield a message for each two kinds of Modbus sensor with one unit, and whether to refuse it.
+
+    Release 0.2 allowed it between the profiles that it had, so those get only a warning.
+    """
+    profiled = [(key, spec) for key, spec in _keyed_specs(rig) if spec.get("profile")]
+    for (first, a), (second, b) in combinations(profiled, 2):
+        if a["unit"] == b["unit"] and a["profile"] != b["profile"]:
+            text = f"{second}.unit: {first} has it too. All ship as unit 1, so give one another"
+            yield text, not {a["profile"], b["profile"]} <= {"kipp_zonen_smp", "hukseflux", "imt"}
 
 
 def reading_problems(rig: Rig) -> Iterator[str]:

@@ -9,7 +9,7 @@ from pvtherm.rig.table import one_of
 
 
 class RegisterMap(NamedTuple):
-    """Where a Modbus pyranometer keeps its irradiance. `start` is the first register."""
+    """Where a Modbus sensor keeps its value. `start` is the first register."""
 
     function: int
     start: int
@@ -17,10 +17,21 @@ class RegisterMap(NamedTuple):
     scale: float
 
 
-PYRANOMETERS = {
-    "kipp_zonen_smp": RegisterMap(function=4, start=2, type="smp", scale=1.0),
-    "hukseflux": RegisterMap(function=3, start=2, type="int32", scale=0.01),
-    "imt": RegisterMap(function=4, start=0, type="uint16", scale=0.1),
+class Profile(NamedTuple):
+    """A known sensor: what it measures, its registers, and its serial settings as shipped."""
+
+    quantity: str
+    registers: RegisterMap
+    baud: int
+    parity: str
+
+
+PROFILES = {
+    "kipp_zonen_smp": Profile("poa_global", RegisterMap(4, 2, "smp", 1.0), 19200, "even"),
+    "hukseflux": Profile("poa_global", RegisterMap(3, 2, "int32", 0.01), 19200, "even"),
+    "imt": Profile("poa_global", RegisterMap(4, 0, "uint16", 0.1), 9600, "none"),
+    "renke_rs_ra_n01": Profile("poa_global", RegisterMap(3, 0, "uint16", 1.0), 4800, "none"),
+    "dfrobot_sen0657": Profile("wind_speed", RegisterMap(3, 0x01F4, "uint16", 0.1), 4800, "none"),
 }
 
 
@@ -43,7 +54,8 @@ class Modbus(Sensor):
         if self.profile is None:
             self._require("function", "start", "type")
             return self.model_dump()
-        profile = PYRANOMETERS[one_of(self.profile, PYRANOMETERS, "profile")]._asdict()
-        if self.quantity != "poa_global" or self.model_fields_set & {*profile, "swap_words"}:
-            raise ValueError("a profile is a whole register map, for poa_global")
-        return self.model_dump() | profile
+        profile = PROFILES[one_of(self.profile, PROFILES, "profile")]
+        registers = profile.registers._asdict()
+        if self.quantity != profile.quantity or self.model_fields_set & {*registers, "swap_words"}:
+            raise ValueError(f"a profile is a whole register map, for {profile.quantity}")
+        return self.model_dump() | registers

@@ -19,22 +19,36 @@ class _Rating(NamedTuple):
 MAX_MODULES = 4
 _TYPO_SIMILARITY = 0.8  # a name this similar to another may be a typing mistake
 _RATINGS = {
+    "ina219": _Rating(bus_volts=26, shunt_volts=0.3168),
     "ina226": _Rating(bus_volts=36, shunt_volts=0.08192),
     "ina228": _Rating(bus_volts=85, shunt_volts=0.16384),
 }
 _DEFAULT_BETA_VOC = -0.004  # per K: steeper than most modules, to be safe
 _STC_C = 25
 _MAX_SUNS = 1.4  # with cloud-edge enhancement
+_MIN_CELL_VOLTS = 0.005  # at 1000 W/m2, where an INA219's step is then 2 W/m2
 
 
 def problems(rig: Rig) -> Iterator[str]:
     """Yield a message for each mistake in the modules' names or power monitors."""
     yield from _name_problems(rig)
     for n, sensor in enumerate(rig.sensor, 1):
-        if isinstance(sensor, PowerMonitor):
+        if isinstance(sensor, PowerMonitor) and sensor.i_sc:
+            yield from _cell_problems(f"sensor[{n}]", sensor.i_sc, sensor.shunt_ohm)
+        elif isinstance(sensor, PowerMonitor):
             yield from _rating_problems(
                 f"sensor[{n}]", sensor, rig.datasheets()[sensor.module or ""]
             )
+
+
+def _cell_problems(key: str, i_sc: float, shunt_ohm: float) -> Iterator[str]:
+    """Yield a message if a small cell's current is too large or too small for its INA219."""
+    low, high = _MIN_CELL_VOLTS / shunt_ohm, _RATINGS["ina219"].shunt_volts / shunt_ohm / _MAX_SUNS
+    if not low <= i_sc <= high:
+        yield (
+            f"{key}.i_sc: on {shunt_ohm:g} ohm, an INA219 suits a cell of {low:.2g} to {high:.2g} "
+            "A. Give i_sc in A, not mA, or use another cell or shunt"
+        )
 
 
 def _rating_problems(key: str, sensor: PowerMonitor, datasheet: dict[str, float]) -> Iterator[str]:

@@ -2,10 +2,11 @@
 
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from pvtherm.rig.adc_sensors import Ads1115, Vane
+from pvtherm.rig.adc_sensors import Ads1115, Ntc, Vane
 from pvtherm.rig.modbus_sensor import Modbus
+from pvtherm.rig.parts import check_use
 from pvtherm.rig.sensor import Sensor, Temperature
 from pvtherm.rig.table import one_of
 
@@ -64,6 +65,34 @@ class Sht(Sensor):
     humidity: bool = True
 
 
+class Max6675(Sensor):
+    """A thermocouple on a MAX6675."""
+
+    BUS = "spi"
+    driver: Literal["max6675"]
+    quantity: Literal["temp_module"]
+    cs: int
+
+
+class Bme280(Sensor):
+    """A BME280 air temperature and humidity sensor, or a BMP280 with no `humidity`."""
+
+    BUS = "i2c"
+    driver: Literal["bme280"]
+    quantity: Literal["temp_air"]
+    address: Literal[0x76, 0x77] = 0x76
+    humidity: bool = True
+
+
+class Dht22(Sensor):
+    """A DHT22 air temperature and humidity sensor, on a pin of its own."""
+
+    driver: Literal["dht22"]
+    quantity: Literal["temp_air"]
+    pin: int
+    humidity: bool = True
+
+
 class Ds18b20(Sensor):
     """A DS18B20 on a 1-Wire pin. `rom` selects it where several share the pin."""
 
@@ -93,15 +122,18 @@ class Pulse(Sensor):
 
 
 class PowerMonitor(Sensor):
-    """An INA228 or INA226, which measures a module's voltage and current.
+    """An INA228, INA226 or INA219, which measures a module's voltage and current.
 
     `coldest` is the module's lowest temperature in sunlight, in C. `gain` and `offset` calibrate
     the current, and the two keys with `voltage_` the voltage.
+
+    An INA219 can also measure irradiance, from a small cell whose current is `i_sc` at 1000 W/m2.
     """
 
     BUS = "i2c"
-    driver: Literal["ina228", "ina226"]
-    quantity: Literal["current"]
+    driver: Literal["ina228", "ina226", "ina219"]
+    quantity: Literal["current", "poa_global"]
+    i_sc: float | None = Field(default=None, gt=0)
     address: int = Field(default=0x40, ge=0x40, le=0x4F)
     shunt_ohm: float = Field(gt=0, le=100)
     coldest: float = Field(default=-10.0, ge=-60, le=25)
@@ -109,11 +141,20 @@ class PowerMonitor(Sensor):
     voltage_offset: float | None = Field(default=None, ge=-5, le=5)
 
     def spec(self) -> dict[str, Any]:
+        is_a_cell = self.quantity == "poa_global"
+        if is_a_cell and self.driver != "ina219":
+            raise ValueError(f"an {self.driver} gives current: for a small cell, use an ina219")
+        if is_a_cell:
+            self._require("i_sc")
+        unused = {"coldest", "voltage_gain", "voltage_offset"} if is_a_cell else {"i_sc"}
+        if given := sorted(unused & self.model_fields_set):
+            remedy = "" if is_a_cell else ": a module's belongs in [module]"
+            raise ValueError(f"{given[0]} is not for a {self.quantity} sensor{remedy}")
         unset = {key for key in ("voltage_gain", "voltage_offset") if getattr(self, key) is None}
-        return self.model_dump(exclude=unset)
+        return self.model_dump(exclude=unused | unset)
 
 
-AnySensor = Annotated[
-    Max31865 | Thermocouple | Ads1115 | Vane | Sht | Ds18b20 | Pulse | Modbus | PowerMonitor,
-    Field(discriminator="driver"),
-]
+SensorTable = (Max31865 | Thermocouple | Max6675 | Ntc | Ds18b20 | Sht | Bme280 | Dht22) | (
+    Ads1115 | Vane | Pulse | Modbus | PowerMonitor
+)
+AnySensor = Annotated[SensorTable, Field(discriminator="driver"), BeforeValidator(check_use)]
