@@ -24,7 +24,7 @@ from support import eventually
 from support.bench import record
 from support.stored import status
 
-RIGS, WORKERS, SAMPLES = 20, 8, 10
+RIGS, WORKERS, SAMPLES = 100, 8, 10
 START = 1_600_000_000
 
 

@@ -38,6 +38,30 @@ CASES = [
     (AIR | {"driver": "sht4x"}, {"absent": "absent", "garbled": "checksum"}),
     (AIR | {"driver": "sht3x", "address": 0x45}, {"absent": "absent", "garbled": "checksum"}),
     (
+        AIR | {"driver": "dht22", "pin": 22},
+        {
+            "absent": "absent",
+            "garbled": "checksum",
+            "zeros": "device_error",
+            "dht11": "device_error",
+        },
+    ),
+    (
+        AIR | {"driver": "bme280"},
+        {"absent": "absent", "slow": "timeout", "brown_out": "timeout"}
+        | {"bmp280": "device_error", "blank": "device_error"},
+    ),
+    (MODULE | {"driver": "max6675", "cs": 17}, {"absent": "absent", "open": "open_circuit"}),
+    (
+        MODULE | {"driver": "ntc", "address": 0x49, "input": "0"},
+        {"absent": "absent", "open": "open_circuit", "short": "short_circuit"}
+        | {"open_no_resistor": "open_circuit", "no_supply": "bad_voltage", "slow": "timeout"},
+    ),
+    (
+        SUN | {"driver": "ina219", "address": 0x42, "i_sc": 0.5, "shunt_ohm": 0.1},
+        {"absent": "absent", "slow": "timeout", "shunt_open": "saturated"},
+    ),
+    (
         ADC | {"signal": "reference_cell", "sensitivity": 60},
         {"absent": "absent", "slow": "timeout", "floating": "saturated"},
     ),
@@ -60,6 +84,6 @@ CASES = [
             {"quantity": "current", "driver": driver, "address": at, "shunt_ohm": 0.001},
             {"absent": "absent", "slow": "timeout", "shunt_open": "saturated"},
         )
-        for driver, at in (("ina226", 0x40), ("ina228", 0x41))
+        for driver, at in (("ina226", 0x40), ("ina228", 0x41), ("ina219", 0x43))
     ),
 ]

@@ -12,8 +12,8 @@ from support import micropython
 from support.drivers import CASES
 
 SCRIPT = Path(__file__).with_name("whole_day_script.py")
-MODULES = (None, "west", "east")
-DATASHEET = {"preset": "heliene_215ma"}
+MODULES = (None, "west", "east", "north")
+DATASHEET = {"preset": "us_64"}  # few enough volts for an INA219
 
 
 def with_every_driver():
@@ -24,7 +24,8 @@ def with_every_driver():
         module = MODULES[modules[quantity] % len(MODULES)]
         modules[quantity] += 1
         place = {key: 30 + n for key in ("cs", "pin") if key in sensor}
-        place |= {"input": str(sum("input" in s for s in sensors))} if "input" in sensor else {}
+        if "input" in sensor and "address" not in sensor:
+            place["input"] = str(sum("input" in s and "address" not in s for s in sensors))
         sensors.append(sensor | place | {"module": module})
     content = rig.reference() | {"sensor": sensors, "spread": True, "module": DATASHEET}
     content |= {"modules": dict.fromkeys(MODULES[1:], DATASHEET), "clock": {"ds3231": True}}

@@ -24,17 +24,18 @@ from support.drivers import CASES
     ],
 )
 def test_a_fault_is_named_and_then_recovered_from(tmp_path, sensor, fault, reason, idle_level):
-    rig = Bench(tmp_path, SetWeather(**{sensor["quantity"]: 22.5}), sensor=[sensor])
+    rig = Bench(tmp_path, SetWeather(voltage=18, **{sensor["quantity"]: 22.5}), sensor=[sensor])
     ((field, chip),) = rig.chips.items()
     assert rig.read(field) == pytest.approx(22.5, abs=0.4)
     chip.fault, chip.idle_level = fault, idle_level
+    rig.clock.ms += 5000
     assert rig.read(field).reason == reason
     chip.fault, rig.weather.values[sensor["quantity"]] = None, 45
     rig.clock.ms += 5000
     assert rig.read(field) == pytest.approx(45, abs=0.4)
 
 
-@pytest.mark.parametrize("sensor", [sensor for sensor, _ in CASES[:8]], ids=lambda s: s["driver"])
+@pytest.mark.parametrize("sensor", [sensor for sensor, _ in CASES[:13]], ids=lambda s: s["driver"])
 def test_gain_and_offset_apply_to_any_sensor(tmp_path, sensor):
     rig = Bench(tmp_path, sensor=[sensor | {"gain": 1.5, "offset": -4}])
     ((field, chip),) = rig.chips.items()
