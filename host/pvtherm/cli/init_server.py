@@ -7,11 +7,11 @@ Example:
 """
 
 import logging
-import shlex
 from argparse import ArgumentParser, Namespace
 from ipaddress import IPv4Address
 from pathlib import Path
 
+from pvtherm import shell
 from pvtherm.cli import options
 from pvtherm.mqtt.topics import check_prefix, split_device
 
@@ -53,12 +53,12 @@ def run(arguments: Namespace) -> None:
         return
     if not mosquitto.find():
         log.warning("Mosquitto is not installed: get version 2 from mosquitto.org, or its package")
-    services = shlex.join(str(folder.path / name) for name in SERVICES)
+    services = shell.join(str(folder.path / name) for name in SERVICES)
     config, ca, database = (
-        shlex.quote(str(folder.path / n)) for n in (CONFIG, "ca.crt", "rigs.db")
+        shell.quote(str(folder.path / n)) for n in (CONFIG, "ca.crt", "rigs.db")
     )
     serve = f"--db {database} --broker {folder.collector_url()} --ca {ca}"
-    serve += f" --prefix {shlex.quote(prefix)}" if prefix else ""
+    serve += f" --prefix {shell.quote(prefix)}" if prefix else ""
     print(f"Wrote {folder.path}. Keep a copy of it: the rigs trust only its ca.crt.")
     print(f"To start the server, now and at each boot:\n  sudo systemctl enable --now {services}")
     print("Or by hand, with the variable that collector.env has:")

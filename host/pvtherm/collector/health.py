@@ -1,6 +1,5 @@
 """Finds the current problems of the server and of the rigs."""
 
-import shlex
 import shutil
 import time
 from collections.abc import Iterator
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from pvrig.durations import DAY_S
+from pvtherm import shell
 from pvtherm.collector.problem import Problem
 from pvtherm.collector.status import CollectorStatus
 from pvtherm.errors import UserError
@@ -119,7 +119,7 @@ class Health:
         if status.get("fell_back"):
             text = f"{device} has fallen back to light mode, since {status.get('mode_reason')}. "
             text += "It still logs, but does not learn, and raises only two kinds of alert. "
-            text += f"To try full mode again: pvtherm send {shlex.quote(device)} mode full"
+            text += f"To try full mode again: pvtherm send {shell.quote(device)} mode full"
             ending = f"{device} is no longer in its fall-back mode."
             yield Problem("light_mode", device, self._since("light_mode", device), text, ending)
         if status.get("spare_image"):

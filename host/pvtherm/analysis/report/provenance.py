@@ -2,7 +2,6 @@
 
 import hashlib
 import re
-import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ import pandas as pd
 
 from pvrig import VERSION
 from pvrig.record import is_shared
+from pvtherm import shell
 from pvtherm.analysis.module_comparison import FurtherModule
 from pvtherm.analysis.rig_history import RigHistory
 from pvtherm.analysis.validation import with_datetime_index
@@ -25,7 +25,7 @@ _SENSOR_KEYS = ("driver", "serial", "calibrated", "sensitivity", "gain", "offset
 
 def command_line(arguments: Sequence[str]) -> str:
     """Return a pvtherm command as text. A database's URL loses all that could hold a password."""
-    return shlex.join(["pvtherm", *(re.sub(r"(?s)://.*", "://...", each) for each in arguments)])
+    return shell.join(["pvtherm", *(re.sub(r"(?s)://.*", "://...", each) for each in arguments)])
 
 
 def describe(
