@@ -40,3 +40,11 @@ def destination(path: Path | None, inputs: Iterable[Path | str | None]) -> Itera
 
 def print_json(content: object) -> None:
     print(json.dumps(nan_to_none(content), indent=2))
+
+
+def require_suffix(path: Path | None, what: str, *suffixes: str) -> None:
+    """Raise UserError if a file's name promises another format. One with no suffix is allowed."""
+    if path and path.suffix and path.suffix.lower() not in suffixes:
+        raise UserError(
+            f"{what} cannot be written as {path.suffix}: end its name in {' or '.join(suffixes)}"
+        )
