@@ -3,7 +3,6 @@
 `read_database` puts the history in the table's `attrs`, so it follows the table to any analysis.
 """
 
-import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
@@ -13,6 +12,7 @@ import pandas as pd
 
 from pvrig.durations import DAY_S
 from pvrig.record import is_module_sensor
+from pvtherm import shell
 from pvtherm.files.arrays import Floats, unix_seconds
 from pvtherm.formatting import utc
 from pvtherm.rig.model_tables import Alerts, Module
@@ -58,6 +58,10 @@ class RigHistory:
     def wind_height(self) -> float | None:
         return (self.settings.get("model") or {}).get("wind_height")
 
+    def has_no_anemometer(self) -> bool:
+        """Whether the rig is known to be built without one."""
+        return "poa_global" in self.settings and "wind_speed" not in self.settings
+
     def disagreement(self) -> float:
         """Return how far apart the rig allows its module sensors to be, in K."""
         return float((self.settings.get("alerts") or {}).get("disagreement", Alerts().disagreement))
@@ -76,10 +80,10 @@ class RigHistory:
     def warnings(self, seconds: Floats, columns: Mapping[str, Floats]) -> Iterator[str]:
         """Yield a warning for each change of a sensor that has data on both sides, uncorrected."""
         for before, change in pairwise(self._changes):
-            old, new = _with_voltage(before["settings"]), _with_voltage(change["settings"])
+            old, new = with_voltage(before["settings"]), with_voltage(change["settings"])
             time = change["time"]
             for field, values in columns.items():
-                text = _sensor_change(field, old, new)
+                text = sensor_change(field, old, new)
                 if not text or self._corrects(field, time):
                     continue
                 # A sensor that is added or removed has no values on one side, but moves the mean.
@@ -115,10 +119,10 @@ class RigHistory:
             gain = now["gain"] / was["gain"] * was.get("sensitivity", 1) / now.get("sensitivity", 1)
             values = f"--gain {gain:.6g} --offset={now['offset'] - gain * was['offset']:.6g}"
         until = pd.Timestamp(end, unit="s", tz="UTC").isoformat()
-        return f"pvtherm correct {shlex.quote(self.device)} {field} {values} --end {until} --db DB"
+        return f"pvtherm correct {shell.quote(self.device)} {field} {values} --end {until} --db DB"
 
 
-def _with_voltage(settings: Json) -> Json:
+def with_voltage(settings: Json) -> Json:
     """Return the settings with the voltage as a sensor of its own. It is the current's chip."""
     if not (monitor := settings.get("current")):
         return settings
@@ -136,7 +140,7 @@ def _changed_keys(was: Json, now: Json) -> set[str]:
     return {key for key in keys if was.get(key) != now.get(key)}
 
 
-def _sensor_change(field: str, old: Json, new: Json) -> str:
+def sensor_change(field: str, old: Json, new: Json) -> str:
     """Describe what changed in a field's sensor, or return "" if its readings are comparable."""
     was, now = old.get(field), new.get(field)
     if was and now:
