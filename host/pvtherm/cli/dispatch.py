@@ -9,21 +9,20 @@ import gc
 import importlib
 import logging
 import os
-import shlex
 import signal
 import sys
 
 from pvrig import VERSION
-from pvtherm import advice
+from pvtherm import advice, shell
 from pvtherm.cli import options
 from pvtherm.errors import UnresolvedInputError, UserError
 from pvtherm.files import wildcards
 
 COMMANDS: tuple[str, ...] = ("demo", "serve", "collect", "simulate", "monitor", "export")
 COMMANDS += ("sample", "models", "predict", "compare", "fit", "coefficients", "annual", "report")
-COMMANDS += ("init", "check", "deploy", "update", "doctor", "pull", "send")
+COMMANDS += ("init", "check", "wiring", "deploy", "update", "doctor", "pull", "send")
 COMMANDS += ("schema", "copy", "backup", "restore", "rigs", "note", "history")
-COMMANDS += ("correct", "exclude", "undo", "mute", "notify-test", "init-server")
+COMMANDS += ("calibrate", "correct", "exclude", "undo", "mute", "notify-test", "init-server")
 _OBJECTS_PER_COLLECTION = 20_000  # Python's 700 adds a fifth to the time of the large imports
 _INTERRUPTED = 128 + signal.SIGINT  # the exit code that shells use for Ctrl-C
 
@@ -74,7 +73,7 @@ def main(argv: list[str] | None = None) -> int:
         # The reader, such as head, has quit. This keeps Python's last flush from failing too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except UnresolvedInputError as error:
-        command = shlex.join(["pvtherm", *argv, *error.options])
+        command = shell.join(["pvtherm", *argv, *error.options])
         return _fail(f"{error}\nCheck these answers, and then run:\n  {command}")
     except UserError as error:
         return _fail(str(error))
