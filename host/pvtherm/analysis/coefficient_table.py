@@ -109,6 +109,8 @@ def where_to_enter(result: Json) -> Iterator[str]:
 def notes(result: Json) -> Iterator[str]:
     """Yield sentences on what the figures mean."""
     has_wind = "noct_sam" in result
+    if not has_wind:
+        yield "With no wind speed, these are the wind-free forms. They hold in the usual wind."
     yield (
         "+- days is a 95 % confidence interval from day-to-day variation. RMSE is of hourly means, "
         "cross-validated by day. Bias is predicted minus measured, weighted by irradiance. "

@@ -245,7 +245,7 @@ def fit_model(
             warnings.append(f"the data cannot pin {name}: hold it with {option}, or add more days")
         elif name in solver.at_bound():
             warnings.append(f"{name} stopped at a bound ({low:g} to {high:g}), so it is not pinned")
-    if model.uses_wind and not data.has_wind:
+    if model.uses_wind and not data.has_wind and not data.rig.has_no_anemometer():
         warnings.append("there is no wind speed: it is taken as 1 m/s, and u1 is held")
     if solver.days < FOLDS:
         warnings.append(f"only {solver.days} day(s): other weather may give other coefficients")

@@ -132,7 +132,7 @@ def of_hours(
         "delta_t": datasheet["delta_t"],
         "data": _describe_data(data, hours, rows.left_out),
         "sensor_uncertainty": budget,
-        "warnings": [*data_warnings(data), *_shortcomings(hours), *_at_bounds(entries)],
+        "warnings": [*data_warnings(data), *_shortcomings(data, hours), *_at_bounds(entries)],
         "incidents": incident_list.in_use(incidents, data, rows.mask),
     }
 
@@ -178,7 +178,7 @@ def _describe_data(data: Measurements, hours: Hours, rows_left_out: dict[str, in
     }
 
 
-def _shortcomings(hours: Hours) -> Iterator[str]:
+def _shortcomings(data: Measurements, hours: Hours) -> Iterator[str]:
     """Yield what the data lacks, and what had to be assumed."""
     days, means = _days(hours), hours.means
     if days < _ENOUGH_DAYS:
@@ -189,9 +189,7 @@ def _shortcomings(hours: Hours) -> Iterator[str]:
         )
     if (peak := means.poa[hours.rows].max()) < _MIN_PEAK_POA:
         yield f"the brightest hour has only {peak:.0f} W/m2, so full sun is an extrapolation"
-    if not hours.has_wind:
-        yield "there is no wind speed, so these are the wind-free forms, for this site's usual wind"
-    else:
+    if hours.has_wind:
         low, high = np.quantile(means.wind[hours.rows], (0.05, 0.95))
         if high - low < _MIN_WIND_SPAN:
             yield (
@@ -204,6 +202,8 @@ def _shortcomings(hours: Hours) -> Iterator[str]:
                 "and SAM take wind at 10 m, and read too cool if it was measured lower: "
                 f"give {advice.option('wind-height')}"
             )
+    elif not data.rig.has_no_anemometer():
+        yield "there is no wind speed, so these coefficients hold only at this site"
     if hours.datasheet.usual["efficiency"] == EFFICIENCY.default:
         yield (
             "the efficiency for PVsyst and SAM is 20 %, which is the default. If your module's "

@@ -9,6 +9,7 @@ Example:
 """
 
 import logging
+import socket
 import time
 from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack, closing
@@ -63,6 +64,8 @@ def run(arguments: Namespace) -> None:
             time.sleep(_FOLLOW_EVERY_S)
             _follow_others(database, status)
         print(f"Broker: {broker}", flush=True)
+        for address in _addresses_for_rigs(arguments):
+            print(f'For a rig file: broker = "mqtt://{address}:{broker.port}"', flush=True)
         collector.run()
 
 
@@ -80,6 +83,19 @@ def _broker(stack: ExitStack, arguments: Namespace, prefix: str) -> BrokerUrl:
     if not prefix[0].isascii():
         raise UserError("the embedded broker needs a prefix whose first character is ASCII")
     return stack.enter_context(closing(EmbeddedBroker(arguments.broker_port, *broker_access))).url
+
+
+def _addresses_for_rigs(arguments: Namespace) -> list[str]:
+    """Return this computer's addresses at which the embedded broker is open to the network."""
+    import psutil
+
+    if arguments.broker or arguments.broker_listen.is_loopback:
+        return []
+    if not arguments.broker_listen.is_unspecified:
+        return [str(arguments.broker_listen)]
+    entries = (entry for entries in psutil.net_if_addrs().values() for entry in entries)
+    found = [IPv4Address(entry.address) for entry in entries if entry.family == socket.AF_INET]
+    return [str(each) for each in found if not (each.is_loopback or each.is_link_local)]
 
 
 def _follow_others(database: str, status: "CollectorStatus") -> None:

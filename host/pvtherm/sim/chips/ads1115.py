@@ -18,7 +18,7 @@ _SAMPLES_PER_SECOND = (8, 16, 32, 64, 128, 250, 475, 860)
 _COMMON_MODE_MOHM = (10, 6, 6, 3, 100, 100, 100, 100)
 _DIFFERENTIAL_MOHM = (22, 15, 4.9, 2.4, 0.71, 0.71, 0.71, 0.71)
 _BIAS_VOLTS = 0.7
-_PULL_UP_MOHM = 10.0  # from the positive input to the supply, as in hardware/README.md
+_PULL_UP_MOHM = 10.0  # from the positive input to the supply, as pvtherm wiring draws it
 _VANE_PULL_UP_OHMS = 10_000
 # SparkFun's vane, in steps of 22.5 degrees from north.
 # fmt: off
