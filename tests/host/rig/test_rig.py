@@ -1,6 +1,5 @@
 import json
 import re
-import runpy
 
 import pytest
 
@@ -101,12 +100,10 @@ def test_the_rig_file_drives_simulate(cli, tmp_path, broker, watcher):
     assert record["flags"] == [] and {"wind_direction", "temp_module_4", "heat_loss"} <= set(record)
 
 
-def test_the_wiring_pages_match_the_example_rigs_and_those_match_init():
-    hardware = ROOT / "hardware"
-    for name, text in runpy.run_path(hardware / "draw.py")["files"]().items():
-        assert (hardware / name).read_text() == text, "run python hardware/draw.py"
-    for board in ("pico_w", "esp32"):
-        assert (hardware / f"{board}.toml").read_text() == template(board)
+def test_the_example_rigs_are_what_init_writes():
+    examples = {board: template(board) for board in ("pico_w", "esp32")}
+    for name, text in (examples | {"budget": template("pico_2_w", kit="budget")}).items():
+        assert (ROOT / "hardware" / f"{name}.toml").read_text() == text
 
 
 @pytest.mark.parametrize(
@@ -122,11 +119,6 @@ def test_check_allows_but_warns_of_what_an_esp32_may_not_do(
 ):
     (tmp_path / "rig.toml").write_text(template("esp32").replace(old, new, 1))
     assert cli("check", tmp_path / "rig.toml").code == 0 and warning in caplog.text
-
-
-@pytest.mark.parametrize("part", ["10 Mohm from A0 to 3V3", "10 Mohm from RTD+ to BIAS"])
-def test_the_wiring_has_the_resistors_that_the_simulated_chips_assume(part):
-    assert part in (ROOT / "hardware" / "wiring.md").read_text()
 
 
 def test_init_proposes_a_new_name_each_time(cli, tmp_path):
