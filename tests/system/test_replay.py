@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from pvtherm.store import Store
-from support import eventually, tables
+from support import ROOT, eventually, tables
 
 
 def count(path, device):
@@ -62,3 +62,18 @@ def test_a_replay_goes_on_where_it_stopped(broker, watcher, cli, tmp_path):
         assert cli("simulate", "--broker", broker.url, *replay, *limit).code == 0
     records = eventually(lambda: len(watcher.of("record")) >= 72 and watcher.of("record"))
     assert [r["time"] - records[0]["time"] for r in records] == [60 * n for n in range(72)]
+
+
+@pytest.mark.slow
+def test_a_measured_week_passes_through_the_budget_kit(data, broker, spawn, cli, tmp_path):
+    source, database = data / "clean" / "albuquerque-1min.csv", tmp_path / "a.db"
+    collector = spawn("collect", "--broker", broker.url, "--db", database)
+    eventually(lambda: "subscribed" in collector.output())
+    replay = ["--rig", ROOT / "hardware" / "budget.toml", "--weather", source, "--speed", "max"]
+    assert cli("simulate", "--broker", broker.url, *replay).code == 0
+    eventually(lambda: count(database, "rig-1") == 10080)
+    stored = pd.read_csv(io.StringIO(cli("export", "--db", database, "--device", "rig-1").out))
+    measured = pd.read_csv(source)
+    measured["temp_air"] -= measured["temp_air"].diff().fillna(0) / 12  # a DHT22 is a sample late
+    for column, step in {"temp_module": 0.0625, "temp_air": 0.1, "poa_global": 0.45}.items():
+        assert ((stored[column] - measured[column]).abs() <= step).all(), column
