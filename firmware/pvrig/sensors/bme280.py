@@ -35,10 +35,10 @@ class Bme280(Sensor):
     async def read(self) -> float:
         (chip,) = self._registers(_ID, "B")
         if chip not in (_BME280, _BMP280):
-            raise SensorFault("absent", "another kind of chip answers: check driver and address")
+            raise SensorFault("absent", "another kind of chip answers")
         if self.extras:
             if chip == _BMP280:
-                raise SensorFault("device_error", "this is a BMP280: set humidity = false")
+                raise SensorFault("device_error", "a BMP280: set humidity = false")
             self._i2c.writeto(self._address, _START_HUMIDITY)
         self._i2c.writeto(self._address, _START)
         await self._wait(self.read_ms)
@@ -46,14 +46,14 @@ class Bme280(Sensor):
         _, _, high, low, raw_humidity = self._registers(_RESULTS, ">HBHBH")
         raw = high << 4 | low >> 4
         if is_busy or raw == _NO_TEMPERATURE or (self.extras and raw_humidity == _NO_HUMIDITY):
-            raise SensorFault("timeout", "it did not measure: check its supply")
+            raise SensorFault("timeout", "it did not measure")
         t1, t2, t3 = self._registers(_T_CALIBRATION, "<Hhh")
         if t2 <= 0:
             raise SensorFault("device_error", "its calibration is blank")
         x = raw / 16384 - t1 / 1024
         fine: float = x * t2 + x * x / 64 * t3
-        if not -40 <= fine / _FINE_PER_K <= 85:
-            raise SensorFault("out_of_range", "beyond -40 to 85 C")
+        if fine < -40 * _FINE_PER_K:
+            raise SensorFault("out_of_range", "below -40 C")
         if self.extras:
             self.relative_humidity = min(max(self._humidity(raw_humidity, fine), 0.0), 100.0)
         return fine / _FINE_PER_K

@@ -45,17 +45,16 @@ class Dht22(Sensor):
         try:
             self._buses.dht_readinto(self._pin, data)
         except OSError:
-            hint = "no answer: check power, the pin and the pull-up"
-            raise SensorFault("absent", hint) from None
+            raise SensorFault("absent", "no answer: check power, pin and pull-up") from None
         if sum(data[:4]) & 0xFF != data[4]:
-            raise SensorFault("checksum", "a garbled reply: shorten the cable, check the pull-up")
+            raise SensorFault("checksum", "a garbled reply: shorten the cable")
         humidity, tenths = data[0] << 8 | data[1], data[2] << 8 | data[3]
         if tenths & _SIGN:  # chips differ: two's complement, or sign and magnitude
             tenths = tenths - 0x10000 if tenths & _TWOS_COMPLEMENT else _SIGN - tenths
         # A failed chip sends zeros or nearly so, and a DHT11's humidity reads as over 100 %.
         if (0 <= tenths <= 1 and humidity <= 20) or humidity > 1000:
-            raise SensorFault("device_error", "an impossible reply: it has failed, or is a DHT11")
-        if not -400 <= tenths <= 800:
-            raise SensorFault("out_of_range", "beyond -40 to 80 C")
+            raise SensorFault("device_error", "it has failed, or is a DHT11")
+        if tenths < -400:
+            raise SensorFault("out_of_range", "below -40 C")
         self.relative_humidity = humidity / 10
         return tenths / 10

@@ -41,15 +41,15 @@ class Ina219(Sensor):
         self._i2c.writeto(self._address, struct.pack(">BH", _CONFIG, _START))
         await self._wait(self.read_ms)
         if self._register(_CONFIG, ">H") != _START:  # it has no identity register
-            raise SensorFault("absent", "it lost power, or another kind of chip answers")
+            raise SensorFault("absent", "it lost power, or is another chip")
         bus, shunt = self._register(_BUS, ">H"), self._register(_SHUNT, ">h")
         if not bus & _READY:
-            raise SensorFault("timeout", "the conversion did not finish")
+            raise SensorFault("timeout", "it did not measure")
         if abs(shunt) >= _NEARLY_FULL or bus & _OVERFLOW:
-            raise SensorFault("saturated", "too much current for the shunt, or the shunt is open")
+            raise SensorFault("saturated", "too much current, or an open shunt")
         volts = (bus >> 3) * _BUS_VOLTS
         if volts > _MAX_VOLTS:
-            raise SensorFault("saturated", "more volts than the chip may take: disconnect it")
+            raise SensorFault("saturated", "over 26 V: disconnect it")
         self.voltage = volts * self._voltage_gain + self._voltage_offset
         return shunt * self._per_count
 

@@ -27,8 +27,8 @@ class Max6675(Sensor):
         if frame & _ALWAYS_ZERO:
             raise SensorFault("absent", "no answer: check power, SCK, SO and the CS pin")
         if frame & _OPEN:
-            raise SensorFault("open_circuit", "the thermocouple is broken or not connected")
+            raise SensorFault("open_circuit", "the thermocouple is not connected")
         quarters = frame >> 3
         if not quarters:
-            raise SensorFault("absent", "it reads 0: no answer, or at or below its limit of 0 C")
+            raise SensorFault("absent", "no answer, or 0 C or below")
         return quarters / 4

@@ -36,14 +36,14 @@ class Ntc(Sensor):
     async def read(self) -> float:
         supply_mv = await self._supply.read()
         if not _MIN_SUPPLY_MV < supply_mv < _MAX_SUPPLY_MV:
-            raise SensorFault("bad_voltage", f"supply_input has {supply_mv:.0f} mV: wire it to 3V3")
+            raise SensorFault("bad_voltage", "wire supply_input to 3V3")
         mv = await self._signal.read()
         if mv < _FLOATING_BELOW_MV:
             mv = await self._low_signal.read()
         share = mv / supply_mv
         if share > MAX_SHARE:
-            raise SensorFault("open_circuit", "the thermistor is broken or not connected")
+            raise SensorFault("open_circuit", "the thermistor is not connected")
         if share < MIN_SHARE:
-            raise SensorFault("short_circuit", "a short, or the fixed resistor is not connected")
+            raise SensorFault("short_circuit", "a short, or r_fixed is not connected")
         ratio = self._fixed_per_r25 * share / (1 - share)
         return 1 / (1 / _25_C + log(ratio) / self._beta) - _ZERO_C

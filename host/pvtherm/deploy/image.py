@@ -14,7 +14,9 @@ from pvtherm.deploy.linking import link
 PACKAGE = Path(pvrig.__file__).parent
 _FORMAT = b"pvtherm image 1\n"
 _WINDOW_BITS = 10  # small, because a board needs the zlib window as one block of heap
+_MEMORY_LEVELS = (1, 2, 3, 4, 5, 8)  # each gives another size of block, which may compress better
 _FOLDER = -1  # in place of an offset
+_ONLY_CONSTANTS = ("pvrig.durations", "pvrig.alerts.thresholds")  # which the linker folds away
 _HOST_ONLY = ("thermal/presets.py", "thermal/origins.py", "thermal/catalogue.py")
 
 
@@ -47,7 +49,8 @@ def linked_sources() -> dict[str, str]:
         parts = path.relative_to(PACKAGE.parent).with_suffix("").parts
         sources[".".join(parts).removesuffix(".__init__")] = path.read_text("utf-8")
     scripts = Path(__file__).with_name("scripts").glob("*.py")
-    return link(sources, callers=[path.read_text("utf-8") for path in scripts])
+    linked = link(sources, callers=[path.read_text("utf-8") for path in scripts])
+    return {module: text for module, text in linked.items() if module not in _ONLY_CONSTANTS}
 
 
 def pack(files: Mapping[str, bytes]) -> bytes:
@@ -55,9 +58,14 @@ def pack(files: Mapping[str, bytes]) -> bytes:
     offsets, streams = {}, b""
     for path, content in files.items():
         offsets[path.rpartition("/")[0]], offsets[path] = _FOLDER, len(streams)
-        streams += zlib.compress(content, level=9, wbits=_WINDOW_BITS)
+        streams += min((_compressed(content, level) for level in _MEMORY_LEVELS), key=len)
     entries = {zlib.crc32(f"/{path}".encode()): offset for path, offset in offsets.items()}
     assert len(entries) == len(offsets), "two paths have one CRC: rename either"
     index = b"".join(struct.pack("<Ii", *entry) for entry in entries.items())
     body = struct.pack("<H", len(index)) + index + streams
     return _FORMAT + hashlib.sha256(body).digest() + body
+
+
+def _compressed(content: bytes, memory_level: int) -> bytes:
+    compressor = zlib.compressobj(9, wbits=_WINDOW_BITS, memLevel=memory_level)
+    return compressor.compress(content) + compressor.flush()
