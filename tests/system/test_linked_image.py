@@ -34,7 +34,6 @@ def with_every_driver():
 
 
 def day(bytecode, folder, *arguments):
-    micropython.deploy(with_every_driver(), folder)
     lines = micropython.run(bytecode, SCRIPT, *arguments, folder=folder).splitlines()
     records = [json.loads(line[7:]) for line in lines if line.startswith("record ")]
     return records, int(lines[-1].split()[1])
@@ -42,6 +41,8 @@ def day(bytecode, folder, *arguments):
 
 @pytest.mark.slow
 def test_the_linked_image_gives_the_records_of_the_plain_source(bytecode, tmp_path):
+    for name in "linked", "plain":  # not in threads, in which Python 3.11's parser may fail
+        micropython.deploy(with_every_driver(), tmp_path / name)
     with ThreadPoolExecutor() as pool:
         other = pool.submit(day, bytecode, tmp_path / "linked", "linked")
         plain, plain_modules = day(bytecode, tmp_path / "plain")

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 from paho.mqtt.client import MQTTMessage
 
@@ -21,7 +22,8 @@ from pvtherm.store import Batch, Damaged, Store, Unavailable, statuses, summary
 
 log = logging.getLogger(__name__)
 
-_Parsed = Callable[[Batch], None]  # adds one message to a batch
+_Parsed = tuple[str, Any, bool]  # a message's kind, its content, and whether it is fresh
+_REJECTED = "rejected"
 
 _RETRY_S = 1
 _BUSY_BATCH = 1000  # messages: after a batch this large, summaries wait
@@ -104,16 +106,18 @@ class Collector:
         The rigs' journals keep the others, which are fetched once the database is restored.
         """
         batch = Batch(int(time.time()))
-        for add in parsed:
-            add(batch)
+        for kind, content, is_fresh in parsed:
+            if kind == _REJECTED:
+                batch.rejected.append(content)
+            else:
+                batch.add(kind, content, is_fresh)
         try:
             store.write(batch)
         except Damaged as error:
             self._collector_status.set_damage(str(error))
-            for half in (parsed[: len(parsed) // 2], parsed[len(parsed) // 2 :]) * (
-                len(parsed) > 1
-            ):
-                self._write(half, store)
+            if middle := len(parsed) // 2:
+                self._write(parsed[:middle], store)
+                self._write(parsed[middle:], store)
         else:
             self._requests.add_statuses(batch.statuses)
 
@@ -213,9 +217,9 @@ class Collector:
             if self._reject_count <= _MAX_REJECTS_PER_MINUTE:
                 topic, reason = (ascii(text[:300])[1:-1] for text in (topic, str(error)))
                 log.warning("set aside a message on %s: %s", topic, reason)
-                rejected = topic, bytes(message.payload[: messages.MAX_BYTES]), reason
-                return lambda batch: batch.rejected.append(rejected)
+                payload = bytes(message.payload[: messages.MAX_BYTES])
+                return _REJECTED, (topic, payload, reason), False
             if self._reject_count == _MAX_REJECTS_PER_MINUTE + 1:
                 log.warning("a flood of bad messages: dropping the rest of this minute's")
             return None
-        return lambda batch: batch.add(kind, fields, fresh=not message.retain)
+        return kind, fields, not message.retain

@@ -2,6 +2,7 @@
 
 import logging
 import ssl
+import struct
 import time
 from contextlib import suppress
 
@@ -17,6 +18,7 @@ log = logging.getLogger(__name__)
 _MAX_BATCH = 10_000  # large, so that under load one database page write holds several records
 _MAX_BACKOFF_S = 5
 _SHORT_CONNECTION_S = 3
+_PUBACK = struct.Struct(">BBH")  # its type, its length and a packet id
 _REFUSED_CREDENTIALS = ("Bad user name or password", "Not authorized")
 
 
@@ -72,9 +74,10 @@ class Subscriber:
 
         Call this before the next `receive`: packet ids are not valid on a later connection.
         """
-        if self._client.socket() is not None:
-            for message in messages:
-                self._client.ack(message.mid, message.qos)
+        # As one write. Paho's own `ack` makes two for each, which is a seventh of the whole work.
+        acks = b"".join(_PUBACK.pack(mqtt.PUBACK, 2, each.mid) for each in messages if each.qos)
+        if acks and self._client.socket() is not None:
+            self._client._packet_queue(mqtt.PUBACK, acks, 0, 0)
 
     def problem(self) -> str | None:
         """Return why the client is not subscribed, or None if it is."""
