@@ -36,6 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     text = "of the embedded broker (default: %(default)s)"
     add("--broker-listen", type=IPv4Address, default="127.0.0.1", metavar="ADDRESS", help=text)
     add("--no-collect", action="store_true", help="only the page, of what other collectors store")
+    add("--read-only", action="store_true", help="allow no notes, exclusions or muting on the page")
     server_options.add(parser)
 
 
@@ -58,7 +59,14 @@ def run(arguments: Namespace) -> None:
         else:
             broker = _broker(stack, arguments, prefix)
             collector = Collector(broker, database, prefix, arguments.share, status)
-        page = serving(database, arguments.port, *page_access, health, arguments.allow_host)
+        page = serving(
+            database,
+            arguments.port,
+            *page_access,
+            health,
+            arguments.allow_host,
+            read_only=arguments.read_only,
+        )
         print(f"Page:   {stack.enter_context(page)}", flush=True)
         while arguments.no_collect:
             time.sleep(_FOLLOW_EVERY_S)

@@ -101,7 +101,7 @@ def _rig_content(broker: BrokerUrl) -> dict[str, Any]:
         "device": NAME,
         "mqtt": {"broker": str(broker)},
         "timing": _FAST_TIMING,
-        "module": _DATASHEET,
+        "module": _DATASHEET | {"name": "reference"},
         "modules": {"cooled": _DATASHEET | {"noct": 39}},
         "sensor": [pyranometer, air, _ANEMOMETER, *thermometers],
     }

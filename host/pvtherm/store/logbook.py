@@ -165,5 +165,6 @@ def _change(key: str, old: object, new: object) -> str:
     """Return text such as "gain 1.0 -> 1.02", or "" if the value is unchanged."""
     if old == new:
         return ""
+    old, new = (float(f"{v:.8g}") if isinstance(v, float) else v for v in (old, new))
     was = "" if old is None else f"{old} -> "
     return f"{key} {was}{'none' if new is None else new}".strip()

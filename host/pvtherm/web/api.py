@@ -1,15 +1,18 @@
-"""The read-only API. Times are Unix seconds, and a range is start < time <= end."""
+"""The routes that read. Times are Unix seconds, and a range is start < time <= end."""
 
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Depends, Query, Request
 from fastapi.responses import HTMLResponse, JSONResponse, StreamingResponse
 
 from pvrig.durations import MINUTE_S
+from pvrig.thermal import terms
 from pvtherm import advice, incidents
+from pvtherm.errors import UserError
+from pvtherm.files.zones import zone
 from pvtherm.mqtt.topics import split_device
 from pvtherm.store import Selection, Store, clashes, logbook
 from pvtherm.store.statuses import SILENT_S
@@ -90,6 +93,9 @@ def one_device(request: Request, device: str, board: str | None = None) -> Json:
         losses = [dict(zip(("log", "first", "last"), r, strict=True)) for r in store.losses(device)]
         events, rig = store.events(device, board), split_device(device)[0]
         entry = with_state(store.devices(device)[0])
+        history = logbook.entries(store, device, board)
+        of_the_rig = history if device == rig else logbook.entries(store, rig, board)
+        settings = logbook.settings_at(of_the_rig, last or 0)
         return entry | {
             "attention": active_problems.for_rig(store, entry, board),
             "first": first,
@@ -100,10 +106,28 @@ def one_device(request: Request, device: str, board: str | None = None) -> Json:
             "incidents": [each.to_json(store.record_of) for each in incidents.group(events)],
             "learning": store.learning(device),
             "boards": clashes.boards(store, device),
-            "history": logbook.entries(store, device, board),
+            "history": history,
             "problems": [p.to_json() for p in request.app.state.health.problems(rig)],
             "modules": store.modules(device),
+            "first_module": (settings.get("installation") or {}).get("name"),
+            "zone": _zone_name((settings.get("site") or {}).get("tz")),
+            "half_widths": _learnt_half_widths(entry["status"].get("learning")),
+            "may_write": request.state.may_write,
         }
+
+
+def _zone_name(tz: object) -> str | None:
+    """Return a site's zone as an IANA name, or as UTC and an offset such as UTC-07:00."""
+    with suppress(UserError):
+        return str(zone(tz)) if isinstance(tz, str) else None
+    return None
+
+
+def _learnt_half_widths(learning: Json | None) -> dict[str, float]:
+    """Return the learner's own 95 % intervals of its coefficients."""
+    settled = (learning or {}).get("settled") or {}
+    priors = zip(terms.NAMES, terms.PRIOR_STD, strict=True)
+    return {name: 1.96 * std * (1 - settled[name]) for name, std in priors if name in settled}
 
 
 @router.get("/series")
@@ -129,6 +153,13 @@ async def ranking(request: Request, selection: Selected) -> StreamingResponse:
 async def comparison(request: Request, selection: Selected) -> StreamingResponse:
     """Compare each further module with the first, on the daylight records in the range."""
     result = await request.app.state.analyst.run(request, "comparison", selection)
+    return StreamingResponse(result, media_type="application/json")
+
+
+@router.get("/coefficients")
+async def coefficients(request: Request, selection: Selected) -> StreamingResponse:
+    """Get what `pvtherm coefficients --json` prints for the range, and the same as `text`."""
+    result = await request.app.state.analyst.run(request, "coefficients", selection)
     return StreamingResponse(result, media_type="application/json")
 
 

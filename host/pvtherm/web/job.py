@@ -54,6 +54,19 @@ def _comparison(database: str, selection: Selection) -> None:
     print(json.dumps({"modules": nan_to_none(modules)}))
 
 
+def _coefficients(database: str, selection: Selection) -> None:
+    from pvtherm.analysis import coefficient_table, coefficients, stored_rig
+
+    table, _ = stored_rig.in_site_zone(stored_rig.load(database, selection), {})
+    result = coefficients(table)
+    text = {
+        "rows": [coefficient_table.HEADERS, *coefficient_table.rows(result)],
+        "notes": [coefficient_table.summary(result), *coefficient_table.notes(result)],
+        "where": list(coefficient_table.where_to_enter(result)),
+    }
+    print(json.dumps(nan_to_none(result | {"text": text})))
+
+
 def _report(database: str, selection: Selection) -> None:
     from pvtherm.analysis import stored_rig
     from pvtherm.analysis.report import provenance
@@ -77,7 +90,7 @@ def main() -> int:
     name, database, selection, *arguments = json.loads(sys.stdin.readline())
     exit_with_parent()
     jobs: dict[str, Any] = {"export": _export, "ranking": _ranking, "report": _report}
-    jobs["comparison"] = _comparison
+    jobs |= {"comparison": _comparison, "coefficients": _coefficients}
     try:
         with advice.on_the_command_line():  # messages suggest options, not Python keywords
             jobs[name](database, Selection(*selection), *arguments)

@@ -14,7 +14,7 @@ import uvicorn
 from pvtherm.collector import Health
 from pvtherm.errors import UserError
 from pvtherm.mqtt.broker_url import LOOPBACK
-from pvtherm.web.access import LOCAL_HOSTS, Restricted
+from pvtherm.web.access import LOCAL_HOSTS, Restricted, host_name
 from pvtherm.web.application import create_app
 
 log = logging.getLogger(__name__)
@@ -29,16 +29,20 @@ def serving(
     health: Health | None = None,
     other_hosts: Sequence[str] = (),
     with_page: bool = True,
+    read_only: bool = False,
 ) -> Iterator[str]:
     """Serve the page inside the block, and yield its URL. If `port` is busy, use a free one.
 
     `other_hosts` are the names under which a proxy passes on a local page. Without `with_page`,
-    there are only the health and the metrics.
+    there are only the health and the metrics. A page that others can reach is read-only, unless it
+    has a password.
     """
     app = create_app(database, health or Health(database), with_page)
     is_unguarded = ipaddress.ip_address(address).is_loopback and not password
-    hosts = [*LOCAL_HOSTS, address, *(host.partition(":")[0].lower() for host in other_hosts)]
-    restricted = Restricted(app, password, hosts if is_unguarded else None)
+    proxy_hosts = list(map(host_name, other_hosts))
+    hosts = [*LOCAL_HOSTS, address, *proxy_hosts] if is_unguarded else None
+    is_open_to_all = not password and bool(proxy_hosts or not is_unguarded)
+    restricted = Restricted(app, password, hosts, proxy_hosts, read_only or is_open_to_all)
     settings: dict[str, Any] = {"log_level": "error", "lifespan": "off", "ws": "none"}
     server = uvicorn.Server(uvicorn.Config(restricted, timeout_graceful_shutdown=1, **settings))
     with _listen(address, port) as listener:
