@@ -1,10 +1,14 @@
-// Formats numbers and times for display. The server's times are Unix seconds.
-
-import { byId } from "./dom.js";
+// Formats numbers, durations and names for display.
 
 export const MINUTE_S = 60;
-const HOUR_S = 60 * MINUTE_S;
+export const HOUR_S = 60 * MINUTE_S;
 export const DAY_S = 24 * HOUR_S;
+const FIELDS = {
+  poa_global: "Irradiance",
+  temp_air: "Air temperature",
+  relative_humidity: "Humidity",
+  temp_module: "Module temperature",
+};
 const SPELLINGS = { Noct: "NOCT", Sam: "SAM", Pvsyst: "PVsyst" };
 const UNITS_OF_TIME = [
   { name: "s", seconds: 1, below: 2 * MINUTE_S },
@@ -43,28 +47,21 @@ export function ago(seconds) {
   return seconds === null ? "never" : `${duration(seconds)} ago`;
 }
 
-export const zone = () => byId("zone").value;
-
-/** Format a Unix time in the chosen zone, such as 2027-01-31 14:05:00. */
-export function wallClock(seconds) {
-  const shift = zone() === "UTC" ? 0 : new Date(1000 * seconds).getTimezoneOffset() * MINUTE_S;
-  return new Date(1000 * (seconds - shift)).toISOString().slice(0, 19).replace("T", " ");
-}
-
-/** Format a Unix time to the minute. */
-export function minute(seconds) {
-  return seconds === null ? "undated" : wallClock(seconds).slice(0, 16);
-}
-
-/** Return the Unix time of a date, with or without a time of day, in the chosen zone. */
-export function parseWallClock(text) {
-  const [date, time = "00:00"] = text.split(/[ T]/);
-  const suffix = zone() === "UTC" ? "Z" : "";
-  return Math.max(0, Math.round(new Date(`${date}T${time}${suffix}`) / 1000));
-}
-
 /** Format a model's id as a name: skoplaki_2009 gives Skoplaki 2009. */
 export function modelName(id) {
   const words = id.split("_").map((word) => word.replace(/^./, (first) => first.toUpperCase()));
   return words.map((word) => SPELLINGS[word] ?? word).join(" ");
+}
+
+/** Format a field's or a setting's name: temp_module_2 gives Module sensor 2. */
+export function fieldName(field) {
+  const words = field.replace(/^temp_module_/, "module sensor ").replaceAll("_", " ");
+  return FIELDS[field] ?? words.replace(/^./, (first) => first.toUpperCase());
+}
+
+/** Write the server's plain-text units and signs as they are printed. */
+export function typeset(text) {
+  const units = text.replaceAll("/m2/K", "/(m² K)").replaceAll("/m3/K", "/(m³ K)");
+  const powers = units.replaceAll(/\bm2\b/g, "m²");
+  return powers.replaceAll("+-", "±").replace(/(^|\d )C\b/g, "$1°C");
 }
