@@ -1,122 +1,88 @@
-// The analyses that the server runs on request: the module comparison and the model ranking.
+// The analyses that the server runs on request: the comparison, the coefficients and the ranking.
 
 import { get } from "./api.js";
-import { byId, element, fill, notice, table } from "./dom.js";
-import { estimate, MINUTE_S, modelName, number, plural } from "./format.js";
-import { COLORS, draw, line, timeAxis } from "./plot.js";
+import { button, element, fill, notice, quiet, saveAs, table } from "./dom.js";
+import { fileName } from "./downloads.js";
+import { modelName, number, plural, typeset } from "./format.js";
+import { comparison } from "./modules.js";
 
-const FIRST = "First module";
-const COMPARISON_HEADERS = [
-  "Module",
-  "Above the first",
-  "Energy gained",
-  "U0, W/m²/K",
-  "U1, W·s/m³/K",
-  "Time constant",
-];
+const BEST_MODELS = 10;
 
-const requests = { comparison: null, ranking: null };
-let compared = [];
-
-/** Draw the comparison's charts. `curves` starts with the first module's series. */
-export function drawTogether(names, curves) {
-  const traces = curves.flatMap((series, i) =>
-    line(series, "temp_module", names[i - 1] ?? FIRST, COLORS[i % COLORS.length]),
-  );
-  draw("together", [{ title: "°C", traces }], timeAxis(curves[0]));
-  drawDifferences(names, "irradiance", "Irradiance, W/m²");
-  drawDifferences(names, "wind", "Wind, m/s");
-}
-
-/** Draw each module's difference from the first, in bins of "irradiance" or "wind". */
-function drawDifferences(names, by, title) {
-  const traces = compared.flatMap((module) => {
-    const bands = Object.entries(module[`by_${by}`] ?? {});
-    const bars = {
-      type: "bar",
-      name: module.name,
-      marker: { color: COLORS[(1 + names.indexOf(module.name)) % COLORS.length] },
-      x: bands.map(([name]) => name),
-      y: bands.map(([, { value }]) => value),
-      error_y: { array: bands.map(([, band]) => band.half_width), color: "#888" },
-    };
-    return bands.length ? [bars] : [];
-  });
-  byId(`by-${by}`).hidden = !traces.length;
-  if (traces.length) {
-    const rows = [{ title: "Above the first, K", traces, axis: { hoverformat: ".2f" } }];
-    const xaxis = { type: "category", title: { text: title }, fixedrange: true };
-    draw(`by-${by}`, rows, xaxis, { showlegend: false });
-  }
-}
-
-function comparisonRow({ name, difference, energy, thermal }) {
-  const figure = (given, digits, unit) => estimate(given?.value, given?.half_width, digits, unit);
-  const kwh = Number.isFinite(energy?.kwh) ? `, ${number(energy.kwh, 2, "kWh")}` : "";
-  return [
-    name || FIRST,
-    figure(difference, 2, "K"),
-    figure(energy?.percent, 2, "%") + kwh,
-    figure(thermal?.u0, 1),
-    figure(thermal?.u1, 2),
-    number(thermal ? thermal.time_constant / MINUTE_S : null, 1, "min"),
-  ];
-}
-
-function moduleRemark({ name, problem, in_other_light: isInOtherLight }) {
-  if (problem) {
-    return `${name} is not compared: ${problem}.`;
-  }
-  return isInOtherLight ? `${name} gets other light, which makes part of its difference.` : "";
-}
-
-function incidentWarning({ name, incidents }) {
-  const text = `${name || FIRST} had ${plural(incidents, "incident")} in this range.`;
-  return incidents
-    ? [notice(`${text} For a fair comparison, exclude it, or choose a range without one.`)]
-    : [];
-}
-
-function showComparison({ modules }) {
-  compared = modules;
-  const method =
-    "In daylight, with 95 % intervals from whole days, which leave out the sensors' own errors. " +
-    "The energy is calculated from the temperatures. U0 is the cooling in still air, " +
-    "and U1 what each m/s adds. They are Faiman's, fitted to hourly means, " +
-    "as pvtherm coefficients gives them.";
-  const remarks = [method, ...modules.map(moduleRemark)].join(" ");
-  fill(
-    "compared",
-    ...modules.flatMap(incidentWarning),
-    Object.assign(element("p", remarks), { className: "quiet" }),
-  );
-  return table(COMPARISON_HEADERS, modules.map(comparisonRow));
-}
-
-function showRanking({ rows, models }) {
+function ranking({ rows, models }) {
   const cells = models.map(({ model, rmse, mae, mbe }) => [
     Object.assign(element("span", modelName(model)), { title: model }),
     ...[rmse, mae, mbe].map((value) => number(value, 2)),
   ]);
-  return table([`On ${plural(rows, "daylight record")}`, "RMSE, K", "MAE, K", "Bias, K"], cells);
+  const headers = ["Model", "RMSE, K", "MAE, K", "Bias, K"];
+  const rest = cells.slice(BEST_MODELS);
+  const summary = element("summary", `The other ${plural(rest.length, "model")}`);
+  const basis = `On ${plural(rows, "daylight record")}. Adaptive learns from this range.`;
+  return [
+    table(headers, cells.slice(0, BEST_MODELS)),
+    rest.length ? element("details", summary, table(headers, rest)) : "",
+    quiet(`${basis} The others have their published coefficients; the report also fits them.`),
+  ];
 }
 
-/**
- * Request and show the "comparison" or the "ranking". With no `query`, show how to request it.
- * The answer to an earlier request is dropped.
- */
-export async function analyse(kind, query) {
-  requests[kind] = query;
-  if (kind === "comparison") {
-    compared = [];
-    fill("compared");
-  }
-  fill(kind, query ? "Working it out…" : "A long range takes a while: press the button.");
-  if (query) {
-    const show = kind === "comparison" ? showComparison : showRanking;
-    const answer = await get(kind, query).catch((error) => error);
-    if (requests[kind] === query) {
-      fill(kind, answer instanceof Error ? answer.message : show(answer));
+function coefficients({ text, warnings, incidents }) {
+  const [headers, ...rows] = text.rows.map((row) => row.map(typeset));
+  const doubts = [
+    ...warnings.map((warning) => `Warning: ${warning}.`),
+    ...incidents.map(({ message }) => `This incident is in the fit, so exclude it: ${message}`),
+  ];
+  const explanation = [...text.where, ...text.notes].map((line) => quiet(typeset(line)));
+  return [
+    table(headers, rows),
+    element("p", button("Save as JSON", { json: "coefficients" })),
+    ...doubts.map((doubt) => notice(typeset(doubt))),
+    doubts.join().includes(" --") ? quiet("Those options are for pvtherm coefficients.") : "",
+    element("details", element("summary", "Where to enter them, and the method"), ...explanation),
+  ];
+}
+
+const VIEWS = { comparison, coefficients, ranking };
+
+/** The analyses of one range. `onChange` is called when a result arrives. */
+export class Analyses {
+  results = {};
+  #started = new Set();
+  #controller = new AbortController();
+
+  constructor(onChange) {
+    this.onChange = onChange;
+    for (const kind of Object.keys(VIEWS)) {
+      const why = "A long range takes a while. ";
+      fill(kind, element("p", why, button("Calculate", { analyse: kind })));
     }
+  }
+
+  /** Request an analysis and show it, unless that has been done. */
+  async start(kind, query, rig) {
+    if (this.#started.has(kind)) {
+      return;
+    }
+    this.#started.add(kind);
+    const name = fileName(`_${kind}.json`);
+    fill(kind, quiet("Calculating…"));
+    try {
+      const result = await get(kind, query, this.#controller.signal);
+      this.results[kind] = { ...result, name };
+      fill(kind, ...VIEWS[kind](result, rig));
+      this.onChange();
+    } catch (error) {
+      if (!this.#controller.signal.aborted) {
+        fill(kind, quiet(`Not calculated: ${error.message}`));
+      }
+    }
+  }
+
+  save(kind) {
+    const { name, text: _, ...result } = this.results[kind];
+    saveAs(new Blob([JSON.stringify(result, null, 2)], { type: "application/json" }), name);
+  }
+
+  /** Cancel the requests that are still open, which also ends their work on the server. */
+  cancel() {
+    this.#controller.abort();
   }
 }
