@@ -1,13 +1,15 @@
 // Builds the Plotly traces, axes and layout that all the charts share.
 
 import { byId } from "./dom.js";
-import { wallClock, zone } from "./format.js";
+import { zoomOut, zoomTo } from "./range.js";
+import { parseWallClock, wallClock, zone } from "./time.js";
 
 export const COLORS = ["#d55e00", "#2a8fd0", "#009e73", "#cc79a7", "#c98a00", "#8892a0"];
 export const [ORANGE, BLUE, GREEN, PINK, GOLD, GREY] = COLORS;
 
 const LONG_SPAN_S = 600;
-const ROW_GAP = 0.035; // as a fraction of the chart's height
+const DECIMALS = { "W/m²": 0, degrees: 0, K: 2 }; // in a hover label; other units have 1
+const ROW_GAP = 0.045; // as a fraction of the chart's height
 
 export const css = (name) => getComputedStyle(document.documentElement).getPropertyValue(name);
 
@@ -67,25 +69,39 @@ export function lineWithExtremes(series, field, name, color) {
 
 export function timeAxis(series) {
   const range = series && [series.start, series.end].map(wallClock);
-  return { type: "date", range, uirevision: String(range), title: { text: zone() } };
+  return {
+    type: "date",
+    range,
+    uirevision: String(range),
+    title: { text: zone(), standoff: 2, font: { size: 12 } },
+  };
 }
 
 /**
  * Draw a chart of `rows`, stacked from the top on one x axis. Each has a `title` and `traces`,
- * and perhaps a relative `height` and settings for its `axis`. A row with no traces is left out.
+ * and perhaps a `unit`, a relative `height` and settings for its `axis`. A row with no traces is
+ * left out. With no rows left, the chart's card is hidden.
  */
 export function draw(id, rows, xaxis, more = {}) {
   const present = rows.filter(({ traces }) => traces.length);
+  byId(id).closest(".card").hidden = !present.length;
+  if (!(present.length && byId(id).clientWidth)) {
+    return;
+  }
   const grid = { gridcolor: css("--grid"), zerolinecolor: css("--quiet"), automargin: true };
   const suffix = (i) => (i ? i + 1 : "");
   const layout = {
     uirevision: location.hash + zone(),
+    width: byId(id).clientWidth,
+    height: byId(id).clientHeight,
+    dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom", // a finger scrolls
     hovermode: "x unified",
-    hoverlabel: { bgcolor: css("--tile") },
-    paper_bgcolor: css("--page"),
-    plot_bgcolor: css("--page"),
-    font: { color: css("--text") },
-    margin: { t: 10, r: 8, b: 40, l: 50 },
+    hoversubplots: "axis",
+    hoverlabel: { bgcolor: css("--card") },
+    paper_bgcolor: css("--card"),
+    plot_bgcolor: css("--card"),
+    font: { color: css("--text"), family: "system-ui, sans-serif" },
+    margin: { t: 10, r: 8, b: 30, l: 50 },
     showlegend: true,
     legend: { orientation: "h", y: 1, yanchor: "bottom", tracegroupgap: 0 },
     xaxis: { ...grid, ...xaxis, anchor: `y${suffix(Math.max(present.length - 1, 0))}` },
@@ -96,13 +112,40 @@ export function draw(id, rows, xaxis, more = {}) {
   present.forEach(({ title, height = 1, axis }, i) => {
     const bottom = top - height / whole;
     const domain = [i === present.length - 1 ? 0 : bottom + ROW_GAP, top];
-    const fixed = { domain, fixedrange: true, title: { text: title } };
+    const fixed = {
+      domain,
+      nticks: Math.round(2 + (8 * height) / whole),
+      fixedrange: true,
+      title: { text: title, font: { size: 12 } },
+    };
     layout[`yaxis${suffix(i)}`] = { ...grid, ...fixed, ...axis };
     top = bottom;
   });
-  const traces = present.flatMap((row, i) =>
-    row.traces.map((trace) => ({ ...trace, yaxis: `y${suffix(i)}` })),
-  );
-  const config = { responsive: true, displayModeBar: false, doubleClick: false };
-  return Plotly.react(byId(id), traces, layout, config);
+  const traces = present.flatMap(({ traces: own, title, unit = title }, i) => {
+    const hovertemplate = `%{y:.${DECIMALS[unit] ?? 1}f} ${unit}`;
+    const labelled = (trace) => (trace.hoverinfo ? trace : { hovertemplate, ...trace });
+    return own.map((trace) => ({ ...labelled(trace), yaxis: `y${suffix(i)}` }));
+  });
+  const isNew = !byId(id).data;
+  Plotly.react(byId(id), traces, layout, { displayModeBar: false, doubleClick: false });
+  if (isNew) {
+    listenTo(byId(id));
+  }
+}
+
+/** Make a chart follow its box's size, and put a zoom in the address, to load it in more detail. */
+function listenTo(chart) {
+  chart.on("plotly_relayout", (change) => {
+    const [start, end] = [change["xaxis.range[0]"], change["xaxis.range[1]"]];
+    if (start && end) {
+      zoomTo({ start: parseWallClock(start), end: parseWallClock(end) });
+    }
+  });
+  chart.on("plotly_doubleclick", zoomOut);
+  new ResizeObserver(() => {
+    const { clientWidth: width, clientHeight: height, layout } = chart;
+    if (width && (width !== layout.width || height !== layout.height)) {
+      Plotly.relayout(chart, { width, height });
+    }
+  }).observe(chart);
 }

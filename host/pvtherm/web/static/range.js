@@ -1,15 +1,14 @@
-// The time range that is shown: its controls, completeness and download links.
+// The time range that is shown: its controls, and zooming in and out.
 
-import { address, addressOf, url } from "./api.js";
-import { byId, fill, link } from "./dom.js";
-import { DAY_S, MINUTE_S, minute, number, parseWallClock } from "./format.js";
+import { address, addressOf } from "./api.js";
+import { byId, fill } from "./dom.js";
+import { DAY_S, MINUTE_S, number } from "./format.js";
+import { putTime, timeIn } from "./time.js";
 
 const DEFAULT_SPAN_S = 7 * DAY_S;
-const DOWNLOADS = [
-  { name: "CSV", format: "csv", suffix: "csv" },
-  { name: "Parquet", format: "parquet", suffix: "parquet" },
-  { name: "TOA5", format: "toa5", suffix: "dat" },
-];
+
+let isEdited = false;
+let beforeZooms = [];
 
 /** Return the range's length in seconds up to the newest record, or null if its ends are fixed. */
 function span() {
@@ -25,46 +24,67 @@ export function chosenRange(rig) {
   return { start: Math.max(0, end - span(), (rig.first ?? 0) - MINUTE_S), end };
 }
 
-/** Show another range of the same rig, by changing the address. */
-export function goTo(range) {
-  const { board } = address();
-  const device = byId("title").textContent;
-  location.hash = addressOf({ device, ...(board && { board }), ...range });
+/** Return the address of another range of the same rig. */
+export function addressFor(range) {
+  const { device, board, tab } = address();
+  return addressOf({ device, board, tab, ...range });
 }
 
-function download(name, href, fileName) {
-  return Object.assign(link(name, href), { download: fileName });
+function goTo(range) {
+  isEdited = false;
+  location.hash = addressFor(range);
 }
 
-export function showRange(query, series) {
+/** Show a part of the range, in a way that `zoomOut` undoes. */
+export function zoomTo(range) {
+  const { span: given, start, end } = address();
+  beforeZooms.push({ span: given, start, end });
+  goTo(range);
+}
+
+export function zoomOut() {
+  if (span() === null) {
+    goTo(beforeZooms.pop() ?? {});
+  }
+}
+
+/** Show which range is chosen, and that it is loading. */
+export function showLoading() {
+  isEdited = false;
   for (const button of byId("presets").children) {
     button.ariaPressed = Number(button.value) === span();
   }
-  if (![byId("from"), byId("to")].includes(document.activeElement)) {
-    byId("from").value = minute(query.start);
-    byId("to").value = minute(query.end);
-  }
-  const percent = number(Math.floor(1000 * series.completeness) / 10, 1, "%");
-  const isEmpty = series.completeness === null;
-  fill(
-    "completeness",
-    isEmpty ? "No records are in this range." : `${percent} of the records are here.`,
-  );
-  const stem = query.device.replace("/", "-");
-  const exports = DOWNLOADS.flatMap(({ name, format, suffix }) => [
-    download(name, url("export", { ...query, format }), `${stem}.${suffix}`),
-    ", ",
-  ]);
-  fill("downloads", ...exports, "or ", download("a report", url("report", query), `${stem}.html`));
+  byId("zoom-out").hidden = span() !== null;
+  byId("rig").ariaBusy = true;
+  byId("loading").hidden = false;
 }
 
+/** Show a range that has loaded. Times that the user is changing are left alone. */
+export function showRange({ start, end }, series) {
+  byId("rig").ariaBusy = false;
+  byId("loading").hidden = true;
+  if (!(isEdited || [byId("from"), byId("to")].includes(document.activeElement))) {
+    putTime(byId("from"), start);
+    putTime(byId("to"), end);
+  }
+  byId("rig").classList.toggle("no-records", !series.ends.length);
+  byId("no-records").hidden = series.ends.length > 0 || address().tab === "logbook";
+  const percent = number(Math.floor(1000 * series.completeness) / 10, 1, "%");
+  fill("completeness", series.completeness === null ? "" : `${percent} of the records are here.`);
+}
+
+byId("range").addEventListener("input", () => {
+  isEdited = true;
+});
 byId("presets").addEventListener("click", ({ target }) => {
   if (target.value) {
+    beforeZooms = [];
     goTo({ span: target.value });
   }
 });
+byId("zoom-out").addEventListener("click", zoomOut);
 byId("range").addEventListener("submit", (event) => {
   event.preventDefault();
-  const times = [parseWallClock(byId("from").value), parseWallClock(byId("to").value)];
-  goTo({ start: Math.min(...times), end: Math.max(...times) });
+  const times = [timeIn(byId("from")), timeIn(byId("to"))];
+  zoomTo({ start: Math.min(...times), end: Math.max(...times) });
 });

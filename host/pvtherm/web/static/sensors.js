@@ -1,36 +1,25 @@
-// The smaller charts. Each is hidden if the rig has no data for it.
+// The Sensors tab's charts. Each is hidden if the rig has no data for it.
 
-import { byId, fill } from "./dom.js";
-import { number, wallClock } from "./format.js";
-import { BLUE, COLORS, draw, GOLD, GREEN, line, ORANGE, timeAxis } from "./plot.js";
+import { fill } from "./dom.js";
+import { fieldName, number } from "./format.js";
+import { BLUE, COLORS, draw, GOLD, GREEN, GREY, line, ORANGE, timeAxis } from "./plot.js";
 
-const COEFFICIENTS = {
-  u0: "u0: cooling in still air, W/m²/K",
-  u1: "u1: more for each m/s of wind",
-  c: "c: heat capacity, kJ/m²/K",
-  q: "q: loss to the sky, W/m²",
-};
-
-function drawPanel(id, rows, xaxis) {
-  const isEmpty = rows.every(({ traces }) => !traces.length);
-  byId(id).closest("section").hidden = isEmpty;
-  if (!isEmpty) {
-    draw(id, rows, xaxis);
-  }
+function median(values) {
+  const known = values.filter((value) => value !== null).toSorted((a, b) => a - b);
+  const middle = (known.length - 1) / 2;
+  return known.length > 1 ? (known[Math.floor(middle)] + known[Math.ceil(middle)]) / 2 : null;
 }
 
-function drawSensors(series) {
-  const numbers = Object.keys(series.values).flatMap(
-    (f) => /^temp_module_(\d+)$/.exec(f)?.[1] ?? [],
-  );
-  const traces = numbers.flatMap((n, i) =>
-    line(series, `temp_module_${n}`, `Sensor ${n}`, COLORS[i % COLORS.length]),
-  );
-  drawPanel(
-    "sensors",
-    [{ title: "°C", traces: numbers.length > 1 ? traces : [] }],
-    timeAxis(series),
-  );
+/** Draw how each module sensor differs from their median, which one bad sensor hardly moves. */
+function drawDifferences(series) {
+  const fields = Object.keys(series.values).filter((field) => /^temp_module_\d+$/.test(field));
+  const middles = series.ends.map((_, i) => median(fields.map((f) => series.values[f].mean[i])));
+  const traces = fields.flatMap((field, n) => {
+    const less = (value, i) => (value === null || middles[i] === null ? null : value - middles[i]);
+    const values = { [field]: { mean: series.values[field].mean.map(less) } };
+    return line({ ...series, values }, field, fieldName(field), COLORS[n % COLORS.length]);
+  });
+  draw("sensors", [{ title: "K", traces: fields.length > 1 ? traces : [] }], timeAxis(series));
 }
 
 function drawPower(series, datasheet) {
@@ -47,7 +36,7 @@ function drawPower(series, datasheet) {
     { title: "W", height: 2, traces: watts },
     { title: "%", traces: percent },
   ];
-  drawPanel("power", rows, timeAxis(series));
+  draw("power", rows, timeAxis(series));
   fill("power-title", watts.length ? "Power and efficiency" : "Efficiency and heat loss");
   if (datasheet) {
     const efficiency = number(100 * datasheet.efficiency, 1, "%");
@@ -72,39 +61,17 @@ function directions(series) {
 
 function drawWeather(series) {
   const rows = [
+    { title: "W/m²", traces: line(series, "poa_global", "Irradiance", GOLD) },
+    { title: "°C", traces: line(series, "temp_air", "Air", GREY) },
     { title: "%", traces: line(series, "relative_humidity", "Humidity", BLUE) },
+    { title: "m/s", traces: line(series, "wind_speed", "Wind", GREEN) },
     { title: "degrees", traces: directions(series) },
   ];
-  const names = rows.flatMap(({ traces }) => traces.map(({ name }) => name));
-  fill("weather-title", names.length > 1 ? "Humidity and wind direction" : names.join(""));
-  drawPanel("weather", rows, timeAxis(series));
+  draw("weather", rows, timeAxis(series));
 }
 
-function drawLearning(days, learning, hasWind) {
-  const keys = Object.keys(COEFFICIENTS).filter((key) => hasWind || key !== "u1");
-  const traces = keys.map((key, i) => ({
-    name: COEFFICIENTS[key],
-    mode: "lines+markers",
-    line: { color: COLORS[i] },
-    marker: { size: 5 },
-    x: days.map(({ time }) => wallClock(time)),
-    y: days.map(({ coefficients }) => coefficients[key]),
-  }));
-  drawPanel("learning", [{ title: "", traces: days.length ? traces : [] }], timeAxis());
-  if (learning) {
-    const settled = number(100 * learning.settled.u0, 0, "%");
-    fill(
-      "settled",
-      `The data has so far reduced the uncertainty of u0 by ${settled}. ` +
-        "These are the adaptive model's own coefficients, and hold only together. " +
-        "For Faiman's U0 and U1, open the report or run pvtherm coefficients.",
-    );
-  }
-}
-
-export function drawDetails({ status, learning }, series) {
-  drawSensors(series);
-  drawPower(series, status.module);
+export function drawSensors({ status }, series) {
+  drawDifferences(series);
   drawWeather(series);
-  drawLearning(learning, status.learning, Boolean(series.values.wind_speed));
+  drawPower(series, status.module);
 }
