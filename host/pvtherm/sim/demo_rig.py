@@ -37,7 +37,7 @@ _ANEMOMETER = {
     "shunt_ohm": 100,
     "span": [0, 30],
 }
-_DATASHEET = {"power": 400, "gamma": -0.0035}
+_DATASHEET = {"power": 400, "gamma": -0.0035, "efficiency": 0.21}
 
 
 class DemoRig:
@@ -101,6 +101,7 @@ def _rig_content(broker: BrokerUrl) -> dict[str, Any]:
         "device": NAME,
         "mqtt": {"broker": str(broker)},
         "timing": _FAST_TIMING,
+        "model": {"wind_height": 2},
         "module": _DATASHEET | {"name": "reference"},
         "modules": {"cooled": _DATASHEET | {"noct": 39}},
         "sensor": [pyranometer, air, _ANEMOMETER, *thermometers],

@@ -7,12 +7,16 @@ from collections.abc import Collection
 
 from starlette.datastructures import Headers
 from starlette.responses import JSONResponse, PlainTextResponse, Response
+from starlette.routing import Route
 from starlette.types import ASGIApp, Receive, Scope, Send
+
+from pvtherm.web import actions
 
 PASSWORD_VARIABLE = "PVTHERM_PAGE_PASSWORD"
 LOCAL_HOSTS = ("localhost", "127.0.0.1")
 _PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-real-ip")
 _JSON = "application/json"
+_WRITING_PATHS = tuple(route.path for route in actions.router.routes if isinstance(route, Route))
 _MAX_BODY_BYTES = 8192
 
 
@@ -22,7 +26,7 @@ class Restricted:
     With `hosts`, a request must name one of them. Otherwise any web site could read a local page
     that has no password, by DNS rebinding. `proxy_hosts` are names under which a proxy shows it.
 
-    Any other method than GET writes. It must be small JSON from the page's own origin, and is
+    A request to a route of `actions` writes. It must be small JSON from the page's own origin, and is
     refused if the page `is_read_only`.
     """
 
@@ -43,7 +47,7 @@ class Restricted:
         may_write = not self._is_read_only and bool(self._password or not is_forwarded)
         method = "GET" if scope["method"] == "HEAD" else scope["method"]
         refusal = self._refusal(headers)
-        if not refusal and method != "GET":
+        if not refusal and method != "GET" and scope["path"].startswith(_WRITING_PATHS):
             refusal = self._write_refusal(headers, may_write)
         scope = {**scope, "method": method, "state": {"may_write": may_write}}
         await (refusal or self._app)(scope, receive, send)

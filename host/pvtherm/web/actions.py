@@ -10,6 +10,7 @@ from pvtherm.store import Selection, corrections, logbook, service
 from pvtherm.web.api import open_store
 
 Json = dict[str, Any]
+Text = Annotated[str, Field(pattern=r"^[^\x00]*$")]  # a pattern also needs valid Unicode
 Whole = Annotated[int, Field(ge=0, lt=2**33)]
 
 router = APIRouter(prefix="/api")
@@ -19,20 +20,20 @@ class Action(BaseModel):
     """The body of a request about one rig or module."""
 
     model_config = ConfigDict(extra="forbid", strict=True)
-    device: str
+    device: Text
 
 
 class Note(Action):
-    text: str
+    text: Text
     time: Whole | None = None
 
 
 class Exclusion(Action):
     start: Whole
     end: Whole
-    field: str | None = None
-    board: str | None = None
-    reason: str | None = None
+    field: Text | None = None
+    board: Text | None = None
+    reason: Text | None = None
 
 
 class Undo(Action):

@@ -1,16 +1,17 @@
 // The entry point: shows the list or one rig, and polls the server.
 
-import { ApiError, address, get } from "./api.js";
+import { ApiError, address, addressOf, get } from "./api.js";
 import { byId, fill } from "./dom.js";
 import { ago, duration } from "./format.js";
 import { showList } from "./list.js";
-import { loadRig, redrawRig } from "./rig.js";
+import { loadRig, navigate, redrawRig } from "./rig.js";
+import { minute, offerZones, rememberZone, takeChosenZone } from "./time.js";
 
 const RIG_EVERY_MS = 1500;
 const LIST_EVERY_MS = 4000;
 
 let answeredAt = Date.now();
-let generation = 0;
+let polling;
 
 function warn(text) {
   byId("stale").hidden = !text;
@@ -28,6 +29,11 @@ function show(view, rig) {
   byId("state").textContent = rig?.online ? "online" : "offline";
   byId("state").className = `badge ${rig?.online ? "good" : "warn"}`;
   byId("simulated").hidden = rig?.status.board !== "simulator";
+  byId("zones").hidden = !rig;
+  byId("modules").hidden = !rig?.modules.length;
+  const isMuted = rig?.muted_until > Date.now() / 1000;
+  byId("muted").hidden = !isMuted;
+  byId("muted").textContent = isMuted ? `muted until ${minute(rig.muted_until)}` : "";
   const isServerAtFault = rig?.problems.some(({ device }) => device === null);
   const isOld = rig && !rig.online && !isServerAtFault;
   const advice = "If it has power it is still logging, so check its power and then its Wi-Fi.";
@@ -45,57 +51,51 @@ function showFailure(error) {
 }
 
 /** Refresh the view, and return the ms until the next refresh. An only rig replaces the list. */
-async function update(isCurrent) {
-  const { device: named, board, all } = address();
-  const overview = named === undefined ? await get("overview") : null;
-  const isOnlyRig = overview?.rigs.length === 1 && all === undefined;
-  const device = isOnlyRig ? overview.rigs[0].device : named;
-  if (device === undefined) {
-    if (isCurrent()) {
+async function update(signal) {
+  if (address().device === undefined) {
+    const overview = await get("overview", {}, signal);
+    if (overview.rigs.length !== 1 || address().all !== undefined) {
       show(overview.rigs.length ? "list" : "empty");
       showList(overview);
+      return overview.rigs.length ? LIST_EVERY_MS : RIG_EVERY_MS;
     }
-    return overview.rigs.length ? LIST_EVERY_MS : RIG_EVERY_MS;
+    history.replaceState(null, "", addressOf({ device: overview.rigs[0].device, ...address() }));
+    navigate();
   }
-  const rig = await get("device", board ? { device, board } : { device });
-  if (isCurrent()) {
-    show("rig", rig);
-    await loadRig(rig, isCurrent);
-  }
+  const { device, board } = address();
+  const rig = await get("device", board ? { device, board } : { device }, signal);
+  offerZones(rig.zone);
+  show("rig", rig);
+  await loadRig(rig);
   return RIG_EVERY_MS;
 }
 
-/** Poll until the address changes. Answers that arrive after the change are dropped. */
+/** Poll until this is called again, which cancels the request that is open. */
 async function poll() {
-  generation += 1;
-  const ownGeneration = generation;
-  const isCurrent = () => generation === ownGeneration;
-  while (isCurrent()) {
+  polling?.abort();
+  polling = new AbortController();
+  const { signal } = polling;
+  navigate();
+  while (!signal.aborted) {
     let wait = RIG_EVERY_MS;
     try {
-      wait = await update(isCurrent);
+      wait = await update(signal);
       answeredAt = Date.now();
     } catch (error) {
-      showFailure(error);
+      if (error.name !== "AbortError") {
+        showFailure(error);
+      }
     }
     await new Promise((resolve) => setTimeout(resolve, wait));
   }
 }
 
-/** Add the browser's time zone to the choices, and remember which is chosen. */
-function offerLocalZone() {
-  const local = Intl.DateTimeFormat().resolvedOptions().timeZone;
-  const choice = byId("zone");
-  if (local !== "UTC") {
-    choice.add(new Option(local, local, false, localStorage.zone === "local"));
-  }
-  choice.addEventListener("change", () => {
-    localStorage.zone = choice.value === "UTC" ? "UTC" : "local";
-    redrawRig();
-  });
-}
-
-offerLocalZone();
+byId("zone").addEventListener("change", () => {
+  takeChosenZone();
+  rememberZone();
+  redrawRig();
+});
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", redrawRig);
 addEventListener("hashchange", poll);
+addEventListener("written", poll);
 poll();
