@@ -40,3 +40,8 @@ def fill(database):
         ("status", STATUS),
         ("event", EVENT),
     )
+
+
+def open_tab(page, name):
+    page.locator("#tabs").get_by_text(name).click()
+    page.wait_for_selector(f"#tabs [aria-current=true]:text('{name}')")
