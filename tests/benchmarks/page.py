@@ -17,7 +17,7 @@ from support.stored import status
 YEAR = 365 * 86400
 # Timed in the page, since a question from outside would wait behind the charts further down.
 UNTIL_PAINTED = """
-    const times = () => document.getElementById("chart")?.data?.[0].x ?? [];
+    const times = () => document.getElementById("chart")?.data?.at(-1).x ?? [];
     while (!times().some((time) => time < "2026")) {
         if (performance.now() - began > 30000) {
             throw new Error("the year was not drawn");
@@ -87,7 +87,7 @@ def measure(store, url, page):
         return page.evaluate(f"async () => {{ const began = 0; {UNTIL_PAINTED} }}") / 1000
 
     page.goto(f"{url}#device=rig-1&span=21600")
-    page.wait_for_selector("#chart .js-line")
+    page.wait_for_selector("#chart .js-line", state="attached")
     time.sleep(3)
     return {
         "every row, unsummarised": seconds(

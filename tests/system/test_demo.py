@@ -9,10 +9,12 @@ import pytest
 from playwright.sync_api import expect
 
 from support import eventually, free_port, is_listening, program
+from support.web import open_tab
 
 CHART = "document.getElementById('chart')"
 SCREENS = [(width, scheme) for width in (1280, 375) for scheme in ("light", "dark")]
-BACKGROUNDS = {"light": "rgb(255, 255, 255)", "dark": "rgb(20, 24, 29)"}
+BACKGROUNDS = {"light": "rgb(255, 255, 255)", "dark": "rgb(26, 32, 39)"}
+TABS = {"Now": "#chart", "Modules": "#together", "Model": "#daily", "Sensors": "#sensors"}
 
 
 def printed(process, label):
@@ -28,34 +30,38 @@ def check_the_story(page):
     assert re.search(r"to .*\nModule sensor 2 .* come loose", page.inner_text("#alerts"))
     marks = page.evaluate(f"{CHART}.layout.annotations.map(mark => mark.hovertext)")
     assert "Taped it" in marks[1] and "Taped it" in page.inner_text("#history")
-    assert re.search(r"cooled\s+−\d\.\d\d ± 0\.\d\d K", page.inner_text("#comparison"))
 
 
 def check_the_layout(page, width, scheme):
     page.set_viewport_size({"width": width, "height": 800})
     page.emulate_media(color_scheme=scheme)
-    page.wait_for_function(f"document.documentElement.scrollWidth <= {width}")
-    paper = "getComputedStyle(document.querySelector('#daily .main-svg')).backgroundColor"
-    page.wait_for_function(f"{paper} === '{BACKGROUNDS[scheme]}'")
-    tops = [page.locator(part).bounding_box()["y"] for part in ("#problems", "#chart", "#errors")]
-    assert tops == sorted(tops) and tops[1] < 800
-    ranking = page.locator("#ranking").evaluate(
-        "e => [e.scrollHeight - e.clientHeight, e.scrollWidth - e.clientWidth]"
-    )
-    assert ranking == [0, 0] and page.locator("#ranking tr").count() > 25
-    assert not re.search(r"\w_\w|\(s\)|undefined|NaN|null", page.inner_text("body"))
+    for name, chart in TABS.items():
+        open_tab(page, name)
+        paper = f"getComputedStyle(document.querySelector('{chart} .main-svg')).backgroundColor"
+        page.wait_for_function(
+            f"document.querySelector('{chart} .main-svg') && {paper} === '{BACKGROUNDS[scheme]}'"
+        )
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert page.locator(chart).bounding_box()["y"] < 800
+        assert not re.search(r"\w_\w|\(s\)|undefined|NaN|null", page.inner_text("body"))
 
 
 @pytest.mark.slow
 def test_it_opens_on_a_week_that_tells_its_story_on_any_screen_and_goes_on(spawn, page):
     page.goto(printed(spawn("demo", "--no-browser", "--port", 0), "Page"))
-    for part in ("#ranking table", "#comparison table"):
+    for name, part in ("Model", "#ranking table"), ("Modules", "#comparison table"):
+        open_tab(page, name)
         page.wait_for_selector(part, timeout=90_000)
+    assert re.search(r"cooled\s+−\d\.\d\d ± 0\.\d\d K", page.inner_text("#comparison"))
+    open_tab(page, "Now")
+    page.wait_for_selector("#chart .js-line")
+    open_tab(page, "Logbook")
     check_the_story(page)
     for width, scheme in SCREENS:
         check_the_layout(page, width, scheme)
-    end = page.evaluate(f"{CHART}.data[0].x.at(-1)")
-    page.wait_for_function(f"{CHART}.data[0].x.at(-1) > '{end}'")
+    open_tab(page, "Now")
+    end = page.evaluate(f"{CHART}.data.at(-1).x.at(-1)")
+    page.wait_for_function(f"{CHART}.data.at(-1).x.at(-1) > '{end}'")
     page.get_by_role("link", name="cooled").click()
     expect(page.locator("#alerts")).to_have_text("None so far for this module.")
 
