@@ -56,7 +56,7 @@ _ADVICE = {
     "night_offset": "Look for a lamp or for moisture, or enter its dark reading as its offset.",
     "stopped": "Spin the anemometer by hand, and check its cable.",
     "drifted": "Look for dirt, or a sensor that is lifting. " + _RELEARN,
-    "not_learning": "Mend any other fault. " + _RELEARN,
+    "not_learning": "Fix any other fault. " + _RELEARN,
 }
 
 

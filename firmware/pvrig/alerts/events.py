@@ -41,7 +41,7 @@ TEXTS = {
     "drifted": ("has moved over 7 K since it settled", "a slow change: look, then send relearn"),
     "not_learning": (
         "has learnt nothing from three sunny days",
-        "a fault or a real change: look, then mend it or send relearn",
+        "a fault or a real change: look, then fix it or send relearn",
     ),
 }
 _HINDRANCES = {

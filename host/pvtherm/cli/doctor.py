@@ -8,6 +8,7 @@ from argparse import ArgumentParser, Namespace
 
 from pvtherm.cli import options
 from pvtherm.errors import UserError
+from pvtherm.formatting import plural
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -24,4 +25,4 @@ def run(arguments: Namespace) -> None:
             print(f"{verdict:6}{subject:26}{text}", flush=True)
             faults += verdict == "FAULT"
     if faults:
-        raise UserError(f"{faults} fault(s): mend them and run doctor again")
+        raise UserError(f"{plural(faults, 'fault')} found: run doctor again after the repair")

@@ -134,7 +134,7 @@ class Health:
         for device, error in store.db.query(query, CLOCK_TOLERANCE_S):
             text = f"{device}'s clock is {duration(abs(error))} "
             text += f"{'ahead of' if error > 0 else 'behind'} the server's. One is wrong: if it is "
-            text += "the rig's, so are its records' times, and pvtherm rigs shift mends them."
+            text += "the rig's, so are its records' times, and pvtherm rigs shift corrects them."
             ending = f"{device}'s clock agrees with the server's again."
             yield Problem("clock", device, self._since("clock", device), text, ending)
 
@@ -161,7 +161,7 @@ def _overflow(rig: Json, now: int) -> Iterator[Problem]:
         full_at = rig["last_seen"] + min(room * interval, _MAX_FORECAST_S)
         if full_at - now < _OVERFLOW_WARNING_S:
             text = f"{device}'s journal overflows at about {utc(full_at)}, and its oldest unsent "
-            text += "records are then lost. Mend its link, or visit it with pvtherm pull."
+            text += "records are then lost. Repair its link, or visit it with pvtherm pull."
             since = max(rig["last_seen"], full_at - _OVERFLOW_WARNING_S)
             ending = f"{device}'s journal is no longer about to overflow."
             yield Problem("journal", device, since, text, ending)
@@ -178,7 +178,9 @@ def _clock_steps(store: Store, now: int) -> Iterator[Problem]:
     """Yield a problem for each step of a rig's clock in the last day."""
     query = "SELECT device, time, text FROM notes WHERE kind = 'clock' AND time > ?"
     for device, when, text in store.db.query(query, now - DAY_S):
-        remedy = f"Records from before {utc(when)} may be misdated: pvtherm rigs shift mends them."
+        remedy = (
+            f"Records from before {utc(when)} may be misdated: pvtherm rigs shift corrects them."
+        )
         yield Problem("clock", device, when, f"{device}: {text} {remedy}", detail=when)
 
 
@@ -198,7 +200,7 @@ def _future_records(store: Store, now: int) -> Iterator[Problem]:
             text = (
                 f"{device} has {plural(count, 'record')} dated in the future, from {utc(first)}. "
             )
-            text += "Analyses and the page leave that out; pvtherm rigs shift or delete mends it."
+            text += "Analyses and the page leave that out; pvtherm rigs shift or delete repairs it."
             ending = f"{device} no longer has records dated in the future."
             yield Problem("clock", device, heard or now, text, ending, detail="future")
 
