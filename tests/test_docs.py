@@ -18,7 +18,7 @@ import pytest
 
 from pvtherm import rig
 from pvtherm.analysis import predict
-from pvtherm.cli.dispatch import COMMANDS, build_parser
+from pvtherm.cli.parser import COMMANDS, build_parser
 from pvtherm.mqtt.messages import json_schema
 from pvtherm.rig.table import Table
 from pvtherm.store import Store
@@ -114,7 +114,9 @@ def test_every_command_s_help_has_an_example_and_the_manual_lists_it(name, capsy
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys; from pvtherm.cli.dispatch import *; build_parser(); print(*sys.modules)"
+    code = (
+        "import sys; from pvtherm.cli.dispatch import *; parser.build_parser(); print(*sys.modules)"
+    )
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"pandas", "numpy", "pydantic", "fastapi", "paho", "rich"} & set(loaded)
 

@@ -13,7 +13,7 @@ def quote(argument: str) -> str:
     if re.fullmatch(r"[\w+=:./\\-]+", argument):
         return argument
     # Both Windows shells take double quotation marks. A backslash before one must be doubled.
-    return '"' + re.sub(r'(\\*)("|$)', r"\1\1\2\2", argument) + '"'
+    return '"' + re.sub(r'(\\*)("|\Z)', r"\1\1\2\2", argument) + '"'
 
 
 def join(arguments: Iterable[str]) -> str:
