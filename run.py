@@ -21,13 +21,15 @@ def install(extras: str) -> None:
     stamp, dev_stamp = VENV / f"installed{extras}", VENV / "installed[dev]"
     if any(each.exists() and each.read_text() == digest for each in (stamp, dev_stamp)):
         return
-    print(f"Installing into {VENV} (first run only)", file=sys.stderr)
+    print(f"Installing into {VENV}, which takes a few minutes the first time", file=sys.stderr)
     if subprocess.call([sys.executable, "-m", "venv", str(VENV)]):
         sys.exit("Could not make a virtual environment. On Debian: apt install python3-venv")
-    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    if subprocess.call([*pip, "--editable", f".{extras}"], cwd=ROOT):
+    pip = [PYTHON, "-m", "pip", "install", "--disable-pip-version-check"]
+    if subprocess.call([*pip, "--editable", f".{extras}"], cwd=ROOT, stdout=sys.stderr):
         sys.exit("The installation failed; pip's message is above.")
     stamp.write_text(digest)
+    command = Path(PYTHON).with_name("pvtherm")
+    print(f"Where the manual says pvtherm, type python run.py, or {command}", file=sys.stderr)
 
 
 def main(arguments: list[str]) -> None:

@@ -1,4 +1,4 @@
-"""Run a fitted model over a weather year: T98, and the energy lost to heat.
+"""Find T98 and the heat loss of a model over a weather year.
 
 Example:
   pvtherm annual tmy.epw --rig fitted.toml --tilt 30 --azimuth 180
@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pvtherm.cli import data_options, file_options
+from pvtherm.cli import data_options, file_options, options
 from pvtherm.cli.output import print_json
 from pvtherm.errors import UserError
 
@@ -36,7 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--wind-height", default=10.0, help="of the weather's wind (default: 10)", **metres)
     text = "of the wind that the coefficients are for (default: wind_height in [model])"
     add("--anemometer-height", help=text, **metres)
-    add("--json", action="store_true")
+    options.add_json(parser)
     file_options.add_file_options(parser)
 
 

@@ -11,6 +11,7 @@ from contextlib import closing
 from pathlib import Path
 
 from pvtherm.cli import options
+from pvtherm.cli.output import require_suffix
 from pvtherm.errors import UserError
 
 _MAX_LINES = 20
@@ -18,13 +19,16 @@ _MAX_LINES = 20
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_database(parser)
-    parser.add_argument("-o", "--output", type=Path, metavar="FILE", required=True)
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="FILE", required=True, help="a new SQLite file"
+    )
 
 
 def run(arguments: Namespace) -> None:
     from pvtherm.store import Store
     from pvtherm.store.transfer import save
 
+    require_suffix(arguments.output, "a backup", ".db", ".sqlite", ".dat")
     with closing(Store(arguments.db)) as source:
         records, lost = save(source, arguments.output)
     print(f"{records} records saved in {arguments.output}")

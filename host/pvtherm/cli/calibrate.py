@@ -1,4 +1,4 @@
-"""Find a sensor's gain and offset from its stored records, against a reference.
+"""Find a sensor's gain and offset against a reference.
 
 The reference is another field, a file from a better instrument, or known values such as ice water.
 It changes nothing. It prints the lines for the rig file, and the command that corrects the past.
@@ -48,7 +48,7 @@ def known_value(text: str) -> tuple[tuple[str, str], float]:
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("device", metavar="DEVICE", help="a rig, or RIG/MODULE")
+    options.add_device(parser)
     add("field", metavar="FIELD", help="the sensor, such as poa_global or temp_module_1")
     add("--only", choices=("gain", "offset"), help="fit only this (default: both)")
     periods.add_range(parser)

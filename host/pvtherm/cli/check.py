@@ -1,4 +1,4 @@
-"""Find the mistakes in a rig file, with no board, and list each sensor's accuracy and limits.
+"""Find a rig file's mistakes, and list its sensors' accuracy.
 
 Example:
   pvtherm check rig.toml
@@ -8,13 +8,14 @@ import logging
 import os
 from argparse import ArgumentParser, Namespace
 from collections import Counter
-from pathlib import Path
+
+from pvtherm.cli import options
 
 log = logging.getLogger(__name__)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="RIG.toml")
+    options.add_rig_file(parser)
 
 
 def run(arguments: Namespace) -> None:

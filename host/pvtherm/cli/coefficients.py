@@ -1,4 +1,4 @@
-"""Fit a module's thermal coefficients for PVsyst, SAM and pvlib.
+"""Fit thermal coefficients for PVsyst, SAM and pvlib.
 
 Each model is fitted to hourly means, in that tool's own conventions. Give the anemometer's height
 and the module's datasheet, unless the stored rig has them.

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from pvtherm.analysis import Comparison
 
 _SPLITS = ("by_day_class", "by_irradiance", "by_step")
+_DECIMALS = {"rmse": 2, "mae": 2, "mbe": 2, "nrmse": 1, "nmbe": 1}
+_DECIMALS |= {"pearson_r": 3, "r2": 3, "r2_adjusted": 3}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -53,27 +55,21 @@ def run(arguments: Namespace) -> None:
 def _print(result: "Comparison") -> None:
     from pvtherm.analysis.measurements import describe_rows
 
-    print(describe_rows(result.rows_used, result.rows_left_out))
+    ranking = result.ranking
+    basis = "fitted, on days left out of the fit" if result.fitted else "with default coefficients"
+    print(f"Best: {ranking.index[0]}, with an RMSE of {ranking['rmse'].iloc[0]:.2f} K\n")
+    print(f"Models {basis}. Errors are predicted - measured, in K; nrmse and nmbe in %")
+    print(ranking[list(_DECIMALS)].round(_DECIMALS).to_string(index_names=False, na_rep="-"))
+    print(f"\n{describe_rows(result.rows_used, result.rows_left_out)}")
+    for reason in dict.fromkeys(result.skipped.values()):
+        models = [model for model, why in result.skipped.items() if why == reason]
+        print(f"Not ranked ({reason}): {', '.join(models)}")
     for warning in result.warnings:
         print(f"Warning: {warning}")
     for incident in result.incidents:
         print(periods.describe_incident(incident))
-    for reason in dict.fromkeys(result.skipped.values()):
-        models = [model for model, why in result.skipped.items() if why == reason]
-        print(f"Not ranked ({reason}): {', '.join(models)}")
-    basis = "Fitted, on days left out of the fit" if result.fitted else "With default coefficients"
-    print(f"\n{basis}. Errors are predicted - measured, in K; nrmse and nmbe in %")
-    columns = {
-        "rmse": 2,
-        "mae": 2,
-        "mbe": 2,
-        "nrmse": 1,
-        "nmbe": 1,
-        "pearson_r": 3,
-        "r2": 3,
-        "r2_adjusted": 3,
-    }
-    print(result.ranking[list(columns)].round(columns).to_string(index_names=False, na_rep="-"))
+    if not result.fitted and "adaptive" in ranking.index:
+        print("adaptive learns from the data. To fit the others too, add --fitted.")
 
 
 def _print_splits(result: "Comparison") -> None:

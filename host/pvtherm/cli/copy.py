@@ -1,4 +1,4 @@
-"""Copy a database into another, such as SQLite into PostgreSQL.
+"""Copy a database into another, such as into PostgreSQL.
 
 Example:
   pvtherm copy rigs.db postgresql://pvtherm@localhost/rigs
@@ -11,7 +11,7 @@ from pvtherm.errors import UserError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("source", metavar="FROM")
+    parser.add_argument("source", metavar="FROM", help="a SQLite file or postgresql://...")
     parser.add_argument("target", metavar="TO", help="what it already holds is kept")
 
 

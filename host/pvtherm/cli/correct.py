@@ -1,4 +1,4 @@
-"""Correct a field's past values: they read as value x gain + offset.
+"""Correct a field's past values, as value x gain + offset.
 
 The stored records do not change, and pvtherm undo withdraws the correction. With no --end, it ends
 now, so it does not change what the rig measures afterwards.
@@ -16,7 +16,7 @@ from pvtherm.formatting import plural
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("device", metavar="DEVICE", help="a rig, or RIG/MODULE")
+    options.add_device(parser)
     add("field", metavar="FIELD", help="such as poa_global; temp_module is all of its sensors")
     add("--gain", type=float, default=1.0, help="multiply by this (default: 1)")
     add("--offset", type=float, default=0.0, help="then add this, in the field's unit (default: 0)")

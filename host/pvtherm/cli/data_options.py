@@ -24,9 +24,15 @@ def coefficient(text: str) -> tuple[str, float]:
 def add_source(parser: ArgumentParser) -> None:
     """Add the options that choose the measurements and describe the site."""
     add = parser.add_argument
-    add("files", nargs="*", type=Path, metavar="FILE", help="they join on time, or follow on")
-    add("--db", help="with --device, in place of FILE")
-    add("--device", metavar="ID")
+    add(
+        "files",
+        nargs="*",
+        type=Path,
+        metavar="FILE",
+        help="measurements, or a database. Several files are appended, or merged by time",
+    )
+    add("--db", help="a database, in place of FILE")
+    options.add_device(parser, "--device", optional=True)
     options.add_board(parser)
     add("--module", metavar="NAME|FILE", help="a preset, or a TOML file with a [module] table")
     add("--wind-height", type=float, metavar="M", help="the anemometer's height")
@@ -78,6 +84,10 @@ def read_table(
     """Read the measurements from the files or the database that the options name."""
     from pvtherm.analysis import stored_rig
 
+    if not (arguments.db or arguments.files):
+        raise UserError(
+            "give a FILE, or a database with --db. To try it, pvtherm sample writes a file"
+        )
     if arguments.db:
         table = stored_rig.load(arguments.db, selection(arguments))
     else:
@@ -91,7 +101,7 @@ def selection(arguments: Namespace) -> "Selection":
     from pvtherm.store import Selection
 
     if arguments.files or not arguments.device:
-        raise UserError("give either FILE, or --db DB with --device ID")
+        raise UserError("give either FILE, or --db DB")
     if arguments.tilt is not None or arguments.azimuth is not None:
         raise UserError("--tilt and --azimuth are for files: a rig measures in-plane irradiance")
     limits = periods.limits(arguments.start, arguments.end, arguments.tz or "UTC")

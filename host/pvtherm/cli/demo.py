@@ -1,4 +1,4 @@
-"""Show a simulated rig on a live page, with nothing to set up.
+"""Show a simulated rig on a live page, with no set-up.
 
 It starts a broker, the firmware on simulated sensors, the collector and the page.
 Nothing is kept. Stop it with Ctrl-C.

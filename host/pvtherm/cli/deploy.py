@@ -1,4 +1,4 @@
-"""Install the firmware and a rig file on a board, keeping its journal.
+"""Install the firmware and a rig file on a board, over USB.
 
 Example:
   pvtherm deploy rig.toml
@@ -15,7 +15,7 @@ log = logging.getLogger(__name__)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="RIG.toml")
+    options.add_rig_file(parser)
     options.add_serial_port(parser)
     parser.add_argument(
         "--to", type=Path, metavar="DIR", help="only write the files here, to copy by hand"

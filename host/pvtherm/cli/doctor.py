@@ -1,4 +1,4 @@
-"""Test a deployed board's sensors, clock, Wi-Fi and broker over USB.
+"""Test a board's sensors, clock, Wi-Fi and broker over USB.
 
 Example:
   pvtherm doctor

@@ -16,7 +16,7 @@ from pvtherm.formatting import plural
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("device", metavar="DEVICE", help="a rig, or RIG/MODULE")
+    options.add_device(parser)
     add("field", metavar="FIELD", nargs="?", help="such as poa_global (default: all)")
     options.add_period_and_reason(parser, required=True)
     options.add_database(parser)

@@ -11,14 +11,13 @@ from contextlib import closing
 from pathlib import Path
 
 from pvrig.durations import MINUTE_S
-from pvtherm.cli import options
-from pvtherm.cli.output import destination
+from pvtherm.cli import options, output
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_database(parser)
     add = parser.add_argument
-    add("--device", required=True, metavar="ID")
+    options.add_device(parser, "--device", optional=True)
     add("--format", choices=("csv", "parquet", "toa5"), help="default: by the file's name, or csv")
     options.add_range(parser)
     options.add_board(parser)
@@ -33,9 +32,12 @@ def run(arguments: Namespace) -> None:
 
     suffix = arguments.output.suffix.lower() if arguments.output else ""
     kind = arguments.format or {".parquet": "parquet", ".dat": "toa5"}.get(suffix, "csv")
+    output.require_suffix(
+        arguments.output, f"a {kind} export", *([".parquet"] if kind == "parquet" else output.CSV)
+    )
     seconds = arguments.resample and max(1, round(MINUTE_S * arguments.resample))
     with (
         closing(Store(arguments.db)) as store,
-        destination(arguments.output, [arguments.db]) as file,
+        output.destination(arguments.output, [arguments.db]) as file,
     ):
         export(store, options.selection(arguments), kind, file, seconds, arguments.raw)

@@ -32,7 +32,7 @@ def add_file_options(parser: ArgumentParser) -> None:
     )
     add("--unit", metavar="QUANTITY=UNIT", help="such as temp_air=F; repeatable", **repeatable)
     add("--tz", metavar="ZONE", help="such as Africa/Dakar or -07:00 (default: UTC)")
-    add("--date-order", choices=("dmy", "mdy", "ymd"))
+    add("--date-order", choices=("dmy", "mdy", "ymd"), help="how to read 01/02/2027")
     add("--decimal", choices=(".", ","), metavar="MARK", help=". or ,")
     add("--encoding", help="such as cp1251")
     add("--sheet", help="of a workbook")

@@ -1,4 +1,4 @@
-"""Calibrate a model, and judge it on days left out of the fit.
+"""Fit a model, and judge it on days left out of the fit.
 
 The output is TOML: paste it into a rig file, or give it to predict --rig or annual --rig.
 
@@ -28,7 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     data_options.add_coefficients(parser, "hold a coefficient at this value; repeatable")
     data_options.add_rows(parser)
     add = parser.add_argument
-    add("--json", action="store_true")
+    options.add_json(parser)
     add("--send", metavar="DEVICE", help="with --broker, make this the rig's model")
     add("--seed", action="store_true", help="send transient's fit as the adaptive model's start")
     options.add_broker(parser, required=False)

@@ -1,4 +1,4 @@
-"""Show a rig's settings, calibrations, firmware, notes and corrections, by date.
+"""Show a rig's settings, notes and corrections, by date.
 
 Example:
   pvtherm history rig-1 --db rigs.db
@@ -13,7 +13,7 @@ from pvtherm.formatting import utc
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("device", metavar="DEVICE")
+    options.add_device(parser, optional=True)
     parser.add_argument("--json", action="store_true", help="with all the settings in force")
     options.add_board(parser)
     options.add_database(parser)

@@ -6,14 +6,14 @@ Example:
 
 import secrets
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
+from pvtherm.cli import options
 from pvtherm.errors import UserError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add, text = parser.add_argument, "the file to write (default: rig.toml)"
-    add("file", nargs="?", type=Path, default=Path("rig.toml"), metavar="RIG.toml", help=text)
+    options.add_rig_file(parser)
+    add = parser.add_argument
     add("--board", default="pico_w", help="pico_w (the default), pico_2_w, esp32 or esp32_s3")
     text = "reference (the default); or budget: a small cell, a DHT22 and two DS18B20s"
     add("--kit", default="reference", help=text)

@@ -1,4 +1,4 @@
-"""Set up a permanent server: Mosquitto with TLS, and a login for each rig.
+"""Set up a permanent server: Mosquitto with TLS and logins.
 
 Run it again to add a rig or a host name. It keeps the keys, the passwords and your edits.
 

@@ -7,12 +7,13 @@ Example:
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
+from pvtherm.cli import options
 from pvtherm.cli.output import print_json
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("ids", nargs="*", metavar="ID", help="show these in full")
-    parser.add_argument("--json", action="store_true")
+    options.add_json(parser)
 
 
 def run(arguments: Namespace) -> None:

@@ -1,4 +1,4 @@
-"""Stop a rig's notifications for a while, such as when you work on it.
+"""Stop a rig's notifications for a while.
 
 Its records are still stored. What is still wrong at the end is notified then.
 
@@ -14,7 +14,9 @@ from pvtherm.formatting import utc
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("device", metavar="DEVICE", help="the rig's name")
+    parser.add_argument(
+        "device", nargs="?", metavar="DEVICE", help="the rig's name (default: the only rig)"
+    )
     text = "such as 2h or 3d; 0 ends it now"
     parser.add_argument(
         "--for", dest="seconds", type=options.duration, required=True, metavar="TIME", help=text

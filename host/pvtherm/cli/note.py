@@ -14,8 +14,8 @@ from pvtherm.formatting import utc
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("device", metavar="DEVICE")
-    add("text", metavar="TEXT")
+    options.add_device(parser)
+    add("text", metavar="TEXT", help="up to 500 characters, in quotation marks")
     add("--at", type=options.iso_time, metavar="TIME", help="ISO 8601 (default: now)")
     options.add_zone(parser)
     options.add_database(parser)

@@ -4,9 +4,11 @@ import math
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from datetime import datetime
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pvrig.durations import DAY_S, HOUR_S, MINUTE_S
+from pvtherm.cli import defaults
 from pvtherm.errors import UserError
 from pvtherm.files.zones import zone
 from pvtherm.mqtt.broker_url import PASSWORD_VARIABLE, BrokerUrl
@@ -68,9 +70,27 @@ def prefix(arguments: Namespace) -> str:
 def add_database(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--db",
-        default="pvtherm.db",
+        default=defaults.DATABASE,
         help="a SQLite file or postgresql://... (default: %(default)s)",
     )
+
+
+def add_device(parser: ArgumentParser, name: str = "device", optional: bool = False) -> None:
+    """Add the argument that names a rig. An `optional` one is the only rig by default."""
+    text = "a rig, or RIG/MODULE" + " (default: the only rig)" * optional
+    count = "?" if optional and not name.startswith("-") else None
+    parser.add_argument(name, nargs=count, metavar="DEVICE", help=text)
+
+
+def add_rig_file(parser: ArgumentParser) -> None:
+    text = "the rig file (default: rig.toml)"
+    parser.add_argument(
+        "file", nargs="?", type=Path, default=Path("rig.toml"), metavar="RIG.toml", help=text
+    )
+
+
+def add_json(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON, for a program")
 
 
 def iso_time(text: str) -> datetime:

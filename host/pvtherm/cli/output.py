@@ -11,6 +11,23 @@ from typing import Any
 from pvtherm.errors import UserError
 from pvtherm.formatting import nan_to_none
 
+CSV = (".csv", ".txt", ".dat")
+_FORMATS = {*CSV, ".tsv", ".parquet", ".xlsx", ".xls", ".ods", ".json", ".toml", ".xml", ".db"}
+_FORMATS |= {
+    ".html",
+    ".htm",
+    ".pdf",
+    ".doc",
+    ".docx",
+    ".odt",
+    ".tex",
+    ".md",
+    ".svg",
+    ".png",
+    ".jpg",
+}
+_FORMATS |= {".jpeg", ".zip", ".gz", ".bz2", ".xz", ".h5", ".nc", ".mat", ".feather", ".sqlite"}
+
 
 @contextmanager
 def destination(path: Path | None, inputs: Iterable[Path | str | None]) -> Iterator[Any]:
@@ -43,8 +60,9 @@ def print_json(content: object) -> None:
 
 
 def require_suffix(path: Path | None, what: str, *suffixes: str) -> None:
-    """Raise UserError if a file's name promises another format. One with no suffix is allowed."""
-    if path and path.suffix and path.suffix.lower() not in suffixes:
-        raise UserError(
-            f"{what} cannot be written as {path.suffix}: end its name in {' or '.join(suffixes)}"
-        )
+    """Raise UserError if a file's name promises another format than one of `suffixes`."""
+    if path and path.suffix.lower() in _FORMATS - set(suffixes):
+        remedy = f"end its name in {' or '.join(suffixes[:2])}"
+        if path.suffix.lower() == ".pdf":
+            remedy += ". For a PDF, open that in a browser and print it"
+        raise UserError(f"{what} cannot be written as {path.suffix}: {remedy}")

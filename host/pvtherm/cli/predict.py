@@ -10,7 +10,7 @@ from pathlib import Path
 
 from pvtherm.cli import data_options
 from pvtherm.cli.file_options import WEATHER
-from pvtherm.cli.output import destination
+from pvtherm.cli.output import CSV, destination, require_suffix
 from pvtherm.errors import UserError
 
 log = logging.getLogger(__name__)
@@ -38,6 +38,7 @@ def run(arguments: Namespace) -> None:
     from pvtherm.progress import progress
     from pvtherm.rig.model_tables import Model, model_id
 
+    require_suffix(arguments.output, "a prediction", *CSV)
     saved = Model.checked(rig.read_table(arguments.rig, "model") if arguments.rig else {})
     # A fit of the transient model can be the adaptive model's starting point.
     model = model_id(arguments.model or saved.id)

@@ -1,4 +1,4 @@
-"""Copy a board's journal over USB into the database, and set its clock.
+"""Copy a board's records over USB, and set its clock.
 
 Example:
   pvtherm pull --db rigs.db

@@ -1,4 +1,4 @@
-"""Write a report on a data set: one HTML file, and if you wish its parts for a thesis or a paper.
+"""Write a report, and its parts for a thesis or a paper.
 
 A stored rig's further modules are compared with its first. In a file, name each one's columns, as
 in --column cooled/temp_module=TModB.
@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pvtherm.cli import data_options
-from pvtherm.cli.output import destination
+from pvtherm.cli.output import destination, require_suffix
 from pvtherm.errors import UserError
 from pvtherm.formatting import plural
 from pvtherm.mqtt.topics import check_module
@@ -48,6 +48,7 @@ def run(arguments: Namespace) -> None:
     from pvtherm.analysis.report.page import Report
     from pvtherm.analysis.report.study import Options, Study
 
+    require_suffix(arguments.output, "a report", ".html", ".htm")
     rig_file = _rig_file(arguments)
     table, others = _from_database(arguments) if arguments.db else _from_files(arguments, rig_file)
     names = [arguments.device] if arguments.db else [path.name for path in arguments.files]

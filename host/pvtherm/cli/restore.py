@@ -1,4 +1,4 @@
-"""Put a backup in a database's place, and keep what was there beside it.
+"""Put a backup in a database's place, keeping the old one.
 
 A collector may go on running. It then fetches what is newer from the rigs' journals.
 
@@ -21,7 +21,9 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("backup", type=Path, metavar="BACKUP")
+    parser.add_argument(
+        "backup", type=Path, metavar="BACKUP", help="a file that pvtherm backup wrote"
+    )
     options.add_database(parser)
     options.add_yes(parser)
 

@@ -1,4 +1,4 @@
-"""List the stored rigs, or rename, split, shift, delete or retire them.
+"""List, rename, split, shift, delete or retire stored rigs.
 
 A change shows what it would do, and is made only with --yes. The board cannot undo it.
 
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 def add_arguments(parser: ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
     listing = actions.add_parser("list", help="each rig, with its boards")
-    listing.add_argument("--json", action="store_true")
+    options.add_json(listing)
     options.add_database(listing)
     for name, text in (
         ("rename", "give a rig another name, or join it to the rig of that name"),
@@ -36,9 +36,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         ("retire", "end a rig's service, and keep its records"),
     ):
         action = actions.add_parser(name, help=text, description=text)
-        action.add_argument("device", metavar="DEVICE")
+        action.add_argument("device", metavar="DEVICE", help="the rig's name")
         if name in ("rename", "split"):
-            action.add_argument("new", metavar="NEW")
+            action.add_argument("new", metavar="NEW", help="the new name")
         elif name != "retire":
             options.add_range(action)
         if name == "shift":

@@ -1,4 +1,4 @@
-"""Write a small file of simulated measurements, with which to try the analyses.
+"""Write a small file of simulated measurements, to try.
 
 Example:
   pvtherm sample
@@ -9,7 +9,7 @@ from argparse import ArgumentParser, Namespace
 from importlib.resources import files
 from pathlib import Path
 
-from pvtherm.cli.output import destination
+from pvtherm.cli.output import CSV, destination, require_suffix
 from pvtherm.errors import UserError
 
 log = logging.getLogger(__name__)
@@ -23,6 +23,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
+    require_suffix(arguments.output, "the sample", *CSV)
     content, path = (files("pvtherm.sim") / _NAME).read_bytes(), arguments.output
     if path.is_file() and path.read_bytes() != content:
         raise UserError(f"{path} exists, and would be lost: choose another name with -o")

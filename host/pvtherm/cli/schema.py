@@ -11,7 +11,9 @@ from pvtherm.cli.output import print_json
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "kind", choices=("record", "live", "status", "event", "settings", "command", "reply")
+        "kind",
+        help="the message",
+        choices=("record", "live", "status", "event", "settings", "command", "reply"),
     )
 
 

@@ -30,7 +30,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add("model", nargs="?", metavar="ID", help="for model; or full or light, for mode")
     data_options.add_coefficients(parser, "a coefficient; sample or record; or an alert limit")
-    add("--timeout", type=options.positive, default=15, metavar="SECONDS")
+    add(
+        "--timeout",
+        type=options.positive,
+        default=15,
+        metavar="SECONDS",
+        help="to wait for the answer (15)",
+    )
     options.add_broker(parser)
 
 

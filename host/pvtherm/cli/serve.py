@@ -1,4 +1,4 @@
-"""Run the collector and the page, and a broker unless you have one.
+"""Run the collector and the page, and a broker if you need one.
 
 Both listen on this machine alone. To open the broker to rigs, set PVTHERM_MQTT_PASSWORD
 (the user is pvtherm); to open the page, set PVTHERM_PAGE_PASSWORD. The embedded broker is for a

@@ -1,4 +1,4 @@
-"""Withdraw a correction or an exclusion. It stays in the history, as withdrawn.
+"""Withdraw a correction or an exclusion.
 
 Example:
   pvtherm undo rig-1 3 --db rigs.db
@@ -11,7 +11,7 @@ from pvtherm.cli import options
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("device", metavar="DEVICE")
+    options.add_device(parser)
     parser.add_argument("id", type=int, metavar="ID", help="as pvtherm history lists it")
     options.add_database(parser)
 

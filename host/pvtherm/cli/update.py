@@ -1,4 +1,4 @@
-"""Send this release's firmware and a rig file to running rigs, over MQTT.
+"""Send new firmware and a rig file to running rigs, over MQTT.
 
 A rig keeps an update only once it has delivered a record with it, and otherwise goes back by
 itself. Rigs are updated one after another, and the first failure stops the rest.
@@ -28,7 +28,7 @@ _CONNECT_TIMEOUT_S = 15
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("devices", nargs="+", metavar="DEVICE")
+    add("devices", help="the rigs to update", nargs="+", metavar="DEVICE")
     files: dict[str, Any] = {"type": Path, "nargs": "+", "action": "extend", "default": []}
     add("--rig", metavar="FILE", help="each rig's own; with none, only the firmware", **files)
     text = "how long to wait for a rig that has gone quiet (300)"

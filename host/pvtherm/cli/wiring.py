@@ -1,4 +1,4 @@
-"""Draw how to wire a rig, with the board's physical pins and every resistor.
+"""Draw how to wire a rig, with every pin and resistor.
 
 It also prints the connections as a list, to tick off. Open the drawing in a web browser.
 
@@ -10,13 +10,13 @@ import logging
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from pvtherm.cli import output
+from pvtherm.cli import options, output
 
 log = logging.getLogger(__name__)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="RIG.toml", help="the rig file")
+    options.add_rig_file(parser)
     text = "the drawing (default: the rig file's name, with .svg)"
     parser.add_argument("-o", "--output", type=Path, metavar="FILE.svg", help=text)
 

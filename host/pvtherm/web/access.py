@@ -26,8 +26,8 @@ class Restricted:
     With `hosts`, a request must name one of them. Otherwise any web site could read a local page
     that has no password, by DNS rebinding. `proxy_hosts` are names under which a proxy shows it.
 
-    A request to a route of `actions` writes. It must be small JSON from the page's own origin, and is
-    refused if the page `is_read_only`.
+    A request to a route of `actions` writes. It must be small JSON from the page's own origin, and
+    is refused if the page `is_read_only`.
     """
 
     def __init__(
