@@ -6,6 +6,7 @@ A `text output` block is what the one before it prints, but for its figures.
 import json
 import os
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -93,7 +94,8 @@ def test_a_page_s_examples_work(page, broker_url, tmp_path):
 def test_the_readme_s_two_commands(spawn):
     if Path(sys.prefix) != ROOT / ".venv":
         pytest.skip("run.py would have to download packages")
-    demo, test = (line.split("#")[0].split() for line in blocks(PAGES[0])[0][2].splitlines())
+    lines = re.findall(r"(?m)^python3 run.py [^#]*", PAGES[0].read_text())
+    demo, test = map(str.split, lines)
     process = spawn(
         *demo[2:], "--no-browser", "--port", 0, command=(sys.executable, ROOT / demo[1])
     )
@@ -135,3 +137,9 @@ def test_links_lead_somewhere(page):
         assert path.exists()
         headings = re.findall(r"(?m)^#+ (.*)", path.read_text()) if anchor else [""]
         assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_api_reference_is_current():
+    made = runpy.run_path(ROOT / "docs" / "make_api.py")["page"]() + "\n"
+    assert (ROOT / "docs" / "api.md").read_text() == made, "python docs/make_api.py > docs/api.md"
+    assert "`wind_height` (float, optional): The anemometer's height [m]" in made
