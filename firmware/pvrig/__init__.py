@@ -1,3 +1,3 @@
 """The pvtherm firmware. It runs unchanged on MicroPython and CPython."""
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"
