@@ -10,7 +10,7 @@ from pvtherm import analysis
 _LISTS = ("Parameters", "Attributes", "Returns", "Raises")  # help() has the other sections
 _HEAD = """# Python API
 
-`pvtherm.analysis` is the whole public API. [Analysis](analysis.md#python) introduces it, with the columns of a table.
+`pvtherm.analysis` is the whole public API. [Analysis](analysis.md#python) introduces it.
 This page is made from the docstrings, and `help(fit)` also shows examples and references.
 """
 

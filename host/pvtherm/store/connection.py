@@ -214,7 +214,8 @@ class Postgres(Connection):
         try:
             import psycopg
         except ImportError:
-            raise UserError('PostgreSQL needs an extra: pip install ".[postgres]"') from None
+            remedy = 'pip install "psycopg[binary]", or pipx inject pvtherm "psycopg[binary]"'
+            raise UserError(f"PostgreSQL needs one more package: {remedy}") from None
         self.address = url
         self._errors, self._operational = psycopg.Error, psycopg.OperationalError
         try:
