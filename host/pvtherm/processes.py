@@ -23,9 +23,13 @@ def kill_with_children(process: "subprocess.Popen[bytes]") -> None:
 
 def exit_with_parent(action: Callable[[], object] | None = None) -> None:
     """Exit this process, or else do the `action`, when the parent closes its stdin or ends."""
+    # On Windows, a library that touches stdin as it loads would wait for our read of it to end.
+    pipe = os.dup(0)
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
 
     def wait() -> None:
-        while os.read(0, 1):  # sys.stdin has a lock, which a forked process would inherit as held
+        while os.read(pipe, 1):
             pass
         (action or partial(os._exit, 0))()
 
