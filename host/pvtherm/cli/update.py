@@ -19,7 +19,7 @@ from pvtherm.errors import UserError
 if TYPE_CHECKING:
     from pvtherm.deploy.ota import OtaUpdate
     from pvtherm.mqtt.remote_control import RemoteControl
-    from pvtherm.rig import Rig, cautions
+    from pvtherm.rig import Rig
 
 log = logging.getLogger(__name__)
 
@@ -57,7 +57,7 @@ def run(arguments: Namespace) -> None:
 def _load_rigs(paths: list[Path], devices: list[str]) -> "dict[str, Rig]":
     """Return the rig files by device name. All are checked before any rig is updated."""
     from pvtherm.deploy import bundle
-    from pvtherm.rig import load
+    from pvtherm.rig import cautions, load
 
     rigs = {}
     for path in paths:
