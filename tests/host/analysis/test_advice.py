@@ -114,5 +114,5 @@ def test_no_text_names_an_option_except_through_advice():
             is_advice = isinstance(node, ast.Call) and ast.unparse(node.func) == "advice.either"
             if not (is_docstring or is_advice):
                 pending += ast.iter_child_nodes(node)
-    # Python has no form of a whole pvtherm correct command, or of an incident's --exclude.
-    assert {name for name, _ in found} == {"rig_history.py", "tables.py"}
+    # Python has no form of pvtherm calibrate or correct, or of an incident's --exclude.
+    assert {name for name, _ in found} == {"calibration.py", "rig_history.py", "tables.py"}
