@@ -10,6 +10,7 @@ from contextlib import closing
 
 import pytest
 
+from benchmarks.pico_w.__main__ import report_board
 from pvtherm import rig
 from pvtherm.deploy import bundle
 from pvtherm.deploy.keys import Key
@@ -317,3 +318,9 @@ def test_a_0_2_board_is_updated_over_the_air_and_then_shows_what_it_runs(
         "update", device, "--rig", stored / "rig.toml", "--dry-run", "--broker", broker.url
     )
     assert "timing.sample: 2 -> 5" in dry_run.out and "firmware" not in dry_run.out
+
+
+def test_the_emulator_s_benchmark_can_time_the_linked_image(deploy, board, capsys):
+    deploy()
+    report_board(board.port)
+    assert "a TLS session" in capsys.readouterr().out  # its last figure

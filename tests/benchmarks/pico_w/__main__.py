@@ -20,7 +20,17 @@ from benchmarks.pico_w import confinement, patient_tls
 from benchmarks.pico_w.emulator import WEATHER
 from pvrig.control.update_files import IMAGE, STAGED, STATE
 from pvtherm import rig
-from pvtherm.deploy import bundle, config_diff, doctor, image, install, keys, ota, session
+from pvtherm.deploy import (
+    board_check,
+    bundle,
+    config_diff,
+    doctor,
+    image,
+    install,
+    keys,
+    remote_rig,
+    session,
+)
 from pvtherm.deploy.ota import OtaUpdate
 from pvtherm.errors import UserError
 from pvtherm.mqtt.broker_url import BrokerUrl
@@ -115,13 +125,16 @@ def leave_an_update_cut_short(board, key, newer):
 
 def report_updates(broker, watcher, newer, misdirected):
     """A new image, which is kept; and then a rig file with a wrong broker, which is not."""
-    image.firmware, ota.ASK_AGAIN_S = lambda: newer, PATIENCE_S
+    image.firmware, remote_rig.ASK_AGAIN_S = lambda: newer, PATIENCE_S
     for subject in (None, misdirected):
         url = BrokerUrl.parse(broker.url)
         with closing(RemoteControl(url, "pvtherm", misdirected.device)) as remote:
             remote.connect(PATIENCE_S)
-            update = OtaUpdate(remote, misdirected.device, subject, 4 * PATIENCE_S)
-            print("\nupdate:", update.offer())
+            update = OtaUpdate(
+                remote_rig.RemoteRig(remote, misdirected.device, 4 * PATIENCE_S), subject
+            )
+            print("\nupdate:", update.changes())
+            update.offer()
             began = remote.status["uptime"]
             update.send(lambda done, total: logging.info("%d of %d B", done, total))
             print(f"sent in {remote.status['uptime'] - began} s of the board's time")
@@ -134,7 +147,7 @@ def report_updates(broker, watcher, newer, misdirected):
     eventually(lambda: any(record["seq"] >= last for record in watcher.of("record")), PATIENCE_S)
     times = sorted({r["time"] for r in watcher.of("record") if r["interval"] == 6})
     print(f"{len(times)} records, of {(times[-1] - times[0]) // 6 + 1} intervals")
-    report_heap(watcher, 0)
+    report_heap(watcher)
 
 
 def report_doctor(board):
@@ -171,7 +184,7 @@ def main(arguments, folder, stack):
     flash = [flash_of_0_1(folder)] if arguments.upgrade else []
     port = start_emulator(stack, arguments.uf2.resolve(), REPL_PORT, folder / "rig.json", *flash)
     with session.connect(port) as board:
-        install.check_board(board, subject)
+        board_check.check_board(board, subject)
         print(f"flash free before: {board.call('free_bytes') // 1024} KiB")
         install.copy(board, subject, files)
         if arguments.doctor:

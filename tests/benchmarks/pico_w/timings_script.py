@@ -32,12 +32,23 @@ def timings(firmware):
 
     monitor = recorder.modules[0].monitor
 
-    def one_record():
-        """Its samples are taken beforehand, so that it is whole and is learnt from."""
-        for _ in range(3):
+    async def last_sample():
+        """End an interval that has all its samples, so that it is learnt from."""
+        sample.time += 60 - sample.time % 60
+        for _ in range(2):
             recorder._take(sample)
-        recorder._interval_end = sample.time
-        return timed(recorder._record)
+        return sample
+
+    def one_record():
+        ticks = []
+
+        def on_sample():
+            gc.collect()
+            ticks.append(time.ticks_us())
+
+        recorder.stop("timed")
+        asyncio.run(recorder.run(on_sample, lambda: ticks.append(time.ticks_us())))
+        return time.ticks_diff(ticks[1], ticks[0]) / 1000
 
     def one_night():
         assert monitor.learner.today.usable_s, "no record was learnt from"
@@ -48,6 +59,7 @@ def timings(firmware):
         app.uplink.stop()
         asyncio.run(app.uplink.session())
 
+    app.sampler.next = last_sample
     app.journal.append = lambda record: None  # the emulator does not time the flash
     monitor.save = lambda: None
     monitor.learner.sun.noon = 3.14  # as after the first night
