@@ -13,9 +13,8 @@ from support.certificates import make_certificates
 from support.tight_heap import TightHeap
 
 BALLAST = 12_000  # bytes: what MicroPython 1.29 takes of a Pico W's heap
-# Bytes that a Pico W has free with TLS up: those of benchmarks.pico_w for release 0.2, less what
-# the firmware has grown by since, rounded up, in benchmarks.quick_pico.
-FREE = {"pico_w.toml": 60_800 - 3_000, "four_modules.toml": 35_300 - 3_000}
+# About the least bytes that a Pico W has free with TLS up, from benchmarks.pico_w.
+FREE = {"pico_w.toml": 56_900, "four_modules.toml": 32_300}
 PICO_CASES = {
     "reference-ballast": ("pico_w.toml", BALLAST),
     "four": ("four_modules.toml", 0),

@@ -192,6 +192,7 @@ def main(arguments, folder, stack):
         if arguments.update:
             newer = updating.firmware()[IMAGE]
             leave_an_update_cut_short(board, key, newer)
+            install._forget_failures_and_updates = lambda session: None  # a deploy would drop it
         install.start(board, subject)
     report_records(watcher)
     report_heap(watcher)

@@ -70,7 +70,5 @@ def timings(firmware):
     yield "a night's learning", timed(one_night)
     yield "a collection", timed(gc.collect)
     yield "finding the largest free block", timed(board.port.largest_free_block)
-    gc.threshold(-1)  # as the firmware has it while it connects
-    yield "a record, leaving out any collection", one_record()
     asyncio.run(board.network.join())
     yield "a TLS session, from connecting to leaving", timed(handshake)
