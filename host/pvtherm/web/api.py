@@ -23,6 +23,7 @@ Json = dict[str, Any]
 Time = Annotated[int | None, Query(ge=0, lt=2**33)]
 
 _MAX_RESAMPLE_MINUTES = 44_640  # 31 days
+_Z_95 = 1.96  # standard deviations in half of a 95 % interval
 
 router, health_router = APIRouter(prefix="/api"), APIRouter(prefix="/api")
 
@@ -127,7 +128,7 @@ def _learnt_half_widths(learning: Json | None) -> dict[str, float]:
     """Return the learner's own 95 % intervals of its coefficients."""
     settled = (learning or {}).get("settled") or {}
     priors = zip(terms.NAMES, terms.PRIOR_STD, strict=True)
-    return {name: 1.96 * std * (1 - settled[name]) for name, std in priors if name in settled}
+    return {name: _Z_95 * std * (1 - settled[name]) for name, std in priors if name in settled}
 
 
 @router.get("/series")

@@ -70,9 +70,11 @@ export function toast(...children) {
   toastTimer = setTimeout(() => byId("toast").toggleAttribute("hidden", true), TOAST_MS);
 }
 
+const KEEP_BLOB_MS = 12000; // until the browser has begun to save it
+
 /** Have the browser save a Blob as a file. */
 export function saveAs(blob, name) {
   const href = URL.createObjectURL(blob);
   Object.assign(link("", href), { download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), TOAST_MS);
+  setTimeout(() => URL.revokeObjectURL(href), KEEP_BLOB_MS);
 }

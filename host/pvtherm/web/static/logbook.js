@@ -38,6 +38,9 @@ function incidentEntry(incident, rig) {
   return { when, what: [incidentLink(message, incident, rig)] };
 }
 
+/** Format a name that may have a module: west/poa_global gives "west: Irradiance". */
+const fullName = (name) => name.replace(/[^/]+$/, fieldName).replace("/", ": ");
+
 function settingText(value) {
   if (Array.isArray(value)) {
     return value.map(settingText).join(" to ");
@@ -70,8 +73,7 @@ function settingsTable(settings, before) {
   const names = Object.keys({ ...settings, ...before }).filter((name) => name !== "sensors");
   const rows = names.map((name) => {
     const changes = settings[name] ? differences(settings[name], before[name]).join(", ") : "";
-    const title = name.replace(/[^/]+$/, fieldName).replace("/", ": ");
-    return [title, before[name] && !settings[name] ? "removed" : changes];
+    return [fullName(name), before[name] && !settings[name] ? "removed" : changes];
   });
   return table(
     [],
@@ -80,7 +82,7 @@ function settingsTable(settings, before) {
 }
 
 function correctionEntry({ kind, id, field, start, end, gain, offset, reason, withdrawn }, rig) {
-  const subject = field ? field.replace(/[^/]+$/, fieldName).replace("/", ": ") : "Every sensor";
+  const subject = field ? fullName(field) : "Every sensor";
   const terms = [
     gain !== 1 && `× ${gain}`,
     offset && `${offset < 0 ? "−" : "+"} ${Math.abs(offset)}`,
